@@ -1,0 +1,76 @@
+// Installs, generates, compiles and gathers the packages into dist/. Does nothing if no source has changed.
+// Reports on standard error only, since `npm start` and `npm pack` own standard output.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join, posix, sep } from "node:path";
+
+process.chdir(join(import.meta.dirname, ".."));
+const packages = readdirSync("packages");
+function run(command) {
+  const { status } = spawnSync(command, { shell: true, stdio: ["ignore", 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function filesUnder(path) {
+  if (!existsSync(path)) return [];
+  return statSync(path).isDirectory() ? readdirSync(path).flatMap((name) => filesUnder(join(path, name))) : [path];
+}
+
+/** Runs `work` unless `output` exists and the inputs are as they were when it last finished. */
+async function step(name, inputs, output, work) {
+  const hash = createHash("sha256");
+  for (const file of inputs.flatMap(filesUnder)) hash.update(file).update(readFileSync(file));
+  const digest = hash.digest("hex");
+  const stamp = `node_modules/.onionwire-${name}`;
+  if (existsSync(output) && existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
+  console.error(`onionwire: ${name}`);
+  await work();
+  writeFileSync(stamp, digest);
+}
+
+/** Copies each package's output to dist/NAME, with the workspace's specifiers made relative. */
+function gather() {
+  rmSync("dist", { recursive: true, force: true });
+  for (const name of packages) {
+    const built = join("packages", name, "dist");
+    for (const file of filesUnder(built)) {
+      const relative = file.slice(built.length);
+      if (!existsSync(join("packages", name, "src", relative.replace(/(\.js|\.d\.ts)$/, ".ts")))) continue;
+      const target = join("dist", name, relative);
+      const up = posix.relative(dirname(target).replaceAll(sep, "/"), "dist");
+      mkdirSync(dirname(target), { recursive: true });
+      writeFileSync(target, readFileSync(file, "utf8").replace(/"@onionwire\/(\w+)"/g, `"${up}/$1/index.js"`));
+    }
+  }
+}
+
+/** Node spends longer loading many small modules than verifying a signature, so it gets a few large ones. */
+async function bundleForNode() {
+  const { build } = await import("rolldown");
+  const input = {};
+  for (const file of filesUnder("dist").filter((path) => /[\\/](public|main|batch-worker)\.js$/.test(path))) {
+    const [, name, ...rest] = file.slice(0, -3).split(sep);
+    input[rest.at(-1) === "batch-worker" ? "batch-worker" : [name, ...rest.slice(0, -1)].join("-")] = file;
+  }
+  await build({
+    input,
+    platform: "node",
+    external: /^(?![.#/]|dist|[A-Z]:)/,
+    output: { dir: "dist/node", chunkFileNames: "shared-[hash].js" },
+  });
+}
+
+const manifests = ["package.json", "pnpm-lock.yaml", ...packages.map((name) => `packages/${name}/package.json`)];
+await step("install", manifests, "node_modules/.pnpm", () =>
+  run("npx --yes pnpm@10.34.9 install --frozen-lockfile --ignore-scripts --reporter=append-only --loglevel=error"),
+);
+await step("generate", ["packages/llcrypto/generator"], "packages/llcrypto/src/curve/binary.ts", () =>
+  run("node --import tsx packages/llcrypto/generator/main.ts"),
+);
+const sources = packages.flatMap((name) => [`packages/${name}/src`, `packages/${name}/tsconfig.json`]);
+await step("compile", [...manifests, ...sources, "tsconfig.base.json", "scripts/build.js"], "dist/node", async () => {
+  run(`node node_modules/typescript/bin/tsc -b ${packages.map((name) => `packages/${name}`).join(" ")}`);
+  gather();
+  await bundleForNode();
+});

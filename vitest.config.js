@@ -1,0 +1,36 @@
+import { join } from "node:path";
+import { defineConfig } from "vitest/config";
+
+const packages = join(import.meta.dirname, "packages");
+
+export default defineConfig({
+  oxc: { decorator: { legacy: true, emitDecoratorMetadata: true } },
+  resolve: {
+    alias: [
+      { find: /^@onionwire\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
+      { find: /^onionwire\/([\w/]+)$/, replacement: `${packages}/$1/src/public.ts` },
+      { find: "#platform", replacement: `${packages}/llcrypto/src/platform/node.ts` },
+    ],
+  },
+  test: {
+    setupFiles: ["test/support/setup.ts"],
+    testTimeout: 60_000,
+    hookTimeout: 180_000,
+    maxWorkers: 2,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: "offline",
+          include: ["packages/*/test/**/*.test.ts", "test/**/*.test.ts"],
+          exclude: ["test/tor/**", "**/node_modules/**"],
+        },
+      },
+      // Each file starts a network of ten processes, so one runs at a time.
+      {
+        extends: true,
+        test: { name: "tor", include: ["test/tor/*.test.ts"], fileParallelism: false, testTimeout: 180_000 },
+      },
+    ],
+  },
+});
