@@ -1,0 +1,235 @@
+import { kindOf, mismatch } from "./error.js";
+import { fromPool } from "./radix.js";
+import type { Choices } from "./readable.js";
+import { decode, type Reader } from "./reader.js";
+import { equalBytes, quote, utf8Bytes } from "./text.js";
+import { encode, type Writer } from "./writer.js";
+
+/** A dotted quad as a 32-bit number, or -1. Leading zeros are refused, since some software reads them as octal. */
+export function scanIpv4(text: Uint8Array, start: number, end: number): number {
+  let value = 0;
+  let i = start;
+  for (let part = 0; part < 4; part++) {
+    if (part > 0 && (i >= end || text[i++] !== 0x2e)) return -1;
+    const first = i;
+    let octet = 0;
+    for (; i < end && text[i]! >= 0x30 && text[i]! <= 0x39; i++) octet = octet * 10 + text[i]! - 0x30;
+    if (i === first || octet > 255 || (i - first > 1 && text[first] === 0x30)) return -1;
+    value = value * 256 + octet;
+  }
+  return i === end ? value : -1;
+}
+
+export function scanIpv6(text: Uint8Array, start: number, end: number): Uint8Array | undefined {
+  const bytes = fromPool(16);
+  let length = 0;
+  let gap = -1;
+  let i = start;
+  if (end - start >= 2 && text[i] === 0x3a && text[i + 1] === 0x3a) {
+    gap = 0;
+    i += 2;
+  }
+  while (i < end) {
+    const first = i;
+    let group = 0;
+    for (; i < end; i++) {
+      const code = text[i]!;
+      const letter = (code | 0x20) - 0x61;
+      if (code >= 0x30 && code <= 0x39) group = (group << 4) | (code - 0x30);
+      else if (letter >= 0 && letter < 6) group = (group << 4) | (letter + 10);
+      else break;
+    }
+    if (i < end && text[i] === 0x2e) {
+      const embedded = scanIpv4(text, first, end);
+      if (embedded < 0 || length > 12) return undefined;
+      for (let shift = 24; shift >= 0; shift -= 8) bytes[length++] = embedded >>> shift;
+      break;
+    }
+    if (i === first || i - first > 4 || length === 16) return undefined;
+    bytes[length++] = group >> 8;
+    bytes[length++] = group;
+    if (i === end) break;
+    if (text[i++] !== 0x3a || i === end) return undefined;
+    if (text[i] === 0x3a) {
+      if (gap >= 0) return undefined;
+      gap = length;
+      i++;
+    }
+  }
+  if (gap < 0) return length === 16 ? bytes : undefined;
+  if (length === 16) return undefined;
+  for (let from = length - 1, to = 15; from >= gap; from--, to--) {
+    bytes[to] = bytes[from]!;
+    bytes[from] = 0;
+  }
+  return bytes;
+}
+
+/** An IPv4 address. It prints, and appears in JSON, as a dotted quad. */
+export class Ipv4Address {
+  static readonly minLength = 4;
+  readonly family = 4;
+  /** The address as an unsigned 32-bit number. */
+  readonly value: number;
+
+  constructor(value: number) {
+    if (value !== value >>> 0) throw mismatch("InvalidArgument", "an unsigned 32-bit number", kindOf(value));
+    this.value = value;
+  }
+
+  static parse(text: string): Ipv4Address {
+    const address = tryParseIp(text);
+    if (address?.family !== 4) throw mismatch("InvalidMessage", "an IPv4 address", quote(text));
+    return address;
+  }
+
+  static takeFrom(r: Reader): Ipv4Address {
+    return new Ipv4Address(r.takeU32());
+  }
+
+  static sample(choices: Choices): Ipv4Address {
+    return decode(Ipv4Address, choices.bytes(4));
+  }
+
+  writeTo(w: Writer): void {
+    w.writeU32(this.value);
+  }
+
+  toBytes(): Uint8Array {
+    return encode(Ipv4Address, this);
+  }
+
+  equals(other: IpAddress): boolean {
+    return other.family === 4 && other.value === this.value;
+  }
+
+  toString(): string {
+    const v = this.value;
+    return `${v >>> 24}.${(v >>> 16) & 0xff}.${(v >>> 8) & 0xff}.${v & 0xff}`;
+  }
+
+  toJSON(): string {
+    return this.toString();
+  }
+}
+
+/** An IPv6 address. It prints, and appears in JSON, in the form of RFC 5952. */
+export class Ipv6Address {
+  static readonly minLength = 16;
+  readonly family = 6;
+  /** The 16 bytes. Do not change them. */
+  readonly bytes: Uint8Array;
+
+  /** Keeps `bytes` without copying. */
+  constructor(bytes: Uint8Array) {
+    if (bytes?.length !== 16) throw mismatch("InvalidArgument", "16 bytes", kindOf(bytes));
+    this.bytes = bytes;
+  }
+
+  /** Takes the address with or without square brackets. */
+  static parse(text: string): Ipv6Address {
+    const address = tryParseIp(text);
+    if (address?.family !== 6) throw mismatch("InvalidMessage", "an IPv6 address", quote(text));
+    return address;
+  }
+
+  static takeFrom(r: Reader): Ipv6Address {
+    return new Ipv6Address(r.take(16).slice());
+  }
+
+  static sample(choices: Choices): Ipv6Address {
+    return new Ipv6Address(choices.bytes(16).fill(0, choices.integer(0, 16), choices.integer(0, 16)));
+  }
+
+  writeTo(w: Writer): void {
+    w.writeBytes(this.bytes);
+  }
+
+  toBytes(): Uint8Array {
+    return Uint8Array.from(this.bytes);
+  }
+
+  equals(other: IpAddress): boolean {
+    return other.family === 6 && equalBytes(other.bytes, this.bytes);
+  }
+
+  toString(): string {
+    const b = this.bytes;
+    const groups = Array.from({ length: 8 }, (_, i) => ((b[2 * i]! << 8) | b[2 * i + 1]!).toString(16));
+    if (groups.slice(0, 6).join(":") === "0:0:0:0:0:ffff") return `::ffff:${b.subarray(12).join(".")}`;
+    let longest = 1;
+    let end = -1;
+    for (let i = 0, run = 0; i < 8; i++) {
+      run = groups[i] === "0" ? run + 1 : 0;
+      if (run > longest) [longest, end] = [run, i + 1];
+    }
+    return end < 0 ? groups.join(":") : `${groups.slice(0, end - longest).join(":")}::${groups.slice(end).join(":")}`;
+  }
+
+  toJSON(): string {
+    return this.toString();
+  }
+}
+
+/** An address of either family; `family` tells which. */
+export type IpAddress = Ipv4Address | Ipv6Address;
+
+export function scanIp(text: Uint8Array, start: number, end: number): IpAddress | undefined {
+  const bracketed = text[start] === 0x5b && text[end - 1] === 0x5d ? 1 : 0;
+  const v4 = bracketed ? -1 : scanIpv4(text, start, end);
+  if (v4 >= 0) return new Ipv4Address(v4);
+  const v6 = scanIpv6(text, start + bracketed, end - bracketed);
+  return v6 && new Ipv6Address(v6);
+}
+
+export function tryParseIp(text: string): IpAddress | undefined {
+  const codes = utf8Bytes(text);
+  return scanIp(codes, 0, codes.length);
+}
+
+/** Reads an address of either family. */
+export function parseIpAddress(text: string): IpAddress {
+  const address = tryParseIp(text);
+  if (!address) throw mismatch("InvalidMessage", "an IP address", quote(text));
+  return address;
+}
+
+export function scanSocketAddress(text: Uint8Array, start: number, end: number): SocketAddress | undefined {
+  let colon = end - 1;
+  let port = 0;
+  for (let scale = 1; colon > start && end - colon <= 5 && text[colon]! >= 0x30 && text[colon]! <= 0x39; scale *= 10) {
+    port += scale * (text[colon--]! - 0x30);
+  }
+  if (colon === end - 1 || text[colon] !== 0x3a || port > 0xffff) return undefined;
+  const address = scanIp(text, start, colon);
+  return address && (address.family === 4 || text[start] === 0x5b) ? new SocketAddress(address, port) : undefined;
+}
+
+/** An IP address and a port. It prints, and appears in JSON, as `192.0.2.1:443` or `[2001:db8::1]:443`. */
+export class SocketAddress {
+  readonly address: IpAddress;
+  readonly port: number;
+
+  constructor(address: IpAddress, port: number) {
+    if (port !== (port & 0xffff)) throw mismatch("InvalidArgument", "a port from 0 to 65535", kindOf(port));
+    this.address = address;
+    this.port = port;
+  }
+
+  static parse(text: string): SocketAddress {
+    const codes = utf8Bytes(text);
+    const address = scanSocketAddress(codes, 0, codes.length);
+    if (!address) throw mismatch("InvalidMessage", "ADDRESS:PORT or [IPV6]:PORT", quote(text));
+    return address;
+  }
+
+  toString(): string {
+    return this.address.family === 4
+      ? `${this.address.toString()}:${this.port}`
+      : `[${this.address.toString()}]:${this.port}`;
+  }
+
+  toJSON(): string {
+    return this.toString();
+  }
+}

@@ -1,0 +1,87 @@
+// Field decorators that work under both legacy and standard decorator modes, with their storage.
+import "reflect-metadata/lite";
+
+// Compilers create `context.metadata` only if this symbol exists, and esbuild falls back on this very name.
+const METADATA: symbol = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for("Symbol.metadata"));
+
+/** Resolves to `unknown` when a field's type is the one its declaration produces, and else to a readable complaint. */
+export type FieldCheck<Declared, Produced> = [Declared, Produced] extends [Produced, Declared]
+  ? unknown
+  : { fieldTypeMustBe: Produced };
+
+/** Decorates a public instance field of type `T`, under legacy or standard decorators. */
+export interface FieldDecorator<T> {
+  <Owner extends object, Key extends keyof Owner & string>(
+    prototype: Owner,
+    key: Key & FieldCheck<Owner[Key], T>,
+  ): void;
+  <Owner, Value>(
+    value: undefined,
+    context: ClassFieldDecoratorContext<Owner, Value> & { name: string; static: false; private: false } & FieldCheck<
+        Value,
+        T
+      >,
+  ): void;
+}
+
+/** The field being decorated. */
+export interface FieldSite {
+  readonly name: string;
+  /** `Class.field`, or just the field under standard decorators, which do not reveal the class. */
+  readonly label: string;
+  /** Only tsc with `emitDecoratorMetadata` records this. */
+  readonly designType: unknown;
+}
+
+/** The field declarations of one kind (struct or netdoc), by class. */
+export class Declarations<Entry extends { readonly name: string }> {
+  readonly #key = Symbol("onionwire declarations");
+  readonly #fail: (message: string) => Error;
+
+  constructor(fail: (message: string) => Error) {
+    this.#fail = fail;
+  }
+
+  /** `declare` sees the entries that precede the field, so that it can refuse an impossible one at once. */
+  decorator<T>(declare: (site: FieldSite, earlier: readonly Entry[]) => Entry): FieldDecorator<T> {
+    return (target: object | undefined, context: string | ClassFieldDecoratorContext): void => {
+      const legacy = typeof context !== "object";
+      const name = legacy ? context : context.name;
+      if (typeof name !== "string" || (legacy ? typeof target === "function" : context.static || context.private)) {
+        throw this.#fail(`${String(name)}: only public instance fields can be declared`);
+      }
+      const holder = legacy ? target : context.metadata;
+      if (!holder) throw this.#fail(`${name}: this compiler gives decorators no metadata; use TypeScript 5.2 or later`);
+      const label = legacy ? `${holder.constructor.name}.${name}` : name;
+      const designType: unknown = legacy ? Reflect.getOwnMetadata("design:type", holder, name) : undefined;
+      const own = this.#own(holder);
+      if (own.some((entry) => entry.name === name)) throw this.#fail(`${label} is declared twice`);
+      const visible = this.#merge(chain(holder));
+      const overridden = visible.findIndex((entry) => entry.name === name);
+      const entry = declare({ name, label, designType }, overridden < 0 ? visible : visible.slice(0, overridden));
+      Reflect.defineMetadata(this.#key, [...own, entry], holder);
+    };
+  }
+
+  /** A class's entries, its ancestors' first. A redeclared field keeps its place. Ancestors may use the other mode. */
+  of(type: { prototype: unknown }): Entry[] {
+    return this.#merge(
+      chain(type.prototype as object).flatMap((prototype) => {
+        const metadata: unknown = Object.getOwnPropertyDescriptor(prototype.constructor, METADATA)?.value;
+        return metadata ? [prototype, metadata] : [prototype];
+      }),
+    );
+  }
+
+  #own(holder: object): Entry[] {
+    return (Reflect.getOwnMetadata(this.#key, holder) as Entry[] | undefined) ?? [];
+  }
+
+  #merge(holders: object[]): Entry[] {
+    return [...new Map(holders.flatMap((holder) => this.#own(holder)).map((entry) => [entry.name, entry])).values()];
+  }
+}
+
+function chain(object: object | null): object[] {
+  return object ? [...chain(Object.getPrototypeOf(object) as object | null), object] : [];
+}

@@ -1,0 +1,126 @@
+/**
+ * Why bytes could not be read or written.
+ *
+ * - `Incomplete`: more bytes may still come; see {@link BytesError.deficit}.
+ * - `MissingData`: the input is all there is, and it is too short.
+ * - `ExtraneousBytes`: bytes were left over.
+ * - `InvalidMessage`: the bytes are there but mean nothing valid.
+ * - `BadLengthValue`: a length does not fit its prefix or its buffer.
+ * - `OutOfRange`: a value does not fit its field.
+ * - `LimitExceeded`: see docs/limits.md.
+ * - `InvalidArgument`: a fault in the calling program.
+ */
+export type BytesErrorCode =
+  | "Incomplete"
+  | "MissingData"
+  | "ExtraneousBytes"
+  | "InvalidMessage"
+  | "BadLengthValue"
+  | "OutOfRange"
+  | "LimitExceeded"
+  | "InvalidArgument";
+
+/** What is known about a {@link BytesError} besides its code. */
+export interface BytesErrorDetails {
+  offset?: number;
+  deficit?: number;
+  expected?: string;
+  found?: string;
+  terminator?: number;
+}
+
+/** The one error that the byte layer throws. */
+export class BytesError extends Error {
+  override readonly name = "BytesError";
+  readonly code: BytesErrorCode;
+  /** What went wrong, without the place. */
+  readonly reason: string;
+  /** Where, in bytes from the start of the outermost input. */
+  offset: number | undefined;
+  /** For `Incomplete`: at least this many more bytes are needed. */
+  deficit: number | undefined;
+  /** For `Incomplete`: nothing can change until a byte with this value arrives. */
+  readonly terminator: number | undefined;
+  readonly expected: string | undefined;
+  readonly found: string | undefined;
+  /** Field names and list indexes, outermost first. */
+  readonly path: (string | number)[] = [];
+
+  constructor(code: BytesErrorCode, reason: string, details: BytesErrorDetails = {}) {
+    super(describe(reason, [], details.offset));
+    this.code = code;
+    this.reason = reason;
+    this.offset = details.offset;
+    this.deficit = details.deficit;
+    this.terminator = details.terminator;
+    this.expected = details.expected;
+    this.found = details.found;
+  }
+}
+
+export function formatPath(path: readonly (string | number)[]): string {
+  return path.map((step, i) => (typeof step === "number" ? `[${step}]` : i === 0 ? step : `.${step}`)).join("");
+}
+
+function describe(reason: string, path: readonly (string | number)[], offset: number | undefined): string {
+  return `${path.length > 0 ? `${formatPath(path)}: ` : ""}${reason}${offset === undefined ? "" : ` (at byte ${offset})`}`;
+}
+
+/** Adds an enclosing field, or the position of an enclosing buffer, to an error on its way out. */
+export function within(error: unknown, step: string | number | undefined, shift = 0): unknown {
+  if (error instanceof BytesError) {
+    if (step !== undefined) error.path.unshift(step);
+    if (error.offset !== undefined) error.offset += shift;
+    error.message = describe(error.reason, error.path, error.offset);
+  }
+  return error;
+}
+
+export function mismatch(code: BytesErrorCode, expected: string, found: string, offset?: number): BytesError {
+  return new BytesError(code, `expected ${expected}, found ${found}`, { expected, found, offset });
+}
+
+/** Running short on a stream is routine, and a stack trace would be most of its cost. */
+export function incomplete(reason: string, details: BytesErrorDetails): BytesError {
+  const limit: unknown = Reflect.get(Error, "stackTraceLimit");
+  Reflect.set(Error, "stackTraceLimit", 0);
+  const error = new BytesError("Incomplete", reason, details);
+  Reflect.set(Error, "stackTraceLimit", limit);
+  return error;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function byteCount(count: number): string {
+  return count === 1 ? "1 byte" : `${count} bytes`;
+}
+
+/** Names a wrong argument's type without showing its content, which may be secret. */
+export function kindOf(value: unknown): string {
+  if (isBytes(value)) return byteCount(value.length);
+  return value === null || value === undefined || typeof value === "number" || typeof value === "bigint"
+    ? String(value)
+    : `a value of type ${typeof value}`;
+}
+
+/** Unlike `instanceof`, this holds for arrays from another realm, such as a test sandbox. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return (
+    value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && Reflect.get(value, Symbol.toStringTag) === "Uint8Array")
+  );
+}
+
+/** A plain view, so that `slice` copies and results look the same whether or not the input was a Buffer. */
+export function plainBytes(value: Uint8Array, name: string): Uint8Array {
+  if (value instanceof Uint8Array && value.constructor === Uint8Array) return value;
+  if (!isBytes(value)) throw mismatch("InvalidArgument", `${name} to be a Uint8Array`, kindOf(value));
+  return new Uint8Array(value.buffer, value.byteOffset, value.length);
+}
+
+export function requireCount(count: number): void {
+  if (!Number.isInteger(count) || count < 0)
+    throw mismatch("InvalidArgument", "a whole number of 0 or more", kindOf(count));
+}

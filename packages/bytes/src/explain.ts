@@ -1,0 +1,26 @@
+import type { ByteType } from "./readable.js";
+import { decode, type FieldObserver } from "./reader.js";
+
+/** The bytes of one named field, and of the fields inside it. */
+export interface FieldSpan {
+  name: string | number;
+  start: number;
+  /** One past the last byte. */
+  end: number;
+  value: unknown;
+  children: FieldSpan[];
+}
+
+/** Decodes `bytes` and tells which of them belong to which field. */
+export function explain<T>(type: ByteType<T>, bytes: Uint8Array): { value: T; fields: FieldSpan[] } {
+  const fields: FieldSpan[] = [];
+  const open: FieldSpan[] = [];
+  const observer: FieldObserver = {
+    enter: (name, start) => void open.push({ name, start, end: start, value: undefined, children: [] }),
+    leave(value, end) {
+      const span = open.pop()!;
+      if (end !== undefined) (open.at(-1)?.children ?? fields).push({ ...span, end, value });
+    },
+  };
+  return { value: decode(type, bytes, { observer }), fields };
+}

@@ -1,0 +1,37 @@
+import { isBytes } from "./error.js";
+import { toHex } from "./radix.js";
+
+/** A value that `JSON.stringify` writes without loss. */
+export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
+
+/** A property under this symbol holds further members of an object's JSON form. */
+export const JSON_EXTRAS = Symbol("onionwire extras");
+
+export function isoTime(time: Date): string {
+  return time.toISOString().replace(".000Z", "Z");
+}
+
+/**
+ * The JSON form of any parsed value: bytes as hex, sets as arrays, maps as objects, times in ISO 8601, bigints as
+ * decimal strings, and absent fields left out.
+ */
+export function toJson(value: unknown): Json {
+  if (typeof value === "bigint") return value.toString();
+  if (typeof value !== "object" || value === null) return (value ?? null) as Json;
+  if (Array.isArray(value)) return value.map(toJson);
+  if (isBytes(value)) return toHex(value);
+  if (value instanceof Date) return isoTime(value);
+  if ("toJSON" in value && typeof value.toJSON === "function") return toJson((value.toJSON as () => unknown)());
+  if (value instanceof Set) return Array.from(value, toJson);
+  const members: Record<string, Json> = {};
+  const extras = (value as { [JSON_EXTRAS]?: object })[JSON_EXTRAS];
+  const entries =
+    value instanceof Map ? (value as Map<unknown, unknown>) : Object.entries(extras ? { ...value, ...extras } : value);
+  for (const [key, member] of entries) {
+    if (member === undefined) continue;
+    // Keys may come from a document, and assigning this one would replace the prototype.
+    if (key === "__proto__") Object.defineProperty(members, key, { value: toJson(member), enumerable: true });
+    else members[String(key)] = toJson(member);
+  }
+  return members;
+}

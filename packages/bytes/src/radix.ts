@@ -1,0 +1,164 @@
+// Hex, base32 and base64 (RFC 4648). The scanners read ranges of ASCII bytes, so parsers need make no strings.
+import { mismatch } from "./error.js";
+import { quote, utf8Bytes } from "./text.js";
+
+const HEX = "0123456789abcdef";
+const BASE32 = "abcdefghijklmnopqrstuvwxyz234567";
+const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+const PAD = 0x3d;
+
+function digitValues(...alphabets: string[]): Int8Array {
+  const values = new Int8Array(256).fill(-1);
+  for (const alphabet of alphabets) for (let i = 0; i < alphabet.length; i++) values[alphabet.charCodeAt(i)] = i;
+  return values;
+}
+
+const HEX_VALUES = /* @__PURE__ */ digitValues(HEX, "0123456789ABCDEF");
+const BASE32_VALUES = /* @__PURE__ */ digitValues(BASE32, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+const BASE64_VALUES = /* @__PURE__ */ digitValues(BASE64);
+const ascii = /* @__PURE__ */ new TextDecoder();
+
+function format(bytes: Uint8Array, alphabet: string, width: number): string {
+  const length = Math.ceil((8 * bytes.length) / width);
+  const codes = length <= 512 ? new Array<number>(length) : new Uint8Array(length);
+  const mask = alphabet.length - 1;
+  let pending = 0;
+  let bits = 0;
+  let at = 0;
+  for (let i = 0; i < bytes.length; i++) {
+    pending = (pending << 8) | bytes[i]!;
+    for (bits += 8; bits >= width;) codes[at++] = alphabet.charCodeAt((pending >> (bits -= width)) & mask);
+  }
+  if (bits > 0) codes[at] = alphabet.charCodeAt((pending << (width - bits)) & mask);
+  return Array.isArray(codes) ? String.fromCharCode(...codes) : ascii.decode(codes);
+}
+
+/** Where a scanner's result goes. */
+export type Allocator = (length: number) => Uint8Array;
+
+const fresh: Allocator = (length) => new Uint8Array(length);
+const POOL_BYTES = 8192;
+let pool = /* @__PURE__ */ new ArrayBuffer(0);
+let pooled = 0;
+
+/**
+ * Small arrays that share a buffer, which halves their cost to the garbage collector. Only for public values, since
+ * each can reach its neighbours through `.buffer`.
+ */
+export const fromPool: Allocator = (length) => {
+  if (length > POOL_BYTES / 8) return fresh(length);
+  if (pooled + length > pool.byteLength) {
+    pool = new ArrayBuffer(POOL_BYTES);
+    pooled = 0;
+  }
+  return new Uint8Array(pool, (pooled += length) - length, length);
+};
+
+export function scanHex(text: Uint8Array, start: number, end: number, allocate = fromPool): Uint8Array | undefined {
+  if ((end - start) & 1) return undefined;
+  const bytes = allocate((end - start) >> 1);
+  let invalid = 0;
+  for (let i = start, at = 0; i < end; i += 2) {
+    invalid |= bytes[at++] = (HEX_VALUES[text[i]!]! << 4) | HEX_VALUES[text[i + 1]!]!;
+  }
+  return invalid < 0 ? undefined : bytes;
+}
+
+/**
+ * Takes full padding or none. Spare bits must be zero, so that no value has two spellings. With `wrapped`, the text
+ * must have a newline after every 64 characters, and none at its end.
+ */
+export function scanBase64(
+  text: Uint8Array,
+  start: number,
+  end: number,
+  allocate = fromPool,
+  wrapped = false,
+): Uint8Array | undefined {
+  let digits = end - start - (wrapped ? Math.floor((end - start) / 65) : 0);
+  if ((digits & 3) === 0 && digits > 0 && text[end - 1] === PAD) digits -= text[end - 2] === PAD ? 2 : 1;
+  const tail = digits & 3;
+  if (tail === 1) return undefined;
+  const bytes = allocate(3 * (digits >> 2) + (tail && tail - 1));
+  const v = BASE64_VALUES;
+  let invalid = 0;
+  let at = 0;
+  let i = start;
+  for (let groups = 1; groups <= digits >> 2; groups++) {
+    const group = (v[text[i]!]! << 18) | (v[text[i + 1]!]! << 12) | (v[text[i + 2]!]! << 6) | v[text[i + 3]!]!;
+    invalid |= group;
+    bytes[at++] = group >> 16;
+    bytes[at++] = group >> 8;
+    bytes[at++] = group;
+    i += 4;
+    if (wrapped && (groups & 15) === 0 && text[i++] !== 0x0a) return undefined;
+  }
+  if (tail > 0) {
+    const group = (v[text[i]!]! << 18) | (v[text[i + 1]!]! << 12) | (tail === 3 ? v[text[i + 2]!]! << 6 : 0);
+    invalid |= group | -(group & (tail === 3 ? 0xff : 0xffff));
+    bytes[at++] = group >> 16;
+    if (tail === 3) bytes[at] = group >> 8;
+  }
+  return invalid < 0 ? undefined : bytes;
+}
+
+function scanBase32(text: Uint8Array): Uint8Array | undefined {
+  const bytes = new Uint8Array(Math.floor((text.length * 5) / 8));
+  let pending = 0;
+  let bits = 0;
+  let at = 0;
+  for (const code of text) {
+    const value = BASE32_VALUES[code]!;
+    if (value < 0) return undefined;
+    pending = (pending << 5) | value;
+    if ((bits += 5) >= 8) bytes[at++] = pending >> (bits -= 8);
+  }
+  return bits < 5 && (pending & ((1 << bits) - 1)) === 0 ? bytes : undefined;
+}
+
+// The text may be a secret key, so errors give the offending character at most.
+function parse(
+  text: string,
+  name: string,
+  values: Int8Array,
+  scan: (text: Uint8Array, start: number, end: number, allocate: Allocator) => Uint8Array | undefined,
+): Uint8Array {
+  if (typeof text !== "string") throw mismatch("InvalidArgument", `${name} text`, `a value of type ${typeof text}`);
+  const codes = utf8Bytes(text);
+  const bytes = scan(codes, 0, codes.length, fresh);
+  if (bytes) return bytes;
+  const at = codes.findIndex((code) => values[code]! < 0 && !(code === PAD && values === BASE64_VALUES));
+  if (at >= 0) throw mismatch("InvalidMessage", name, quote(text.charAt(at)), at);
+  throw mismatch("InvalidMessage", name, `${text.length} characters that do not make whole bytes`, text.length);
+}
+
+/** Lower-case hex. */
+export function toHex(bytes: Uint8Array): string {
+  return format(bytes, HEX, 4);
+}
+
+/** Reads hex of either case. */
+export function fromHex(text: string): Uint8Array {
+  return parse(text, "hex", HEX_VALUES, scanHex);
+}
+
+/** Base64, unpadded as Tor writes keys and digests unless `padded` is set. */
+export function toBase64(bytes: Uint8Array, options?: { padded?: boolean }): string {
+  const text = format(bytes, BASE64, 6);
+  return options?.padded ? text + "=".repeat(-text.length & 3) : text;
+}
+
+/** Reads base64, fully padded or unpadded. */
+export function fromBase64(text: string): Uint8Array {
+  return parse(text, "base64", BASE64_VALUES, scanBase64);
+}
+
+/** Lower-case, unpadded base32, as in onion addresses. */
+export function toBase32(bytes: Uint8Array): string {
+  return format(bytes, BASE32, 5);
+}
+
+/** Reads unpadded base32 of either case. */
+export function fromBase32(text: string): Uint8Array {
+  return parse(text, "base32", BASE32_VALUES, scanBase32);
+}

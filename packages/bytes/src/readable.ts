@@ -1,0 +1,80 @@
+import { BytesError, kindOf } from "./error.js";
+import type { Reader } from "./reader.js";
+import type { Writer } from "./writer.js";
+
+/** Something that can be taken from a {@link Reader}. A class with a static `takeFrom` is one. */
+export interface Readable<T> {
+  /** Consumes one value. The result must depend only on the bytes consumed. */
+  takeFrom(r: Reader): T;
+  /** No value is shorter than this. It lets a counted list report a useful deficit. */
+  readonly minLength?: number;
+  /**
+   * A lower bound on the length of the value at `offset`, from whatever bytes are there. It lets a stream decoder
+   * wait for the rest without the cost of an exception.
+   */
+  frameLength?(bytes: Uint8Array, offset: number): number;
+}
+
+/** A source of decisions from which a type builds an example of itself. `onionwire/testing` supplies and shrinks it. */
+export interface Choices {
+  /** A whole number from `min` to `max` inclusive. Shrinks towards `min`. */
+  integer(min: number, max: number): number;
+  bytes(length: number): Uint8Array;
+  /** One of the options. Shrinks towards the first. */
+  pick<T>(options: readonly T[]): T;
+}
+
+/** A {@link Readable} that also writes its values, and can make examples of them. */
+export interface Codec<T> extends Readable<T> {
+  writeTo(w: Writer, value: T): void;
+  sample?(choices: Choices): T;
+}
+
+/** A value that writes itself: the usual companion of a static `takeFrom`. */
+export interface Writable {
+  writeTo(w: Writer): void;
+}
+
+/** A {@link Readable}, or a class declared with `@field`. */
+export type ByteType<T> = Readable<T> | (new () => T);
+
+type Compiler = (type: new () => object) => Codec<object> | undefined;
+let compileDeclared: Compiler | undefined;
+
+/** The first `@field` installs the compiler, so that a program that only uses Reader does not bundle it. */
+export function installCompiler(compiler: Compiler): void {
+  compileDeclared = compiler;
+}
+
+export function readableOf<T>(type: ByteType<T>): Readable<T> {
+  if (typeof (type as Partial<Readable<T>> | undefined)?.takeFrom === "function") return type as Readable<T>;
+  const declared = typeof type === "function" ? compileDeclared?.(type as new () => object) : undefined;
+  if (declared) return declared as Codec<T>;
+  const name = typeof type === "function" ? type.name : kindOf(type);
+  throw new BytesError("InvalidArgument", `${name} is not Readable: give it a static takeFrom, or @field declarations`);
+}
+
+/** Resolves any {@link ByteType} to an object with `takeFrom` and `writeTo`. */
+export function codecOf<T>(type: ByteType<T>): Codec<T> {
+  const readable: Readable<T> & Partial<Codec<T>> = readableOf(type);
+  if (readable.writeTo) return readable as Codec<T>;
+  return {
+    minLength: readable.minLength,
+    takeFrom: (r) => readable.takeFrom(r),
+    sample: readable.sample?.bind(readable),
+    writeTo(w, value) {
+      const writable = value as Partial<Writable> | undefined;
+      if (typeof writable?.writeTo !== "function") {
+        const name = typeof type === "function" ? type.name : "a value";
+        throw new BytesError("InvalidArgument", `expected ${name} with a writeTo method, found ${kindOf(value)}`);
+      }
+      writable.writeTo(w);
+    },
+  };
+}
+
+export function sampleOf<T>(codec: Codec<T>, choices: Choices): T {
+  if (!codec.sample)
+    throw new BytesError("InvalidArgument", "a hand-written type needs a static sample(choices) method");
+  return codec.sample(choices);
+}
