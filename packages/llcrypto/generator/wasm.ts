@@ -1,0 +1,192 @@
+// A small WebAssembly text builder whose 64-bit values carry their range. Building a value that could overflow
+// throws, so a module that builds has its limb bounds proved.
+
+export interface Range {
+  readonly min: bigint;
+  readonly max: bigint;
+}
+
+export function requireWithin(inner: Range, outer: Range, what: string): void {
+  if (inner.min < outer.min || inner.max > outer.max) {
+    throw new Error(`${what} overflows: [${inner.min}, ${inner.max}] is outside [${outer.min}, ${outer.max}]`);
+  }
+}
+
+const signed = (bits: bigint): Range => ({ min: -(1n << (bits - 1n)), max: (1n << (bits - 1n)) - 1n });
+export const unsigned = (bits: number): Range => ({ min: 0n, max: (1n << BigInt(bits)) - 1n });
+
+/** A signed 64-bit expression. */
+export class Int implements Range {
+  constructor(
+    readonly code: string,
+    readonly min: bigint,
+    readonly max: bigint,
+  ) {
+    requireWithin(this, signed(64n), "a 64-bit value");
+  }
+
+  plus(other: Int): Int {
+    if (this.code === ZERO_CODE) return other;
+    return other.code === ZERO_CODE
+      ? this
+      : new Int(`(i64.add ${this.code} ${other.code})`, this.min + other.min, this.max + other.max);
+  }
+
+  minus(other: Int): Int {
+    return new Int(`(i64.sub ${this.code} ${other.code})`, this.min - other.max, this.max - other.min);
+  }
+
+  times(other: Int): Int {
+    const corners = [this.min * other.min, this.min * other.max, this.max * other.min, this.max * other.max];
+    corners.sort((a, b) => (a < b ? -1 : 1));
+    return new Int(`(i64.mul ${this.code} ${other.code})`, corners[0]!, corners[3]!);
+  }
+
+  shiftLeft(bits: number): Int {
+    return new Int(`(i64.shl ${this.code} (i64.const ${bits}))`, this.min << BigInt(bits), this.max << BigInt(bits));
+  }
+
+  /** Rounds down, so that `x = (x.shiftRight(n) << n) + x.low(n)` for negative values too. */
+  shiftRight(bits: number): Int {
+    return new Int(`(i64.shr_s ${this.code} (i64.const ${bits}))`, this.min >> BigInt(bits), this.max >> BigInt(bits));
+  }
+
+  low(bits: number): Int {
+    const { max } = unsigned(bits);
+    return new Int(`(i64.and ${this.code} (i64.const ${max}))`, 0n, max);
+  }
+}
+
+const ZERO_CODE = "(i64.const 0)";
+export const int = (value: bigint | number): Int => new Int(`(i64.const ${value})`, BigInt(value), BigInt(value));
+export const total = (terms: readonly Int[]): Int => terms.reduce((sum, term) => sum.plus(term), int(0));
+
+/** A place in memory: a pointer parameter, or none, plus a constant. */
+export class Address {
+  constructor(
+    readonly offset: number,
+    readonly base = "(i32.const 0)",
+  ) {}
+
+  plus(bytes: number): Address {
+    return new Address(this.offset + bytes, this.base);
+  }
+
+  get pointer(): string {
+    return `(i32.add ${this.base} (i32.const ${this.offset}))`;
+  }
+
+  load(instruction: string): string {
+    return `(${instruction} offset=${this.offset} ${this.base})`;
+  }
+
+  store(instruction: string, code: string): string {
+    return `(${instruction} offset=${this.offset} ${this.base} ${code})`;
+  }
+}
+
+/** The body of one function. */
+export class Body {
+  readonly #lines: string[] = [];
+  #locals = 0;
+
+  emit(code: string): void {
+    this.#lines.push(code);
+  }
+
+  /** Evaluates `code` here, into a new local, and returns the local's name. */
+  local(code: string): string {
+    const name = `$v${this.#locals++}`;
+    this.emit(`(local.set ${name} ${code})`);
+    return name;
+  }
+
+  hold(value: Int): Int {
+    return new Int(`(local.get ${this.local(value.code)})`, value.min, value.max);
+  }
+
+  load32(at: Address, range: Range): Int {
+    return this.hold(new Int(at.load("i64.load32_s"), range.min, range.max));
+  }
+
+  store32(at: Address, value: Int): void {
+    requireWithin(value, signed(32n), "a stored limb");
+    this.emit(at.store("i64.store32", value.code));
+  }
+
+  call(name: string, ...args: Address[]): void {
+    this.emit(`(call $${name} ${args.map((arg) => arg.pointer).join(" ")})`);
+  }
+
+  /** Runs `build`'s code as many times as the parameter `count` says, which must be at least once. */
+  repeat(count: string, build: () => void): void {
+    this.emit("(loop");
+    build();
+    this.emit(`(br_if 0 (local.tee $${count} (i32.sub (local.get $${count}) (i32.const 1)))))`);
+  }
+
+  /** A branch, so only for public conditions. */
+  when(flag: string, build: () => void): void {
+    this.emit(`(if (local.get $${flag}) (then`);
+    build();
+    this.emit("))");
+  }
+
+  toString(): string {
+    return Array.from({ length: this.#locals }, (_, i) => `(local $v${i} i64)`).join("") + this.#lines.join("\n");
+  }
+}
+
+/** A module of exported functions that take 32-bit parameters and return nothing. */
+export class Module {
+  /** TypeScript signatures of the functions. */
+  readonly signatures: string[] = [];
+  /** Addresses of the constants, by name. */
+  readonly constants = new Map<string, number>();
+  readonly #parts: string[] = [];
+  #free: number;
+
+  constructor(firstConstant: number) {
+    this.#free = firstConstant;
+  }
+
+  /** The first address after the constants. */
+  get end(): number {
+    return this.#free;
+  }
+
+  define<const Name extends string>(
+    name: string,
+    params: readonly Name[],
+    build: (body: Body, pointers: Record<Name, Address>) => void,
+  ): void {
+    const body = new Body();
+    build(
+      body,
+      Object.fromEntries(params.map((param) => [param, new Address(0, `(local.get $${param})`)])) as Record<
+        Name,
+        Address
+      >,
+    );
+    this.#parts.push(
+      `(func $${name} (export "${name}") ${params.map((param) => `(param $${param} i32)`).join("")}\n${body.toString()})`,
+    );
+    this.signatures.push(`${name}(${params.map((param) => `${param}: number`).join(", ")}): void;`);
+  }
+
+  /** Stores `words` little-endian, each `width` bytes wide. */
+  constant(name: string, words: readonly bigint[], width: number): Address {
+    const at = this.#free;
+    const bytes = words.flatMap((word) => Array.from({ length: width }, (_, i) => (word >> BigInt(8 * i)) & 0xffn));
+    this.#parts.push(
+      `(data (i32.const ${at}) "${bytes.map((byte) => `\\${byte.toString(16).padStart(2, "0")}`).join("")}")`,
+    );
+    this.constants.set(name, at);
+    this.#free += (bytes.length + 7) & ~7;
+    return new Address(at);
+  }
+
+  toString(): string {
+    return `(module (import "host" "memory" (memory 1))\n${this.#parts.join("\n")})`;
+  }
+}

@@ -1,0 +1,231 @@
+// Tor's own certificate formats (cert-spec §2).
+import { type Choices, decode, isoTime, openEnum, prefixed, type Reader, u8, u16, Writer } from "@onionwire/bytes";
+import { CryptoError } from "./error.js";
+import { hash } from "./hash.js";
+import { Ed25519Identity, Signature } from "./identity.js";
+import type { RsaPrivateKey, RsaPublicKey } from "./rsa.js";
+import { type Ed25519Signer, SigningKey } from "./signing-key.js";
+import { VerifyingKey } from "./verifying-key.js";
+
+const CERTIFICATE_TYPES = {
+  IDENTITY_V_SIGNING: 4,
+  SIGNING_V_TLS_CERT: 5,
+  SIGNING_V_LINK_AUTH: 6,
+  HS_BLINDED_ID_V_SIGNING: 8,
+  HS_IP_V_SIGNING: 9,
+  NTOR_CC_IDENTITY: 10,
+  HS_IP_CC_SIGNING: 11,
+  FAMILY_V_IDENTITY: 12,
+};
+
+/** What a certificate is for (cert-spec A.1), or the number of a type that has no name. */
+export type CertificateType =
+  | "IDENTITY_V_SIGNING"
+  | "SIGNING_V_TLS_CERT"
+  | "SIGNING_V_LINK_AUTH"
+  | "HS_BLINDED_ID_V_SIGNING"
+  | "HS_IP_V_SIGNING"
+  | "NTOR_CC_IDENTITY"
+  | "HS_IP_CC_SIGNING"
+  | "FAMILY_V_IDENTITY"
+  | number;
+
+/** What the 32 certified bytes are (cert-spec A.4). */
+export type CertifiedKeyType = "ED25519" | "SHA256_OF_RSA" | "SHA256_OF_X509" | number;
+
+/** A certificate extension that has no meaning here. */
+export interface CertificateExtension {
+  readonly type: number;
+  readonly flags: number;
+  readonly body: Uint8Array;
+}
+
+/** What {@link Ed25519Certificate.create} certifies. */
+export interface CertificateContents {
+  type: CertificateType;
+  /** Rounded up to the hour. */
+  expires: Date;
+  certifiedKey: { readonly bytes: Uint8Array };
+  /** Default `"ED25519"`. */
+  keyType?: CertifiedKeyType;
+  /** Whether to name the signer in an extension. Default true. */
+  includeSigningKey?: boolean;
+}
+
+const certificateType = /* @__PURE__ */ openEnum(u8, CERTIFICATE_TYPES);
+const keyType = /* @__PURE__ */ openEnum(u8, { ED25519: 1, SHA256_OF_RSA: 2, SHA256_OF_X509: 3 });
+const SIGNED_WITH_KEY = 4;
+const AFFECTS_VALIDATION = 1;
+const HOUR = 3_600_000;
+const LAST_DATE = 8.64e15;
+
+const takeExpiry = (r: Reader): Date => new Date(Math.min(r.takeU32() * HOUR, LAST_DATE));
+const expiry = { takeFrom: takeExpiry };
+const hoursOf = (expires: Date): number => Math.ceil(expires.getTime() / HOUR);
+
+function requireUnexpired(expires: Date, at: Date): void {
+  if (!(at instanceof Date) || Number.isNaN(at.getTime()))
+    throw new CryptoError("InvalidArgument", "at must be a valid Date");
+  if (at > expires)
+    throw new CryptoError("Expired", `the certificate expired at ${isoTime(expires)}, before ${isoTime(at)}`);
+}
+
+/** An Ed25519 certificate. Reading one checks only its form: call {@link verify} before trusting it. */
+export class Ed25519Certificate {
+  static readonly minLength = 104;
+  readonly type: CertificateType;
+  readonly expires: Date;
+  readonly keyType: CertifiedKeyType;
+  /** A key, or a digest if {@link keyType} says so. */
+  readonly certifiedKey: Ed25519Identity;
+  /** The signer, if the certificate names it. */
+  readonly signingKey: Ed25519Identity | undefined;
+  readonly unknownExtensions: CertificateExtension[] = [];
+  readonly signature: Signature;
+  readonly #bytes: Uint8Array;
+
+  private constructor(r: Reader) {
+    const start = r.cursor();
+    const version = r.field("version", u8);
+    if (version !== 1) throw r.invalid("certificate version 1", version, start);
+    this.type = r.field("type", certificateType);
+    this.expires = r.field("expires", expiry);
+    this.keyType = r.field("keyType", keyType);
+    this.certifiedKey = r.field("certifiedKey", Ed25519Identity);
+    for (let left = r.field("extensionCount", u8); left > 0; left--) {
+      const at = r.cursor();
+      const [length, type, flags] = [r.takeU16(), r.takeU8(), r.takeU8()];
+      if (type === SIGNED_WITH_KEY) {
+        if (length !== 32 || this.signingKey)
+          throw r.invalid("one signing-key extension of 32 bytes", this.signingKey ? "a second" : length, at);
+        this.signingKey = r.field("signingKey", Ed25519Identity);
+      } else if (flags & AFFECTS_VALIDATION) {
+        throw r.invalid("no unknown extension that affects validation", `type ${type}`, at);
+      } else {
+        this.unknownExtensions.push({ type, flags, body: r.take(length).slice() });
+      }
+    }
+    this.signature = r.field("signature", Signature);
+    this.#bytes = r.range(start, r.cursor()).slice();
+  }
+
+  static takeFrom(r: Reader): Ed25519Certificate {
+    return new Ed25519Certificate(r);
+  }
+
+  static fromBytes(bytes: Uint8Array): Ed25519Certificate {
+    return decode(Ed25519Certificate, bytes);
+  }
+
+  static create(contents: CertificateContents, signer: Ed25519Signer): Ed25519Certificate {
+    const w = new Writer().writeU8(1).field("type", certificateType, contents.type).writeU32(hoursOf(contents.expires));
+    w.write(keyType, contents.keyType ?? "ED25519").write(
+      Ed25519Identity,
+      Ed25519Identity.fromBytes(contents.certifiedKey.bytes),
+    );
+    if (contents.includeSigningKey === false) w.writeU8(0);
+    else w.writeU8(1).write(u16, 32).writeU8(SIGNED_WITH_KEY).writeU8(0).writeBytes(signer.verifyingKey.bytes);
+    return Ed25519Certificate.fromBytes(w.write(Signature, signer.sign(w.toBytes())).toBytes());
+  }
+
+  static sample(choices: Choices, type: CertificateType = certificateType.sample!(choices)): Ed25519Certificate {
+    const contents = {
+      type,
+      expires: new Date(choices.integer(0, 1e6) * HOUR),
+      certifiedKey: VerifyingKey.sample(choices),
+    };
+    return Ed25519Certificate.create(contents, SigningKey.fromSeed(choices.bytes(32)));
+  }
+
+  /** A copy of what the signature covers. */
+  get signedBytes(): Uint8Array {
+    return this.#bytes.slice(0, -64);
+  }
+
+  /** Checks the signature alone, and that the certificate names no other signer. */
+  isSignedBy(key: VerifyingKey): boolean {
+    return (this.signingKey?.equals(key.toIdentity()) ?? true) && key.verify(this.signedBytes, this.signature);
+  }
+
+  /**
+   * Checks type, signer, signature and expiry, and returns the certified key. Without `signedBy` the signer that the
+   * certificate names is used, and it is for the caller to decide whether to trust {@link signingKey}.
+   */
+  verify(options: { at: Date; type?: CertificateType; signedBy?: VerifyingKey }): Ed25519Identity {
+    if (options.type !== undefined && options.type !== this.type)
+      throw new CryptoError("BadCertificate", `expected a certificate of type ${options.type}, found ${this.type}`);
+    const key = options.signedBy ?? (this.signingKey && VerifyingKey.tryFromBytes(this.signingKey.bytes));
+    if (!key) throw new CryptoError("BadCertificate", "the certificate names no valid signer, and none was given");
+    if (!this.isSignedBy(key))
+      throw new CryptoError("BadCertificate", `the certificate is not signed by ${key.toString()}`);
+    requireUnexpired(this.expires, options.at);
+    return this.certifiedKey;
+  }
+
+  toBytes(): Uint8Array {
+    return this.#bytes.slice();
+  }
+
+  writeTo(w: Writer): void {
+    w.writeBytes(this.#bytes);
+  }
+}
+
+const rsaSignature = /* @__PURE__ */ prefixed(u8);
+const crossDigest = (signed: Uint8Array): Uint8Array => hash("sha256", "Tor TLS RSA/Ed25519 cross-certificate", signed);
+
+/** An RSA identity key's statement of its Ed25519 identity. Call {@link verify} before trusting it. */
+export class RsaCrossCertificate {
+  static readonly minLength = 37;
+  readonly certifiedKey: Ed25519Identity;
+  readonly expires: Date;
+  readonly signature: Uint8Array;
+  readonly #bytes: Uint8Array;
+
+  private constructor(r: Reader) {
+    const start = r.cursor();
+    this.certifiedKey = r.field("certifiedKey", Ed25519Identity);
+    this.expires = r.field("expires", expiry);
+    this.signature = r.field("signature", rsaSignature).slice();
+    this.#bytes = r.range(start, r.cursor()).slice();
+  }
+
+  static takeFrom(r: Reader): RsaCrossCertificate {
+    return new RsaCrossCertificate(r);
+  }
+
+  static fromBytes(bytes: Uint8Array): RsaCrossCertificate {
+    return decode(RsaCrossCertificate, bytes);
+  }
+
+  static create(identity: Ed25519Identity, expires: Date, signer: RsaPrivateKey): RsaCrossCertificate {
+    const w = new Writer().write(Ed25519Identity, identity).writeU32(hoursOf(expires));
+    return RsaCrossCertificate.fromBytes(w.write(rsaSignature, signer.sign(crossDigest(w.toBytes()))).toBytes());
+  }
+
+  static sample(choices: Choices): RsaCrossCertificate {
+    return RsaCrossCertificate.fromBytes(
+      new Writer().writeBytes(choices.bytes(36)).write(rsaSignature, choices.bytes(128)).toBytes(),
+    );
+  }
+
+  /** Checks signature and expiry, and returns the certified identity. */
+  verify(options: { at: Date; signedBy: RsaPublicKey }): Ed25519Identity {
+    if (!options.signedBy.verify(crossDigest(this.#bytes.subarray(0, 36)), this.signature)) {
+      throw new CryptoError(
+        "BadCertificate",
+        `the cross-certificate is not signed by ${options.signedBy.identity.toString()}`,
+      );
+    }
+    requireUnexpired(this.expires, options.at);
+    return this.certifiedKey;
+  }
+
+  toBytes(): Uint8Array {
+    return this.#bytes.slice();
+  }
+
+  writeTo(w: Writer): void {
+    w.writeBytes(this.#bytes);
+  }
+}

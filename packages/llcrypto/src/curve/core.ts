@@ -1,0 +1,85 @@
+// The WebAssembly instance and its memory. Values are passed by address; every operation runs to its end without
+// calling user code, so the addresses can all be fixed.
+import { fromBase64 } from "@onionwire/bytes";
+import { BINARY, CONSTANTS_END, type Operations, SCRATCH_BYTES } from "./binary.js";
+
+export const FE = 36;
+/** Every form of point takes this much. Its elements are at 0, FE, 2 FE and 3 FE. */
+export const POINT = 4 * FE;
+export const [X, Y, Z, T] = [0, FE, 2 * FE, 3 * FE];
+
+/** Pages that are never touched cost nothing, and a memory that never grows keeps its views valid. */
+const PAGES = 80;
+
+export let ops: Operations;
+export let memory: Uint8Array;
+export let words: Int32Array;
+
+/** Instantiates the module if that has not been done. Each entry into the curve code calls this first. */
+export function loadCore(): void {
+  if (ops) return;
+  const shared = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
+  const module = new WebAssembly.Module(fromBase64(BINARY) as Uint8Array<ArrayBuffer>);
+  ops = { ...new WebAssembly.Instance(module, { host: { memory: shared } }).exports } as unknown as Operations;
+  memory = new Uint8Array(shared.buffer);
+  words = new Int32Array(shared.buffer);
+}
+
+function allocator(start: number, end: number): (bytes: number) => number {
+  let free = start;
+  return (bytes) => {
+    const at = free;
+    free += (bytes + 7) & ~7;
+    if (free > end) throw new RangeError("the curve core's memory is too small");
+    return at;
+  };
+}
+
+/** Reserves memory that may hold secrets. The first kilobyte holds the module's own temporaries. */
+export const scratch = /* @__PURE__ */ allocator(1024, SCRATCH_BYTES);
+/** Reserves memory for public values. */
+export const reserve = /* @__PURE__ */ allocator((CONSTANTS_END + 63) & ~63, PAGES * 65_536);
+
+/** Runs work on secrets, and leaves none of them in the module's memory. */
+export function secretly<Result>(work: () => Result): Result {
+  loadCore();
+  try {
+    return work();
+  } finally {
+    memory.fill(0, 0, SCRATCH_BYTES);
+  }
+}
+
+export function put(at: number, bytes: Uint8Array): number {
+  memory.set(bytes, at);
+  return at;
+}
+
+export function get(at: number, length = 32): Uint8Array {
+  return memory.slice(at, at + length);
+}
+
+export function copy(out: number, from: number, length = FE): void {
+  for (let i = 0; i < length >> 2; i++) words[(out >> 2) + i] = words[(from >> 2) + i]!;
+}
+
+/** 1 if 32 bytes at each address are the same, else 0, without a branch. */
+export function sameBytes(a: number, b: number): number {
+  let difference = 0;
+  for (let i = 0; i < 8; i++) difference |= words[(a >> 2) + i]! ^ words[(b >> 2) + i]!;
+  return ((difference | -difference) >>> 31) ^ 1;
+}
+
+/** A point kept outside the module's memory. A plain array is cheaper to allocate than a typed one of this size. */
+export type StoredPoint = readonly number[];
+
+export function savePoint(at: number): StoredPoint {
+  const limbs = new Array<number>(POINT / 4);
+  for (let i = 0; i < POINT / 4; i++) limbs[i] = words[(at >> 2) + i]!;
+  return limbs;
+}
+
+export function loadPoint(at: number, limbs: StoredPoint): number {
+  for (let i = 0; i < POINT / 4; i++) words[(at >> 2) + i] = limbs[i]!;
+  return at;
+}

@@ -1,0 +1,98 @@
+// The equations of RFC 8032, on bytes.
+import { ORDER, SCALAR_ONE, SCALAR_ZERO } from "./binary.js";
+import {
+  get,
+  loadCore,
+  loadPoint,
+  memory,
+  ops,
+  POINT,
+  put,
+  sameBytes,
+  savePoint,
+  scratch,
+  secretly,
+  type StoredPoint,
+} from "./core.js";
+import { isBelow } from "./digits.js";
+import { compress, decompress, hasSmallOrder, negatePoint, subtract } from "./edwards.js";
+import { multiplyBase } from "./multiply.js";
+import type { WideHash } from "./sha512.js";
+import { straus } from "./straus.js";
+
+/**
+ * Which signatures count as valid. They differ only on specially built ones; docs/signatures.md has the table.
+ *
+ * - `cofactorless`: Tor, Arti, Go, and dalek's `verify`.
+ * - `strict`: dalek's `verify_strict`, which also refuses a small-order key or R.
+ * - `zip215`: the cofactored equation, with non-canonical points allowed. Batches use it.
+ */
+export type VerificationRule = "cofactorless" | "strict" | "zip215";
+
+const [wide, signature] = [scratch(64), scratch(64)];
+const [secret, nonce, challenge, encoded] = [scratch(32), scratch(32), scratch(32), scratch(32)];
+const [point, sum] = [scratch(POINT), scratch(POINT)];
+
+export function decodePoint(bytes: Uint8Array): StoredPoint | undefined {
+  loadCore();
+  return decompress(point, put(encoded, bytes)) ? savePoint(point) : undefined;
+}
+
+export function expandSeed(hash: WideHash, seed: Uint8Array): Uint8Array {
+  return secretly(() => {
+    hash(wide, [seed]);
+    return get(wide, 64);
+  });
+}
+
+function loadSecret(expanded: Uint8Array): number {
+  ops.scalarMulAdd(secret, put(wide, expanded), SCALAR_ONE, SCALAR_ZERO);
+  return secret;
+}
+
+export function publicKeyOf(expanded: Uint8Array): Uint8Array {
+  return secretly(() => get(compress(encoded, multiplyBase(point, loadSecret(expanded)))));
+}
+
+/** `domain` is the dom2 prefix, which is empty for plain Ed25519. */
+export function sign(
+  hash: WideHash,
+  expanded: Uint8Array,
+  publicKey: Uint8Array,
+  domain: Uint8Array,
+  message: Uint8Array,
+): Uint8Array {
+  return secretly(() => {
+    loadSecret(expanded);
+    hash(wide, [domain, memory.subarray(wide + 32, wide + 64), message]);
+    ops.scalarReduceWide(nonce, wide);
+    compress(signature, multiplyBase(point, nonce));
+    hash(wide, [domain, get(signature), publicKey, message]);
+    ops.scalarReduceWide(challenge, wide);
+    ops.scalarMulAdd(signature + 32, challenge, secret, nonce);
+    return get(signature, 64);
+  });
+}
+
+/** Checks a signature, given a function that writes H(R, A, M) to an address. */
+export function verify(
+  key: StoredPoint,
+  bytes: Uint8Array,
+  rule: VerificationRule,
+  hashInto: (out: number) => void,
+): boolean {
+  loadCore();
+  if (!isBelow(bytes, 32, memory, ORDER)) return false;
+  hashInto(wide);
+  ops.scalarReduceWide(challenge, wide);
+  put(signature, bytes);
+  negatePoint(loadPoint(point, key));
+  straus(sum, challenge, point, 1, signature + 32); // [S]B - [k]A
+  if (rule === "zip215") {
+    if (!decompress(point, signature)) return false;
+    subtract(sum, sum, point);
+    return hasSmallOrder(sum);
+  }
+  if (rule === "strict" && (hasSmallOrder(point) || hasSmallOrder(sum))) return false;
+  return sameBytes(compress(encoded, sum), signature) === 1;
+}

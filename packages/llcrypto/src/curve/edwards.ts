@@ -1,0 +1,95 @@
+// Encoding, decoding and comparing extended points.
+import { D, HALF, ONE } from "./binary.js";
+import { copy, FE, memory, ops, POINT, scratch, T, X, Y, Z } from "./core.js";
+import { invert, isEqual, isNegative, isZero, negate, negateIf, sqrtRatio } from "./field.js";
+
+const [u, v, w] = [scratch(FE), scratch(FE), scratch(FE)];
+const spare = scratch(POINT);
+
+/** Like Go and dalek, this accepts a y of p or more, and a zero x with the sign bit set. The result has Z = 1. */
+export function decompress(out: number, bytes: number): boolean {
+  ops.feFromBytes(out + Y, bytes);
+  ops.feSquare(u, out + Y);
+  ops.feMul(v, u, D);
+  ops.feSub(u, u, ONE);
+  ops.feAdd(v, v, ONE);
+  // x^2 = (y^2 - 1) / (d y^2 + 1)
+  if (!sqrtRatio(out + X, u, v)) return false;
+  negateIf(out + X, isNegative(out + X) ^ (memory[bytes + 31]! >> 7));
+  copy(out + Z, ONE);
+  ops.feMul(out + T, out + X, out + Y);
+  return true;
+}
+
+export function compress(bytes: number, p: number): number {
+  invert(w, p + Z);
+  ops.feMul(u, p + X, w);
+  ops.feMul(v, p + Y, w);
+  ops.feToBytes(bytes, v);
+  memory[bytes + 31]! |= isNegative(u) << 7;
+  return bytes;
+}
+
+export function add(out: number, p: number, q: number): void {
+  ops.toCached(spare, q);
+  ops.addCached(out, p, spare, 1);
+}
+
+export function subtract(out: number, p: number, q: number): void {
+  ops.toCached(spare, q);
+  ops.subtractCached(out, p, spare, 1);
+}
+
+export function negatePoint(p: number): void {
+  negate(p + X, p + X);
+  negate(p + T, p + T);
+}
+
+/** Whether ab = cd. */
+export function sameProduct(a: number, b: number, c: number, d: number): number {
+  ops.feMul(u, a, b);
+  ops.feMul(v, c, d);
+  return isEqual(u, v);
+}
+
+export function samePoint(p: number, q: number): boolean {
+  return (sameProduct(p + X, q + Z, q + X, p + Z) & sameProduct(p + Y, q + Z, q + Y, p + Z)) === 1;
+}
+
+export function isNeutral(p: number): boolean {
+  return (isZero(p + X) & isEqual(p + Y, p + Z)) === 1;
+}
+
+export function hasSmallOrder(p: number): boolean {
+  ops.double(spare, p, 3);
+  return isNeutral(spare);
+}
+
+/** Rewrites an extended point in the affine form, given the address of 1/(2Z). */
+export function toAffine(p: number, halfInverseZ: number = HALF): void {
+  ops.feMul(u, p + X, halfInverseZ);
+  ops.feMul(v, p + Y, halfInverseZ);
+  ops.feMul(w, p + T, halfInverseZ);
+  ops.feAdd(p, v, u);
+  ops.feSub(p + FE, v, u);
+  ops.feAdd(w, w, w);
+  ops.feMul(p + 2 * FE, w, D);
+}
+
+const [running, inverseZ] = [scratch(FE), scratch(FE)];
+
+/** Rewrites a row of extended points in the affine form with one inversion. Needs `count` elements at `prefixes`. */
+export function allToAffine(points: number, count: number, prefixes: number): void {
+  copy(running, ONE);
+  for (let i = 0; i < count; i++) {
+    copy(prefixes + i * FE, running);
+    ops.feMul(running, running, points + i * POINT + Z);
+  }
+  invert(running, running);
+  ops.feMul(running, running, HALF);
+  for (let i = count - 1; i >= 0; i--) {
+    ops.feMul(inverseZ, running, prefixes + i * FE);
+    ops.feMul(running, running, points + i * POINT + Z);
+    toAffine(points + i * POINT, inverseZ);
+  }
+}

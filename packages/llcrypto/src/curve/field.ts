@@ -1,0 +1,89 @@
+// Field operations made of the module's primitives. All are constant-time, and conditions are the numbers 0 and 1.
+import { SCALAR_ZERO, SQRT_MINUS_ONE, ZERO } from "./binary.js";
+import { copy, FE, memory, ops, sameBytes, scratch } from "./core.js";
+
+const [eleventh, run10, run50, runA, runB] = [scratch(FE), scratch(FE), scratch(FE), scratch(FE), scratch(FE)];
+const [spare, root, product, check] = [scratch(FE), scratch(FE), scratch(FE), scratch(FE)];
+const encoded = scratch(32);
+
+/** out = a^(2^shift) * b */
+function shiftAndMultiply(out: number, a: number, shift: number, b: number): void {
+  ops.feSquareTimes(spare, a, shift);
+  ops.feMul(out, spare, b);
+}
+
+/** Leaves a^(2^250 - 1) in runA and a^11 in `eleventh`. Each exponent is a run of one bits. */
+function powerOf250Ones(a: number): void {
+  ops.feSquare(eleventh, a);
+  shiftAndMultiply(runA, eleventh, 2, a); // a^9
+  ops.feMul(eleventh, eleventh, runA);
+  shiftAndMultiply(runA, eleventh, 1, runA); // 5 ones
+  shiftAndMultiply(run10, runA, 5, runA);
+  shiftAndMultiply(runA, run10, 10, run10); // 20
+  shiftAndMultiply(runA, runA, 20, runA); // 40
+  shiftAndMultiply(run50, runA, 10, run10);
+  shiftAndMultiply(runB, run50, 50, run50); // 100
+  shiftAndMultiply(runA, runB, 100, runB); // 200
+  shiftAndMultiply(runA, runA, 50, run50);
+}
+
+/** a^(p - 2), so zero gives zero. */
+export function invert(out: number, a: number): void {
+  powerOf250Ones(a);
+  shiftAndMultiply(out, runA, 5, eleventh);
+}
+
+export function isZero(a: number): number {
+  ops.feToBytes(encoded, a);
+  return sameBytes(encoded, SCALAR_ZERO);
+}
+
+export function isEqual(a: number, b: number): number {
+  ops.feSub(spare, a, b);
+  return isZero(spare);
+}
+
+export function isNegative(a: number): number {
+  ops.feToBytes(encoded, a);
+  return memory[encoded]! & 1;
+}
+
+export function negate(out: number, a: number): void {
+  ops.feSub(out, ZERO, a);
+}
+
+export function negateIf(a: number, condition: number): void {
+  negate(spare, a);
+  ops.feSwapIf(a, spare, condition);
+}
+
+export function assignIf(out: number, a: number, condition: number): void {
+  copy(spare, a);
+  ops.feSwapIf(out, spare, condition);
+}
+
+export function makeAbsolute(a: number): void {
+  negateIf(a, isNegative(a));
+}
+
+/**
+ * A square root of u/v, of either sign, and 1; or if there is none, a root of i u/v, and 0. The candidate is
+ * u (uv)^((p-5)/8), whose square times v is u times a fourth root of unity.
+ */
+export function sqrtRatio(out: number, u: number, v: number): number {
+  ops.feMul(product, u, v);
+  powerOf250Ones(product);
+  shiftAndMultiply(root, runA, 2, product);
+  ops.feMul(root, root, u);
+  ops.feSquare(check, root);
+  ops.feMul(check, check, v);
+  const right = isEqual(check, u);
+  negate(check, check);
+  const flipped = isEqual(check, u);
+  ops.feMul(product, u, SQRT_MINUS_ONE);
+  const flippedTimesI = isEqual(check, product);
+  ops.feMul(product, root, SQRT_MINUS_ONE);
+  ops.feSwapIf(root, product, flipped | flippedTimesI);
+  copy(out, root);
+  return right | flipped;
+}

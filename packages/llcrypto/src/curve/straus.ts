@@ -1,0 +1,77 @@
+// Variable-time sums of a few multiples, by Straus's method: one chain of doublings shared by all the terms.
+import { BASE, NEUTRAL } from "./binary.js";
+import { FE, memory, ops, POINT, reserve } from "./core.js";
+import { nonAdjacentForm } from "./digits.js";
+import { add, allToAffine } from "./edwards.js";
+
+export const MAX_STRAUS_TERMS = 1024;
+const WIDTH = 5;
+const ENTRIES = 1 << (WIDTH - 2);
+const BASE_WIDTH = 8;
+const BASE_ENTRIES = 1 << (BASE_WIDTH - 2);
+
+// Odd multiples. The base point's are affine and lie below all the others, which is how the two are told apart.
+const baseTable = reserve(BASE_ENTRIES * POINT);
+const tables = reserve(MAX_STRAUS_TERMS * ENTRIES * POINT);
+const [twice, twiceCached, multiple] = [reserve(POINT), reserve(POINT), reserve(POINT)];
+
+// For each bit position, a linked list of the table entries to add there, negated if they are to be subtracted.
+let heads: Int32Array;
+let steps: Int32Array;
+let stepCount = 0;
+let table = 0;
+
+function prepare(): void {
+  heads = new Int32Array(256);
+  steps = new Int32Array(2 * (MAX_STRAUS_TERMS + 1) * Math.ceil(256 / WIDTH + 1));
+  ops.double(twice, BASE, 1);
+  ops.copyPoint(baseTable, BASE);
+  for (let i = 1; i < BASE_ENTRIES; i++) add(baseTable + i * POINT, baseTable + (i - 1) * POINT, twice);
+  allToAffine(baseTable, BASE_ENTRIES, tables + FE);
+}
+
+function schedule(position: number, digit: number): void {
+  stepCount += 2;
+  steps[stepCount] = digit > 0 ? table + (digit >> 1) * POINT : -(table + (-digit >> 1) * POINT);
+  steps[stepCount + 1] = heads[position]!;
+  heads[position] = stepCount;
+}
+
+/** The sum over a row of scalars and a row of extended points, plus `baseScalar` times the base point if given. */
+export function straus(out: number, scalars: number, points: number, count: number, baseScalar?: number): number {
+  if (!heads) prepare();
+  heads.fill(0);
+  stepCount = 0;
+  for (let i = 0; i < count; i++) {
+    table = tables + i * ENTRIES * POINT;
+    ops.copyPoint(multiple, points + i * POINT);
+    ops.double(twice, multiple, 1);
+    ops.toCached(twiceCached, twice);
+    for (let j = 0; j < ENTRIES; j++) {
+      if (j > 0) ops.addCached(multiple, multiple, twiceCached, 1);
+      ops.toCached(table + j * POINT, multiple);
+    }
+    nonAdjacentForm(memory, scalars + 32 * i, WIDTH, schedule);
+  }
+  table = baseTable;
+  if (baseScalar !== undefined) nonAdjacentForm(memory, baseScalar, BASE_WIDTH, schedule);
+
+  ops.copyPoint(out, NEUTRAL);
+  let position = 255;
+  while (position > 0 && heads[position] === 0) position--;
+  for (;;) {
+    for (let step = heads[position]!; step !== 0;) {
+      const entry = steps[step]!;
+      step = steps[step + 1]!;
+      const withT = step !== 0 || position === 0 ? 1 : 0;
+      if (entry >= tables) ops.addCached(out, out, entry, withT);
+      else if (entry > 0) ops.addAffine(out, out, entry, withT);
+      else if (entry > -tables) ops.subtractAffine(out, out, -entry, withT);
+      else ops.subtractCached(out, out, -entry, withT);
+    }
+    if (position === 0) return out;
+    const from = position--;
+    while (position > 0 && heads[position] === 0) position--;
+    ops.double(out, out, from - position);
+  }
+}

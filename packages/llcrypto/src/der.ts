@@ -1,0 +1,58 @@
+// The part of DER that PKCS#1 keys use: a sequence of non-negative integers. Only the shortest encoding is accepted,
+// so that a key has one fingerprint.
+import { BytesError, joinBytes, Reader } from "@onionwire/bytes";
+import { CryptoError } from "./error.js";
+
+const INTEGER = 0x02;
+const SEQUENCE = 0x30;
+
+function takeElement<T>(r: Reader, tag: number, read: (content: Reader) => T): T {
+  const at = r.cursor();
+  if (r.takeU8() !== tag) throw r.invalid(tag === INTEGER ? "an INTEGER" : "a SEQUENCE", "another tag", at);
+  const first = r.takeU8();
+  const length = first === 0x81 ? r.takeU8() : first === 0x82 ? r.takeU16() : first;
+  if (first !== lengthBytes(length)[0]) throw r.invalid("a length in its shortest form", "another", at);
+  return r.readNested(length, read);
+}
+
+function lengthBytes(length: number): number[] {
+  return length < 0x80 ? [length] : length < 0x100 ? [0x81, length] : [0x82, length >> 8, length & 0xff];
+}
+
+function takeMagnitude(r: Reader): Uint8Array {
+  const at = r.cursor();
+  const first = r.peek(1)[0]!;
+  const bytes = r.takeRest();
+  if (first >= 0x80 || (first === 0 && bytes.length > 1 && bytes[1]! < 0x80))
+    throw r.invalid("a non-negative integer in its shortest form", "another", at);
+  return first === 0 ? bytes.subarray(1) : bytes;
+}
+
+/** The integers as big-endian views without leading zeros. */
+export function takeIntegers(r: Reader, count: number): Uint8Array[] {
+  return takeElement(r, SEQUENCE, (content) =>
+    Array.from({ length: count }, () => takeElement(content, INTEGER, takeMagnitude)),
+  );
+}
+
+export function decodeIntegers(der: Uint8Array, count: number, what: string): Uint8Array[] {
+  try {
+    const r = Reader.from(der);
+    const integers = takeIntegers(r, count);
+    r.shouldBeExhausted();
+    return integers;
+  } catch (error) {
+    throw error instanceof BytesError ? new CryptoError("InvalidEncoding", `not ${what}: ${error.message}`) : error;
+  }
+}
+
+export function encodeIntegers(integers: readonly Uint8Array[]): Uint8Array {
+  const element = (tag: number, ...parts: Uint8Array[]): Uint8Array => {
+    const content = joinBytes(parts);
+    return joinBytes([Uint8Array.of(tag, ...lengthBytes(content.length)), content]);
+  };
+  return element(
+    SEQUENCE,
+    ...integers.map((value) => element(INTEGER, new Uint8Array((value[0] ?? 0x80) >> 7), value)),
+  );
+}

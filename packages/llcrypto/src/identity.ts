@@ -1,0 +1,131 @@
+// Names and signatures that are only bytes. Nothing here loads the curve.
+import { type Choices, fromBase64, fromHex, quote, type Reader } from "@onionwire/bytes";
+import { copyOf, CryptoError } from "./error.js";
+import { PublicBytes } from "./values.js";
+
+function parseText(
+  text: string,
+  expected: string,
+  lengths: readonly number[],
+  decode: (text: string) => Uint8Array,
+): Uint8Array {
+  try {
+    const bytes = decode(text);
+    if (lengths.includes(bytes.length)) return bytes;
+  } catch {
+    // Reported below, with what the caller should have given.
+  }
+  throw new CryptoError("InvalidEncoding", `expected ${expected}, found ${quote(String(text))}`);
+}
+
+/** A relay's or an authority's fingerprint: the SHA-1 of its RSA identity key. It prints as upper-case hex. */
+export class RsaIdentity extends PublicBytes {
+  static readonly minLength = 20;
+  declare protected readonly rsaIdentity: never;
+
+  static fromBytes(bytes: Uint8Array): RsaIdentity {
+    return new RsaIdentity(copyOf(bytes, "an RSA identity", 20));
+  }
+
+  /** Reads hex, with or without `$` and spaces, or base64. */
+  static parse(text: string): RsaIdentity {
+    const decode = (given: string): Uint8Array =>
+      given.length <= 28 ? fromBase64(given) : fromHex(given.replace(/^\$| /g, ""));
+    return new RsaIdentity(parseText(text, "a fingerprint of 40 hex digits", [20], decode));
+  }
+
+  static takeFrom(r: Reader): RsaIdentity {
+    return new RsaIdentity(r.take(20).slice());
+  }
+
+  static sample(choices: Choices): RsaIdentity {
+    return new RsaIdentity(choices.bytes(20));
+  }
+
+  override toString(): string {
+    return this.toHex();
+  }
+}
+
+/** 32 bytes that name an Ed25519 key, not checked to be one. It prints as unpadded base64. */
+export class Ed25519Identity extends PublicBytes {
+  static readonly minLength = 32;
+  declare protected readonly ed25519Identity: never;
+
+  static fromBytes(bytes: Uint8Array): Ed25519Identity {
+    return new Ed25519Identity(copyOf(bytes, "an Ed25519 identity", 32));
+  }
+
+  /** Reads base64, with or without `ed25519:`. */
+  static parse(text: string): Ed25519Identity {
+    return new Ed25519Identity(
+      parseText(text, "32 bytes in base64", [32], (given) => fromBase64(given.replace(/^ed25519:/, ""))),
+    );
+  }
+
+  static takeFrom(r: Reader): Ed25519Identity {
+    return new Ed25519Identity(r.take(32).slice());
+  }
+
+  static sample(choices: Choices): Ed25519Identity {
+    return new Ed25519Identity(choices.bytes(32));
+  }
+}
+
+/** An Ed25519 signature. Any 64 bytes are one; whether R and S are valid is decided when it is verified. */
+export class Signature extends PublicBytes {
+  static readonly minLength = 64;
+
+  static fromBytes(bytes: Uint8Array): Signature {
+    return new Signature(copyOf(bytes, "signature", 64));
+  }
+
+  static fromComponents(r: Uint8Array, s: Uint8Array): Signature {
+    return new Signature(Uint8Array.of(...copyOf(r, "r", 32), ...copyOf(s, "s", 32)));
+  }
+
+  static takeFrom(r: Reader): Signature {
+    return new Signature(r.take(64).slice());
+  }
+
+  static sample(choices: Choices): Signature {
+    return new Signature(choices.bytes(64));
+  }
+
+  /** A copy of the encoded point R. */
+  get r(): Uint8Array {
+    return this.bytes.slice(0, 32);
+  }
+
+  /** A copy of the encoded scalar S. */
+  get s(): Uint8Array {
+    return this.bytes.slice(32);
+  }
+}
+
+/** The SHA-1 or SHA-256 digest by which one document refers to another. It prints as upper-case hex. */
+export class Digest extends PublicBytes {
+  static fromBytes(bytes: Uint8Array): Digest {
+    return new Digest(copyOf(bytes, "a digest", bytes?.length === 20 ? 20 : 32));
+  }
+
+  /** Reads hex or base64. */
+  static parse(text: string): Digest {
+    const decode = (given: string): Uint8Array =>
+      given.length === 40 || given.length === 64 ? fromHex(given) : fromBase64(given);
+    return new Digest(parseText(text, "a digest of 20 or 32 bytes, in hex or base64", [20, 32], decode));
+  }
+
+  get algorithm(): "sha1" | "sha256" {
+    return this.bytes.length === 20 ? "sha1" : "sha256";
+  }
+
+  override toString(): string {
+    return this.toHex();
+  }
+}
+
+/** For parsers: a constructor that keeps fresh bytes of the right length, saving `fromBytes`'s copy. */
+export function adopter<T extends PublicBytes>(type: { prototype: T }): new (bytes: Uint8Array) => T {
+  return type as unknown as new (bytes: Uint8Array) => T;
+}

@@ -1,0 +1,7 @@
+export * from "./public.js";
+
+// Shared with the other packages, but not offered to users.
+export { aesBlocks, aesCtr, shake256 } from "./hash.js";
+export { adopter } from "./identity.js";
+export type { Cipher } from "./platform/types.js";
+export { PublicBytes, Secret } from "./values.js";

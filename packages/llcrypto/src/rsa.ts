@@ -1,0 +1,210 @@
+// RSA as Tor uses it: PKCS#1 v1.5 padding around a bare digest, with no DigestInfo.
+import { type Choices, compareBytes, equalBytes, fromBase64, type Reader, toBase64 } from "@onionwire/bytes";
+import { platform } from "#platform";
+import { decodeIntegers, encodeIntegers, takeIntegers } from "./der.js";
+import { copyOf, CryptoError, requireBytes } from "./error.js";
+import { hash } from "./hash.js";
+import { RsaIdentity } from "./identity.js";
+import type { RsaOperation, RsaSecretNumbers } from "./platform/types.js";
+import { PublicBytes, Secret } from "./values.js";
+
+const MIN_BITS = 512;
+/** OpenSSL's own ceiling. */
+const MAX_BITS = 16_384;
+const SECRET_NUMBERS = ["n", "e", "d", "p", "q", "dp", "dq", "qi"] as const;
+
+const bitLength = (value: Uint8Array): number =>
+  value.length === 0 ? 0 : 8 * value.length + 24 - Math.clz32(value[0]!);
+
+function problemWith(modulus: Uint8Array, exponent: Uint8Array): string | undefined {
+  const bits = bitLength(modulus);
+  if (bits < MIN_BITS || bits > MAX_BITS) return `a modulus of ${bits} bits, outside ${MIN_BITS} to ${MAX_BITS}`;
+  if (!(modulus.at(-1)! & 1)) return "an even modulus";
+  if (bitLength(exponent) < 2 || exponent.length > 4 || !(exponent.at(-1)! & 1))
+    return "an exponent that is not an odd number from 3 to 2^32";
+  return undefined;
+}
+
+function padded(payload: Uint8Array, length: number): Uint8Array {
+  if (requireBytes(payload, "digest").length > length - 11)
+    throw new CryptoError("InvalidLength", `digest must be at most ${length - 11} bytes, not ${payload.length}`);
+  const block = new Uint8Array(length).fill(0xff, 2, length - payload.length - 1);
+  block[1] = 1;
+  block.set(payload, length - payload.length);
+  return block;
+}
+
+function toPem(label: string, der: Uint8Array): string {
+  return `-----BEGIN ${label}-----\n${toBase64(der, { padded: true }).replace(/.{1,64}/g, "$&\n")}-----END ${label}-----\n`;
+}
+
+function fromPem(label: string, pem: string): Uint8Array {
+  const body = new RegExp(`-----BEGIN ${label}-----([^-]*)-----END ${label}-----`).exec(pem)?.[1];
+  try {
+    if (body !== undefined) return fromBase64(body.replace(/\s/g, ""));
+  } catch {
+    // Reported below.
+  }
+  throw new CryptoError("InvalidEncoding", `expected an unencrypted PEM block labelled ${label}`);
+}
+
+const numbersOf = (der: Uint8Array): [Uint8Array, Uint8Array] =>
+  decodeIntegers(der, 2, "a PKCS#1 RSA public key") as [Uint8Array, Uint8Array];
+
+const RELAY_KEY_HEAD = [0x30, 0x81, 0x89, 0x02, 0x81, 0x81, 0x00];
+const RELAY_KEY_TAIL = [0x02, 0x03, 0x01, 0x00, 0x01];
+
+/** A 1024-bit key with exponent 65537 has one fixed layout, and a directory holds thousands. */
+function isRelayKey(der: Uint8Array): boolean {
+  if (der.length !== 140 || der[7]! < 0x80 || !(der[134]! & 1)) return false;
+  return RELAY_KEY_HEAD.every((byte, i) => der[i] === byte) && RELAY_KEY_TAIL.every((byte, i) => der[135 + i] === byte);
+}
+
+/** An RSA public key. Its {@link bytes} are PKCS#1 DER, and it prints as PEM. */
+export class RsaPublicKey extends PublicBytes {
+  readonly #bits: number = 1024;
+  readonly #exponent: number = 65_537;
+  #identity: RsaIdentity | undefined;
+  #verifier: { modulus: Uint8Array; operation: RsaOperation } | undefined;
+
+  private constructor(der: Uint8Array) {
+    super(der);
+    if (isRelayKey(der)) return;
+    const [modulus, exponent] = numbersOf(der);
+    const problem = problemWith(modulus, exponent);
+    if (problem) throw new CryptoError("InvalidKey", `an RSA key with ${problem}`);
+    this.#bits = bitLength(modulus);
+    this.#exponent = exponent.reduce((value, byte) => value * 256 + byte, 0);
+  }
+
+  static fromDer(der: Uint8Array): RsaPublicKey {
+    return new RsaPublicKey(copyOf(der, "der"));
+  }
+
+  static fromPem(pem: string): RsaPublicKey {
+    return new RsaPublicKey(fromPem("RSA PUBLIC KEY", pem));
+  }
+
+  static takeFrom(r: Reader): RsaPublicKey {
+    const start = r.cursor();
+    const [modulus, exponent] = takeIntegers(r, 2);
+    const problem = problemWith(modulus!, exponent!);
+    if (problem) throw r.invalid("a usable RSA key", problem, start);
+    return new RsaPublicKey(r.range(start, r.cursor()).slice());
+  }
+
+  /** Well-formed, though nobody knows its factors. */
+  static sample(choices: Choices): RsaPublicKey {
+    const modulus = choices.bytes(128);
+    modulus[0]! |= 0x80;
+    modulus[127]! |= 1;
+    return new RsaPublicKey(encodeIntegers([modulus, Uint8Array.of(1, 0, 1)]));
+  }
+
+  get bits(): number {
+    return this.#bits;
+  }
+
+  get exponent(): number {
+    return this.#exponent;
+  }
+
+  /** The key's fingerprint. */
+  get identity(): RsaIdentity {
+    return (this.#identity ??= RsaIdentity.fromBytes(hash("sha1", this.bytes)));
+  }
+
+  /** Whether `signature` is over exactly `digest`. With `allowSuffix`, as for tor's cross-certificates, more may follow it. */
+  verify(digest: Uint8Array, signature: Uint8Array, options?: { allowSuffix?: boolean }): boolean {
+    if (!this.#verifier) {
+      const numbers = numbersOf(this.bytes);
+      this.#verifier = { modulus: numbers[0], operation: platform.rsaPublic(...numbers) };
+    }
+    const { modulus, operation } = this.#verifier;
+    requireBytes(digest, "digest");
+    if (requireBytes(signature, "signature").length !== modulus.length || compareBytes(signature, modulus) >= 0)
+      return false;
+    const block = operation(signature);
+    const separator = block.indexOf(0, 2);
+    if (separator < 10) return false;
+    const payload = block.subarray(separator + 1);
+    return (
+      equalBytes(block, padded(payload, block.length)) &&
+      equalBytes(options?.allowSuffix ? payload.subarray(0, digest.length) : payload, digest)
+    );
+  }
+
+  override toString(): string {
+    return toPem("RSA PUBLIC KEY", this.bytes);
+  }
+}
+
+/** An RSA private key, for signing documents. Its bytes are PKCS#1 DER. Outside Node, signing is not constant-time. */
+export class RsaPrivateKey extends Secret {
+  readonly publicKey: RsaPublicKey;
+  #operation: RsaOperation | undefined;
+
+  private constructor(der: Uint8Array) {
+    super(der);
+    const { n, e } = this.#numbers();
+    this.publicKey = RsaPublicKey.fromDer(encodeIntegers([n, e]));
+  }
+
+  static fromDer(der: Uint8Array): RsaPrivateKey {
+    return new RsaPrivateKey(copyOf(der, "der"));
+  }
+
+  /** Reads the format of tor's `secret_id_key`. */
+  static fromPem(pem: string): RsaPrivateKey {
+    return new RsaPrivateKey(fromPem("RSA PRIVATE KEY", pem));
+  }
+
+  /** Relay keys must have 1024 bits. */
+  static async generate(bits = 1024): Promise<RsaPrivateKey> {
+    if (!Number.isInteger(bits / 8) || bits < 1024 || bits > MAX_BITS)
+      throw new CryptoError("InvalidArgument", `bits must be a multiple of 8 from 1024 to ${MAX_BITS}`);
+    const algorithm = {
+      name: "RSASSA-PKCS1-v1_5",
+      modulusLength: bits,
+      publicExponent: Uint8Array.of(1, 0, 1),
+      hash: "SHA-256",
+    };
+    const jwk = await crypto.subtle.exportKey(
+      "jwk",
+      (await crypto.subtle.generateKey(algorithm, true, ["sign"])).privateKey,
+    );
+    const numbers = SECRET_NUMBERS.map((name) => fromBase64(jwk[name]!.replaceAll("-", "+").replaceAll("_", "/")));
+    return new RsaPrivateKey(
+      encodeIntegers([
+        new Uint8Array(0),
+        ...numbers.map((value) => value.subarray(value.findIndex((byte) => byte > 0))),
+      ]),
+    );
+  }
+
+  #numbers(): RsaSecretNumbers {
+    const [, ...numbers] = decodeIntegers(this.secretBytes, 9, "a PKCS#1 RSA private key");
+    return Object.fromEntries(SECRET_NUMBERS.map((name, i) => [name, numbers[i]])) as RsaSecretNumbers;
+  }
+
+  sign(digest: Uint8Array): Uint8Array {
+    const block = padded(digest, Math.ceil(this.publicKey.bits / 8));
+    const numbers = this.#numbers();
+    try {
+      const signature = (this.#operation ??= platform.rsaPrivate(numbers))(block);
+      if (this.publicKey.verify(digest, signature)) return signature;
+    } catch {
+      // The platform refuses some damaged keys; the check above catches the rest.
+    }
+    throw new CryptoError("InvalidKey", "the RSA private key does not match its own public key");
+  }
+
+  toPem(): string {
+    return toPem("RSA PRIVATE KEY", this.secretBytes);
+  }
+
+  override wipe(): void {
+    super.wipe();
+    this.#operation = undefined;
+  }
+}

@@ -1,0 +1,254 @@
+import { kindOf, type Choices, type Reader, type Writer } from "@onionwire/bytes";
+import { bigintFromBytes, bigintToBytes } from "./bigint.js";
+import { ORDER, SCALAR_MINUS_ONE, SCALAR_ONE, SCALAR_ZERO } from "./curve/binary.js";
+import { get, loadCore, memory, ops, put, sameBytes, scratch, secretly } from "./curve/core.js";
+import { clamp, isBelow, nonAdjacentForm, signedRadix } from "./curve/digits.js";
+import { copyOf, CryptoError, requireBytes, requireInstance } from "./error.js";
+import { hash } from "./hash.js";
+import { randomBytes, type RandomSource, withRandom } from "./random.js";
+import { Secret, takeChecked } from "./values.js";
+
+const [a, b, c] = [scratch(32), scratch(32), scratch(32)];
+const wide = scratch(64);
+
+function requireWidth(width: number, min: number, max: number): void {
+  if (!Number.isInteger(width) || width < min || width > max)
+    throw new CryptoError("InvalidArgument", `width must be from ${min} to ${max}, not ${kindOf(width)}`);
+}
+
+/** The scalar's own bytes, not a copy. */
+export let bytesOfScalar: (scalar: Scalar, name?: string) => Uint8Array;
+
+/**
+ * An integer below 2^255 that stands for an element of the integers modulo the group order. Arithmetic is
+ * constant-time and gives canonical results; only {@link fromBits} and {@link fromClamped} can make other values.
+ * A scalar may be a key, so it never prints.
+ */
+export class Scalar extends Secret {
+  static readonly minLength = 32;
+  /** The order of the Ed25519 base point and of the Ristretto group. */
+  static readonly ORDER = 2n ** 252n + 27742317777372353535851937790883648493n;
+
+  static {
+    bytesOfScalar = (scalar, name = "scalar") => requireInstance(scalar, Scalar, name).secretBytes;
+  }
+
+  static get ZERO(): Scalar {
+    return new Scalar(new Uint8Array(32));
+  }
+
+  static get ONE(): Scalar {
+    return new Scalar(new Uint8Array(32).fill(1, 0, 1));
+  }
+
+  /** Whether 32 little-endian bytes are below the group order. */
+  static isCanonicalVartime(bytes: Uint8Array): boolean {
+    loadCore();
+    return isBelow(requireBytes(bytes, "bytes", 32), 0, memory, ORDER);
+  }
+
+  /** Throws `NonCanonicalScalar` unless the bytes are below the group order. */
+  static fromCanonicalBytes(bytes: Uint8Array): Scalar {
+    const scalar = new Scalar(copyOf(bytes, "bytes", 32));
+    if (!scalar.isCanonical()) throw new CryptoError("NonCanonicalScalar", "bytes are not below the group order");
+    return scalar;
+  }
+
+  /** Reduces 32 little-endian bytes. */
+  static fromBytesModOrder(bytes: Uint8Array): Scalar {
+    requireBytes(bytes, "bytes", 32);
+    return Scalar.#compute(() => ops.scalarMulAdd(a, put(a, bytes), SCALAR_ONE, SCALAR_ZERO));
+  }
+
+  /** Reduces 64 little-endian bytes, which gives a uniform scalar if they are uniform. */
+  static fromBytesModOrderWide(bytes: Uint8Array): Scalar {
+    requireBytes(bytes, "bytes", 64);
+    return Scalar.#compute(() => ops.scalarReduceWide(a, put(wide, bytes)));
+  }
+
+  /** Keeps the low 255 bits, unreduced, for uses that depend on the bit pattern. */
+  static fromBits(bytes: Uint8Array): Scalar {
+    const own = copyOf(bytes, "bytes", 32);
+    own[31]! &= 0x7f;
+    return new Scalar(own);
+  }
+
+  /** Clamps as RFC 7748 and RFC 8032 do. The result is unreduced, so it still clears the cofactor. */
+  static fromClamped(bytes: Uint8Array): Scalar {
+    return new Scalar(clamp(copyOf(bytes, "bytes", 32)));
+  }
+
+  /** Reduces any integer, negative ones too. Not constant-time. */
+  static fromInteger(value: bigint | number): Scalar {
+    if (typeof value !== "bigint" && !Number.isSafeInteger(value))
+      throw new CryptoError("InvalidArgument", "value must be a bigint or a safe integer");
+    return new Scalar(bigintToBytes(((BigInt(value) % Scalar.ORDER) + Scalar.ORDER) % Scalar.ORDER, 32).reverse());
+  }
+
+  static random(random: RandomSource = randomBytes): Scalar {
+    return withRandom(random, 64, (bytes) => Scalar.fromBytesModOrderWide(bytes));
+  }
+
+  /** Reduces the SHA-512 of the parts. For another hash or a stream, give its digest to {@link fromBytesModOrderWide}. */
+  static fromHash(...parts: readonly (Uint8Array | string)[]): Scalar {
+    const digest = hash("sha512", ...parts);
+    const scalar = Scalar.fromBytesModOrderWide(digest);
+    digest.fill(0);
+    return scalar;
+  }
+
+  /** Reads a canonical scalar. */
+  static takeFrom(r: Reader): Scalar {
+    return takeChecked(r, 32, "a scalar below the group order", (bytes) =>
+      Scalar.isCanonicalVartime(bytes) ? new Scalar(bytes.slice()) : undefined,
+    );
+  }
+
+  static sample(choices: Choices): Scalar {
+    return Scalar.fromBytesModOrder(choices.bytes(32));
+  }
+
+  static sum(scalars: Iterable<Scalar>): Scalar {
+    return Scalar.#fold(scalars, Scalar.ZERO, (total, scalar) => total.add(scalar));
+  }
+
+  static product(scalars: Iterable<Scalar>): Scalar {
+    return Scalar.#fold(scalars, Scalar.ONE, (total, scalar) => total.multiply(scalar));
+  }
+
+  /** `whenZero` if `choice` is 0 and `whenOne` if it is 1, without a branch. */
+  static select(whenZero: Scalar, whenOne: Scalar, choice: 0 | 1): Scalar {
+    if ((choice & 1) !== choice) throw new CryptoError("InvalidArgument", "choice must be 0 or 1");
+    const other = bytesOfScalar(whenOne, "whenOne");
+    return new Scalar(bytesOfScalar(whenZero, "whenZero").map((byte, i) => byte ^ (-choice & (byte ^ other[i]!))));
+  }
+
+  /** Inverts many scalars for the price of one, and gives the product of the inverses too. Zero is `NotInvertible`. */
+  static batchInvert(scalars: readonly Scalar[]): { inverses: Scalar[]; product: Scalar } {
+    const prefixes = [Scalar.ONE];
+    for (const scalar of scalars) prefixes.push(prefixes.at(-1)!.multiply(scalar));
+    if (prefixes.at(-1)!.isZero())
+      throw new CryptoError("NotInvertible", `scalars[${scalars.findIndex((s) => s.isZero())}] is zero`);
+    const product = prefixes.at(-1)!.invert();
+    const inverses = new Array<Scalar>(scalars.length);
+    const running = [product];
+    for (let i = scalars.length - 1; i >= 0; i--) {
+      inverses[i] = running.at(-1)!.multiply(prefixes[i]!);
+      running.push(running.at(-1)!.multiply(scalars[i]!));
+    }
+    for (const intermediate of [...prefixes, ...running.slice(1)]) intermediate.wipe();
+    return { inverses, product };
+  }
+
+  static #compute(work: () => void): Scalar {
+    return new Scalar(secretly(() => (work(), get(a))));
+  }
+
+  static #fold(scalars: Iterable<Scalar>, start: Scalar, step: (total: Scalar, scalar: Scalar) => Scalar): Scalar {
+    let total = start;
+    for (const scalar of scalars) {
+      const previous = total;
+      total = step(previous, scalar);
+      previous.wipe();
+    }
+    return total;
+  }
+
+  add(other: Scalar): Scalar {
+    return Scalar.#compute(() =>
+      ops.scalarMulAdd(a, put(a, this.secretBytes), SCALAR_ONE, put(b, bytesOfScalar(other))),
+    );
+  }
+
+  subtract(other: Scalar): Scalar {
+    return Scalar.#compute(() =>
+      ops.scalarMulAdd(a, put(b, bytesOfScalar(other)), SCALAR_MINUS_ONE, put(a, this.secretBytes)),
+    );
+  }
+
+  negate(): Scalar {
+    return Scalar.ZERO.subtract(this);
+  }
+
+  multiply(other: Scalar): Scalar {
+    return this.multiplyAdd(other, Scalar.ZERO);
+  }
+
+  /** `this * factor + addend` */
+  multiplyAdd(factor: Scalar, addend: Scalar): Scalar {
+    return Scalar.#compute(() =>
+      ops.scalarMulAdd(a, put(a, this.secretBytes), put(b, bytesOfScalar(factor)), put(c, bytesOfScalar(addend))),
+    );
+  }
+
+  /** Throws `NotInvertible` for zero. */
+  invert(): Scalar {
+    if (this.isZero()) throw new CryptoError("NotInvertible", "zero has no inverse");
+    return Scalar.#compute(() => {
+      memory.copyWithin(a, SCALAR_ONE, SCALAR_ONE + 32);
+      put(b, this.secretBytes);
+      for (const bit of (Scalar.ORDER - 2n).toString(2)) {
+        ops.scalarMulAdd(a, a, a, SCALAR_ZERO);
+        if (bit === "1") ops.scalarMulAdd(a, a, b, SCALAR_ZERO);
+      }
+    });
+  }
+
+  reduce(): Scalar {
+    return Scalar.fromBytesModOrder(this.secretBytes);
+  }
+
+  isCanonical(): boolean {
+    return secretly(() => {
+      ops.scalarMulAdd(b, put(a, this.secretBytes), SCALAR_ONE, SCALAR_ZERO);
+      return sameBytes(a, b) === 1;
+    });
+  }
+
+  isZero(): boolean {
+    return this.equals(Scalar.ZERO);
+  }
+
+  /** Whether both stand for the same element, in constant time. */
+  override equals(other: Scalar): boolean {
+    return secretly(() => {
+      ops.scalarMulAdd(a, put(a, this.secretBytes), SCALAR_MINUS_ONE, put(b, bytesOfScalar(other)));
+      return sameBytes(a, SCALAR_ZERO) === 1;
+    });
+  }
+
+  writeTo(w: Writer): void {
+    w.writeBytes(this.secretBytes);
+  }
+
+  /** Not constant-time, and the result cannot be wiped. */
+  toBigInt(): bigint {
+    return bigintFromBytes(this.toBytes().reverse());
+  }
+
+  /** 256 bits, lowest first. */
+  toBits(): Uint8Array {
+    return Uint8Array.from({ length: 256 }, (_, i) => (this.secretBytes[i >> 3]! >> (i & 7)) & 1);
+  }
+
+  /** 256 digits, lowest first, of which at most one in any `width` (2 to 8) is nonzero, and that one odd. */
+  toNonAdjacentFormVartime(width: number): Int8Array {
+    requireWidth(width, 2, 8);
+    const digits = new Int8Array(256);
+    nonAdjacentForm(this.secretBytes, 0, width, (position, digit) => (digits[position] = digit));
+    return digits;
+  }
+
+  /** 64 digits in [-8, 8), lowest first. The last may be 8. */
+  toRadix16(): Int8Array {
+    return Int8Array.from(this.toRadix2w(4));
+  }
+
+  /** `ceil(256 / width)` digits in [-2^(width-1), 2^(width-1)), for a width of 2 to 15. The last may equal the bound. */
+  toRadix2w(width: number): Int16Array {
+    requireWidth(width, 2, 15);
+    const digits = new Int16Array(Math.ceil(256 / width));
+    signedRadix(digits, this.secretBytes, 0, width);
+    return digits;
+  }
+}

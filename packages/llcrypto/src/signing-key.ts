@@ -1,0 +1,154 @@
+import { concatBytes, equalBytes } from "@onionwire/bytes";
+import { clamp } from "./curve/digits.js";
+import { expandSeed, publicKeyOf, sign } from "./curve/eddsa.js";
+import { sha512, type WideHash } from "./curve/sha512.js";
+import { copyOf, CryptoError, requireBytes, requireInstance } from "./error.js";
+import { hash } from "./hash.js";
+import { Signature } from "./identity.js";
+import { digestOf, domainOf, type Prehash, type SignOptions } from "./prehash.js";
+import { randomBytes, type RandomSource, withRandom } from "./random.js";
+import { Scalar } from "./scalar.js";
+import { Secret } from "./values.js";
+import { VerifyingKey, type VerifyOptions } from "./verifying-key.js";
+import { X25519SecretKey } from "./x25519.js";
+
+/** Anything that makes Ed25519 signatures: a {@link SigningKey}, an {@link ExpandedSecretKey}, or your own. */
+export interface Ed25519Signer {
+  readonly verifyingKey: VerifyingKey;
+  sign(message: Uint8Array): Signature;
+}
+
+export let signWith: (hash: WideHash, key: ExpandedSecretKey, domain: Uint8Array, message: Uint8Array) => Signature;
+
+/**
+ * A secret scalar and a nonce prefix, as tor stores keys and as blinding produces them. It derives its own public
+ * key and takes none from the caller: two signatures on one message under different public keys reveal the scalar.
+ */
+export class ExpandedSecretKey extends Secret implements Ed25519Signer {
+  readonly #verifyingKey: VerifyingKey;
+
+  static {
+    signWith = (wideHash, key, domain, message) => {
+      // A message in shared memory could change between the two passes over it, which would reveal the key.
+      const steady = requireBytes(message, "message").buffer instanceof ArrayBuffer ? message : new Uint8Array(message);
+      return Signature.fromBytes(sign(wideHash, key.secretBytes, key.#publicBytes, domain, steady));
+    };
+  }
+
+  /** Out of the caller's reach, unlike `verifyingKey.bytes`. */
+  readonly #publicBytes: Uint8Array;
+
+  private constructor(bytes: Uint8Array) {
+    super(bytes);
+    this.#publicBytes = publicKeyOf(bytes);
+    this.#verifyingKey = VerifyingKey.fromBytes(this.#publicBytes);
+  }
+
+  /** 32 bytes of scalar, used as they are, then 32 of nonce prefix. */
+  static fromBytes(bytes: Uint8Array): ExpandedSecretKey {
+    return new ExpandedSecretKey(copyOf(bytes, "an expanded secret key", 64));
+  }
+
+  static fromSeed(seed: Uint8Array): ExpandedSecretKey {
+    return new ExpandedSecretKey(clamp(expandSeed(sha512, requireBytes(seed, "seed", 32))));
+  }
+
+  /** The key with which tor cross-certifies an ntor key (dir-spec appendix C). The sign bit is the public key's top bit. */
+  static fromX25519(key: X25519SecretKey): ExpandedSecretKey {
+    const scalar = clamp(requireInstance(key, X25519SecretKey, "key").toBytes());
+    const prefix = hash("sha512", scalar, "Derive high part of ed25519 key from curve25519 key\0");
+    const bytes = concatBytes(scalar, prefix.subarray(0, 32));
+    scalar.fill(0);
+    prefix.fill(0);
+    return new ExpandedSecretKey(bytes);
+  }
+
+  get verifyingKey(): VerifyingKey {
+    return this.#verifyingKey;
+  }
+
+  /** The secret scalar, reduced. */
+  toScalar(): Scalar {
+    return Scalar.fromBytesModOrder(this.secretBytes.subarray(0, 32));
+  }
+
+  sign(message: Uint8Array, options?: SignOptions): Signature {
+    return signWith(sha512, this, domainOf(options, false), message);
+  }
+
+  /** Ed25519ph. */
+  signPrehashed(prehash: Prehash, options?: SignOptions): Signature {
+    return signWith(sha512, this, domainOf(options, true), digestOf(prehash, "sha512"));
+  }
+}
+
+/** An Ed25519 key made from a 32-byte seed, which {@link toBytes} returns. */
+export class SigningKey extends Secret implements Ed25519Signer {
+  readonly #expanded: ExpandedSecretKey;
+
+  private constructor(seed: Uint8Array) {
+    super(seed);
+    this.#expanded = ExpandedSecretKey.fromSeed(seed);
+  }
+
+  static fromSeed(seed: Uint8Array): SigningKey {
+    return new SigningKey(copyOf(seed, "seed", 32));
+  }
+
+  static generate(random: RandomSource = randomBytes): SigningKey {
+    return withRandom(random, 32, (seed) => SigningKey.fromSeed(seed));
+  }
+
+  /** The seed and then the public key, as Go and libsodium store them. Throws `MismatchedKeypair` if they disagree. */
+  static fromKeypairBytes(keypair: Uint8Array): SigningKey {
+    const key = SigningKey.fromSeed(requireBytes(keypair, "keypair", 64).subarray(0, 32));
+    if (equalBytes(key.verifyingKey.bytes, keypair.subarray(32))) return key;
+    key.wipe();
+    throw new CryptoError("MismatchedKeypair", "the second half of keypair is not the public key of the first");
+  }
+
+  get verifyingKey(): VerifyingKey {
+    return this.#expanded.verifyingKey;
+  }
+
+  toKeypairBytes(): Uint8Array {
+    return concatBytes(this.secretBytes, this.verifyingKey.bytes);
+  }
+
+  /** A separate key, which has to be wiped separately. */
+  toExpanded(): ExpandedSecretKey {
+    return ExpandedSecretKey.fromSeed(this.secretBytes);
+  }
+
+  /** The unclamped scalar: the X25519 secret that matches `verifyingKey.toX25519()`. Prefer a separate key for that. */
+  toScalarBytes(): Uint8Array {
+    const expanded = expandSeed(sha512, this.secretBytes);
+    const scalar = expanded.slice(0, 32);
+    expanded.fill(0);
+    return scalar;
+  }
+
+  /** The secret scalar, clamped and reduced. */
+  toScalar(): Scalar {
+    return this.#expanded.toScalar();
+  }
+
+  sign(message: Uint8Array, options?: SignOptions): Signature {
+    return this.#expanded.sign(message, options);
+  }
+
+  /** Ed25519ph. */
+  signPrehashed(prehash: Prehash, options?: SignOptions): Signature {
+    return this.#expanded.signPrehashed(prehash, options);
+  }
+
+  /** The same as `verifyingKey.verify`. */
+  verify(message: Uint8Array, signature: Signature, options?: VerifyOptions): boolean {
+    return this.verifyingKey.verify(message, signature, options);
+  }
+
+  override wipe(): void {
+    super.wipe();
+    this.#expanded.wipe();
+  }
+}

@@ -1,0 +1,132 @@
+import type { Choices, Reader } from "@onionwire/bytes";
+import { loadPoint, POINT, put, scratch, secretly, type StoredPoint } from "./curve/core.js";
+import { decodePoint, type VerificationRule, verify } from "./curve/eddsa.js";
+import { hasSmallOrder } from "./curve/edwards.js";
+import { edwardsToMontgomery, montgomeryToEdwards } from "./curve/montgomery.js";
+import { sha512, type WideHash } from "./curve/sha512.js";
+import { copyOf, CryptoError, requireBytes, requireInstance } from "./error.js";
+import { createHasher } from "./hash.js";
+import { Ed25519Identity, Signature } from "./identity.js";
+import { digestOf, domainOf, type Prehash, type SignOptions } from "./prehash.js";
+import { PublicBytes, sampleChecked, takeChecked } from "./values.js";
+import { X25519PublicKey } from "./x25519.js";
+
+/** Settings for checking a signature. */
+export interface VerifyOptions extends SignOptions {
+  /** Default `"cofactorless"`, which is Tor's rule. */
+  rule?: VerificationRule;
+}
+
+/** Checks a signature on a message that comes in pieces. Trust no piece before {@link finish} returns true. */
+export interface StreamVerifier {
+  update(chunk: Uint8Array): StreamVerifier;
+  finish(): boolean;
+}
+
+function ruleOf(options: VerifyOptions | undefined): VerificationRule {
+  const rule = options?.rule ?? "cofactorless";
+  if (rule === "cofactorless" || rule === "strict" || rule === "zip215") return rule;
+  throw new CryptoError("InvalidArgument", 'rule must be "cofactorless", "strict" or "zip215"');
+}
+
+const point = scratch(POINT);
+export let pointOfKey: (key: VerifyingKey) => StoredPoint;
+
+/** An Ed25519 public key that is known to be a point on the curve. It prints as unpadded base64. */
+export class VerifyingKey extends PublicBytes {
+  static readonly minLength = 32;
+  readonly #point: StoredPoint;
+
+  static {
+    pointOfKey = (key) => key.#point;
+  }
+
+  private constructor(bytes: Uint8Array, decoded: StoredPoint) {
+    super(bytes);
+    this.#point = decoded;
+  }
+
+  /** Returns nothing if the bytes are not a point. Non-canonical encodings are accepted, and kept as given. */
+  static tryFromBytes(bytes: Uint8Array): VerifyingKey | undefined {
+    const own = copyOf(bytes, "key", 32);
+    const decoded = decodePoint(own);
+    return decoded && new VerifyingKey(own, decoded);
+  }
+
+  /** Throws `InvalidPoint` if the bytes are not a point. */
+  static fromBytes(bytes: Uint8Array): VerifyingKey {
+    const key = VerifyingKey.tryFromBytes(bytes);
+    if (!key) throw new CryptoError("InvalidPoint", "key is not the encoding of a point on the Ed25519 curve");
+    return key;
+  }
+
+  static fromIdentity(identity: Ed25519Identity): VerifyingKey {
+    return VerifyingKey.fromBytes(requireInstance(identity, Ed25519Identity, "identity").bytes);
+  }
+
+  /** The key that an X25519 key maps to, given the sign of x, or nothing for a key on the twist. */
+  static fromX25519(key: X25519PublicKey, sign: 0 | 1): VerifyingKey | undefined {
+    if (sign !== 0 && sign !== 1) throw new CryptoError("InvalidArgument", "sign must be 0 or 1");
+    const bytes = secretly(() => montgomeryToEdwards(requireInstance(key, X25519PublicKey, "key").bytes, sign));
+    return bytes && VerifyingKey.tryFromBytes(bytes);
+  }
+
+  static takeFrom(r: Reader): VerifyingKey {
+    return takeChecked(r, 32, "a point on the Ed25519 curve", (bytes) => VerifyingKey.tryFromBytes(bytes));
+  }
+
+  static sample(choices: Choices): VerifyingKey {
+    return sampleChecked(choices, 32, (bytes) => VerifyingKey.tryFromBytes(bytes));
+  }
+
+  toIdentity(): Ed25519Identity {
+    return Ed25519Identity.fromBytes(this.bytes);
+  }
+
+  toX25519(): X25519PublicKey {
+    return X25519PublicKey.fromBytes(edwardsToMontgomery(loadPoint(point, this.#point)));
+  }
+
+  /** Whether the key has small order, so that anyone can make signatures for it. Only the strict rule refuses these. */
+  isWeak(): boolean {
+    return hasSmallOrder(loadPoint(point, this.#point));
+  }
+
+  verify(message: Uint8Array, signature: Signature, options?: VerifyOptions): boolean {
+    return verifyWith(sha512, this, domainOf(options, false), message, signature, options);
+  }
+
+  /** Ed25519ph. */
+  verifyPrehashed(prehash: Prehash, signature: Signature, options?: VerifyOptions): boolean {
+    return verifyWith(sha512, this, domainOf(options, true), digestOf(prehash, "sha512"), signature, options);
+  }
+
+  /** The same check as {@link verify}, without holding the message in memory. */
+  verifyStream(signature: Signature, options?: VerifyOptions): StreamVerifier {
+    const { bytes, r } = requireInstance(signature, Signature, "signature");
+    const rule = ruleOf(options);
+    const hasher = createHasher("sha512").update(domainOf(options, false)).update(r).update(this.bytes);
+    const verifier: StreamVerifier = {
+      update: (chunk) => (hasher.update(requireBytes(chunk, "chunk")), verifier),
+      finish: () => verify(this.#point, bytes, rule, (out) => put(out, hasher.copy().digest())),
+    };
+    return verifier;
+  }
+}
+
+export function verifyWith(
+  hash: WideHash,
+  key: VerifyingKey,
+  domain: Uint8Array,
+  message: Uint8Array,
+  signature: Signature,
+  options?: VerifyOptions,
+): boolean {
+  const parts = [
+    domain,
+    requireInstance(signature, Signature, "signature").r,
+    key.bytes,
+    requireBytes(message, "message"),
+  ];
+  return verify(pointOfKey(key), signature.bytes, ruleOf(options), (out) => hash(out, parts));
+}

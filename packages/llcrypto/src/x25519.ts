@@ -1,0 +1,72 @@
+import type { Choices, Reader } from "@onionwire/bytes";
+import { POINT, put, scratch, secretly } from "./curve/core.js";
+import { clamp } from "./curve/digits.js";
+import { edwardsToMontgomery, ladder } from "./curve/montgomery.js";
+import { multiplyBase } from "./curve/multiply.js";
+import { copyOf, CryptoError, requireBytes, requireInstance } from "./error.js";
+import { randomBytes, type RandomSource, withRandom } from "./random.js";
+import { PublicBytes, Secret } from "./values.js";
+
+const scalar = scratch(32);
+const product = scratch(POINT);
+
+/** A Curve25519 u-coordinate. Any 32 bytes are one, on the curve or on its twist. It prints as unpadded base64. */
+export class X25519PublicKey extends PublicBytes {
+  static readonly minLength = 32;
+  declare protected readonly x25519PublicKey: never;
+
+  static fromBytes(bytes: Uint8Array): X25519PublicKey {
+    return new X25519PublicKey(copyOf(bytes, "an X25519 public key", 32));
+  }
+
+  static takeFrom(r: Reader): X25519PublicKey {
+    return new X25519PublicKey(r.take(32).slice());
+  }
+
+  static sample(choices: Choices): X25519PublicKey {
+    return new X25519PublicKey(choices.bytes(32));
+  }
+}
+
+function withClamped(secret: Uint8Array, work: () => Uint8Array): Uint8Array {
+  const clamped = clamp(new Uint8Array(secret));
+  return secretly(() => {
+    put(scalar, clamped);
+    clamped.fill(0);
+    return work();
+  });
+}
+
+/** The bare function of RFC 7748. It returns zeros for a point of small order; {@link X25519SecretKey} refuses those. */
+export function x25519(secret: Uint8Array, u: Uint8Array): Uint8Array {
+  requireBytes(u, "u", 32);
+  return withClamped(requireBytes(secret, "secret", 32), () => ladder(scalar, u));
+}
+
+/** A Diffie-Hellman secret. It is kept as given, and clamped when used. */
+export class X25519SecretKey extends Secret {
+  #publicKey: X25519PublicKey | undefined;
+
+  static fromBytes(bytes: Uint8Array): X25519SecretKey {
+    return new X25519SecretKey(copyOf(bytes, "an X25519 secret key", 32));
+  }
+
+  static generate(random: RandomSource = randomBytes): X25519SecretKey {
+    return withRandom(random, 32, (bytes) => X25519SecretKey.fromBytes(bytes));
+  }
+
+  get publicKey(): X25519PublicKey {
+    // The Edwards base table is three times as fast as the ladder.
+    return (this.#publicKey ??= X25519PublicKey.fromBytes(
+      withClamped(this.secretBytes, () => edwardsToMontgomery(multiplyBase(product, scalar))),
+    ));
+  }
+
+  /** The shared secret. Throws `WeakKey` if the peer's key has small order, since anyone could then compute it. */
+  diffieHellman(peer: X25519PublicKey): Uint8Array {
+    const shared = x25519(this.secretBytes, requireInstance(peer, X25519PublicKey, "peer").bytes);
+    if (shared.reduce((bits, byte) => bits | byte) === 0)
+      throw new CryptoError("WeakKey", "the peer's X25519 key has small order");
+    return shared;
+  }
+}
