@@ -1,0 +1,89 @@
+// The ways to name and reach a relay (tor-spec §5.1.2).
+import {
+  type Codec,
+  counted,
+  field,
+  Ipv4Address,
+  Ipv6Address,
+  restBytes,
+  SocketAddress,
+  taggedUnion,
+  u8,
+  u16,
+} from "@onionwire/bytes";
+import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
+
+/** An ORPort on IPv4. */
+export class Ipv4Specifier {
+  readonly type = "ipv4";
+  @field(Ipv4Address) address!: Ipv4Address;
+  @field(u16) port!: number;
+}
+
+/** An ORPort on IPv6. */
+export class Ipv6Specifier {
+  readonly type = "ipv6";
+  @field(Ipv6Address) address!: Ipv6Address;
+  @field(u16) port!: number;
+}
+
+/** The relay's RSA fingerprint. */
+export class RsaSpecifier {
+  readonly type = "rsa";
+  @field(RsaIdentity) identity!: RsaIdentity;
+}
+
+/** The relay's Ed25519 identity. */
+export class Ed25519Specifier {
+  readonly type = "ed25519";
+  @field(Ed25519Identity) identity!: Ed25519Identity;
+}
+
+/** A specifier of a type that is not assigned yet. */
+export class UnknownSpecifier {
+  readonly type = "unknown";
+  code!: number;
+  @field(restBytes) body!: Uint8Array;
+}
+
+/** One link specifier; `switch` on its `type`. */
+export type LinkSpecifier = Ipv4Specifier | Ipv6Specifier | RsaSpecifier | Ed25519Specifier | UnknownSpecifier;
+
+/** Reads and writes one link specifier. */
+export const LinkSpecifier: Codec<LinkSpecifier> = taggedUnion(
+  u8,
+  "type",
+  { 0: Ipv4Specifier, 1: Ipv6Specifier, 2: RsaSpecifier, 3: Ed25519Specifier },
+  { length: u8, unknown: UnknownSpecifier },
+);
+
+/** Reads and writes a counted list, as in EXTEND2 and onion service descriptors. */
+export const LinkSpecifiers: Codec<LinkSpecifier[]> = counted(u8, LinkSpecifier);
+
+/** Where a relay listens, and who it must prove to be. */
+export interface RelayLocation {
+  readonly addresses: readonly SocketAddress[];
+  readonly fingerprint?: RsaIdentity | undefined;
+  readonly ed25519Identity?: Ed25519Identity | undefined;
+}
+
+/** The specifiers for a relay, in the order that tor sends them. */
+export function linkSpecifiersOf({ addresses, fingerprint, ed25519Identity }: RelayLocation): LinkSpecifier[] {
+  const specifiers: LinkSpecifier[] = [];
+  for (const { address, port } of addresses) if (address.family === 4) specifiers.push({ type: "ipv4", address, port });
+  if (fingerprint) specifiers.push({ type: "rsa", identity: fingerprint });
+  if (ed25519Identity) specifiers.push({ type: "ed25519", identity: ed25519Identity });
+  for (const { address, port } of addresses) if (address.family === 6) specifiers.push({ type: "ipv6", address, port });
+  return specifiers;
+}
+
+/** What a list of specifiers says. Of two identities of one kind, the first is taken. */
+export function locationOf(specifiers: readonly LinkSpecifier[]): RelayLocation {
+  return {
+    addresses: specifiers
+      .filter((s) => s.type === "ipv4" || s.type === "ipv6")
+      .map((s) => new SocketAddress(s.address, s.port)),
+    fingerprint: specifiers.find((s) => s.type === "rsa")?.identity,
+    ed25519Identity: specifiers.find((s) => s.type === "ed25519")?.identity,
+  };
+}

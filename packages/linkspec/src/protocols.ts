@@ -1,0 +1,114 @@
+import { type Choices, quote } from "@onionwire/bytes";
+import { LinkspecError } from "./error.js";
+
+/** The subprotocols that have a number on the wire, which is their index here. */
+export const PROTOCOL_NAMES = [
+  "Link",
+  "LinkAuth",
+  "Relay",
+  "DirCache",
+  "HSDir",
+  "HSIntro",
+  "HSRend",
+  "Desc",
+  "Microdesc",
+  "Cons",
+  "Padding",
+  "FlowCtrl",
+  "Conflux",
+] as const;
+
+/** A subprotocol's name. Names that are not listed work too. */
+export type ProtocolName = (typeof PROTOCOL_NAMES)[number] | (string & {});
+
+const MAX_VERSION = 63;
+
+/** Reads versions such as `1-3,5`, or returns nothing if they are malformed. */
+export function parseVersions(text: string): number[] | undefined {
+  const versions = new Set<number>();
+  for (const range of text === "" ? [] : text.split(",")) {
+    const match = /^(\d{1,2})(?:-(\d{1,2}))?$/.exec(range);
+    const [low, high] = [Number(match?.[1]), Number(match?.[2] ?? match?.[1])];
+    if (!(low <= high && high <= MAX_VERSION)) return undefined;
+    for (let version = low; version <= high; version++) versions.add(version);
+  }
+  return [...versions].sort((a, b) => a - b);
+}
+
+export function formatVersions(versions: readonly number[]): string {
+  return versions
+    .map((version, i) =>
+      versions[i - 1] !== version - 1 ? `,${version}` : versions[i + 1] !== version + 1 ? `-${version}` : "",
+    )
+    .join("")
+    .slice(1);
+}
+
+/** An immutable set of subprotocol versions, as in `Link=3-5 Relay=2-6` (tor-spec §9). */
+export class Protocols {
+  /** Ascending versions by name. It has no prototype, so any name is safe to look up. */
+  readonly versions: Readonly<Record<string, readonly number[] | undefined>>;
+
+  private constructor(entries: Iterable<[string, readonly number[]]>) {
+    const versions = Object.create(null) as Record<string, readonly number[]>;
+    for (const [name, list] of entries) versions[name] = Object.freeze(list);
+    this.versions = Object.freeze(versions);
+    Object.freeze(this);
+  }
+
+  static parse(text: string): Protocols {
+    const entries = new Map<string, number[]>();
+    for (const entry of text.split(/[ \t]+/).filter(Boolean)) {
+      const [, name, ranges] = /^([\w-]{1,100})=(.*)$/.exec(entry) ?? [];
+      const versions = ranges === undefined ? undefined : parseVersions(ranges);
+      if (!name || !versions)
+        throw new LinkspecError(`expected NAME=VERSIONS with versions up to ${MAX_VERSION}, found ${quote(entry)}`);
+      if (entries.has(name)) throw new LinkspecError(`subprotocol ${name} is listed twice`);
+      entries.set(name, versions);
+    }
+    return new Protocols(entries);
+  }
+
+  static sample(choices: Choices): Protocols {
+    const ranges = (): string => Array.from({ length: choices.integer(0, 4) }, () => choices.integer(1, 8)).join(",");
+    return Protocols.parse(
+      ["Link", "Relay", "Future"]
+        .slice(0, choices.integer(0, 3))
+        .map((name) => `${name}=${ranges()}`)
+        .join(" "),
+    );
+  }
+
+  supports(name: ProtocolName, version: number): boolean {
+    return this.versions[name]?.includes(version) ?? false;
+  }
+
+  supportsAll(required: Protocols): boolean {
+    return Object.keys(this.missing(required).versions).length === 0;
+  }
+
+  /** The versions in `required` that are not in this set. */
+  missing(required: Protocols): Protocols {
+    const lacking = required
+      .#entries()
+      .map(([name, versions]): [string, number[]] => [
+        name,
+        versions.filter((version) => !this.supports(name, version)),
+      ]);
+    return new Protocols(lacking.filter(([, versions]) => versions.length > 0));
+  }
+
+  toString(): string {
+    return this.#entries()
+      .map(([name, versions]) => `${name}=${formatVersions(versions)}`)
+      .join(" ");
+  }
+
+  toJSON(): Protocols["versions"] {
+    return this.versions;
+  }
+
+  #entries(): [string, readonly number[]][] {
+    return Object.entries(this.versions) as [string, readonly number[]][];
+  }
+}
