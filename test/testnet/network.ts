@@ -1,0 +1,249 @@
+// A private Tor network on loopback: 3 authorities, 3 relays, 2 exits, and on request a client and onion services.
+import { execFile, spawn } from "node:child_process";
+import { createHash, generateKeyPairSync } from "node:crypto";
+import { once } from "node:events";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
+import { toBase32 } from "onionwire/bytes";
+import { socksConnect } from "./control.js";
+
+const VOTING_INTERVAL = 20;
+/** On a testing network an onion time period is 24 voting intervals. */
+export const PERIOD_MINUTES = (24 * VOTING_INTERVAL) / 60;
+const ROUTERS = ["auth0", "auth1", "auth2", "relay0", "relay1", "relay2", "exit0", "exit1"];
+
+export async function until(what, condition, seconds = 120) {
+  let cause;
+  for (const deadline = Date.now() + 1000 * seconds; Date.now() < deadline; await sleep(200)) {
+    try {
+      const result = await condition();
+      if (result) return result;
+    } catch (error) {
+      cause = error;
+    }
+  }
+  throw new Error(`timed out waiting for ${what}`, { cause });
+}
+
+async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
+  await Promise.all(servers.map((server) => once(server, "listening")));
+  const ports = servers.map((server) => server.address().port);
+  await Promise.all(servers.map((server) => once(server.close(), "close")));
+  return ports;
+}
+
+async function makeKeys(node) {
+  const keys = join(node.dir, "keys");
+  mkdirSync(keys, { recursive: true, mode: 0o700 });
+  const { privateKey, publicKey } = generateKeyPairSync("rsa", { modulusLength: 1024 });
+  writeFileSync(join(keys, "secret_id_key"), privateKey.export({ type: "pkcs1", format: "pem" }));
+  node.fingerprint = createHash("sha1")
+    .update(publicKey.export({ type: "pkcs1", format: "der" }))
+    .digest("hex")
+    .toUpperCase();
+  if (!node.nickname.startsWith("auth")) return;
+  const gencert = promisify(execFile)(
+    "tor-gencert",
+    ["--create-identity-key", "--passphrase-fd", "0", "-m", "12", "-a", `127.0.0.1:${node.dirPort}`],
+    { cwd: keys },
+  );
+  gencert.child.stdin.end("throwaway\n");
+  await gencert;
+  node.v3ident = /^fingerprint (\w+)/m.exec(readFileSync(join(keys, "authority_certificate"), "utf8"))[1];
+}
+
+function commonConfig(node, authorities) {
+  return [
+    "TestingTorNetwork 1",
+    "UseDefaultFallbackDirs 0",
+    ...authorities.map(
+      (a) =>
+        `DirAuthority ${a.nickname} orport=${a.orPort} no-v2 v3ident=${a.v3ident} 127.0.0.1:${a.dirPort} ${a.fingerprint}`,
+    ),
+    `DataDirectory ${node.dir}`,
+    `Log ${process.env.ONIONWIRE_TOR_LOG ?? "notice"} file ${join(node.dir, "log")}`,
+    `ControlPort 127.0.0.1:${node.controlPort}`,
+    "CookieAuthentication 1",
+    `SocksPort ${node.nickname === "client" ? `127.0.0.1:${node.socksPort}` : 0}`,
+    `__OwningControllerProcess ${process.pid}`, // tor exits by itself if this process dies
+    "PathsNeededToBuildCircuits 0.95",
+    "Schedulers Vanilla", // three times the throughput of the default on loopback
+    "SafeLogging 0",
+    "ProtocolWarnings 1", // a relay then logs why it refused a cell
+  ];
+}
+
+function routerConfig(node, root) {
+  const lines = [
+    `Nickname ${node.nickname}`,
+    `ContactInfo ${node.nickname}@example.invalid`,
+    `ORPort 127.0.0.1:${node.orPort} IPv4Only`,
+    `DirPort 127.0.0.1:${node.dirPort}`,
+    "Address 127.0.0.1",
+    "AddressDisableIPv6 1",
+    "AssumeReachable 1",
+    "ShutdownWaitLength 0",
+    "ServerDNSDetectHijacking 0",
+    `ServerDNSResolvConfFile ${join(root, "resolv.conf")}`,
+    ...(node.nickname.startsWith("exit")
+      ? ["ExitRelay 1", "ExitPolicy accept 127.0.0.0/8:*, reject *:*"]
+      : ["ExitRelay 0"]),
+  ];
+  if (!node.v3ident) return lines;
+  return [
+    ...lines,
+    "AuthoritativeDirectory 1",
+    "V3AuthoritativeDirectory 1",
+    ...["V3Auth", "TestingV3AuthInitial"].flatMap((prefix) => [
+      `${prefix}VotingInterval ${VOTING_INTERVAL}`,
+      `${prefix}VoteDelay 2`,
+      `${prefix}DistDelay 2`,
+    ]),
+    `TestingV3AuthVotingStartOffset ${node.votingOffset}`,
+    "TestingDirAuthVoteHSDir *",
+    `TestingDirAuthVoteGuard ${ROUTERS.slice(0, 6).join(",")}`,
+    "TestingDirAuthVoteGuardIsStrict 1",
+    "TestingDirAuthVoteExit exit0,exit1",
+    "TestingDirAuthVoteExitIsStrict 1",
+    `ConsensusParams hsdir_interval=${PERIOD_MINUTES}`,
+  ];
+}
+
+/**
+ * Starts the network and waits until it carries traffic. With `client`, tor's own client joins it. With `onionPort`,
+ * so do an open and a restricted onion service, whose port 80 leads to that port on loopback.
+ */
+export async function startTestnet({ client = false, onionPort = 0 } = {}) {
+  const root = mkdtempSync(join(tmpdir(), "onionwire-testnet-"));
+  const ports = await freePorts(40);
+  const nodes = Object.fromEntries(
+    [...ROUTERS, "service", "client"].map((nickname) => {
+      const [orPort, dirPort, controlPort, socksPort] = ports.splice(0, 4);
+      return [nickname, { nickname, dir: join(root, nickname), orPort, dirPort, controlPort, socksPort }];
+    }),
+  );
+  const routers = ROUTERS.map((name) => nodes[name]);
+  const authorities = routers.slice(0, 3);
+  const read = (node, file) => (existsSync(join(node.dir, file)) ? readFileSync(join(node.dir, file), "latin1") : "");
+  const logs = (group, text) =>
+    until(`"${text}" from ${group[0].nickname}`, () => group.every((node) => read(node, "log").includes(text)));
+  const listsAll = (node, file) => read(node, file).match(/^r /gm)?.length >= routers.length;
+
+  function launch(node, lines = node.lines) {
+    mkdirSync(node.dir, { recursive: true, mode: 0o700 });
+    node.lines = lines;
+    writeFileSync(join(node.dir, "torrc"), [...commonConfig(node, authorities), ...lines, ""].join("\n"));
+    node.process = spawn("tor", ["--defaults-torrc", join(root, "empty"), "-f", join(node.dir, "torrc")], {
+      stdio: "ignore",
+    });
+    node.exited = once(node.process, "exit");
+  }
+
+  const network = {
+    nodes,
+    routers,
+    /** The authorities' identity fingerprints. */
+    authorities: [],
+    onions: {},
+    read,
+    restart: (nickname) => launch(nodes[nickname]),
+    /** An HTTP request to an authority's DirPort. */
+    async fetchDir(path, init) {
+      const response = await fetch(`http://127.0.0.1:${nodes.auth0.dirPort}${path}`, {
+        ...init,
+        headers: { "accept-encoding": "identity", ...init?.headers },
+      });
+      if (!response.ok) throw new Error(`${path}: ${response.status} ${response.statusText}`);
+      return new Uint8Array(await response.arrayBuffer());
+    },
+    async kill(nickname) {
+      nodes[nickname].process?.kill("SIGKILL");
+      await nodes[nickname].exited;
+    },
+    async stop() {
+      await Promise.all(Object.keys(nodes).map((nickname) => network.kill(nickname)));
+      rmSync(root, { recursive: true, force: true });
+    },
+  };
+
+  async function startOnionServices() {
+    const { publicKey, privateKey } = generateKeyPairSync("x25519");
+    const [publicText, secretText] = [
+      publicKey.export({ format: "jwk" }).x,
+      privateKey.export({ format: "jwk" }).d,
+    ].map((key) => toBase32(Buffer.from(key, "base64url")).toUpperCase());
+    const dirs = { open: join(nodes.service.dir, "open"), restricted: join(nodes.service.dir, "restricted") };
+    mkdirSync(join(dirs.restricted, "authorized_clients"), { recursive: true, mode: 0o700 });
+    writeFileSync(join(dirs.restricted, "authorized_clients", "client.auth"), `descriptor:x25519:${publicText}\n`);
+    launch(
+      nodes.service,
+      Object.values(dirs).flatMap((dir) => [`HiddenServiceDir ${dir}`, `HiddenServicePort 80 127.0.0.1:${onionPort}`]),
+    );
+    for (const [name, dir] of Object.entries(dirs)) {
+      network.onions[name] = {
+        dir,
+        address: (await until("an onion address", () => readFileSync(join(dir, "hostname"), "utf8"))).trim(),
+      };
+    }
+    const { restricted } = network.onions;
+    restricted.clientKey = secretText;
+    restricted.clientKeyFile = join(root, "client-keys", "client.auth_private");
+    mkdirSync(join(root, "client-keys"), { mode: 0o700 });
+    writeFileSync(restricted.clientKeyFile, `${restricted.address.slice(0, 56)}:descriptor:x25519:${secretText}\n`);
+  }
+
+  async function startClient() {
+    // A loopback-only exit policy is summarized as "reject 1-65535", so only server descriptors show the exits.
+    launch(nodes.client, [
+      "UseMicrodescriptors 0",
+      ...(onionPort ? [`ClientOnionAuthDir ${join(root, "client-keys")}`] : []),
+    ]);
+    await logs([nodes.client], "Bootstrapped 100%");
+    const probe = createServer((socket) => socket.on("error", () => {}).end()).listen(0, "127.0.0.1");
+    await once(probe, "listening");
+    try {
+      for (const [host, port] of [
+        ["127.0.0.1", probe.address().port],
+        ...Object.values(network.onions).map(({ address }) => [address, 80]),
+      ]) {
+        await until(`a connection to ${host}`, async () =>
+          (await socksConnect(nodes.client.socksPort, host, port, "probe")).destroy(),
+        );
+      }
+    } finally {
+      probe.close();
+    }
+  }
+
+  try {
+    writeFileSync(join(root, "empty"), "");
+    writeFileSync(join(root, "resolv.conf"), "nameserver 127.0.0.1\n");
+    await Promise.all(routers.map(makeKeys));
+    network.authorities = authorities.map(({ v3ident }) => v3ident);
+    // The first consensus comes 9 seconds from now, whatever the clock says.
+    const votingOffset = (Math.floor(Date.now() / 1000) + 9) % VOTING_INTERVAL;
+    for (const node of authorities) launch(node, routerConfig({ ...node, votingOffset }, root));
+    await logs(authorities, "Bootstrapped 0%");
+    for (const node of routers.slice(3)) launch(node, routerConfig(node, root));
+    await until("a full consensus", () =>
+      authorities.every((node) => listsAll(node, "cached-consensus") && listsAll(node, "cached-microdesc-consensus")),
+    );
+    // A reload clears the back-off from their failed downloads.
+    for (const node of routers.slice(3)) node.process.kill("SIGHUP");
+    await until("every relay to have the consensus", () =>
+      routers.every((node) => listsAll(node, "cached-microdesc-consensus")),
+    );
+    await logs(routers, "Bootstrapped 100%");
+    if (onionPort) await startOnionServices();
+    if (client || onionPort) await startClient();
+    return network;
+  } catch (error) {
+    await network.stop();
+    throw error;
+  }
+}
