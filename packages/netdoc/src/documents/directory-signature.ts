@@ -1,0 +1,117 @@
+// The signatures on a consensus, and the rule that counts them (dir-spec §3.4.1).
+import { isBytes, isoTime, plural } from "@onionwire/bytes";
+import type { RsaIdentity } from "@onionwire/llcrypto";
+import { NetdocError } from "../error.js";
+import { parseNetdocs } from "../input/parse-netdoc.js";
+import { arg, covered, object } from "../schema/decorators.js";
+import type { SignedText } from "../schema/signed-text.js";
+import type { ValueType } from "../schema/value-type.js";
+import { type Check, type Checker, contentOf, type Unverified } from "../schema/verification.js";
+import { objectBytes } from "../values/basic.js";
+import { hexFingerprint } from "../values/keys.js";
+import { AuthorityCert, type AuthorityOptions, checkCertification, trustedAuthorities } from "./authority-cert.js";
+
+/** It is left out for SHA-1, in which case the first argument is a fingerprint. */
+const algorithm: ValueType<string> = {
+  read: (item) => (item.nextLength === 40 ? "sha1" : item.next("a digest algorithm")),
+  write: (out, value) => (value === "sha1" ? undefined : out.argument(value)),
+  sample: (choices) => choices.pick(["sha1", "sha256", "sha3-256"]),
+};
+
+/** One authority's signature on a status document. */
+export class AuthoritySignature {
+  /** `sha1` or `sha256`. A signature with any other is skipped. */
+  @arg(algorithm) algorithm!: string;
+  /** The authority's identity. */
+  @arg(hexFingerprint) fingerprint!: RsaIdentity;
+  /** The fingerprint of the signing key, which selects among the authority's certificates. */
+  @arg(hexFingerprint) signingKeyDigest!: RsaIdentity;
+  @object(objectBytes("SIGNATURE")) signature!: Uint8Array;
+}
+
+export function statusDigest(text: SignedText, { algorithm: name }: { algorithm: string }): Uint8Array | undefined {
+  return name === "sha1" || name === "sha256" ? text.hash(name, "first-keyword") : undefined;
+}
+
+/** A signature inside the document that it signs. */
+export class DirectorySignature extends AuthoritySignature {
+  /** What is signed, if the algorithm is known. */
+  @covered(statusDigest) digest!: Uint8Array | undefined;
+}
+
+/** What checking a consensus needs. */
+export interface ConsensusOptions extends AuthorityOptions {
+  /** The authorities' certificates, parsed or as a file's content. They are checked here, so need not be beforehand. */
+  certs: Iterable<AuthorityCert | Unverified<AuthorityCert>> | Uint8Array | string;
+}
+
+export function certsOf({ certs }: ConsensusOptions): AuthorityCert[] {
+  if (certs === undefined)
+    throw new NetdocError("InvalidArgument", "a consensus needs the option certs: the authorities' certificates");
+  const parsed = typeof certs === "string" || isBytes(certs) ? parseNetdocs(AuthorityCert, certs) : certs;
+  return Array.from(parsed, (cert) => contentOf<AuthorityCert>(cert));
+}
+
+function isGenuine(cert: AuthorityCert): boolean {
+  let genuine = true;
+  checkCertification(cert, { require: (_, holds) => (genuine &&= holds) });
+  return genuine;
+}
+
+type Signature = AuthoritySignature & { digest: Uint8Array | undefined };
+
+/** The latest-expiring certificate under which the signature is good, or why there is none. */
+function judge(entry: Signature, certs: readonly AuthorityCert[]): AuthorityCert | Pick<Check, "status" | "detail"> {
+  if (!entry.digest) return { status: "unchecked", detail: "unknown digest algorithm" };
+  const matching = certs.filter(
+    (cert) =>
+      cert.identityKey.identity.equals(entry.fingerprint) && cert.signingKey.identity.equals(entry.signingKeyDigest),
+  );
+  if (matching.length === 0) return { status: "unchecked", detail: "no certificate for its signing key" };
+  const cert = matching.toSorted((a, b) => b.expires.getTime() - a.expires.getTime()).find(isGenuine);
+  if (!cert) return { status: "bad", detail: "its certificate has a wrong signature" };
+  return cert.signingKey.verify(entry.digest, entry.signature) ? cert : { status: "bad", detail: "wrong signature" };
+}
+
+/**
+ * More than half of the trusted authorities must have signed, each counted once. Like tor, this refuses an expired
+ * certificate but not one dated later than `at`. Returns the check of those dates, to be made after the document's own.
+ */
+export function checkQuorum(
+  check: Checker,
+  name: string,
+  signatures: readonly Signature[],
+  options: ConsensusOptions,
+  at: Date,
+): () => void {
+  const certs = certsOf(options);
+  const trusted = trustedAuthorities(options);
+  const needed = Math.floor(trusted.size / 2) + 1;
+  const signers = new Map<string, Date>();
+  const problems = new Map<string, number>();
+  for (const entry of signatures) {
+    const subject = entry.fingerprint.toHex();
+    const counted = (signers.get(subject) ?? -Infinity) >= at;
+    const result = !trusted.has(subject)
+      ? { status: "unchecked" as const, detail: "not a trusted authority" }
+      : counted
+        ? { status: "unchecked" as const, detail: "authority already counted" }
+        : judge(entry, certs);
+    if (result instanceof AuthorityCert) {
+      signers.set(subject, result.expires);
+      check.note(
+        result.expires < at
+          ? { name, subject, status: "good", detail: `its certificate expired at ${isoTime(result.expires)}` }
+          : { name, subject, status: "good" },
+      );
+    } else {
+      problems.set(result.detail!, (problems.get(result.detail!) ?? 0) + 1);
+      check.note({ name, subject, ...result });
+    }
+  }
+  const why = [...problems].map(([detail, count]) => `; ${count}: ${detail}`).join("");
+  const shortfall = `${plural(signers.size, "good signature")}, but ${needed} of the ${trusted.size} trusted authorities must sign${why}`;
+  check.require("quorum", signers.size >= needed, shortfall, "InsufficientSignatures");
+  const quorumExpires = [...signers.values()].sort((a, b) => b.getTime() - a.getTime())[needed - 1];
+  return () => check.period("signing certificates", at, undefined, quorumExpires);
+}

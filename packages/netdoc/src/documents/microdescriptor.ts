@@ -1,0 +1,97 @@
+// The part of a server descriptor that clients need (dir-spec §3.3).
+import type { Choices, IpAddress, SocketAddress } from "@onionwire/bytes";
+import {
+  adopter,
+  Digest,
+  type Ed25519Identity,
+  hash,
+  type RsaIdentity,
+  type RsaPublicKey,
+  type X25519PublicKey,
+} from "@onionwire/llcrypto";
+import type { Protocols } from "@onionwire/linkspec";
+import { computed, item } from "../schema/decorators.js";
+import type { Refuse } from "../schema/parser.js";
+import { unknownItems } from "../schema/unknown.js";
+import type { ValueType } from "../schema/value-type.js";
+import { Family, family, familyIds } from "../values/family.js";
+import { base64Fingerprint, ed25519Identity, rsa1024Key, socketAddress, x25519Key } from "../values/keys.js";
+import { addressOf, PortPolicy, portPolicy } from "../values/policy.js";
+import { protocols } from "../values/version.js";
+
+/** The keyword has to stay, since it introduces the document, but the key went with the TAP handshake. */
+const optionalTapKey: ValueType<RsaPublicKey | undefined> = {
+  takes: "object",
+  allowsAbsence: true,
+  read: (line) => (line.hasObject ? rsa1024Key.read(line) : undefined),
+  write: (out, key) => key && rsa1024Key.write(out, key),
+  sample: (choices) => (choices.integer(0, 1) ? rsa1024Key.sample!(choices) : undefined),
+};
+
+/** An `id` line. One of an unknown kind keeps its text. */
+export type RelayId =
+  | { readonly kind: "ed25519"; readonly identity: Ed25519Identity }
+  | { readonly kind: "rsa1024"; readonly identity: RsaIdentity }
+  | { readonly kind: "unknown"; readonly name: string; readonly text: string };
+
+const relayId: ValueType<RelayId> = {
+  read(line) {
+    const kind = line.next("a kind of identity");
+    if (kind === "ed25519") return { kind, identity: ed25519Identity.read(line) };
+    return kind === "rsa1024"
+      ? { kind, identity: base64Fingerprint.read(line) }
+      : { kind: "unknown", name: kind, text: line.next("an identity") };
+  },
+  write(out, id) {
+    out.argument(id.kind === "unknown" ? id.name : id.kind);
+    out.argument(id.kind === "unknown" ? id.text : id.identity.toBase64());
+  },
+  sample: (choices) => ({ kind: "ed25519", identity: ed25519Identity.sample!(choices) }),
+};
+
+const NO_IDS: readonly string[] = Object.freeze([]);
+const OwnDigest = adopter(Digest);
+
+/** A relay's keys, family and port policies. It is unsigned: trust it because a consensus lists its {@link digest}. */
+export class Microdescriptor {
+  readonly type = "microdescriptor";
+  @item("onion-key", optionalTapKey) tapKey!: RsaPublicKey | undefined;
+  /** Absent before 2013. */
+  @item.optional("ntor-onion-key", x25519Key) ntorKey?: X25519PublicKey;
+  @item.many("a", socketAddress, { lenient: true }) orAddresses!: SocketAddress[];
+  @item.default("family", family, Family.EMPTY) family!: Family;
+  @item.default("family-ids", familyIds, NO_IDS) familyIds!: readonly string[];
+  @item.default("p", portPolicy, PortPolicy.REJECT_ALL) exitPolicy!: PortPolicy;
+  @item.default("p6", portPolicy, PortPolicy.REJECT_ALL) ipv6Policy!: PortPolicy;
+  @item.optional("pr", protocols) protocols?: Protocols;
+  @item.many("id", relayId) ids!: RelayId[];
+  @computed((bytes) => new OwnDigest(hash("sha256", bytes))) digest!: Digest;
+  /** From {@link ids}. Absent before 2015, and for some relays until 2020. */
+  ed25519Identity?: Ed25519Identity;
+
+  /** Whether the summary for the address's family allows the port. A summary says nothing of single addresses. */
+  allows(address: IpAddress | string, port: number): boolean {
+    return (addressOf(address).family === 4 ? this.exitPolicy : this.ipv6Policy).allows(port);
+  }
+
+  /** @hidden */
+  validate(refuse: Refuse): void {
+    if (!this.tapKey && !this.ntorKey)
+      refuse("onion-key", "the microdescriptor has neither an RSA onion key nor an ntor-onion-key");
+    for (let i = 0; i < this.ids.length; i++) {
+      const id = this.ids[i]!;
+      if (id.kind !== "ed25519") continue;
+      if (this.ed25519Identity) refuse("id", "a relay has only one Ed25519 identity", i);
+      this.ed25519Identity = id.identity;
+    }
+    if (unknownItems(this).some(({ keyword }) => keyword === "router-signature" || keyword === "signing-key")) {
+      refuse("onion-key", "this is the rest of a server descriptor whose first lines are missing");
+    }
+  }
+
+  /** @hidden */
+  refineSample(choices: Choices): void {
+    this.ntorKey ??= x25519Key.sample!(choices);
+    this.ids = this.ids.slice(0, 1);
+  }
+}

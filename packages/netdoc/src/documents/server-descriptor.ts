@@ -1,0 +1,174 @@
+// A relay's signed description of itself (dir-spec §2.1.1).
+import { type Choices, concatBytes } from "@onionwire/bytes";
+import {
+  type CertificateType,
+  type Digest,
+  Ed25519Certificate,
+  type RsaPublicKey,
+  Signature,
+  SigningKey,
+  VerifyingKey,
+  X25519PublicKey,
+} from "@onionwire/llcrypto";
+import { arg, covered, item, object, signature } from "../schema/decorators.js";
+import type { Refuse } from "../schema/parser.js";
+import type { SignedText } from "../schema/signed-text.js";
+import type { Checker } from "../schema/verification.js";
+import { bit, objectBytes } from "../values/basic.js";
+import { familyIdOf } from "../values/family.js";
+import { ed25519Certificate, ed25519Signature, rsa1024Key } from "../values/keys.js";
+import { RsaSignature } from "./authority-cert.js";
+import { secondsAfter } from "./network-status.js";
+import { RelayDescriptor } from "./relay-descriptor.js";
+
+export const routerEd25519Digest = (text: SignedText): Uint8Array =>
+  text.hash("sha256", "keyword", "Tor router descriptor signature v1");
+
+/** The Ed25519 signature on a server descriptor or an extra-info. */
+export class Ed25519RouterSignature {
+  @arg(ed25519Signature) signature!: Signature;
+  @covered(routerEd25519Digest) digest!: Uint8Array;
+}
+
+/** Proof that the relay holds the secret of its ntor key. */
+export class NtorCrossCertificate {
+  /** The sign of x, with which the ntor key maps to the Ed25519 key that signed. */
+  @arg(bit) negative!: boolean;
+  @object(ed25519Certificate("NTOR_CC_IDENTITY", { namesSigner: false })) certificate!: Ed25519Certificate;
+}
+
+export const identityCertificate = ed25519Certificate("IDENTITY_V_SIGNING");
+
+const DAY = 86_400;
+
+/** Checks a certificate's signature and expiry. The signer is the one that it names. */
+export function checkCertificate(check: Checker, name: string, certificate: Ed25519Certificate, at: Date): void {
+  check.ed25519(
+    name,
+    VerifyingKey.tryFromBytes(certificate.signingKey!.bytes),
+    certificate.signedBytes,
+    certificate.signature,
+  );
+  check.period(`${name} lifetime`, at, undefined, certificate.expires);
+}
+
+/** A relay's keys, addresses, exit policy and more, signed by the relay. */
+export class ServerDescriptor extends RelayDescriptor {
+  readonly type = "server-descriptor";
+  /** Certifies the Ed25519 signing key. Absent before 2015, and for some relays until 2020. */
+  @item.optional("identity-ed25519", identityCertificate, { position: 1, writtenAfter: "router" })
+  identityCertificate?: Ed25519Certificate;
+  @item.optional("onion-key", rsa1024Key, { writtenAfter: "caches-extra-info" }) tapKey?: RsaPublicKey;
+  /** The RSA identity key, which the format calls `signing-key`. */
+  @item("signing-key", rsa1024Key, { writtenAfter: "onion-key" }) identityKey!: RsaPublicKey;
+  @item.optional("onion-key-crosscert", objectBytes("CROSSCERT"), { writtenAfter: "signing-key" })
+  tapCrossCertificate?: Uint8Array;
+  @item.optional("ntor-onion-key-crosscert", NtorCrossCertificate, { writtenAfter: "onion-key-crosscert" })
+  ntorCrossCertificate?: NtorCrossCertificate;
+  @item.many("family-cert", ed25519Certificate("FAMILY_V_IDENTITY", { label: "FAMILY CERT" }), {
+    writtenAfter: "family",
+  })
+  familyCertificates!: Ed25519Certificate[];
+  @signature.optional("router-sig-ed25519", Ed25519RouterSignature, { noExtraArguments: true })
+  ed25519Signature?: Ed25519RouterSignature;
+  @signature("router-signature", RsaSignature) signature!: RsaSignature;
+  /** The digest by which a consensus lists it. */
+  digest!: Digest;
+  /** The ids that {@link familyCertificates} prove. */
+  familyIds!: readonly string[];
+  #signingKey: VerifyingKey | undefined;
+
+  /** @hidden */
+  validate(refuse: Refuse): void {
+    const { identityKey, identityCertificate: certificate } = this;
+    this.digest = this.signature.digest;
+    this.familyIds = this.familyCertificates.map(({ signingKey }) => familyIdOf(signingKey!));
+    if (!(this.fingerprint ??= identityKey.identity).equals(identityKey.identity))
+      refuse("fingerprint", `the fingerprint is not that of signing-key, ${identityKey.identity.toHex()}`);
+    if (this.tapCrossCertificate && !this.tapKey)
+      refuse("onion-key-crosscert", "onion-key-crosscert needs an onion-key");
+    if (!this.tapKey && !this.ntorKey)
+      refuse("router", "the descriptor has neither an onion-key nor an ntor-onion-key");
+    if (!certificate) {
+      const dependents = {
+        "router-sig-ed25519": this.ed25519Signature,
+        "master-key-ed25519": this.ed25519Identity,
+        "family-cert": this.familyCertificates[0],
+      };
+      for (const [keyword, value] of Object.entries(dependents))
+        if (value) refuse(keyword, `${keyword} needs identity-ed25519`);
+      return;
+    }
+    const companions = {
+      "router-sig-ed25519": this.ed25519Signature,
+      "ntor-onion-key": this.ntorKey,
+      "ntor-onion-key-crosscert": this.ntorCrossCertificate,
+      "onion-key-crosscert": this.tapCrossCertificate ?? !this.tapKey,
+    };
+    for (const [keyword, value] of Object.entries(companions)) {
+      if (!value) refuse("identity-ed25519", `a descriptor with identity-ed25519 must also have ${keyword}`);
+    }
+    this.#signingKey =
+      VerifyingKey.tryFromBytes(certificate.certifiedKey.bytes) ??
+      refuse("identity-ed25519", "the certified signing key is not a point on the curve");
+    const identity = (this.ed25519Identity ??= certificate.signingKey!);
+    if (!identity.equals(certificate.signingKey))
+      refuse("master-key-ed25519", "master-key-ed25519 is not the key that signed identity-ed25519");
+    if (!identity.equals(this.ntorCrossCertificate!.certificate.certifiedKey))
+      refuse("ntor-onion-key-crosscert", "the cross-certificate is for another relay's identity");
+    const foreign = this.familyCertificates.findIndex(({ certifiedKey }) => !identity.equals(certifiedKey));
+    if (foreign >= 0) refuse("family-cert", "the family certificate is for another relay's identity", foreign);
+  }
+
+  /** @hidden */
+  refineSample(choices: Choices): void {
+    this.fingerprint = this.identityKey.identity;
+    this.tapKey ??= this.identityKey;
+    if (!this.identityCertificate) {
+      this.ed25519Identity = this.ed25519Signature = this.ntorCrossCertificate = this.tapCrossCertificate = undefined;
+      this.familyCertificates = [];
+      return;
+    }
+    const certifiedKey = (this.ed25519Identity = this.identityCertificate.signingKey!);
+    const signer = SigningKey.fromSeed(choices.bytes(32));
+    const certify = (type: CertificateType): Ed25519Certificate =>
+      Ed25519Certificate.create({ type, certifiedKey, expires: this.published }, signer);
+    this.ntorKey ??= X25519PublicKey.sample(choices);
+    this.tapCrossCertificate ??= choices.bytes(128);
+    this.ntorCrossCertificate = { negative: false, certificate: certify("NTOR_CC_IDENTITY") };
+    this.familyCertificates = this.familyCertificates.map(() => certify("FAMILY_V_IDENTITY"));
+    this.ed25519Signature ??= { signature: Signature.sample(choices), digest: new Uint8Array(32) };
+  }
+
+  /** @hidden */
+  checkSignatures(check: Checker): void {
+    const at = check.time(this.published);
+    const { identityKey, identityCertificate: certificate, ntorCrossCertificate: cross, ed25519Signature: own } = this;
+    check.require(
+      "router-signature",
+      identityKey.verify(this.signature.digest.bytes, this.signature.signature),
+      "the RSA signature is wrong",
+    );
+    // A day for clock skew, and the age at which tor discards a descriptor.
+    check.period("descriptor lifetime", at, secondsAfter(this.published, -DAY), secondsAfter(this.published, 5 * DAY));
+    if (!certificate) {
+      if (cross ?? this.tapCrossCertificate)
+        check.require("identity-ed25519", false, "the descriptor has a cross-certificate, but no Ed25519 identity");
+      return;
+    }
+    checkCertificate(check, "identity-ed25519", certificate, at);
+    check.ed25519("router-sig-ed25519", this.#signingKey, own!.digest, own!.signature);
+    const ntorSigner = VerifyingKey.fromX25519(this.ntorKey!, cross!.negative ? 1 : 0);
+    check.ed25519("ntor-onion-key-crosscert", ntorSigner, cross!.certificate.signedBytes, cross!.certificate.signature);
+    check.period("ntor-onion-key-crosscert lifetime", at, undefined, cross!.certificate.expires);
+    for (const familyCertificate of this.familyCertificates)
+      checkCertificate(check, "family-cert", familyCertificate, at);
+    if (!this.tapKey) return;
+    const identities = concatBytes(identityKey.identity.bytes, certificate.signingKey!.bytes);
+    check.require(
+      "onion-key-crosscert",
+      this.tapKey.verify(identities, this.tapCrossCertificate!, { allowSuffix: true }),
+      "the onion key's signature on the relay's identities is wrong",
+    );
+  }
+}

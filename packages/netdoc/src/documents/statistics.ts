@@ -1,0 +1,37 @@
+// The shapes that relays' statistics lines share (dir-spec §2.1.2).
+import { arg } from "../schema/decorators.js";
+import type { ValueType } from "../schema/value-type.js";
+import { commaList, integer, parseInteger, sampleCount, time } from "../values/basic.js";
+
+/** `(86400 s)`, which is two arguments. */
+const seconds: ValueType<number> = {
+  read(line) {
+    const value = parseInteger(/^\((\d+)$/.exec(line.next("(SECONDS s)"))?.[1] ?? "");
+    if (value === undefined || line.next("s)") !== "s)") throw line.invalid("(SECONDS s)");
+    return value;
+  },
+  write(out, value) {
+    out.argument(`(${value}`);
+    out.argument("s)");
+  },
+  sample: sampleCount,
+};
+
+export const integerList = commaList("integers", parseInteger, sampleCount);
+
+/** The period that some statistics describe. */
+export class Interval {
+  @arg(time) end!: Date;
+  @arg(seconds) seconds!: number;
+}
+
+/** Bytes in each of a run of periods, oldest first. `end` is the end of the last. */
+export class History extends Interval {
+  @arg(integerList) values!: number[];
+}
+
+/** When a relay was last overloaded. */
+export class Overload {
+  @arg(integer) version!: number;
+  @arg(time) time!: Date;
+}

@@ -1,0 +1,96 @@
+import { formatPath } from "@onionwire/bytes";
+
+/** Why a document could not be read, written or trusted. docs/errors.md explains each. */
+export type NetdocErrorCode =
+  | "EmptyInput"
+  | "NotADocument"
+  | "Truncated"
+  | "MultipleDocuments"
+  | "WrongDocumentType"
+  | "BadSyntax"
+  | "MissingItem"
+  | "ItemRepeated"
+  | "ItemMisplaced"
+  | "MissingArgument"
+  | "UnexpectedArgument"
+  | "InvalidValue"
+  | "MissingObject"
+  | "UnexpectedObject"
+  | "Inconsistent"
+  | "LimitExceeded"
+  | "BadSignature"
+  | "InsufficientSignatures"
+  | "Untrusted"
+  | "Unverifiable"
+  | "Expired"
+  | "NotYetValid"
+  | "DigestMismatch"
+  | "WrongAddress"
+  | "WrongTimePeriod"
+  | "ClientKeyRequired"
+  | "WrongClientKey"
+  | "DecryptionFailed"
+  | "Unencodable"
+  | "InvalidDeclaration"
+  | "InvalidArgument";
+
+/** What is known about a {@link NetdocError} besides its code. */
+export interface NetdocErrorDetails {
+  line?: number;
+  column?: number;
+  expected?: string;
+  found?: string;
+  check?: string;
+  cause?: unknown;
+}
+
+/** The error of `onionwire/netdoc`. Text from the document appears in its message only with control characters escaped. */
+export class NetdocError extends Error {
+  override readonly name = "NetdocError";
+  readonly code: NetdocErrorCode;
+  /** What went wrong, without the place. */
+  readonly reason: string;
+  /** Counted from 1, from the start of the input. */
+  readonly line: number | undefined;
+  /** Counted from 1, in bytes. */
+  readonly column: number | undefined;
+  readonly expected: string | undefined;
+  readonly found: string | undefined;
+  /** The name of the verification check that failed. */
+  readonly check: string | undefined;
+  /** Field names and list indexes, outermost first. */
+  readonly path: (string | number)[] = [];
+
+  constructor(code: NetdocErrorCode, reason: string, details: NetdocErrorDetails = {}) {
+    super(reason, "cause" in details ? { cause: details.cause } : undefined);
+    this.code = code;
+    this.reason = reason;
+    this.line = details.line;
+    this.column = details.column;
+    this.expected = details.expected;
+    this.found = details.found;
+    this.check = details.check;
+    describe(this);
+  }
+}
+
+function describe(error: NetdocError): void {
+  const place =
+    error.line === undefined
+      ? ""
+      : `line ${error.line}${error.column === undefined ? "" : `, column ${error.column}`}: `;
+  error.message = `${place}${error.path.length > 0 ? `${formatPath(error.path)}: ` : ""}${error.reason}`;
+}
+
+/** Adds enclosing fields to an error on its way out. */
+export function inField<E>(error: E, ...steps: (string | number)[]): E {
+  if (error instanceof NetdocError) {
+    error.path.unshift(...steps);
+    describe(error);
+  }
+  return error;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,6 @@
+export * from "./public.js";
+
+// Shared with the other packages, but not offered to users.
+export { type Compression, detectCompression, isTar } from "./input/encoding.js";
+export { hasEnvelope, unwrapping } from "./input/envelope.js";
+export { contentOf } from "./schema/verification.js";

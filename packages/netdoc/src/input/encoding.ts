@@ -1,0 +1,70 @@
+// Turns text as it was saved into the bytes that were signed, and names what is not a document at all.
+import { utf8Bytes } from "@onionwire/bytes";
+import { NetdocError } from "../error.js";
+import { startsWith } from "../schema/keywords.js";
+import { startsWithBom } from "../schema/parse.js";
+import { latin1, unwrapping } from "./envelope.js";
+import { skipping, sniffing, type Stage } from "./stage.js";
+
+/** A compression format, as recognized from a file's first bytes. */
+export type Compression = "gzip" | "zlib" | "xz" | "lzma" | "zstd" | "bzip2";
+
+export function detectCompression(head: Uint8Array): Compression | undefined {
+  if (startsWith(head, 0, "\x1f\x8b")) return "gzip";
+  if (startsWith(head, 0, "\xfd7zXZ\0")) return "xz";
+  if (startsWith(head, 0, "\x28\xb5\x2f\xfd") || (head[0]! >> 4 === 5 && startsWith(head, 1, "\x2a\x4d\x18")))
+    return "zstd";
+  if (/^BZh[1-9](?:1AY&SY|\x17rE8P)/.test(latin1(head.subarray(0, 10)))) return "bzip2";
+  if (startsWith(head, 0, "\x5d\0\0")) return "lzma";
+  // RFC 1950 has no magic number, only a checksum, which a text that starts with "x^" also meets.
+  const zlib =
+    head.length >= 2 && (head[0]! & 0x8f) === 0x08 && ((head[0]! << 8) | head[1]!) % 31 === 0 && !(head[1]! & 0x20);
+  return zlib && /[^\t\n\r -~]/.test(latin1(head.subarray(1, 32))) ? "zlib" : undefined;
+}
+
+export const isTar = (head: Uint8Array): boolean => startsWith(head, 257, "ustar");
+
+/** What the input is, if it is recognizably something other than a document. */
+export function describeForeign(bytes: Uint8Array): string | undefined {
+  const compression = isTar(bytes) ? "a tar archive" : detectCompression(bytes);
+  if (compression)
+    return `this is ${isTar(bytes) ? compression : `${compression}-compressed`}; read it with onionwire/archive`;
+  const text = latin1(bytes.subarray(0, 2048));
+  if (/^\s*<(?:!doctype|html|head|body|\?xml|h1|title|!--)/i.test(text)) {
+    const title = /<title>([ -;=-~]{1,80})</i.exec(text)?.[1];
+    return `this is an HTML page${title ? ` ("${title}")` : ""}, not a Tor document; the download probably failed`;
+  }
+  if (/^\s*[[{]\s*["{[]/.test(text)) return "this is JSON, not a Tor document";
+  if (text.startsWith("PK\x03\x04")) return "this is a zip archive; unpack it first";
+  if (/^[^\n\r]*\r[^\n\r]+\r[^\n]*\n?$/.test(text)) return "its lines end in a bare CR; convert them to LF";
+  return text.includes("\0") ? "this is binary data, not a Tor document" : undefined;
+}
+
+function fromUtf16(encoding: string, next: Stage): Stage {
+  const decoder = new TextDecoder(encoding);
+  return {
+    push: (chunk) => next.push(utf8Bytes(decoder.decode(chunk, { stream: true }))),
+    end() {
+      next.push(utf8Bytes(decoder.decode()));
+      next.end();
+    },
+  };
+}
+
+function toUtf8(next: Stage): Stage {
+  return sniffing((head, all) => {
+    if (head.length < 4 && !all) return undefined;
+    const [a, b, c, d] = head;
+    if (startsWithBom(head, 0)) return skipping(3, next);
+    if (startsWith(head, 0, "\xff\xfe\0\0") || startsWith(head, 0, "\0\0\xfe\xff"))
+      throw new NetdocError("NotADocument", "this is UTF-32 text; save it as UTF-8");
+    if ((a === 0xff && b === 0xfe) || (a && b === 0 && c && d === 0)) return fromUtf16("utf-16le", next);
+    if ((a === 0xfe && b === 0xff) || (a === 0 && b && c === 0 && d)) return fromUtf16("utf-16be", next);
+    return next;
+  });
+}
+
+/** The one place where input is cleaned. Line ends are dealt with later, for each document. */
+export function cleaning(next: Stage): Stage {
+  return toUtf8(unwrapping(toUtf8(next)));
+}

@@ -1,0 +1,103 @@
+// What documents come wrapped in: a saved HTTP response, or the labels of a file in tor's diff-cache.
+import { quote } from "@onionwire/bytes";
+import { NetdocError } from "../error.js";
+import { skipping, sniffing, type Stage } from "./stage.js";
+
+const MAX_HEADER_BYTES = 65_536;
+const LABEL =
+  /^(?:document-type|compression|flavor|consensus-(?:flavor|valid-after|fresh-until|valid-until|signatories)|(?:from|target)-sha3-digest|from-valid-after|sha3-digest[a-z-]*) /;
+
+export const latin1 = (bytes: Uint8Array): string => String.fromCharCode(...bytes);
+const cutShort = (what: string): NetdocError =>
+  new NetdocError("Truncated", `the HTTP response ends ${what}; was the download cut short?`);
+
+export function hasEnvelope(head: Uint8Array): boolean {
+  const text = latin1(head.subarray(0, 32));
+  return /^HTTP\/\d/.test(text) || LABEL.test(text);
+}
+
+function expectingLength(length: number, next: Stage): Stage {
+  let seen = 0;
+  return {
+    push(chunk) {
+      seen += chunk.length;
+      next.push(chunk);
+    },
+    end() {
+      if (seen < length) throw cutShort(`after ${seen} of its ${length} bytes`);
+      next.end();
+    },
+  };
+}
+
+/** RFC 9112 §7.1. */
+function dechunking(next: Stage): Stage {
+  let sizeLine = "";
+  let left = 0;
+  let finished = false;
+  return {
+    push(chunk) {
+      for (let at = 0; at < chunk.length && !finished;) {
+        if (left > 0) {
+          const piece = chunk.subarray(at, at + left);
+          at += piece.length;
+          left -= piece.length;
+          next.push(piece);
+        } else if (chunk[at++] !== 0x0a && sizeLine.length < 1024) {
+          sizeLine += String.fromCharCode(chunk[at - 1]!);
+        } else {
+          const size = /^([\da-f]{1,12})\s*(?:;|$)/i.exec(sizeLine)?.[1];
+          if (!size && sizeLine.trim() !== "")
+            throw new NetdocError("NotADocument", `expected the size of an HTTP chunk, found ${quote(sizeLine)}`);
+          left = Number.parseInt(size ?? "0", 16);
+          finished = size !== undefined && left === 0;
+          sizeLine = "";
+        }
+      }
+    },
+    end() {
+      if (!finished) throw cutShort("before its last chunk");
+      next.end();
+    },
+  };
+}
+
+function httpBody(header: string, next: Stage, responses: number): Stage {
+  const status = /^HTTP\/\S+ (\d{3})[^\r\n]*/.exec(header);
+  // curl saves the header of each redirect and interim response before the final one.
+  const interim = /^[13]/.test(status?.[1] ?? "") && responses < 20;
+  const refusal = (): NetdocError =>
+    new NetdocError("NotADocument", `this is a saved HTTP response with no document: ${quote(status?.[0] ?? header)}`);
+  if (status?.[1] !== "200" && !interim) throw refusal();
+  return sniffing((body, all) => {
+    if (body.length < 32 && !all) return undefined;
+    if (interim && !hasEnvelope(body)) throw refusal();
+    if (interim) return unwrapping(next, responses + 1);
+    // Most tools undo the chunking, and the content encoding too, but still save the header that announced it.
+    if (
+      /^transfer-encoding:.*chunked/im.test(header) &&
+      /^[\da-f]{1,8}(?:;.*)?\r\n/i.test(latin1(body.subarray(0, 32)))
+    )
+      return dechunking(next);
+    const length = /^content-length: *(\d+)/im.exec(header)?.[1];
+    return length && !/^content-encoding: *(?!identity)\S/im.test(header)
+      ? expectingLength(Number(length), next)
+      : next;
+  });
+}
+
+/** Passes on what is inside an envelope, or the input itself if it has none. */
+export function unwrapping(next: Stage, responses = 0): Stage {
+  return sniffing((head, all) => {
+    if (head.length < 32 && !all) return undefined;
+    if (!hasEnvelope(head)) return next;
+    const text = latin1(head.subarray(0, MAX_HEADER_BYTES));
+    const http = text.startsWith("HTTP/");
+    const end = (http ? /\r?\n\r?\n/ : /\n\0/).exec(text);
+    if (end)
+      return skipping(end.index + end[0].length, http ? httpBody(text.slice(0, end.index), next, responses) : next);
+    if (!all && head.length < MAX_HEADER_BYTES) return undefined;
+    if (http) throw cutShort("inside its header");
+    return next;
+  });
+}

@@ -1,0 +1,65 @@
+import { isBytes, joinBytes, kindOf, plainBytes, utf8Bytes } from "@onionwire/bytes";
+import { NetdocError } from "../error.js";
+import type { Class } from "../schema/declarations.js";
+import type { NetdocLimits } from "../schema/lexer.js";
+import { parsePrepared, prepare } from "../schema/parse.js";
+import type { Parsed } from "../schema/verification.js";
+import { cleaning, describeForeign } from "./encoding.js";
+import { Landmarks, Splitter } from "./splitter.js";
+
+export function bytesOf(input: Uint8Array | string): Uint8Array {
+  if (typeof input === "string") return utf8Bytes(input);
+  if (!isBytes(input))
+    throw new NetdocError("InvalidArgument", `expected a Uint8Array or a string, found ${kindOf(input)}`);
+  return plainBytes(input, "input");
+}
+
+/** The whole input, out of its encoding and envelope. It is not copied if it had neither. */
+export function cleanBytes(input: Uint8Array | string): Uint8Array {
+  const parts: Uint8Array[] = [];
+  const stage = cleaning({ push: (chunk) => void (chunk.length > 0 && parts.push(chunk)), end() {} });
+  stage.push(bytesOf(input));
+  stage.end();
+  return parts.length === 1 ? parts[0]! : joinBytes(parts);
+}
+
+function parseAs(type: Class, bytes: Uint8Array, line: number, limits: NetdocLimits): object {
+  try {
+    return parsePrepared(type, prepare(bytes, line, limits), limits);
+  } catch (error) {
+    const foreign =
+      error instanceof NetdocError && error.line === line && error.code !== "MissingItem"
+        ? describeForeign(bytes)
+        : undefined;
+    throw foreign ? new NetdocError("NotADocument", foreign, { line }) : error;
+  }
+}
+
+/**
+ * Parses exactly one document of a declared class. A signed one comes back as an `Unverified`. Annotations, CRLF, a
+ * byte-order mark, UTF-16 and a saved HTTP header are all dealt with.
+ */
+export function parseNetdoc<T extends object>(
+  type: new () => T,
+  input: Uint8Array | string,
+  limits: NetdocLimits = {},
+): Parsed<T> {
+  return parseAs(type, cleanBytes(input), 1, limits) as Parsed<T>;
+}
+
+const landmarks = new WeakMap<Class, Landmarks>();
+
+/** Parses any number of documents of one class, and throws at the first bad one. `readNetdocs` goes on instead. */
+export function parseNetdocs<T extends object>(
+  type: new () => T,
+  input: Uint8Array | string,
+  limits: NetdocLimits = {},
+): Parsed<T>[] {
+  const documents: Parsed<T>[] = [];
+  const marks = landmarks.get(type) ?? new Landmarks([type]);
+  landmarks.set(type, marks);
+  new Splitter(marks, Infinity, ({ bytes, line }) =>
+    documents.push(parseAs(type, bytes, line, limits) as Parsed<T>),
+  ).end(cleanBytes(input));
+  return documents;
+}

@@ -1,0 +1,143 @@
+import { chunksOf, isBytes, quote } from "@onionwire/bytes";
+import { chooseType, DOCUMENT_CLASSES, type DocumentTypes } from "../documents/detect.js";
+import { NetdocError } from "../error.js";
+import type { Class } from "../schema/declarations.js";
+import { DEFAULT_MAX_DOCUMENT_BYTES, type NetdocLimits } from "../schema/lexer.js";
+import { type Origin, originOf } from "../schema/origin.js";
+import { parsePrepared, prepare, tooLarge } from "../schema/parse.js";
+import { contentOf, type Parsed } from "../schema/verification.js";
+import { cleaning, describeForeign } from "./encoding.js";
+import { bytesOf } from "./parse-netdoc.js";
+import { Landmarks, type Piece, Splitter } from "./splitter.js";
+
+/** Bytes, text, or any stream or iterable of them. */
+export type NetdocSource =
+  | Uint8Array
+  | string
+  | Iterable<Uint8Array | string>
+  | AsyncIterable<Uint8Array | string>
+  | ReadableStream<Uint8Array>
+  | ReadableStream<string>;
+
+/** A document that was read, under the name of its type. */
+export interface NetdocSuccess<Name, T> extends Origin {
+  readonly type: Name;
+  readonly document: Parsed<T>;
+  readonly error?: undefined;
+}
+
+/** Input that could not be read as a document. */
+export interface NetdocFailure {
+  readonly type: "error";
+  readonly error: NetdocError;
+  /** The input that was refused, as it came. Of an oversized document, only the start. */
+  readonly bytes: Uint8Array;
+  readonly line: number;
+  readonly document?: undefined;
+}
+
+/** What {@link readNetdocs} yields; `switch` on its `type`. */
+export type NetdocResult<Types = DocumentTypes> =
+  { [Name in keyof Types]: NetdocSuccess<Name, Types[Name]> }[keyof Types] | NetdocFailure;
+
+/** Settings of {@link readNetdocs}. */
+export interface ReadOptions<Own> extends NetdocLimits {
+  /** Your own document classes, by the name that results should have. Each is recognized by its first keyword. */
+  types?: { [Name in keyof Own]: new () => Own[Name] };
+}
+
+let builtIn: Landmarks | undefined;
+/** Input is taken in slices, so that results are yielded as they are parsed however large a chunk is. */
+const SLICE_BYTES = 1 << 22;
+
+function readPiece(
+  piece: Piece,
+  own: ReadonlyMap<Class, string>,
+  limits: NetdocLimits,
+): NetdocSuccess<string, object> | NetdocFailure {
+  const { bytes, line, candidates } = piece;
+  try {
+    if (piece.oversized) throw tooLarge(limits.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES, line);
+    const foreign = candidates.length === 0 && describeForeign(bytes);
+    if (foreign) throw new NetdocError("NotADocument", foreign, { line });
+    const prepared = prepare(bytes, line, limits);
+    const { source, start } = prepared;
+    const type = candidates.find((candidate) => own.has(candidate)) ?? chooseType(candidates, prepared);
+    if (!type) {
+      const found = source.slice(start, Math.min(start + 200, source.text.indexOf("\n", start)));
+      throw new NetdocError("NotADocument", `no known document starts with ${quote(found)}`, {
+        ...source.position(start),
+        found,
+      });
+    }
+    const document = parsePrepared(type, prepared, limits);
+    const origin = originOf(document)!;
+    const name = own.get(type) ?? (contentOf(document) as { type: string }).type;
+    return {
+      type: name,
+      document,
+      bytes: origin.bytes,
+      line: origin.line,
+      annotations: origin.annotations,
+      warnings: origin.warnings,
+    };
+  } catch (error) {
+    if (!(error instanceof NetdocError) || error.code === "InvalidDeclaration") throw error;
+    return { type: "error", error, bytes, line };
+  }
+}
+
+/**
+ * Reads every document in a source, detecting each one's type. A bad document yields its error and its bytes, and
+ * reading goes on; only a failure of the source itself is thrown. Memory is bounded by the largest document.
+ */
+export async function* readNetdocs<Own extends object = object>(
+  source: NetdocSource,
+  options: ReadOptions<Own> = {},
+): AsyncGenerator<NetdocResult<DocumentTypes & Own>> {
+  type Result = NetdocResult<DocumentTypes & Own>;
+  const own = new Map(
+    Object.entries((options.types ?? {}) as Record<string, Class>).map(([name, type]) => [type, name]),
+  );
+  const landmarks =
+    own.size > 0 ? new Landmarks([...own.keys(), ...DOCUMENT_CLASSES]) : (builtIn ??= new Landmarks(DOCUMENT_CLASSES));
+  const pieces: Piece[] = [];
+  let found = 0;
+  const splitter = new Splitter(
+    landmarks,
+    options.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES,
+    (piece) => (found += pieces.push(piece)),
+  );
+  const stage = cleaning(splitter);
+  let head: Uint8Array = new Uint8Array(0);
+  let failure: NetdocError | undefined;
+  const attempt = (step: () => void): void => {
+    try {
+      step();
+    } catch (error) {
+      if (!(error instanceof NetdocError)) throw error;
+      failure = error;
+      splitter.end();
+    }
+  };
+  const whole = typeof source !== "object" || source === null || isBytes(source);
+  if (!whole && !(Symbol.iterator in source || Symbol.asyncIterator in source || "getReader" in source)) {
+    throw new NetdocError(
+      "InvalidArgument",
+      "expected bytes, text, a stream or an iterable; for a Response or a Blob, pass its stream",
+    );
+  }
+  for await (const chunk of chunksOf<Uint8Array | string>(whole ? [source] : source)) {
+    const bytes = bytesOf(chunk);
+    if (head.length === 0) head = bytes.slice(0, 4096);
+    for (let at = 0; at < bytes.length && !failure; at += SLICE_BYTES) {
+      attempt(() => stage.push(bytes.subarray(at, at + SLICE_BYTES)));
+      for (const piece of pieces.splice(0)) yield readPiece(piece, own, options) as Result;
+    }
+    if (failure) break;
+  }
+  if (!failure) attempt(() => stage.end());
+  for (const piece of pieces) yield readPiece(piece, own, options) as Result;
+  if (found === 0) failure ??= new NetdocError("EmptyInput", "the input is empty");
+  if (failure) yield { type: "error", error: failure, bytes: head, line: 1 };
+}

@@ -1,0 +1,183 @@
+// Finds where documents begin, without parsing them, so that a bad one does not take its neighbours with it.
+import { joinBytes } from "@onionwire/bytes";
+import { customFormats } from "../schema/custom-format.js";
+import type { Class } from "../schema/declarations.js";
+import { KeywordTable } from "../schema/keywords.js";
+import { startsWithBom } from "../schema/parse.js";
+import { keywordsOf, schemaOf } from "../schema/schema.js";
+import type { Stage } from "./stage.js";
+
+/** One document's bytes, with the annotations and blank lines around it. */
+export interface Piece {
+  /** Only the start of it, if it is oversized. */
+  readonly bytes: Uint8Array;
+  readonly line: number;
+  readonly oversized: boolean;
+  /** The classes that start as it does. */
+  readonly candidates: readonly Class[];
+}
+
+/** The documents that start with one keyword. */
+interface Kind {
+  readonly candidates: Class[];
+  /** Keywords that occur inside them, and so do not start the next document. */
+  readonly inner: Set<string>;
+  readonly signatures: Set<string>;
+  /** The keyword that starts the next of the same kind. */
+  intro: string | undefined;
+  /** A diff quotes other documents' lines. */
+  quotes: boolean;
+}
+
+interface Landmark {
+  readonly keyword: string;
+  starts: Kind | undefined;
+  /** Whether it starts a document even in the middle of another kind. */
+  decisive: boolean;
+}
+
+const newKind = (): Kind => ({
+  candidates: [],
+  inner: new Set(),
+  signatures: new Set(),
+  intro: undefined,
+  quotes: false,
+});
+const UNKNOWN = newKind();
+/** Enough of a line to hold any keyword. */
+const LOOKAHEAD = 260;
+
+/** How to recognize a set of document classes. */
+export class Landmarks {
+  readonly table: KeywordTable<Landmark>;
+  readonly firstBytes = new Uint8Array(256);
+  readonly numeric = newKind();
+
+  constructor(types: readonly Class[]) {
+    const all = new Map<string, Landmark>();
+    const landmark = (keyword: string): Landmark =>
+      all.get(keyword) ?? all.set(keyword, { keyword, starts: undefined, decisive: false }).get(keyword)!;
+    for (const type of types) {
+      const custom = customFormats.get(type);
+      const schema = custom ? undefined : schemaOf(type);
+      if (custom && custom.start === undefined) this.numeric.candidates.push(type);
+      for (const keyword of schema?.starts ?? (custom?.start ? [custom.start] : [])) {
+        const mark = landmark(keyword);
+        const kind = (mark.starts ??= newKind());
+        // A class without a required first item can start with keywords that are too common to be decisive.
+        mark.decisive ||= schema?.slots[0]!.intro ?? true;
+        kind.candidates.push(type);
+        kind.intro = schema ? schema.slots[0]!.keywords[0] : keyword;
+        kind.quotes ||= !schema;
+        for (const inner of schema ? keywordsOf(schema) : []) kind.inner.add(inner);
+        for (const slot of schema?.slots ?? [])
+          if (slot.signature) kind.signatures.add(landmark(slot.keywords[0]!).keyword);
+      }
+    }
+    this.table = new KeywordTable(all);
+    for (const keyword of all.keys()) this.firstBytes[keyword.charCodeAt(0)] = 1;
+  }
+}
+
+export class Splitter implements Stage {
+  readonly #landmarks: Landmarks;
+  readonly #limit: number;
+  readonly #emit: (piece: Piece) => void;
+  /** Copies of the current piece's bytes from earlier chunks. */
+  #parts: Uint8Array[] = [];
+  #size = 0;
+  /** The start of a line that is too short yet to be recognized. */
+  #carry: Uint8Array = new Uint8Array(0);
+  #midLine = false;
+  #line = 1;
+  #pieceLine = 1;
+  #kind: Kind | undefined;
+  #annotated = false;
+  #signed = false;
+
+  constructor(landmarks: Landmarks, limit: number, emit: (piece: Piece) => void) {
+    this.#landmarks = landmarks;
+    this.#limit = limit;
+    this.#emit = emit;
+  }
+
+  push(chunk: Uint8Array): void {
+    this.#scan(this.#carry.length > 0 ? joinBytes([this.#carry, chunk]) : chunk, false);
+  }
+
+  /** With `last`, a final chunk is given that need not be copied. */
+  end(last?: Uint8Array): void {
+    this.#scan(last && this.#carry.length === 0 ? last : joinBytes([this.#carry, last ?? new Uint8Array(0)]), true);
+  }
+
+  #scan(bytes: Uint8Array, final: boolean): void {
+    let pieceStart = 0;
+    let at = 0;
+    while (at < bytes.length) {
+      const newline = bytes.indexOf(0x0a, at);
+      if (!this.#midLine) {
+        if (newline < 0 && !final && bytes.length - at < LOOKAHEAD) break;
+        const kind = this.#kind;
+        if (this.#startsDocument(bytes, at)) {
+          this.#cut(bytes.subarray(pieceStart, at), kind);
+          pieceStart = at;
+        }
+      }
+      this.#midLine = newline < 0;
+      at = newline < 0 ? bytes.length : newline + 1;
+      if (newline >= 0) this.#line++;
+    }
+    this.#carry = bytes.slice(at);
+    if (final) {
+      if (this.#kind || this.#annotated) this.#cut(bytes.subarray(pieceStart), this.#kind);
+    } else if (at > pieceStart) {
+      if (this.#size <= this.#limit)
+        this.#parts.push(bytes.slice(pieceStart, Math.min(at, pieceStart + this.#limit + 1)));
+      this.#size += at - pieceStart;
+    }
+  }
+
+  /** Takes note of the line at `start`, and tells whether it ends the current document. */
+  #startsDocument(bytes: Uint8Array, lineStart: number): boolean {
+    const start = startsWithBom(bytes, lineStart) ? lineStart + 3 : lineStart;
+    const first = bytes[start] ?? 0x0a;
+    const current = this.#kind;
+    if (first === 0x40) {
+      this.#kind = undefined;
+      this.#annotated = true;
+      return current !== undefined;
+    }
+    if (current && !this.#landmarks.firstBytes[first]) return false;
+    let end = start;
+    while (end < bytes.length && end - start < LOOKAHEAD && bytes[end]! > 0x20) end++;
+    const mark = this.#landmarks.table.find(bytes, start, end);
+    if (current) {
+      if (!mark) return false;
+      const { keyword } = mark;
+      this.#signed ||= current.signatures.has(keyword);
+      const foreign = mark.decisive && !current.quotes && (this.#signed || !current.inner.has(keyword));
+      if (!mark.starts || !(foreign || keyword === current.intro)) return false;
+    } else if (end === start) {
+      while (bytes[end] === 0x20 || bytes[end] === 0x09 || bytes[end] === 0x0d) end++;
+      if ((bytes[end] ?? 0x0a) === 0x0a) return false;
+    }
+    const numeric = end - start >= 9 && bytes.subarray(start, end).every((byte) => byte >= 0x30 && byte <= 0x39);
+    this.#kind = mark?.starts ?? (numeric ? this.#landmarks.numeric : UNKNOWN);
+    this.#signed = false;
+    return current !== undefined;
+  }
+
+  #cut(tail: Uint8Array, kind: Kind | undefined): void {
+    const oversized = this.#size + tail.length > this.#limit;
+    const bytes = oversized
+      ? (this.#parts[0] ?? tail).slice(0, 4096)
+      : this.#parts.length === 0
+        ? tail
+        : joinBytes([...this.#parts, tail]);
+    const line = this.#pieceLine;
+    this.#parts = [];
+    this.#size = 0;
+    this.#pieceLine = this.#line;
+    this.#emit({ bytes, line, oversized, candidates: kind?.candidates ?? [] });
+  }
+}

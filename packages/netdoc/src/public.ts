@@ -1,0 +1,99 @@
+/**
+ * Tor's directory documents, and the decorators with which they and your own are declared.
+ * @module onionwire/netdoc
+ */
+export { NetdocError, type NetdocErrorCode, type NetdocErrorDetails } from "./error.js";
+
+// Reading
+export { parseNetdoc, parseNetdocs } from "./input/parse-netdoc.js";
+export {
+  type NetdocFailure,
+  type NetdocResult,
+  type NetdocSource,
+  type NetdocSuccess,
+  readNetdocs,
+  type ReadOptions,
+} from "./input/read-netdocs.js";
+export type { NetdocLimits } from "./schema/lexer.js";
+export { type Annotation, type Origin, originOf } from "./schema/origin.js";
+export { type ExtraArguments, extraArguments, type UnknownItem, unknownItems } from "./schema/unknown.js";
+export type { Check, Checker, Parsed, Signed, TimeOptions, Verdict, VerifyOptionsOf } from "./schema/verification.js";
+export { Unverified } from "./schema/verification.js";
+
+// Declaring
+export type { ItemOptions } from "./schema/declarations.js";
+export {
+  arg,
+  computed,
+  covered,
+  flatten,
+  item,
+  type ItemType,
+  type Keywords,
+  noExtraArguments,
+  object,
+  signature,
+  skip,
+  subdocument,
+} from "./schema/decorators.js";
+export type { Refuse, Validated } from "./schema/parser.js";
+export type { Extent, SignedText } from "./schema/signed-text.js";
+export type { ItemReader, ItemWriter, NetdocObject, ObjectFormat, TextFormat, ValueType } from "./schema/value-type.js";
+export { argumentType, named, objectType, restType } from "./schema/value-type.js";
+export {
+  anyInteger,
+  anyObject,
+  base64Bytes,
+  bit,
+  compactTime,
+  decimal,
+  hexBytes,
+  integer,
+  integerIn,
+  integerPairs,
+  objectBytes,
+  oneOf,
+  port,
+  restOfLine,
+  textPairs,
+  time,
+  word,
+} from "./values/basic.js";
+export {
+  base64Fingerprint,
+  ed25519Certificate,
+  ed25519Identity,
+  ed25519Signature,
+  hexFingerprint,
+  ipv4Address,
+  nickname,
+  rsaKey,
+  socketAddress,
+  x25519Key,
+} from "./values/keys.js";
+
+// What documents hold
+export { Family, type FamilyClaims, inSameFamily } from "./values/family.js";
+export { ExitPolicy, ExitRule, PortPolicy, portPolicy, type PortRange } from "./values/policy.js";
+export { protocols, TorVersion } from "./values/version.js";
+
+// Tor's documents
+export {
+  AuthorityCert,
+  type AuthorityOptions,
+  PUBLIC_AUTHORITIES,
+  type RsaSignature,
+} from "./documents/authority-cert.js";
+export { Consensus, type ConsensusAuthority } from "./documents/consensus.js";
+export type { DocumentTypes } from "./documents/detect.js";
+export type { AuthoritySignature, ConsensusOptions, DirectorySignature } from "./documents/directory-signature.js";
+export { Microdescriptor, type RelayId } from "./documents/microdescriptor.js";
+export type { DirSource, Flavor, NetworkStatus, SharedRandomValue, VotingDelay } from "./documents/network-status.js";
+export type { Bandwidth, RelayDescriptor } from "./documents/relay-descriptor.js";
+export type { RelayFlag, RouterStatus, StatusEntry } from "./documents/router-status.js";
+export {
+  type Ed25519RouterSignature,
+  type NtorCrossCertificate,
+  ServerDescriptor,
+} from "./documents/server-descriptor.js";
+export type { History, Interval, Overload } from "./documents/statistics.js";

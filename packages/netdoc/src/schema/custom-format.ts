@@ -1,0 +1,15 @@
+import type { Choices } from "@onionwire/bytes";
+import type { Class } from "./declarations.js";
+import type { NetdocLimits } from "./lexer.js";
+import type { Source } from "./source.js";
+
+/** A directory document that is not made of items, such as a bandwidth file, and so cannot be declared. */
+export interface CustomFormat<T extends object> {
+  /** Its first keyword, or none if it starts with a number. */
+  readonly start: string | undefined;
+  parse(source: Source, start: number, limits: NetdocLimits): T;
+  encode(document: T): string;
+  sample(choices: Choices): T;
+}
+
+export const customFormats = new WeakMap<Class, CustomFormat<object>>();

@@ -1,0 +1,202 @@
+import type { FieldDecorator, FieldSite } from "@onionwire/bytes";
+import { NetdocError } from "../error.js";
+import { anyInteger, time, word } from "../values/basic.js";
+import {
+  type Class,
+  declarations,
+  type Entry,
+  invalidDeclaration,
+  type ItemEntry,
+  type ItemOptions,
+  type Multiplicity,
+  problemWith,
+} from "./declarations.js";
+import { isKeyword } from "./keywords.js";
+import { itemClassType, strictClasses } from "./line.js";
+import type { SignedText } from "./signed-text.js";
+import type { ValueType } from "./value-type.js";
+
+/** What an item holds: one value, or a class that declares its arguments and object. */
+export type ItemType<T> = ValueType<T> | (new () => T);
+
+/** An item's keyword, or several that feed one field in their joint order. */
+export type Keywords = string | readonly string[];
+
+function declare<T>(build: (site: FieldSite) => Entry): FieldDecorator<T> {
+  return declarations.decorator((site, earlier) => {
+    let entry: Entry;
+    try {
+      entry = build(site);
+    } catch (error) {
+      throw error instanceof NetdocError ? invalidDeclaration(`${site.label}: ${error.reason}`) : error;
+    }
+    const problem = problemWith(
+      entry,
+      earlier.filter(({ kind }) => kind !== "skip"),
+    );
+    if (problem) throw invalidDeclaration(`${site.label} ${problem}`);
+    return entry;
+  });
+}
+
+/** The type named in the decorator, or else the one that the field's emitted `design:type` stands for. */
+function typeFor(given: unknown, { designType }: FieldSite): ItemType<unknown> {
+  if (typeof given === "function" || typeof (given as Partial<ValueType<unknown>> | undefined)?.read === "function")
+    return given as ItemType<unknown>;
+  if (given !== undefined) throw invalidDeclaration("its type is neither a ValueType nor a class");
+  if (designType === Number) return anyInteger;
+  if (designType === String) return word;
+  if (designType === Date) return time;
+  if (typeof designType === "function" && declarations.of(designType).length > 0) return designType as Class;
+  const why =
+    designType === undefined
+      ? "this compiler emits no design:type (esbuild, tsx and standard decorators never do)"
+      : `its design:type, ${(designType as Class).name}, does not say how to parse it`;
+  throw invalidDeclaration(`name its type in the decorator: ${why}`);
+}
+
+function declareValue<T>(kind: "argument" | "object", multiplicity: Multiplicity, given: unknown): FieldDecorator<T> {
+  return declare((site) => {
+    const type = typeFor(given, site);
+    if (typeof type === "function")
+      throw invalidDeclaration(`${type.name} is a class, which can be an item but not an ${kind}`);
+    return { kind, name: site.name, multiplicity, type };
+  });
+}
+
+function declareItem<T>(
+  kind: ItemEntry["kind"],
+  multiplicity: Multiplicity,
+  keyword: Keywords | undefined,
+  given: unknown,
+  options?: Partial<ItemEntry>,
+): FieldDecorator<T> {
+  return declare((site) => {
+    const keywords = [keyword ?? site.name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)].flat();
+    if (keywords.length === 0 || !keywords.every((text) => isKeyword(text) && text !== "opt"))
+      throw invalidDeclaration("its keyword is not a valid one");
+    if (options?.lenient && (multiplicity === "one" || kind === "signature"))
+      throw invalidDeclaration("only an optional or repeatable body item can be lenient");
+    const declared = typeFor(given, site);
+    const type =
+      typeof declared === "function" ? itemClassType(declared as Class, options?.noExtraArguments ?? false) : declared;
+    if (kind === "item" && "cover" in type && type.cover)
+      throw invalidDeclaration("its class has @covered fields, so declare it with @signature");
+    return { ...options, kind, name: site.name, keywords, multiplicity, type };
+  });
+}
+
+/** Declares the next argument of an item. After an `@item`, it continues that item's line. */
+export function arg<T>(type: ValueType<T>): FieldDecorator<T>;
+/** With `emitDecoratorMetadata`, a plain `number`, `string` or `Date` needs no type. */
+export function arg(): FieldDecorator<number> & FieldDecorator<string> & FieldDecorator<Date>;
+export function arg(type?: ValueType<unknown>): FieldDecorator<unknown> {
+  return declareValue("argument", "one", type);
+}
+/** An argument that may be absent, in which case so are those after it. */
+arg.optional = <T>(type: ValueType<T>): FieldDecorator<T | undefined> => declareValue("argument", "optional", type);
+/** All remaining arguments. */
+arg.many = <T>(type: ValueType<T>): FieldDecorator<T[]> => declareValue("argument", "many", type);
+/** All remaining arguments, of which there must be one. */
+arg.atLeastOne = <T>(type: ValueType<T>): FieldDecorator<T[]> => declareValue("argument", "atLeastOne", type);
+/** All remaining arguments, no two equal. */
+arg.set = <T>(type: ValueType<T>): FieldDecorator<Set<T>> => declareValue("argument", "set", type);
+
+/** Declares an item's object. */
+export function object<T>(type: ValueType<T>): FieldDecorator<T> {
+  return declareValue("object", "one", type);
+}
+/** An object that may be absent. */
+object.optional = <T>(type: ValueType<T>): FieldDecorator<T | undefined> => declareValue("object", "optional", type);
+
+const present: ValueType<boolean> = { read: () => true, write() {}, sample: () => true };
+
+/** Declares an item that occurs exactly once. The first item of a class introduces the document. */
+export function item<T>(keyword: Keywords, type: ItemType<T>, options?: ItemOptions): FieldDecorator<T>;
+/** With `emitDecoratorMetadata`, a plain field needs no type. The keyword defaults to its name in kebab-case. */
+export function item(keyword?: string): PropertyDecorator;
+export function item(keyword?: Keywords, type?: ItemType<unknown>, options?: ItemOptions): unknown {
+  return declareItem("item", "one", keyword, type, options);
+}
+/** At most once. */
+item.optional = <T>(keyword: Keywords, type: ItemType<T>, options?: ItemOptions): FieldDecorator<T | undefined> =>
+  declareItem("item", "optional", keyword, type, options);
+/** Any number of times, in order. */
+item.many = <T>(keyword: Keywords, type: ItemType<T>, options?: ItemOptions): FieldDecorator<T[]> =>
+  declareItem("item", "many", keyword, type, options);
+/** Once or more. */
+item.atLeastOne = <T>(keyword: Keywords, type: ItemType<T>, options?: ItemOptions): FieldDecorator<T[]> =>
+  declareItem("item", "atLeastOne", keyword, type, options);
+/** Any number of times, no two equal. */
+item.set = <T>(keyword: Keywords, type: ItemType<T>, options?: ItemOptions): FieldDecorator<Set<T>> =>
+  declareItem("item", "set", keyword, type, options);
+/** At most once, with a value for when it is absent. That value is not written unless `alwaysWrite` is set. */
+item.default = <T>(
+  keyword: Keywords,
+  type: ItemType<T>,
+  fallback: NoInfer<T>,
+  options?: ItemOptions & { alwaysWrite?: boolean },
+): FieldDecorator<T> =>
+  declareItem("item", "optional", keyword, type, { ...options, fallback, omitFallback: !options?.alwaysWrite });
+/** At most once, with no value but its presence. */
+item.flag = (keyword: string, options?: ItemOptions): FieldDecorator<boolean> =>
+  item.default(keyword, present, false, options);
+
+/**
+ * Declares a signature item. Signatures end the document, in their declared order, and the class must have a
+ * `checkSignatures` method.
+ */
+export function signature<T>(keyword: string, type: ItemType<T>, options?: ItemOptions): FieldDecorator<T> {
+  return declareItem("signature", "one", keyword, type, options);
+}
+/** At most once. */
+signature.optional = <T>(keyword: string, type: ItemType<T>, options?: ItemOptions): FieldDecorator<T | undefined> =>
+  declareItem("signature", "optional", keyword, type, options);
+/** Any number of times. */
+signature.many = <T>(keyword: string, type: ItemType<T>, options?: ItemOptions): FieldDecorator<T[]> =>
+  declareItem("signature", "many", keyword, type, options);
+/** Once or more. */
+signature.atLeastOne = <T>(keyword: string, type: ItemType<T>, options?: ItemOptions): FieldDecorator<T[]> =>
+  declareItem("signature", "atLeastOne", keyword, type, options);
+
+/** In a signature item's class: a field computed from the signed text, usually its hash. It is never written. */
+export function covered<T>(compute: (text: SignedText, item: never) => T): FieldDecorator<T> {
+  return declare(({ name }) => ({ kind: "covered", name, compute: compute as (text: SignedText, item: unknown) => T }));
+}
+
+/** A field computed from the bytes of the whole document, such as its digest. It is never written. */
+export function computed<T>(compute: (bytes: Uint8Array) => T): FieldDecorator<T> {
+  return declare(({ name }) => ({ kind: "computed", name, compute }));
+}
+
+function declareSubdocument<T>(multiplicity: Multiplicity, type: Class): FieldDecorator<T> {
+  return declare(({ name }) => ({ kind: "subdocument", name, multiplicity, type }));
+}
+
+/** Declares a nested document, recognized by its first item. Items declared after it must come after it. */
+export function subdocument<T extends object>(type: new () => T): FieldDecorator<T> {
+  return declareSubdocument("one", type);
+}
+/** At most once. */
+subdocument.optional = <T extends object>(type: new () => T): FieldDecorator<T | undefined> =>
+  declareSubdocument("optional", type);
+/** Any number of times. */
+subdocument.many = <T extends object>(type: new () => T): FieldDecorator<T[]> => declareSubdocument("many", type);
+/** Once or more. */
+subdocument.atLeastOne = <T extends object>(type: new () => T): FieldDecorator<T[]> =>
+  declareSubdocument("atLeastOne", type);
+
+/** Declares a field whose own items stand among its parent's, in any order. The parent's keywords win. */
+export function flatten<T extends object>(type: new () => T): FieldDecorator<T> {
+  return declare(({ name }) => ({ kind: "flatten", name, type }));
+}
+
+/** Declares a field that is neither parsed nor written, and keeps its initial value. It can switch off an inherited one. */
+export function skip(): (target: object | undefined, context: string | ClassFieldDecoratorContext) => void {
+  return declare(({ name }) => ({ kind: "skip", name })) as ReturnType<typeof skip>;
+}
+
+/** On an item's class: arguments beyond the declared ones are an error, instead of being kept. */
+export function noExtraArguments(type: new () => object, _context?: ClassDecoratorContext): void {
+  strictClasses.add(type);
+}

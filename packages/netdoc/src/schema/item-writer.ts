@@ -1,0 +1,60 @@
+import { kindOf, quote, toBase64 } from "@onionwire/bytes";
+import { NetdocError } from "../error.js";
+import { isKeyword } from "./keywords.js";
+import type { ItemWriter } from "./value-type.js";
+
+export const unencodable = (reason: string, cause?: unknown): NetdocError =>
+  new NetdocError("Unencodable", reason, cause === undefined ? {} : { cause });
+
+/** Builds the text of one item. */
+export class ItemText implements ItemWriter {
+  #keyword: string;
+  #arguments = "";
+  #object = "";
+  #key = "";
+  readonly #keywords: readonly string[];
+  readonly #forbidden: RegExp;
+
+  /** `verbatim` lets CR and NUL through, for a document that was parsed with them in its free text. */
+  constructor(keywords: readonly string[], verbatim: boolean) {
+    this.#keywords = keywords;
+    this.#keyword = keywords[0]!;
+    this.#forbidden = verbatim ? /\n/ : /[\n\r\0]|\p{Surrogate}/u;
+    if (!isKeyword(this.#keyword)) throw unencodable(`${quote(this.#keyword)} is not a keyword`);
+  }
+
+  keyword(keyword: string): void {
+    if (!this.#keywords.includes(keyword)) throw unencodable(`${quote(keyword)} is not one of this field's keywords`);
+    this.#keyword = keyword;
+  }
+
+  /** Puts `key=` before the next argument. */
+  key(key: string): void {
+    this.#key = `${key}=`;
+  }
+
+  argument(text: string): void {
+    if (text === "" || /[ \t]/.test(text))
+      throw unencodable(`${quote(text)} is not one argument: it is empty or holds a separator`);
+    this.rest(text);
+  }
+
+  rest(text: string): void {
+    if (typeof text !== "string") throw unencodable(`expected text, found ${kindOf(text)}`);
+    if (this.#forbidden.test(text)) throw unencodable(`${quote(text)} holds a line break, a NUL or a broken character`);
+    if (/^[ \t]/.test(text)) throw unencodable(`${quote(text)} starts with a separator, which reading would drop`);
+    if (text !== "") this.#arguments += ` ${this.#key}${text}`;
+    this.#key = "";
+  }
+
+  object(label: string, data: Uint8Array): void {
+    if (label === "" || label.includes("\n") || this.#forbidden.test(label))
+      throw unencodable(`${quote(label)} is not an object label`);
+    if (!ArrayBuffer.isView(data)) throw unencodable(`expected bytes, found ${kindOf(data)}`);
+    this.#object = `-----BEGIN ${label}-----\n${toBase64(data, { padded: true }).replace(/.{1,64}/g, "$&\n")}-----END ${label}-----\n`;
+  }
+
+  toString(): string {
+    return `${this.#keyword}${this.#arguments}\n${this.#object}`;
+  }
+}

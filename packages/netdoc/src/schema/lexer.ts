@@ -1,0 +1,236 @@
+// Cuts a document into items: a keyword line and perhaps an object (dir-spec §1.2).
+import { escapeControls, fromPool, quote, scanBase64 } from "@onionwire/bytes";
+import { messageOf, NetdocError, type NetdocErrorCode, type NetdocErrorDetails } from "../error.js";
+import { startsWith } from "./keywords.js";
+import type { Source } from "./source.js";
+import type { ItemReader, NetdocObject } from "./value-type.js";
+
+const [TAB, NEWLINE, SPACE, HYPHEN, EQUALS, AT] = [0x09, 0x0a, 0x20, 0x2d, 0x3d, 0x40];
+const BEGIN = "-----BEGIN ";
+const END = "-----END ";
+
+/** Bounds on one document. See docs/limits.md. */
+export interface NetdocLimits {
+  /** Default 64 MiB. */
+  maxDocumentBytes?: number;
+  /** The longest keyword line. Default 1 MiB. */
+  maxLineBytes?: number;
+  /** Default 2,000,000. */
+  maxItems?: number;
+}
+
+export const DEFAULT_MAX_DOCUMENT_BYTES = 64 * 1024 * 1024;
+
+/** tor writes lines of 64 characters, but any width is allowed. */
+function unevenBase64(lines: Uint8Array): Uint8Array | undefined {
+  const text = new Uint8Array(lines.length);
+  let length = 0;
+  for (const byte of lines) if (byte !== NEWLINE) text[length++] = byte;
+  return scanBase64(text, 0, length);
+}
+
+/** A cursor on the current item. Offsets are in bytes. */
+export class Lexer implements ItemReader {
+  readonly source: Source;
+  readonly bytes: Uint8Array;
+  /** Whether the items have run out, at the end of the input or at an annotation. */
+  done = false;
+  start = 0;
+  keywordStart = 0;
+  keywordEnd = 0;
+  /** The newline that ends the keyword line. */
+  lineEnd = 0;
+  /** The end of the item, with its object. */
+  end = 0;
+  previousEnd = 0;
+  hasObject = false;
+  /** The start of the next argument, or `lineEnd`. */
+  #position = 0;
+  #takenStart = 0;
+  #takenEnd = 0;
+  #labelEnd = 0;
+  #dataEnd = 0;
+  #itemsLeft: number;
+  readonly #maxLineBytes: number;
+
+  constructor(source: Source, start: number, limits: NetdocLimits) {
+    this.source = source;
+    this.bytes = source.bytes;
+    this.end = start;
+    this.#itemsLeft = limits.maxItems ?? 2_000_000;
+    this.#maxLineBytes = limits.maxLineBytes ?? 1024 * 1024;
+    this.advance();
+  }
+
+  /** Moves to the next item. */
+  advance(): void {
+    const bytes = this.bytes;
+    let i = (this.previousEnd = this.end);
+    while (i < bytes.length && bytes[i]! <= SPACE) i = this.#skipBlankLine(i);
+    this.start = this.keywordStart = i;
+    if (i >= bytes.length || bytes[i] === AT) {
+      this.done = true;
+      return;
+    }
+    if (this.#itemsLeft-- <= 0) throw this.error("LimitExceeded", "the document has too many items (maxItems)");
+    const lineEnd = (this.lineEnd = this.source.text.indexOf("\n", i));
+    if (lineEnd - i > this.#maxLineBytes)
+      throw this.error("LimitExceeded", `the line is longer than ${this.#maxLineBytes} bytes (maxLineBytes)`);
+    this.#position = i;
+    this.#take();
+    // Before 2012, "opt" marked items that a reader might skip.
+    if (this.#takenEnd - i === 3 && startsWith(bytes, i, "opt") && this.hasArgument) this.#take();
+    this.keywordStart = this.#takenStart;
+    this.keywordEnd = this.#takenEnd;
+    this.end = lineEnd + 1;
+    this.hasObject = this.end < bytes.length && bytes[this.end] === HYPHEN;
+    if (this.hasObject) this.#findObject();
+  }
+
+  #skipBlankLine(start: number): number {
+    let i = start;
+    while (this.bytes[i] === SPACE || this.bytes[i] === TAB || this.bytes[i] === 0x0d) i++;
+    if (this.bytes[i] !== NEWLINE) throw this.error("BadSyntax", "a line must start with its keyword", start);
+    return i + 1;
+  }
+
+  #findObject(): void {
+    const {
+      bytes,
+      source: { text },
+    } = this;
+    const begin = this.end;
+    const beginEnd = text.indexOf("\n", begin);
+    const label = begin + BEGIN.length;
+    this.#labelEnd = beginEnd - 5;
+    if (this.#labelEnd <= label || !startsWith(bytes, begin, BEGIN) || !startsWith(bytes, this.#labelEnd, "-----")) {
+      throw this.#mismatch("BadSyntax", "-----BEGIN LABEL-----", begin, beginEnd);
+    }
+    const close = (this.#dataEnd = text.indexOf("-", beginEnd));
+    if (close < 0) throw this.error("Truncated", "the input ends inside this object; was it cut short?", begin);
+    this.end = close + END.length + beginEnd + 1 - label;
+    let closed = this.end <= bytes.length && bytes[close - 1] === NEWLINE && startsWith(bytes, close, END);
+    for (let i = label, j = close + END.length; closed && i <= beginEnd;) closed = bytes[i++] === bytes[j++];
+    if (!closed) {
+      const expected = escapeControls(END + text.slice(label, Math.min(beginEnd, label + 80)));
+      throw this.#mismatch("BadSyntax", expected, text.lastIndexOf("\n", close) + 1, text.indexOf("\n", close));
+    }
+  }
+
+  #argumentEnd(): number {
+    const bytes = this.bytes;
+    let i = this.#position;
+    for (let byte = bytes[i]!; byte > SPACE || (byte !== SPACE && byte !== NEWLINE && byte !== TAB); byte = bytes[i]!)
+      i++;
+    return i;
+  }
+
+  #take(): void {
+    const bytes = this.bytes;
+    this.#takenStart = this.#position;
+    let i = (this.#takenEnd = this.#argumentEnd());
+    while (bytes[i] === SPACE || bytes[i] === TAB) i++;
+    this.#position = i;
+  }
+
+  #takeArgument(expected: string): void {
+    if (this.#position >= this.lineEnd) {
+      throw this.error("MissingArgument", `expected ${expected}, found the end of the line`, this.lineEnd, {
+        expected,
+        found: "",
+      });
+    }
+    this.#take();
+  }
+
+  get keyword(): string {
+    return this.source.slice(this.keywordStart, this.keywordEnd);
+  }
+
+  get hasArgument(): boolean {
+    return this.#position < this.lineEnd;
+  }
+
+  get nextLength(): number {
+    return this.#argumentEnd() - this.#position;
+  }
+
+  /** Consumes `key=` if the next argument starts with it and has a value. */
+  takeKey(key: string): boolean {
+    const equals = this.#position + key.length;
+    if (equals >= this.lineEnd || this.bytes[equals] !== EQUALS || !startsWith(this.bytes, this.#position, key))
+      return false;
+    this.#position = equals + 1;
+    return true;
+  }
+
+  next(expected: string): string {
+    this.#takeArgument(expected);
+    return this.source.slice(this.#takenStart, this.#takenEnd);
+  }
+
+  scan<T>(expected: string, scanner: (bytes: Uint8Array, start: number, end: number) => T | undefined): T {
+    this.#takeArgument(expected);
+    const value = scanner(this.bytes, this.#takenStart, this.#takenEnd);
+    if (value === undefined) throw this.invalid(expected);
+    return value;
+  }
+
+  rest(): string {
+    this.#takenStart = this.#position;
+    this.#takenEnd = this.#position = this.lineEnd;
+    return this.source.slice(this.#takenStart, this.lineEnd);
+  }
+
+  /** Goes back to the first argument. */
+  rewind(): void {
+    this.#position = this.keywordStart;
+    this.#take();
+    this.hasObject = this.end > this.lineEnd + 1;
+  }
+
+  object(...labels: readonly string[]): NetdocObject {
+    if (!this.hasObject)
+      throw this.error("MissingObject", `expected ${labels[0] ? `a ${labels[0]}` : "an"} object after this line`);
+    const labelStart = this.lineEnd + 1 + BEGIN.length;
+    const label = this.source.slice(labelStart, this.#labelEnd);
+    if (labels.length > 0 && !labels.includes(label))
+      throw this.#mismatch("UnexpectedObject", `the label ${labels.join(" or ")}`, labelStart, this.#labelEnd);
+    this.hasObject = false;
+    this.#takenStart = this.#takenEnd = this.lineEnd + 1;
+    const start = this.#labelEnd + 6;
+    const end = Math.max(start, this.#dataEnd - 1);
+    const data = scanBase64(this.bytes, start, end, fromPool, true) ?? unevenBase64(this.bytes.subarray(start, end));
+    if (!data) throw this.invalid("base64");
+    return { label, data };
+  }
+
+  invalid(expected: string, cause?: unknown): NetdocError {
+    const inObject = this.#takenStart > this.lineEnd;
+    const found = this.source.slice(this.#takenStart, this.#takenEnd);
+    const reason = `expected ${expected}${inObject ? " in this object" : `, found ${quote(found)}`}`;
+    if (cause === undefined) return this.error("InvalidValue", reason, this.#takenStart, { expected, found });
+    return this.error("InvalidValue", `${reason}: ${escapeControls(messageOf(cause))}`, this.#takenStart, {
+      expected,
+      found,
+      cause,
+    });
+  }
+
+  #mismatch(code: NetdocErrorCode, expected: string, start: number, end: number): NetdocError {
+    const found = this.source.slice(start, Math.min(end, start + 200));
+    return this.error(code, `expected ${expected}, found ${quote(found)}`, start, { expected, found });
+  }
+
+  /** An error about the arguments that are left. */
+  unexpectedArgument(): NetdocError {
+    return this.#mismatch("UnexpectedArgument", "the end of the line", this.#position, this.lineEnd);
+  }
+
+  error(code: NetdocErrorCode, reason: string, offset = this.start, details?: NetdocErrorDetails): NetdocError {
+    return new NetdocError(code, reason, {
+      ...details,
+      ...this.source.position(Math.min(offset, this.bytes.length - 1)),
+    });
+  }
+}

@@ -1,0 +1,235 @@
+// The fields that one item fills: arguments by position, then by name, and an object.
+import { type Choices, kindOf, toJson } from "@onionwire/bytes";
+import { inField, messageOf, NetdocError } from "../error.js";
+import {
+  type Class,
+  entriesOf,
+  type Fields,
+  invalidDeclaration,
+  isList,
+  isRequired,
+  isValue,
+  type Multiplicity,
+} from "./declarations.js";
+import { type ItemText, unencodable } from "./item-writer.js";
+import type { Lexer } from "./lexer.js";
+import type { SignedText } from "./signed-text.js";
+import { extraArguments, keepExtraArguments } from "./unknown.js";
+import type { ValueType } from "./value-type.js";
+
+export interface Part {
+  readonly name: string;
+  readonly multiplicity: Multiplicity;
+  readonly type: ValueType<unknown>;
+}
+
+/** What makes two members of a set the same. */
+export const identityOf = (value: unknown): unknown =>
+  typeof value === "object" ? JSON.stringify(toJson(value)) : value;
+
+/** A field's value as a list, whatever its multiplicity. */
+export function valuesOf(multiplicity: Multiplicity, value: unknown): readonly unknown[] {
+  if (value === undefined || value === null) {
+    if (isRequired(multiplicity)) throw unencodable("a value is required");
+    return [];
+  }
+  if (!isList(multiplicity)) return [value];
+  if (!Array.isArray(value) && !(value instanceof Set))
+    throw unencodable(`expected ${multiplicity === "set" ? "a Set" : "an array"}, found ${kindOf(value)}`);
+  const values: unknown[] = [...(value as Iterable<unknown>)];
+  if (values.length === 0 && isRequired(multiplicity)) throw unencodable("at least one value is required");
+  if (values.includes(undefined) || values.includes(null)) throw unencodable("the list has a hole");
+  return values;
+}
+
+export function sampleField(multiplicity: Multiplicity, choices: Choices, sample: () => unknown): unknown {
+  const values = Array.from(
+    { length: choices.integer(isRequired(multiplicity) ? 1 : 0, isList(multiplicity) ? 3 : 1) },
+    sample,
+  );
+  if (multiplicity === "set") return new Set(new Map(values.map((value) => [identityOf(value), value])).values());
+  return isList(multiplicity) ? values : values[0];
+}
+
+export function sampleValue({ name, type }: Part, choices: Choices): unknown {
+  if (!type.sample) throw invalidDeclaration(`the type of ${name} needs a sample(choices) function to be generated`);
+  return type.sample(choices);
+}
+
+/** A custom type's own exception is reported like any other bad value. */
+export function asReadError(error: unknown, lexer: Lexer): NetdocError {
+  return error instanceof NetdocError && error.line !== undefined ? error : lexer.invalid("a valid value", error);
+}
+
+export function asWriteError(error: unknown): NetdocError {
+  return error instanceof NetdocError
+    ? error
+    : unencodable(`the value is not of its declared type: ${messageOf(error)}`, error);
+}
+
+export class Line {
+  readonly parts: readonly Part[];
+  readonly #positional: readonly Part[];
+  readonly #named: readonly Part[];
+  readonly #noExtraArguments: boolean;
+  readonly #name: string;
+
+  constructor(parts: readonly Part[], noExtraArguments: boolean) {
+    // One shape for all parts keeps the loops below monomorphic.
+    this.parts = parts.map(({ name, multiplicity, type }) => ({ name, multiplicity, type }));
+    this.#positional = this.parts.filter(({ type }) => type.key === undefined);
+    this.#named = this.parts.filter(({ type }) => type.key !== undefined);
+    this.#noExtraArguments = noExtraArguments;
+    this.#name = parts[0]?.name ?? "";
+  }
+
+  /** Fills `target`, and returns any arguments that no part declares. */
+  read(lexer: Lexer, target: Fields): string {
+    const parts = this.#positional;
+    let i = 0;
+    try {
+      for (; i < parts.length; i++) {
+        const { name, multiplicity, type } = parts[i]!;
+        if (multiplicity === "one") target[name] = type.read(lexer);
+        else if (multiplicity !== "optional") target[name] = readList(lexer, type, multiplicity);
+        else if (type.takes === "object" ? lexer.hasObject : lexer.hasArgument) target[name] = type.read(lexer);
+      }
+    } catch (error) {
+      throw inField(asReadError(error, lexer), parts[i]!.name);
+    }
+    if (this.#named.length > 0) return this.#readNamed(lexer, target);
+    if (!lexer.hasArgument) return "";
+    if (this.#noExtraArguments) throw lexer.unexpectedArgument();
+    return lexer.rest();
+  }
+
+  #readNamed(lexer: Lexer, target: Fields): string {
+    const parts = this.#named;
+    let extra = "";
+    let seen = 0;
+    while (lexer.hasArgument) {
+      let i = 0;
+      while (i < parts.length && !lexer.takeKey(parts[i]!.type.key!)) i++;
+      if (i === parts.length) {
+        if (this.#noExtraArguments) throw lexer.unexpectedArgument();
+        extra += `${extra && " "}${lexer.next("")}`;
+        continue;
+      }
+      const { name, type } = parts[i]!;
+      try {
+        target[name] = type.read(lexer);
+      } catch (error) {
+        throw inField(asReadError(error, lexer), name);
+      }
+      seen |= 1 << i;
+    }
+    for (let i = 0; i < parts.length; i++) {
+      const { name, multiplicity, type } = parts[i]!;
+      if (multiplicity === "one" && !(seen & (1 << i)))
+        throw inField(lexer.error("MissingArgument", `expected an argument ${type.key}=...`, lexer.lineEnd), name);
+    }
+    return extra;
+  }
+
+  readInto(lexer: Lexer, target: Fields): void {
+    const text = this.read(lexer, target);
+    if (text) keepExtraArguments(target, { field: this.#name, index: 0, text });
+  }
+
+  write(
+    out: ItemText,
+    source: Fields,
+    extra = extraArguments(source).find(({ field }) => field === this.#name)?.text,
+  ): void {
+    let gap: string | undefined;
+    for (const { name, multiplicity, type } of this.parts) {
+      try {
+        // The type of a required part may itself allow absence.
+        const values =
+          multiplicity === "one" && type.allowsAbsence ? [source[name]] : valuesOf(multiplicity, source[name]);
+        if (type.takes !== "object" && type.key === undefined) {
+          if (gap && values.length > 0) throw unencodable(`it cannot be written without ${gap}, which comes before it`);
+          if (values.length === 0) gap = name;
+        }
+        for (const value of values) {
+          if (type.key !== undefined) out.key(type.key);
+          type.write(out, value);
+        }
+      } catch (error) {
+        throw inField(asWriteError(error), name);
+      }
+    }
+    if (extra && gap && this.#named.length === 0) throw unencodable(`extra arguments cannot be written without ${gap}`);
+    if (extra) out.rest(extra);
+  }
+
+  sample(choices: Choices, target: Fields): void {
+    let gap = false;
+    for (const part of this.parts) {
+      const positional = part.type.takes !== "object" && part.type.key === undefined;
+      const value =
+        gap && positional
+          ? isList(part.multiplicity)
+            ? emptyOf(part.multiplicity)
+            : undefined
+          : sampleField(part.multiplicity, choices, () => sampleValue(part, choices));
+      // An empty rest of line reads back as an absent one.
+      target[part.name] = value === "" && part.multiplicity === "optional" ? undefined : value;
+      gap ||= positional && part.multiplicity === "optional" && target[part.name] === undefined;
+    }
+  }
+}
+
+export const emptyOf = (multiplicity: Multiplicity): unknown[] | Set<unknown> =>
+  multiplicity === "set" ? new Set() : [];
+
+function readList(lexer: Lexer, type: ValueType<unknown>, multiplicity: Multiplicity): unknown {
+  const values: unknown[] = [];
+  const seen = multiplicity === "set" ? new Set() : undefined;
+  while (lexer.hasArgument || (values.length === 0 && multiplicity === "atLeastOne")) {
+    const value = type.read(lexer);
+    if (values.push(value) !== (seen?.add(identityOf(value)).size ?? values.length))
+      throw lexer.invalid("no value twice");
+  }
+  return seen ? new Set(values) : values;
+}
+
+export const strictClasses = new WeakSet<object>();
+
+/** The type of a class that declares one item's arguments. */
+export interface ItemClassType extends ValueType<unknown> {
+  /** Fills the fields declared with `@covered`. */
+  readonly cover?: (text: SignedText, value: Fields) => void;
+}
+
+export function itemClassType(type: Class, noExtraArguments: boolean): ItemClassType {
+  const entries = entriesOf(type);
+  const stray = entries.find((entry) => !isValue(entry) && entry.kind !== "covered");
+  if (stray)
+    throw invalidDeclaration(
+      `${type.name} is used as an item, but ${stray.name} is not an argument or an object; use @subdocument or @flatten`,
+    );
+  let strict = noExtraArguments;
+  for (let ancestor: unknown = type; ancestor; ancestor = Object.getPrototypeOf(ancestor))
+    strict ||= strictClasses.has(ancestor);
+  const line = new Line(entries.filter(isValue), strict);
+  const covered = entries.filter((entry) => entry.kind === "covered");
+  return {
+    takes: "rest",
+    read(item) {
+      const value = new type() as Fields;
+      line.readInto(item as Lexer, value);
+      return value;
+    },
+    write: (out, value) => line.write(out as ItemText, value as Fields),
+    sample(choices) {
+      const value = new type() as Fields;
+      line.sample(choices, value);
+      return value;
+    },
+    cover:
+      covered.length === 0
+        ? undefined
+        : (text, value) => covered.forEach(({ name, compute }) => (value[name] = compute(text, value))),
+  };
+}

@@ -1,0 +1,82 @@
+import type { NetdocError } from "../error.js";
+import { decodeText } from "./source.js";
+
+/** An `@name value` line before a document. It is not part of the document, and no signature covers it. */
+export interface Annotation {
+  readonly name: string;
+  readonly value: string;
+}
+
+/** Where a parsed document came from. */
+export interface Origin {
+  /**
+   * The document's exact bytes, which digests and signatures cover. They are a view of the input, unless that needed
+   * converting (CRLF, UTF-16, a missing last newline) or came in pieces.
+   */
+  readonly bytes: Uint8Array;
+  /** The line of the input on which it starts. */
+  readonly line: number;
+  readonly annotations: readonly Annotation[];
+  /** The lenient items that could not be read. */
+  readonly warnings: readonly NetdocError[];
+}
+
+const NO_WARNINGS: readonly NetdocError[] = Object.freeze([]);
+
+/** An origin that builds its parts only when they are asked for. What precedes `start` is annotations. */
+export class Extract implements Origin {
+  readonly line: number;
+  readonly warnings: readonly NetdocError[];
+  readonly #input: Uint8Array;
+  readonly #start: number;
+  readonly #end: number;
+
+  constructor(input: Uint8Array, start: number, end: number, line: number, warnings = NO_WARNINGS) {
+    this.line = line;
+    this.warnings = warnings.length > 0 ? warnings : NO_WARNINGS;
+    this.#input = input;
+    this.#start = start;
+    this.#end = end;
+  }
+
+  get bytes(): Uint8Array {
+    return this.#input.subarray(this.#start, this.#end);
+  }
+
+  get annotations(): Annotation[] {
+    if (this.#start === 0) return [];
+    const lines = decodeText(this.#input.subarray(0, this.#start)).matchAll(/(?<=^|\n)@(\S*)([^\n]*)/g);
+    return Array.from(lines, ([, name, value]) => ({ name: name!, value: value!.trim() }));
+  }
+}
+
+// A private field can be added to any object that a base constructor returns. It is invisible to equality, JSON
+// and spreading, like a WeakMap entry, at a fraction of the cost to the garbage collector.
+// oxlint-disable-next-line no-extraneous-class
+class Passthrough {
+  constructor(target: object) {
+    return target;
+  }
+}
+
+class WithOrigin extends Passthrough {
+  readonly #origin: Origin;
+
+  constructor(target: object, origin: Origin) {
+    super(target);
+    this.#origin = origin;
+  }
+
+  static find(target: object): Origin | undefined {
+    return #origin in target ? target.#origin : undefined;
+  }
+}
+
+export function setOrigin(document: object, origin: Origin): void {
+  new WithOrigin(document, origin);
+}
+
+/** The bytes, annotations and warnings of a document that was parsed, verified or not. A copy of one has none. */
+export function originOf(document: object): Origin | undefined {
+  return WithOrigin.find(document);
+}

@@ -1,0 +1,112 @@
+// From one document's bytes to its value.
+import { concatBytes } from "@onionwire/bytes";
+import { NetdocError } from "../error.js";
+import { customFormats } from "./custom-format.js";
+import type { Class } from "./declarations.js";
+import { DEFAULT_MAX_DOCUMENT_BYTES, Lexer, type NetdocLimits } from "./lexer.js";
+import { Extract, setOrigin } from "./origin.js";
+import { Parser } from "./parser.js";
+import { type Schema, schemaOf } from "./schema.js";
+import { Source } from "./source.js";
+import { type Signed, Unverified } from "./verification.js";
+
+const [NEWLINE, CR, SPACE, AT] = [0x0a, 0x0d, 0x20, 0x40];
+
+/** A document's text with line ends as they were signed. Annotations come before `start`. */
+export interface Prepared {
+  readonly source: Source;
+  readonly start: number;
+  readonly endedMidLine: boolean;
+}
+
+export const startsWithBom = (bytes: Uint8Array, at: number): boolean =>
+  bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf;
+
+function firstItemAt(bytes: Uint8Array): number {
+  let start = 0;
+  for (let i = 0; i < bytes.length; i++) {
+    if (bytes[i] === AT && i === start) i = bytes.indexOf(NEWLINE, i);
+    if (bytes[i] === NEWLINE) start = i + 1;
+    else if (bytes[i]! > SPACE) break;
+  }
+  return start;
+}
+
+/** Undoes what Windows does to text files. Any other CR, as in some signed contact lines, stays. */
+function withoutCrlf(bytes: Uint8Array): Uint8Array {
+  const out = new Uint8Array(bytes.length);
+  let length = 0;
+  for (let i = 0; i < bytes.length; i++) if (bytes[i] !== CR || bytes[i + 1] !== NEWLINE) out[length++] = bytes[i]!;
+  return out.subarray(0, length);
+}
+
+export function tooLarge(limit: number, line: number): NetdocError {
+  return new NetdocError("LimitExceeded", `the document is larger than ${limit} bytes (maxDocumentBytes)`, { line });
+}
+
+export function prepare(given: Uint8Array, firstLine: number, limits: NetdocLimits): Prepared {
+  const limit = limits.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES;
+  if (given.length > limit) throw tooLarge(limit, firstLine);
+  let bytes = startsWithBom(given, 0) ? given.subarray(3) : given;
+  const endedMidLine = bytes[bytes.length - 1] !== NEWLINE;
+  if (endedMidLine) bytes = concatBytes(bytes, "\n");
+  let start = firstItemAt(bytes);
+  if (start < bytes.length && bytes[bytes.indexOf(NEWLINE, start) - 1] === CR)
+    start = firstItemAt((bytes = withoutCrlf(bytes)));
+  const source = new Source(bytes, firstLine);
+  if (start < bytes.length) return { source, start, endedMidLine };
+  if (bytes.includes(AT))
+    throw new NetdocError("Truncated", "the input ends after an annotation, with no document; was it cut short?", {
+      line: firstLine,
+    });
+  throw new NetdocError("EmptyInput", "the input is empty");
+}
+
+/** Says so when an error is only what a cut-off download looks like. */
+function explainTruncation(
+  error: NetdocError,
+  { source, endedMidLine }: Prepared,
+  schema: Schema | undefined,
+): NetdocError {
+  const end = source.position(source.bytes.length - 1);
+  const last = schema?.slots.at(-1);
+  const unsigned = last?.signature && !source.text.includes(`\n${last.keywords[0]}`);
+  const cut =
+    error.code === "MissingItem"
+      ? unsigned || (endedMidLine && !last?.signature)
+      : endedMidLine && error.line === end.line;
+  if (!cut || error.code === "Truncated" || error.code === "LimitExceeded" || error.code === "WrongDocumentType")
+    return error;
+  const where = unsigned ? "before its signature" : "in the middle of a line";
+  return new NetdocError("Truncated", `the document ends ${where}; was it cut short? (${error.message})`, {
+    ...end,
+    cause: error,
+  });
+}
+
+/** The document, wrapped in an Unverified if it is signed. */
+export function parsePrepared(type: Class, prepared: Prepared, limits: NetdocLimits): object {
+  const { source, start } = prepared;
+  const custom = customFormats.get(type);
+  const schema = custom ? undefined : schemaOf(type);
+  const { line } = source.position(start);
+  try {
+    if (!schema) {
+      const document = custom!.parse(source, start, limits);
+      setOrigin(document, new Extract(source.bytes, start, source.bytes.length, line));
+      return document;
+    }
+    const lexer = new Lexer(source, start, limits);
+    const parser = new Parser(lexer);
+    const document = parser.parse(schema);
+    if (lexer.start < source.bytes.length)
+      throw lexer.error(
+        "MultipleDocuments",
+        "another document starts here; use parseNetdocs or readNetdocs to read several",
+      );
+    setOrigin(document, new Extract(source.bytes, start, lexer.previousEnd, line, parser.warnings));
+    return schema.signed ? new Unverified(document as unknown as Signed) : document;
+  } catch (error) {
+    throw error instanceof NetdocError && error.line !== undefined ? explainTruncation(error, prepared, schema) : error;
+  }
+}

@@ -1,0 +1,258 @@
+// Reads one document from a lexer, by its schema.
+import { quote } from "@onionwire/bytes";
+import { inField, NetdocError } from "../error.js";
+import { type Fields, isRequired } from "./declarations.js";
+import { isKeyword } from "./keywords.js";
+import { Lexer } from "./lexer.js";
+import { emptyOf, identityOf } from "./line.js";
+import { Extract, setOrigin } from "./origin.js";
+import { holderOf, instantiate, type Schema, type Slot } from "./schema.js";
+import { HashAccumulator } from "./signed-text.js";
+import { keepExtraArguments, keepUnknownItem } from "./unknown.js";
+
+/**
+ * Refuses a document whose fields disagree, and places the error at an item: the first with `keyword`, or the one
+ * that has `skip` such items before it.
+ */
+export type Refuse = (keyword: string, reason: string, skip?: number) => never;
+
+/** A document class may have this method, for the rules that span fields. It runs after parsing. */
+export interface Validated {
+  validate(refuse: Refuse): void;
+}
+
+interface Enclosing {
+  readonly schema: Schema;
+  readonly outer: Enclosing | undefined;
+}
+
+export class Parser {
+  readonly warnings: NetdocError[] = [];
+  readonly #lexer: Lexer;
+  /** The members of each set field so far, by the identity that makes two equal. */
+  #members: Map<unknown, Set<unknown>> | undefined;
+
+  constructor(lexer: Lexer) {
+    this.#lexer = lexer;
+  }
+
+  /** Reads a top-level document, leaving the lexer on whatever follows it. */
+  parse(schema: Schema): Fields {
+    const lexer = this.#lexer;
+    const first = schema.table.find(lexer.bytes, lexer.keywordStart, lexer.keywordEnd);
+    if (!first || first.signature || (schema.slots[0]!.intro && !first.intro)) {
+      const [expected, found] = [schema.starts.join(" or "), lexer.keyword];
+      throw lexer.error(
+        "WrongDocumentType",
+        `expected a document that starts with ${expected}, found ${quote(found)}`,
+        lexer.start,
+        { expected, found },
+      );
+    }
+    return this.#document(schema, undefined);
+  }
+
+  #document(schema: Schema, enclosing: Enclosing | undefined): Fields {
+    const lexer = this.#lexer;
+    const start = lexer.start;
+    const document = instantiate(schema);
+    const counts = schema.unseen.slice();
+    let last: Slot = schema.slots[0]!;
+    let hashes: HashAccumulator | undefined;
+    let self: Enclosing | undefined;
+    for (let index = 0; !lexer.done; index++) {
+      const slot = schema.table.find(lexer.bytes, lexer.keywordStart, lexer.keywordEnd);
+      if (slot ? slot.intro && index > 0 : this.#endsSubdocument(enclosing)) break;
+      if (hashes && !slot?.signature) {
+        if (this.#endsSubdocument(enclosing)) break;
+        throw lexer.error(
+          "ItemMisplaced",
+          `${quote(lexer.keyword)} follows a signature, which therefore does not cover it`,
+        );
+      }
+      if (!slot) {
+        this.#keepUnknown(document, last.stage);
+        lexer.advance();
+        continue;
+      }
+      if (slot.stage < last.stage)
+        throw lexer.error("ItemMisplaced", `${lexer.keyword} must come before ${last.keywords[0]}`);
+      last = slot;
+      const count = counts[slot.index]!++;
+      if (slot.child) {
+        if (count > 0 && !slot.list) throw this.#repeated(slot);
+        this.#subdocument(slot, document, count, (self ??= { schema, outer: enclosing }));
+        continue;
+      }
+      const { position, lenient } = slot.item!;
+      if (position !== undefined && position !== index)
+        throw lexer.error("ItemMisplaced", `${lexer.keyword} must be item ${position + 1} of its document`);
+      if (lenient) {
+        if (!this.#lenientItem(slot, document, count)) counts[slot.index] = count;
+      } else {
+        this.#item(slot, document, count);
+      }
+      if (slot.signature) {
+        (hashes ??= new HashAccumulator()).enter(
+          lexer.bytes.subarray(start),
+          lexer.start - start,
+          lexer.keywordEnd - start,
+          lexer.lineEnd - start,
+        );
+        slot.cover?.(hashes, (slot.list ? (document[slot.name] as unknown[]).at(-1) : document[slot.name]) as Fields);
+      }
+      lexer.advance();
+    }
+    this.#finish(schema, document, counts, start);
+    return document;
+  }
+
+  /** A sub-document ends at any keyword that marks a new part of a document around it. */
+  #endsSubdocument(enclosing: Enclosing | undefined): boolean {
+    const lexer = this.#lexer;
+    for (let level = enclosing; level; level = level.outer) {
+      const slot = level.schema.table.find(lexer.bytes, lexer.keywordStart, lexer.keywordEnd);
+      if (slot && (slot.index === 0 || slot.stage > 0)) return true;
+    }
+    return false;
+  }
+
+  #repeated(slot: Slot): NetdocError {
+    return inField(
+      this.#lexer.error("ItemRepeated", `${this.#lexer.keyword} may occur only once`),
+      ...slot.owner,
+      slot.name,
+    );
+  }
+
+  #subdocument(slot: Slot, document: Fields, count: number, enclosing: Enclosing): void {
+    const lexer = this.#lexer;
+    const start = lexer.start;
+    let child: Fields;
+    try {
+      child = this.#document(slot.child!, enclosing);
+    } catch (error) {
+      throw slot.list ? inField(error, slot.name, count) : inField(error, slot.name);
+    }
+    if (slot.child!.signed) {
+      setOrigin(
+        child,
+        new Extract(lexer.bytes.subarray(start), 0, lexer.previousEnd - start, lexer.source.position(start).line),
+      );
+    }
+    if (!slot.list) document[slot.name] = child;
+    else if (count === 0) document[slot.name] = [child];
+    else (document[slot.name] as Fields[]).push(child);
+  }
+
+  #item(slot: Slot, document: Fields, count: number): void {
+    const lexer = this.#lexer;
+    if (count > 0 && !slot.list) throw this.#repeated(slot);
+    const holder = holderOf(document, slot.owner);
+    try {
+      if (slot.list) this.#listItem(slot, holder, count);
+      else slot.line!.readInto(lexer, holder);
+      if (lexer.hasObject)
+        throw inField(
+          lexer.error("UnexpectedObject", `${lexer.keyword} takes no object`, lexer.lineEnd + 1),
+          slot.name,
+        );
+    } catch (error) {
+      throw inField(error, ...slot.owner);
+    }
+  }
+
+  #listItem(slot: Slot, holder: Fields, index: number): void {
+    const { name } = slot;
+    let values = index === 0 ? emptyOf(slot.multiplicity) : (holder[name] as unknown[] | Set<unknown>);
+    let text: string;
+    try {
+      // The line stores its one value in the field, which is then restored to the list.
+      text = slot.line!.read(this.#lexer, holder);
+      const value = holder[name];
+      // A first push would reserve room for seventeen elements, and most lists have one.
+      if (!Array.isArray(values)) this.#addToSet(values, value, name);
+      else if (index === 0) values = [value];
+      else values.push(value);
+    } catch (error) {
+      if (error instanceof NetdocError && error.path.shift() !== undefined) inField(error, name, index);
+      throw error;
+    } finally {
+      holder[name] = values;
+    }
+    if (text) keepExtraArguments(holder, { field: name, index, text });
+  }
+
+  #addToSet(values: Set<unknown>, value: unknown, name: string): void {
+    const members = (this.#members ??= new Map<unknown, Set<unknown>>()).get(values) ?? new Set();
+    this.#members.set(values, members.add(identityOf(value)));
+    if (members.size === values.size)
+      throw inField(this.#lexer.error("ItemRepeated", `this ${this.#lexer.keyword} item equals an earlier one`), name);
+    values.add(value);
+  }
+
+  #lenientItem(slot: Slot, document: Fields, count: number): boolean {
+    const lexer = this.#lexer;
+    const holder = holderOf(document, slot.owner);
+    const before = count > 0 && slot.line!.parts.map(({ name }) => holder[name]);
+    try {
+      this.#item(slot, document, count);
+      return true;
+    } catch (error) {
+      // Each warning costs an Error, so a document that is all warnings is refused instead.
+      if (!(error instanceof NetdocError) || this.warnings.length >= 1000) throw error;
+      slot.line!.parts.forEach(({ name }, i) => (holder[name] = before ? before[i] : undefined));
+      if (before && slot.list && Array.isArray(before[0])) before[0].length = count;
+      this.warnings.push(error);
+      lexer.rewind();
+      this.#keepUnknown(document, slot.stage);
+      return false;
+    }
+  }
+
+  #keepUnknown(document: Fields, section: number): void {
+    const lexer = this.#lexer;
+    const { keyword } = lexer;
+    if (!isKeyword(keyword))
+      throw lexer.error("BadSyntax", `expected a keyword, found ${quote(keyword)}`, lexer.keywordStart, {
+        expected: "a keyword",
+        found: keyword,
+      });
+    const item = { keyword, arguments: lexer.rest(), section };
+    keepUnknownItem(document, lexer.hasObject ? { ...item, object: lexer.object() } : item);
+  }
+
+  #finish(schema: Schema, document: Fields, counts: readonly number[], start: number): void {
+    const lexer = this.#lexer;
+    for (let i = 0; i < counts.length; i++) {
+      if (counts[i] !== 0) continue;
+      const slot = schema.slots[i]!;
+      if (isRequired(slot.multiplicity)) {
+        const expected = slot.keywords.join(" or ");
+        throw inField(
+          lexer.error("MissingItem", `the required item ${expected} is missing from what starts here`, start, {
+            expected,
+          }),
+          ...slot.owner,
+          slot.name,
+        );
+      }
+      if (slot.list) holderOf(document, slot.owner)[slot.name] = emptyOf(slot.multiplicity);
+      else if (slot.item?.fallback !== undefined) holderOf(document, slot.owner)[slot.name] = slot.item.fallback;
+    }
+    for (const { name, compute } of schema.computed)
+      document[name] = compute(lexer.bytes.subarray(start, lexer.previousEnd));
+    if (schema.validates) (document as unknown as Validated).validate(this.#refuser(start));
+  }
+
+  #refuser(start: number): Refuse {
+    return (keyword, reason, skip = 0) => {
+      const end = this.#lexer.previousEnd;
+      const scan = new Lexer(this.#lexer.source, start, { maxItems: Infinity, maxLineBytes: Infinity });
+      for (let left = skip; !scan.done && scan.start < end; scan.advance()) {
+        if (scan.keyword === keyword && left-- === 0) throw scan.error("Inconsistent", reason);
+      }
+      throw scan.error("Inconsistent", reason, start);
+    };
+  }
+}

@@ -1,0 +1,165 @@
+// A document class, compiled once into the slots that reading, writing and sampling all walk.
+import {
+  type Class,
+  entriesOf,
+  type Entry,
+  type Fields,
+  invalidDeclaration,
+  isItem,
+  isList,
+  isStructural,
+  isValue,
+  type ItemEntry,
+  type Multiplicity,
+} from "./declarations.js";
+import { KeywordTable } from "./keywords.js";
+import { type ItemClassType, Line } from "./line.js";
+
+/** One field that items fill. Every slot has every property, so that the parser sees one shape. */
+export interface Slot {
+  readonly index: number;
+  readonly name: string;
+  /** The flattened fields that lead to the object which holds this one. */
+  readonly owner: readonly string[];
+  readonly keywords: readonly string[];
+  readonly multiplicity: Multiplicity;
+  readonly list: boolean;
+  /** Slots of one stage may come in any order, but stages only advance. */
+  readonly stage: number;
+  readonly intro: boolean;
+  readonly signature: boolean;
+  readonly item: ItemEntry | undefined;
+  readonly line: Line | undefined;
+  readonly cover: ItemClassType["cover"];
+  readonly child: Schema | undefined;
+}
+
+export interface Schema {
+  readonly type: Class;
+  readonly slots: readonly Slot[];
+  readonly table: KeywordTable<Slot>;
+  /** The keywords that a document may start with. */
+  readonly starts: readonly string[];
+  readonly flattened: readonly { readonly owner: readonly string[]; readonly name: string; readonly type: Class }[];
+  readonly computed: readonly Extract<Entry, { kind: "computed" }>[];
+  /** Whether its class has `checkSignatures`, so that it parses to an Unverified. */
+  readonly signed: boolean;
+  readonly validates: boolean;
+  /** One zero a slot, to be copied for each document. */
+  readonly unseen: readonly number[];
+}
+
+export function holderOf(document: Fields, owner: readonly string[]): Fields {
+  let holder = document;
+  for (let i = 0; i < owner.length; i++) holder = holder[owner[i]!] as Fields;
+  return holder;
+}
+
+const compiled = new WeakMap<Class, Schema>();
+
+export function schemaOf(type: Class): Schema {
+  let schema = compiled.get(type);
+  if (!schema) compiled.set(type, (schema = compile(type)));
+  return schema;
+}
+
+function compile(type: Class): Schema {
+  const top = entriesOf(type);
+  const slots: Slot[] = [];
+  const flattened: Schema["flattened"][number][] = [];
+  const ownKeywords = top.filter(isItem).flatMap(({ keywords }) => keywords);
+  let stage = 0;
+
+  function addSlot(
+    entry: Entry & { multiplicity: Multiplicity },
+    owner: string[],
+    rest: Pick<Slot, "keywords" | "item" | "line" | "child">,
+  ): void {
+    const { name, multiplicity } = entry;
+    const previous = slots.at(-1);
+    const signature = entry.kind === "signature";
+    if (previous && (rest.child || previous.child || signature)) stage++;
+    const intro = !previous && !!rest.item && owner.length === 0 && multiplicity === "one";
+    const clash = slots.find((slot) => slot.keywords.some((keyword) => rest.keywords.includes(keyword)));
+    if (clash) throw invalidDeclaration(`${type.name}.${name} has the same keyword as ${clash.name}`);
+    const cover = (rest.item?.type as ItemClassType | undefined)?.cover;
+    const { keywords, item, line, child } = rest;
+    slots.push({
+      index: slots.length,
+      name,
+      owner,
+      keywords,
+      multiplicity,
+      list: isList(multiplicity),
+      stage,
+      intro,
+      signature,
+      item,
+      line,
+      cover,
+      child,
+    });
+  }
+
+  function addEntries(entries: readonly Entry[], owner: string[]): void {
+    entries.forEach((entry, i) => {
+      if (owner.length > 0 && entry.kind !== "item" && entry.kind !== "flatten" && !isValue(entry)) {
+        throw invalidDeclaration(
+          `${type.name}.${[...owner, entry.name].join(".")}: a flattened class can hold only items`,
+        );
+      }
+      if (entry.kind === "covered")
+        throw invalidDeclaration(`${type.name}.${entry.name}: @covered belongs in the class of a signature item`);
+      if (entry.kind === "flatten") {
+        flattened.push({ owner, name: entry.name, type: entry.type });
+        addEntries(entriesOf(entry.type), [...owner, entry.name]);
+      } else if (entry.kind === "subdocument") {
+        const child = schemaOf(entry.type);
+        if (!child.slots[0]!.intro)
+          throw invalidDeclaration(`${type.name}.${entry.name}: ${entry.type.name} must start with a required item`);
+        addSlot(entry, owner, { keywords: child.starts, item: undefined, line: undefined, child });
+      } else if (isItem(entry)) {
+        const keywords = entry.keywords.filter((keyword) => owner.length === 0 || !ownKeywords.includes(keyword));
+        const next = entries.findIndex((other, j) => j > i && isStructural(other));
+        const continued = entries.slice(i + 1, next < 0 ? undefined : next).filter(isValue);
+        const line = new Line([{ ...entry, multiplicity: "one" }, ...continued], entry.noExtraArguments ?? false);
+        if (keywords.length > 0) addSlot(entry, owner, { keywords, item: entry, line, child: undefined });
+      }
+    });
+  }
+
+  addEntries(top, []);
+  if (slots.length === 0) throw invalidDeclaration(`${type.name} declares no items, so it is not a document`);
+  const prototype = type.prototype as Fields;
+  const signed = typeof prototype.checkSignatures === "function";
+  const unchecked = slots.find((slot) => slot.signature || slot.child?.signed);
+  if (unchecked && !signed)
+    throw invalidDeclaration(
+      `${type.name}.${unchecked.name} is signed, so ${type.name} needs a checkSignatures method`,
+    );
+  return {
+    type,
+    slots,
+    table: new KeywordTable(slots.flatMap((slot) => slot.keywords.map((keyword) => [keyword, slot] as const))),
+    starts: slots[0]!.intro
+      ? slots[0]!.keywords
+      : slots.filter((slot) => !slot.signature).flatMap((slot) => slot.keywords),
+    flattened,
+    computed: top.filter((entry) => entry.kind === "computed"),
+    signed,
+    validates: typeof prototype.validate === "function",
+    unseen: slots.map(() => 0),
+  };
+}
+
+/** A new document, with its flattened parts in place. */
+export function instantiate(schema: Schema): Fields {
+  const document = new schema.type() as Fields;
+  for (const { owner, name, type } of schema.flattened) holderOf(document, owner)[name] = new type();
+  return document;
+}
+
+/** Every keyword that the schema declares, at any depth. */
+export function keywordsOf(schema: Schema): string[] {
+  return schema.slots.flatMap((slot) => (slot.child ? keywordsOf(slot.child) : slot.keywords));
+}

@@ -1,0 +1,53 @@
+import { hash, type HashAlgorithm } from "@onionwire/llcrypto";
+
+/**
+ * How much of a document a signature covers. Each starts at the document's first byte, and runs through:
+ *
+ * - `body`: the newline before the first signature item.
+ * - `first-keyword`: the first signature item's keyword and one separator. All signatures then cover the same text.
+ * - `keyword`: this item's keyword and one separator.
+ * - `line`: this item's line and its newline.
+ */
+export type Extent = "body" | "first-keyword" | "keyword" | "line";
+
+/** The text under a signature. */
+export interface SignedText {
+  /** A view of the document's bytes. */
+  bytes(through: Extent): Uint8Array;
+  /** The hash of `prefix` and the text. Signatures that ask for the same hash share one computation. */
+  hash(algorithm: HashAlgorithm, through: Extent, prefix?: string): Uint8Array;
+}
+
+/** The hashes of one document, as its signature items are met. */
+export class HashAccumulator implements SignedText {
+  readonly #hashes = new Map<string, Uint8Array>();
+  #document: Uint8Array = new Uint8Array(0);
+  #ends: Record<Extent, number> | undefined;
+
+  /** Offsets are in `document`. */
+  enter(document: Uint8Array, itemStart: number, keywordEnd: number, lineEnd: number): void {
+    const first = this.#ends;
+    this.#document = document;
+    this.#ends = {
+      body: first?.body ?? itemStart,
+      "first-keyword": first?.["first-keyword"] ?? keywordEnd + 1,
+      keyword: keywordEnd + 1,
+      line: lineEnd + 1,
+    };
+  }
+
+  bytes(through: Extent): Uint8Array {
+    return this.#document.subarray(0, this.#ends![through]);
+  }
+
+  hash(algorithm: HashAlgorithm, through: Extent, prefix = ""): Uint8Array {
+    const key = `${algorithm} ${this.#ends![through]} ${prefix}`;
+    let digest = this.#hashes.get(key);
+    if (!digest)
+      this.#hashes.set(
+        key,
+        (digest = prefix ? hash(algorithm, prefix, this.bytes(through)) : hash(algorithm, this.bytes(through))),
+      );
+    return digest;
+  }
+}

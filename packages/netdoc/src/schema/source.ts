@@ -1,0 +1,59 @@
+// A fatal decoder is several times slower.
+const utf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+const strictUtf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
+/** Stands in for each non-ASCII byte, so that string indexes are byte offsets. */
+const SUBSTITUTE = 0x1a;
+
+function tryUtf8(bytes: Uint8Array): string | undefined {
+  try {
+    return strictUtf8.decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+/** UTF-8 if it is that, and else Latin-1, which keeps every byte. */
+export function decodeText(bytes: Uint8Array): string {
+  let text = tryUtf8(bytes);
+  if (text !== undefined) return text;
+  text = "";
+  for (let i = 0; i < bytes.length; i += 4096) text += String.fromCharCode(...bytes.subarray(i, i + 4096));
+  return text;
+}
+
+/** A document's bytes, which end with a newline, beside a string of the same length for fast searching and slicing. */
+export class Source {
+  readonly bytes: Uint8Array;
+  readonly text: string;
+  readonly #ascii: boolean;
+  readonly #firstLine: number;
+  // Positions are mostly asked for in order, so counting resumes where it stopped.
+  #countedTo = 0;
+  #counted = 0;
+
+  constructor(bytes: Uint8Array, firstLine: number) {
+    const text = utf8.decode(bytes);
+    this.bytes = bytes;
+    this.#ascii = text.length === bytes.length && !text.includes("\ufffd");
+    this.#firstLine = firstLine;
+    if (this.#ascii) {
+      this.text = text;
+    } else {
+      const masked = bytes.slice();
+      for (let i = 0; i < masked.length; i++) if (masked[i]! > 0x7f) masked[i] = SUBSTITUTE;
+      this.text = utf8.decode(masked);
+    }
+  }
+
+  slice(start: number, end: number): string {
+    const text = this.text.slice(start, end);
+    return this.#ascii || !text.includes("\x1a") ? text : decodeText(this.bytes.subarray(start, end));
+  }
+
+  position(offset: number): { line: number; column: number } {
+    const lineStart = offset === 0 ? 0 : this.text.lastIndexOf("\n", offset - 1) + 1;
+    if (lineStart < this.#countedTo) this.#countedTo = this.#counted = 0;
+    for (; this.#countedTo < lineStart; this.#counted++) this.#countedTo = this.text.indexOf("\n", this.#countedTo) + 1;
+    return { line: this.#firstLine + this.#counted, column: offset - lineStart + 1 };
+  }
+}

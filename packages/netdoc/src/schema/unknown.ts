@@ -1,0 +1,45 @@
+import { JSON_EXTRAS } from "@onionwire/bytes";
+import type { NetdocObject } from "./value-type.js";
+
+/** An item that no field declares, or whose value a lenient field could not read. */
+export interface UnknownItem {
+  readonly keyword: string;
+  readonly arguments: string;
+  readonly object?: NetdocObject;
+  /** Which run of items it stood in: 0 before any sub-document. */
+  readonly section: number;
+}
+
+/** Arguments beyond those that a line declares. */
+export interface ExtraArguments {
+  readonly field: string;
+  /** Which element of the field, if it is a list. */
+  readonly index: number;
+  readonly text: string;
+}
+
+interface Extras {
+  unknownItems?: UnknownItem[];
+  extraArguments?: ExtraArguments[];
+}
+
+// Under a symbol, so that it clashes with no field and still survives spreading.
+type Holder = { [JSON_EXTRAS]?: Extras };
+
+export function keepUnknownItem(holder: Holder, item: UnknownItem): void {
+  ((holder[JSON_EXTRAS] ??= {}).unknownItems ??= []).push(item);
+}
+
+export function keepExtraArguments(holder: Holder, extra: ExtraArguments): void {
+  ((holder[JSON_EXTRAS] ??= {}).extraArguments ??= []).push(extra);
+}
+
+/** The items of a document or sub-document that its class does not declare. They are written back by `encodeNetdoc`. */
+export function unknownItems(document: object): readonly UnknownItem[] {
+  return (document as Holder)[JSON_EXTRAS]?.unknownItems ?? [];
+}
+
+/** The arguments in a document, sub-document or item that its class does not declare. They too are written back. */
+export function extraArguments(value: object): readonly ExtraArguments[] {
+  return (value as Holder)[JSON_EXTRAS]?.extraArguments ?? [];
+}

@@ -1,0 +1,152 @@
+import { type Choices, utf8Bytes } from "@onionwire/bytes";
+import type { NetdocError } from "../error.js";
+import { decodeText } from "./source.js";
+
+/** The base64 block that may follow an item's line. */
+export interface NetdocObject {
+  readonly label: string;
+  readonly data: Uint8Array;
+}
+
+/** One item, as a {@link ValueType} reads it. Each call consumes what it returns. */
+export interface ItemReader {
+  readonly keyword: string;
+  readonly hasArgument: boolean;
+  readonly hasObject: boolean;
+  /** The length in bytes of the next argument, or 0. Consumes nothing. */
+  readonly nextLength: number;
+  /** The next argument. `expected` describes it, for the error if there is none. */
+  next(expected: string): string;
+  /** Reads the next argument straight from the bytes. If `scanner` returns nothing, that is an error. */
+  scan<T>(expected: string, scanner: (bytes: Uint8Array, start: number, end: number) => T | undefined): T;
+  /** The rest of the line, which may be empty. */
+  rest(): string;
+  /** The object, which must be there, and have one of the `labels` if any are given. */
+  object(...labels: readonly string[]): NetdocObject;
+  /** An error about what was last consumed. */
+  invalid(expected: string, cause?: unknown): NetdocError;
+}
+
+/** One item, as a {@link ValueType} writes it. Text that would read back as something else is refused. */
+export interface ItemWriter {
+  /** Chooses among the keywords of a field that has several. */
+  keyword(keyword: string): void;
+  argument(text: string): void;
+  rest(text: string): void;
+  object(label: string, data: Uint8Array): void;
+}
+
+/** How a field's value is read from an item and written to one. */
+export interface ValueType<T> {
+  /** Says that it takes the rest of the line, or the object, so that impossible declarations can be refused. */
+  readonly takes?: "rest" | "object";
+  /** Says that `undefined` is one of its values, although the item or argument is not optional. */
+  readonly allowsAbsence?: boolean;
+  /** Set by {@link named}. */
+  readonly key?: string;
+  read(item: ItemReader): T;
+  write(out: ItemWriter, value: T): void;
+  sample?(choices: Choices): T;
+}
+
+/** A conversion between text and a value. */
+export interface TextFormat<T> {
+  /** What valid text looks like, for errors: "a port". */
+  expected: string;
+  /** Returns nothing, or throws, if the text is invalid. */
+  parse(this: void, text: string): T | undefined;
+  /** Default `String`. */
+  format?(this: void, value: T): string;
+  sample?(this: void, choices: Choices): T;
+}
+
+function convert<From, T>(item: ItemReader, expected: string, parse: (from: From) => T | undefined, from: From): T {
+  let value: T | undefined;
+  try {
+    value = parse(from);
+  } catch (cause) {
+    throw item.invalid(expected, cause);
+  }
+  if (value === undefined) throw item.invalid(expected);
+  return value;
+}
+
+/** A type that is one argument. */
+export function argumentType<T>({ expected, parse, format = String, sample }: TextFormat<T>): ValueType<T> {
+  return {
+    read: (item) => convert(item, expected, parse, item.next(expected)),
+    write: (out, value) => out.argument(format(value)),
+    sample,
+  };
+}
+
+/** The most text that one shared type remembers, in characters. */
+const SHARED_BUDGET = 1 << 21;
+
+/**
+ * A type that is the rest of the line. With `shared`, each distinct line is parsed once and documents share the
+ * value, which must therefore be immutable.
+ */
+export function restType<T>({
+  expected,
+  parse,
+  format = String,
+  sample,
+  shared,
+}: TextFormat<T> & { shared?: boolean }): ValueType<T> {
+  const seen = new Map<string, { text: string; value: T }>();
+  const recent = Array.from<{ text: string; value: T } | undefined>({ length: 256 });
+  let size = 0;
+  function readShared(item: ItemReader): T {
+    const slice = item.rest();
+    // Comparing with a likely match is cheaper than hashing the whole line.
+    const slot = (slice.length * 31 + slice.charCodeAt(slice.length >> 1)) & 255;
+    const likely = recent[slot];
+    if (likely?.text === slice) return likely.value;
+    const known = seen.get(slice);
+    if (known) return (recent[slot] = known).value;
+    // A slice would keep its whole document alive.
+    const text = decodeText(utf8Bytes(slice));
+    const value = convert(item, expected, parse, text);
+    if ((size += text.length + 200) > SHARED_BUDGET) {
+      seen.clear();
+      recent.fill(undefined);
+      size = 0;
+    } else {
+      seen.set(text, { text, value });
+    }
+    return value;
+  }
+  return {
+    takes: "rest",
+    read: shared ? readShared : (item) => convert(item, expected, parse, item.rest()),
+    write: (out, value) => out.rest(format(value)),
+    sample,
+  };
+}
+
+/** A conversion between an object's bytes and a value. */
+export interface ObjectFormat<T> {
+  /** The labels to accept. The first is the one written. */
+  labels: readonly string[];
+  expected: string;
+  /** Returns nothing, or throws, if the bytes are invalid. */
+  parse(this: void, data: Uint8Array): T | undefined;
+  format(this: void, value: T): Uint8Array;
+  sample?(this: void, choices: Choices): T;
+}
+
+/** A type that is the item's object. */
+export function objectType<T>({ labels, expected, parse, format, sample }: ObjectFormat<T>): ValueType<T> {
+  return {
+    takes: "object",
+    read: (item) => convert(item, expected, parse, item.object(...labels).data),
+    write: (out, value) => out.object(labels[0]!, format(value)),
+    sample,
+  };
+}
+
+/** An argument written `key=value`. A line's named arguments come last, in any order. */
+export function named<T>(key: string, type: ValueType<T>): ValueType<T> {
+  return { ...type, key };
+}

@@ -1,0 +1,171 @@
+import { isoTime } from "@onionwire/bytes";
+import type { Signature, VerifyingKey } from "@onionwire/llcrypto";
+import { NetdocError, type NetdocErrorCode } from "../error.js";
+import { originOf, setOrigin } from "./origin.js";
+
+/** The time at which a document must be valid. `"published"` is the document's own, which suits archives. */
+export interface TimeOptions {
+  at: Date | "published";
+}
+
+/** The outcome of one check. */
+export interface Check {
+  readonly name: string;
+  /** Whose signature it is, where a document has several. */
+  readonly subject?: string;
+  readonly status: "good" | "bad" | "unchecked";
+  readonly detail?: string;
+}
+
+/** Every check made on a document. */
+export interface Verdict {
+  /** The first failure, a bad signature before a bad time. Absent if the document is valid. */
+  readonly error: NetdocError | undefined;
+  readonly checks: readonly Check[];
+}
+
+/** What a document's `checkSignatures` reports to. No method throws, so every check is made. */
+export interface Checker {
+  /** The time to check at, given the document's own. */
+  time(published: Date): Date;
+  /** The document is invalid unless `holds`. The code defaults to `BadSignature`. */
+  require(name: string, holds: boolean, failure: string, code?: NetdocErrorCode): void;
+  /** The document is invalid unless the signature is good. It may be checked later, in a batch. */
+  ed25519(name: string, key: VerifyingKey | undefined, message: Uint8Array, signature: Signature): void;
+  /** The document is invalid unless `at` lies within the bounds that are given, both included. */
+  period(name: string, at: Date, from: Date | undefined, until: Date | undefined): void;
+  /** Records an outcome that does not decide validity by itself. */
+  note(check: Check): void;
+}
+
+/** A document class with this method parses to an {@link Unverified}. */
+export interface Signed<Options = never> {
+  /** Makes every check on the document. It is called by `Unverified.verify`, not by users. */
+  checkSignatures(check: Checker, options: Options): void;
+}
+
+/** The options that `verify` takes for a document. */
+export type VerifyOptionsOf<T extends Signed> = TimeOptions &
+  (Parameters<T["checkSignatures"]> extends [Checker, infer Options, ...unknown[]] ? Options : unknown);
+
+export interface PendingSignature {
+  readonly key: VerifyingKey;
+  readonly message: Uint8Array;
+  readonly signature: Signature;
+  settle(good: boolean): void;
+}
+
+interface Outcome {
+  check: Check;
+  code?: NetdocErrorCode;
+}
+
+export class Checklist implements Checker {
+  readonly pending: PendingSignature[] = [];
+  readonly #outcomes: Outcome[] = [];
+  readonly #at: TimeOptions["at"];
+  #required = 0;
+
+  constructor(options: TimeOptions) {
+    this.#at = options?.at;
+    if (this.#at !== "published" && !(this.#at instanceof Date && Number.isFinite(this.#at.getTime()))) {
+      throw new NetdocError("InvalidArgument", 'verification needs the option at: a valid Date, or "published"');
+    }
+  }
+
+  time(published: Date): Date {
+    return this.#at === "published" ? published : this.#at;
+  }
+
+  require(name: string, holds: boolean, failure: string, code: NetdocErrorCode = "BadSignature"): void {
+    this.#required++;
+    const status = code === "Unverifiable" ? "unchecked" : "bad";
+    this.#outcomes.push(
+      holds ? { check: { name, status: "good" } } : { check: { name, status, detail: failure }, code },
+    );
+  }
+
+  ed25519(name: string, key: VerifyingKey | undefined, message: Uint8Array, signature: Signature): void {
+    this.require(name, false, key ? "the Ed25519 signature is wrong" : "the signer's key is not a point on the curve");
+    const index = this.#outcomes.length - 1;
+    if (key)
+      this.pending.push({
+        key,
+        message,
+        signature,
+        settle: (good) => good && (this.#outcomes[index] = { check: { name, status: "good" } }),
+      });
+  }
+
+  period(name: string, at: Date, from: Date | undefined, until: Date | undefined): void {
+    if (from && at < from)
+      this.require(name, false, `not valid until ${isoTime(from)} (checked at ${isoTime(at)})`, "NotYetValid");
+    else if (until && at > until)
+      this.require(name, false, `expired at ${isoTime(until)} (checked at ${isoTime(at)})`, "Expired");
+    else this.#outcomes.push({ check: { name, status: "good" } });
+  }
+
+  note(check: Check): void {
+    this.#outcomes.push({ check });
+  }
+
+  verdict(): Verdict {
+    if (this.#required === 0) this.require("signatures", false, "checkSignatures checked nothing", "Unverifiable");
+    const checks = this.#outcomes.map(({ check }) => check);
+    const failures = this.#outcomes.filter(({ code }) => code);
+    const untimely = (outcome: Outcome): boolean => outcome.code === "Expired" || outcome.code === "NotYetValid";
+    const bad = failures.filter(({ check }) => check.status === "bad");
+    const { check, code } = bad.find((outcome) => !untimely(outcome)) ?? bad[0] ?? failures[0] ?? {};
+    if (!check || !code) return { error: undefined, checks };
+    const remark = failures.every(untimely) ? "; the signatures are good" : "";
+    return { error: new NetdocError(code, `${check.name}: ${check.detail}${remark}`, { check: check.name }), checks };
+  }
+}
+
+export function settleOneByOne(pending: readonly PendingSignature[]): void {
+  for (const entry of pending) entry.settle(entry.key.verify(entry.message, entry.signature));
+}
+
+export function startChecks(document: Signed, options: TimeOptions): Checklist {
+  const list = new Checklist(options);
+  document.checkSignatures(list, options as never);
+  return list;
+}
+
+/** A signed document that has been parsed but not checked. Its content is out of reach until it is. */
+export class Unverified<T extends Signed> {
+  readonly #document: T;
+
+  /** @hidden */
+  constructor(document: T) {
+    this.#document = document;
+    const origin = originOf(document);
+    if (origin) setOrigin(this, origin);
+  }
+
+  /** Checks signatures and validity times, and returns the document. Throws a `NetdocError` that names the failed check. */
+  verify(options: VerifyOptionsOf<T>): T {
+    const { error } = this.check(options);
+    if (error) throw error;
+    return this.#document;
+  }
+
+  /** Makes the checks of {@link verify} and reports on each, without throwing or giving up the document. */
+  check(options: VerifyOptionsOf<T>): Verdict {
+    const list = startChecks(this.#document, options);
+    settleOneByOne(list.pending);
+    return list.verdict();
+  }
+
+  /** The document, with nothing checked. Anyone could have written it. */
+  dangerouslyAssumeValid(): T {
+    return this.#document;
+  }
+}
+
+/** What parsing gives for a class: an {@link Unverified} if it is signed, and else the document itself. */
+export type Parsed<T> = T extends Signed ? Unverified<T> : T;
+
+export function contentOf<T extends object>(value: T | Unverified<T & Signed>): T {
+  return value instanceof Unverified ? value.dangerouslyAssumeValid() : value;
+}

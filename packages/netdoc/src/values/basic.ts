@@ -1,0 +1,311 @@
+// Value types that any netdoc may need.
+import { type Choices, kindOf, quote, scanBase64, scanHex, toBase64, toHex } from "@onionwire/bytes";
+import { unencodable } from "../schema/item-writer.js";
+import { argumentType, type NetdocObject, objectType, restType, type ValueType } from "../schema/value-type.js";
+
+export type Scanner<T> = (bytes: Uint8Array, start: number, end: number) => T | undefined;
+
+/** One argument that is read without making a string. */
+export function scanned<T>(
+  expected: string,
+  scanner: Scanner<T>,
+  format: (value: T) => string,
+  sample: (choices: Choices) => T,
+): ValueType<T> {
+  return { read: (item) => item.scan(expected, scanner), write: (out, value) => out.argument(format(value)), sample };
+}
+
+/** NaN unless the range is all digits. */
+function scanDigits(bytes: Uint8Array, start: number, end: number): number {
+  let value = start < end ? 0 : NaN;
+  for (let i = start; i < end; i++) {
+    const digit = bytes[i]! - 0x30;
+    if (digit < 0 || digit > 9) return NaN;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
+function integerType(expected: string, min: number, max: number): ValueType<number> {
+  return scanned(
+    expected,
+    (bytes, start, end) => {
+      const value =
+        min < 0 && bytes[start] === 0x2d ? 0 - scanDigits(bytes, start + 1, end) : scanDigits(bytes, start, end);
+      return value >= min && value <= max ? value : undefined;
+    },
+    (value) => {
+      if (!Number.isInteger(value) || value < min || value > max)
+        throw unencodable(`expected ${expected}, found ${kindOf(value)}`);
+      return String(value);
+    },
+    (choices) => choices.integer(Math.max(min, Math.min(max, -1000)), Math.min(max, Math.max(min, 2 ** 32))),
+  );
+}
+
+/** A whole number from `min` to `max`. */
+export function integerIn(min: number, max: number): ValueType<number> {
+  return integerType(min === max ? String(min) : `an integer from ${min} to ${max}`, min, max);
+}
+
+/** A whole number from 0 to 2^53 - 1. */
+export const integer: ValueType<number> = integerType("a non-negative integer", 0, Number.MAX_SAFE_INTEGER);
+
+/** A whole number of either sign, up to 2^53 - 1 in size. */
+export const anyInteger: ValueType<number> = integerType(
+  "an integer",
+  -Number.MAX_SAFE_INTEGER,
+  Number.MAX_SAFE_INTEGER,
+);
+
+/** A whole number from 0 to 65535. */
+export const port: ValueType<number> = integerType("a port", 0, 0xffff);
+
+export const parseDecimal = (text: string): number | undefined =>
+  /^-?\d{1,20}(\.\d+)?$/.test(text) ? Number(text) + 0 : undefined;
+export const formatDecimal = (value: number): string =>
+  value.toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 21 });
+
+/** A number that may have a sign and a fraction. */
+export const decimal: ValueType<number> = argumentType({
+  expected: "a decimal number",
+  parse: parseDecimal,
+  format: formatDecimal,
+  sample: (choices) => choices.integer(0, 100_000) / 100,
+});
+
+/** `0` or `1`. */
+export const bit: ValueType<boolean> = scanned(
+  "0 or 1",
+  (bytes, start, end) => (end - start === 1 && (bytes[start]! | 1) === 0x31 ? bytes[start] === 0x31 : undefined),
+  (value) => (value ? "1" : "0"),
+  (choices) => choices.integer(0, 1) === 1,
+);
+
+export function sampleText(choices: Choices, alphabet: string, min: number, max: number): string {
+  return Array.from({ length: choices.integer(min, max) }, () =>
+    alphabet.charAt(choices.integer(0, alphabet.length - 1)),
+  ).join("");
+}
+
+/** One argument, as it stands. */
+export const word: ValueType<string> = {
+  read: (item) => item.next("a word"),
+  write: (out, value) => out.argument(value),
+  sample: (choices) => sampleText(choices, "azAZ09-_=", 1, 8),
+};
+
+/** The rest of the line, as UTF-8 or failing that as Latin-1. It loses leading separators and keeps trailing ones. */
+export const restOfLine: ValueType<string> = {
+  takes: "rest",
+  read: (item) => item.rest(),
+  write: (out, value) => out.rest(value),
+  sample: (choices) => sampleText(choices, "az <@>é-", 0, 16).trimStart(),
+};
+
+/** One of a fixed set of words. */
+export function oneOf<const Word extends string>(...words: readonly Word[]): ValueType<Word> {
+  return argumentType({
+    expected: words.join(" or "),
+    parse: (text) => words.find((known) => known === text),
+    sample: (choices) => choices.pick(words),
+  });
+}
+
+const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+
+/** `YYYY-MM-DD` as days since 1970. */
+function scanDate(bytes: Uint8Array, start: number, end: number): number | undefined {
+  if (end - start !== 10 || bytes[start + 4] !== 0x2d || bytes[start + 7] !== 0x2d) return undefined;
+  const year = scanDigits(bytes, start, start + 4);
+  const month = scanDigits(bytes, start + 5, start + 7);
+  const day = scanDigits(bytes, start + 8, end);
+  if (!(year >= 1970 && month >= 1 && month <= 12 && day >= 1)) return undefined;
+  const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 1 : 0;
+  if (day > DAYS_BEFORE_MONTH[month]! - DAYS_BEFORE_MONTH[month - 1]! + (month === 2 ? leap : 0)) return undefined;
+  const leapDays = ((year - 1969) >> 2) - (((year - 1901) / 100) | 0) + (((year - 1601) / 400) | 0);
+  return (year - 1970) * 365 + leapDays + DAYS_BEFORE_MONTH[month - 1]! + (month > 2 ? leap : 0) + day - 1;
+}
+
+/** `HH:MM:SS` as seconds. Like tor, it allows a leap second. */
+function scanClock(bytes: Uint8Array, start: number, end: number): number | undefined {
+  if (end - start !== 8 || bytes[start + 2] !== 0x3a || bytes[start + 5] !== 0x3a) return undefined;
+  const hour = scanDigits(bytes, start, start + 2);
+  const minute = scanDigits(bytes, start + 3, start + 5);
+  const second = scanDigits(bytes, start + 6, end);
+  return hour < 24 && minute < 60 && second <= 60 ? hour * 3600 + minute * 60 + second : undefined;
+}
+
+const LAST_SECOND = 253_402_300_799;
+const toDate = (days: number, seconds: number): Date => new Date(Math.min(days * 86_400 + seconds, LAST_SECOND) * 1000);
+const sampleTime = (choices: Choices): Date => new Date(choices.integer(0, 2 ** 32) * 1000);
+
+/** A time in UTC as two arguments, `YYYY-MM-DD HH:MM:SS`. Milliseconds are not written. */
+export const time: ValueType<Date> = {
+  read: (item) => toDate(item.scan("a date as YYYY-MM-DD", scanDate), item.scan("a time as HH:MM:SS", scanClock)),
+  write(out, value) {
+    const [date, clock] = value.toISOString().split(/[T.]/);
+    out.argument(date!);
+    out.argument(clock!);
+  },
+  sample: sampleTime,
+};
+
+/** A time in UTC as one argument, `YYYY-MM-DDTHH:MM:SS`. */
+export const compactTime: ValueType<Date> = scanned(
+  "a time as YYYY-MM-DDTHH:MM:SS",
+  (bytes, start, end) => {
+    const [days, seconds] = [scanDate(bytes, start, start + 10), scanClock(bytes, start + 11, end)];
+    return bytes[start + 10] === 0x54 && days !== undefined && seconds !== undefined
+      ? toDate(days, seconds)
+      : undefined;
+  },
+  (value) => value.toISOString().slice(0, -5),
+  sampleTime,
+);
+
+export const upperHex = (bytes: Uint8Array): string => toHex(bytes).toUpperCase();
+
+function bytesType(
+  name: string,
+  scanner: Scanner<Uint8Array>,
+  format: (bytes: Uint8Array) => string,
+  length?: number,
+): ValueType<Uint8Array> {
+  return scanned(
+    length === undefined ? name : `${length} bytes in ${name}`,
+    (bytes, start, end) => {
+      const value = scanner(bytes, start, end);
+      return value?.length === (length ?? value?.length) ? value : undefined;
+    },
+    format,
+    (choices) => choices.bytes(length ?? choices.integer(1, 40)),
+  );
+}
+
+/** Bytes in hex of either case, written in upper case. */
+export function hexBytes(length?: number): ValueType<Uint8Array> {
+  return bytesType("hex", scanHex, upperHex, length);
+}
+
+/** Bytes in base64, padded or not. They are written unpadded unless `padded` is set. */
+export function base64Bytes(length?: number, options?: { padded?: boolean }): ValueType<Uint8Array> {
+  return bytesType("base64", scanBase64, (bytes) => toBase64(bytes, options), length);
+}
+
+/** An object's bytes, under one of the labels. The first is the one written. */
+export function objectBytes(label: string, ...others: readonly string[]): ValueType<Uint8Array> {
+  return objectType({
+    labels: [label, ...others],
+    expected: "bytes",
+    parse: (data) => data,
+    format: (data) => data,
+    sample: (choices) => choices.bytes(choices.integer(0, 128)),
+  });
+}
+
+/** An object under any label. */
+export const anyObject: ValueType<NetdocObject> = {
+  takes: "object",
+  read: (item) => item.object(),
+  write: (out, { label, data }) => out.object(label, data),
+  sample: (choices) => ({ label: sampleText(choices, "AZ", 1, 8), data: choices.bytes(choices.integer(0, 64)) }),
+};
+
+/** A list in one argument, separated by commas, which may be empty or absent. */
+export function commaList<T>(
+  expected: string,
+  parse: (text: string) => T | undefined,
+  sample: (choices: Choices) => T,
+  format: (value: T) => string = String,
+): ValueType<T[]> {
+  return restType({
+    expected: `${expected}, separated by commas`,
+    parse(text) {
+      const values = text.trim() === "" ? [] : text.split(",").map((entry) => parse(entry.trim()));
+      return values.includes(undefined) ? undefined : (values as T[]);
+    },
+    format: (values) =>
+      joinChecked(
+        values.map((value) => format(value)),
+        ",",
+      ),
+    sample: (choices) => Array.from({ length: choices.integer(0, 4) }, () => sample(choices)),
+  });
+}
+
+export const splitWords = (text: string): string[] => text.split(/[ \t]+/).filter(Boolean);
+
+/** Refuses a part that would read back as none or as several. */
+export function joinChecked(parts: readonly string[], separator: string): string {
+  if (parts.some((part) => part === "" || part.includes(separator) || /[ \t]/.test(part)))
+    throw unencodable("an element is empty or holds a separator");
+  return parts.join(separator);
+}
+
+/** `key=value` pairs. A repeated key keeps its last value. */
+export function pairs<T>(
+  separator: " " | ",",
+  expected: string,
+  parse: (text: string) => T | undefined,
+  sample: (choices: Choices) => T,
+  format: (value: T) => string = String,
+): ValueType<Map<string, T>> {
+  return restType({
+    expected: `pairs of the form key=${expected}`,
+    parse(text) {
+      const map = new Map<string, T>();
+      for (const pair of separator === " " ? splitWords(text) : text.trim().split(",")) {
+        if (pair === "") continue;
+        const equals = pair.indexOf("=");
+        const key = pair.slice(0, equals);
+        const value = parse(pair.slice(equals + 1));
+        if (equals < 1 || value === undefined || /[^!-~]/.test(key)) throw new Error(`${quote(pair)} is not one`);
+        map.set(key, value);
+      }
+      return map;
+    },
+    format: (map) =>
+      joinChecked(
+        [...map].map(([key, value]) => `${joinChecked([key], "=")}=${format(value)}`),
+        separator,
+      ),
+    sample: (choices) =>
+      new Map(["a", "b-c", "constructor"].slice(0, choices.integer(0, 3)).map((key) => [key, sample(choices)])),
+  });
+}
+
+export function parseInteger(text: string): number | undefined {
+  const value = /^-?\d+$/.test(text) ? Number(text) + 0 : NaN;
+  return Number.isSafeInteger(value) ? value : undefined;
+}
+
+export const sampleCount = (choices: Choices): number => choices.integer(0, 100_000);
+
+/** `key=value` pairs with 32-bit integer values, as in a consensus's `params`. */
+export const integerPairs: ValueType<Map<string, number>> = pairs(
+  " ",
+  "INTEGER",
+  (text) => {
+    const value = parseInteger(text);
+    return value === (value! | 0) ? value : undefined;
+  },
+  sampleCount,
+);
+
+/** `key=value` pairs with any values. */
+export const textPairs: ValueType<Map<string, string>> = pairs(
+  " ",
+  "value",
+  (text) => text,
+  (choices) => sampleText(choices, "a1.%=", 0, 6),
+);
+
+function immutable(): never {
+  throw new TypeError("this set is shared between documents and cannot be changed; copy it with new Set(...)");
+}
+
+export function frozenSet<T>(values: Iterable<T>): ReadonlySet<T> {
+  const locked = { value: immutable };
+  return Object.freeze(Object.defineProperties(new Set(values), { add: locked, delete: locked, clear: locked }));
+}

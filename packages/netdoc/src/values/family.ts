@@ -1,0 +1,84 @@
+// Relay families, by mutual listing (dir-spec §2.1.1) and by shared id (proposal 321).
+import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
+import { restType, type ValueType } from "../schema/value-type.js";
+import { joinChecked, splitWords } from "./basic.js";
+
+const FINGERPRINT = /^\$?([\da-f]{40})(?:[=~].*)?$/i;
+
+/** The relays that one relay lists as its family. It is immutable. */
+export class Family {
+  static readonly EMPTY: Family = new Family([]);
+  /** As written: `$FINGERPRINT`, perhaps with `=nickname` or `~nickname`, or a bare nickname. */
+  readonly entries: readonly string[];
+  #index: Set<string> | undefined;
+
+  constructor(entries: Iterable<string | RsaIdentity>) {
+    this.entries = Object.freeze(
+      Array.from(entries, (entry) => (typeof entry === "string" ? entry : `$${entry.toHex()}`)),
+    );
+    Object.freeze(this);
+  }
+
+  /** The members that are named by fingerprint. */
+  get fingerprints(): RsaIdentity[] {
+    return this.entries.flatMap((entry) => FINGERPRINT.exec(entry)?.[1] ?? []).map((hex) => RsaIdentity.parse(hex));
+  }
+
+  /** Whether a relay is listed by its fingerprint, or by its nickname if that is given. */
+  has(fingerprint: RsaIdentity, nickname?: string): boolean {
+    this.#index ??= new Set(this.entries.map((entry) => (FINGERPRINT.exec(entry)?.[1] ?? entry).toUpperCase()));
+    return this.#index.has(fingerprint.toHex()) || (nickname !== undefined && this.#index.has(nickname.toUpperCase()));
+  }
+
+  toString(): string {
+    return joinChecked(this.entries, " ");
+  }
+
+  toJSON(): readonly string[] {
+    return this.entries;
+  }
+}
+
+export const family: ValueType<Family> = restType({
+  expected: "family members",
+  shared: true,
+  parse: (text) => new Family(splitWords(text)),
+  sample: (choices) => new Family(Array.from({ length: choices.integer(0, 3) }, () => RsaIdentity.sample(choices))),
+});
+
+export const familyIdOf = (key: Ed25519Identity): string => `ed25519:${key.toBase64()}`;
+
+/** Ids of other forms than `ed25519:` are kept as they are. */
+export const familyIds: ValueType<readonly string[]> = restType({
+  expected: "family ids",
+  shared: true,
+  parse: (text) =>
+    Object.freeze(
+      splitWords(text).map((id) => (id.startsWith("ed25519:") ? familyIdOf(Ed25519Identity.parse(id)) : id)),
+    ),
+  format: (ids) => joinChecked(ids, " "),
+  sample: (choices) => Array.from({ length: choices.integer(0, 2) }, () => familyIdOf(Ed25519Identity.sample(choices))),
+});
+
+/** What {@link inSameFamily} needs of a relay. A server descriptor has it all; for a microdescriptor, add the fingerprint. */
+export interface FamilyClaims {
+  readonly fingerprint: RsaIdentity;
+  readonly nickname?: string;
+  readonly family: Family;
+  readonly familyIds: readonly string[];
+}
+
+/** Whether two relays are the same, list each other, or share a family id. The options are the consensus's `use-family-*`. */
+export function inSameFamily(
+  a: FamilyClaims,
+  b: FamilyClaims,
+  options?: { useLists?: boolean; useIds?: boolean },
+): boolean {
+  return (
+    a.fingerprint.equals(b.fingerprint) ||
+    ((options?.useLists ?? true) &&
+      a.family.has(b.fingerprint, b.nickname) &&
+      b.family.has(a.fingerprint, a.nickname)) ||
+    ((options?.useIds ?? true) && a.familyIds.some((id) => b.familyIds.includes(id)))
+  );
+}

@@ -1,0 +1,134 @@
+// Value types for keys, identities, digests, certificates and addresses.
+import {
+  type Choices,
+  Ipv4Address,
+  Ipv6Address,
+  scanBase64,
+  scanHex,
+  scanIpv4,
+  scanSocketAddress,
+  SocketAddress,
+  toBase64,
+} from "@onionwire/bytes";
+import {
+  adopter,
+  type CertificateType,
+  Digest,
+  Ed25519Certificate,
+  Ed25519Identity,
+  type PublicBytes,
+  RsaIdentity,
+  RsaPublicKey,
+  Signature,
+  X25519PublicKey,
+} from "@onionwire/llcrypto";
+import { argumentType, objectType, restType, type ValueType } from "../schema/value-type.js";
+import { sampleText, scanned } from "./basic.js";
+
+function fixed<T extends PublicBytes>(
+  type: { prototype: T },
+  what: string,
+  length: number,
+  encoding: "hex" | "base64" | "padded base64",
+): ValueType<T> {
+  const Value = adopter(type);
+  const scanner = encoding === "hex" ? scanHex : scanBase64;
+  return scanned(
+    `${what} of ${length} bytes in ${encoding === "hex" ? "hex" : "base64"}`,
+    (bytes, start, end) => {
+      const value = scanner(bytes, start, end);
+      return value?.length === length ? new Value(value) : undefined;
+    },
+    (value) => (encoding === "hex" ? value.toHex() : toBase64(value.toBytes(), { padded: encoding !== "base64" })),
+    (choices) => new Value(choices.bytes(length)),
+  );
+}
+
+/** An RSA fingerprint as 40 hex digits. */
+export const hexFingerprint: ValueType<RsaIdentity> = fixed(RsaIdentity, "a fingerprint", 20, "hex");
+/** An RSA fingerprint in base64. */
+export const base64Fingerprint: ValueType<RsaIdentity> = fixed(RsaIdentity, "a fingerprint", 20, "base64");
+/** An Ed25519 identity in base64. */
+export const ed25519Identity: ValueType<Ed25519Identity> = fixed(Ed25519Identity, "an Ed25519 identity", 32, "base64");
+/** An Ed25519 signature in base64. */
+export const ed25519Signature: ValueType<Signature> = fixed(Signature, "an Ed25519 signature", 64, "base64");
+/** An X25519 public key in base64. */
+export const x25519Key: ValueType<X25519PublicKey> = fixed(X25519PublicKey, "an X25519 key", 32, "base64");
+export const paddedX25519Key = fixed(X25519PublicKey, "an X25519 key", 32, "padded base64");
+export const hexSha1 = fixed(Digest, "a digest", 20, "hex");
+export const base64Sha1 = fixed(Digest, "a digest", 20, "base64");
+export const base64Sha256 = fixed(Digest, "a digest", 32, "base64");
+
+export const spacedFingerprint = restType<RsaIdentity>({
+  expected: "a fingerprint of 40 hex digits",
+  parse: (text) => (/^(?:[\da-f]{4} ?){10}[ \t]*$/i.test(text) ? RsaIdentity.parse(text.trim()) : undefined),
+  format: (value) => value.toHex().replace(/.{4}(?!$)/g, "$& "),
+  sample: (choices) => RsaIdentity.sample(choices),
+});
+
+function rsaKeyType(expected: string, fits: (bits: number) => boolean): ValueType<RsaPublicKey> {
+  const Key = adopter(RsaPublicKey);
+  return objectType({
+    labels: ["RSA PUBLIC KEY"],
+    expected: `${expected} with exponent 65537`,
+    parse(der) {
+      const key = new Key(der);
+      return fits(key.bits) && key.exponent === 65_537 ? key : undefined;
+    },
+    format: (key) => key.toBytes(),
+    sample: (choices) => RsaPublicKey.sample(choices),
+  });
+}
+
+/** An `RSA PUBLIC KEY` object of at least 1024 bits. */
+export const rsaKey: ValueType<RsaPublicKey> = rsaKeyType("an RSA key of 1024 bits or more", (bits) => bits >= 1024);
+export const rsa1024Key = rsaKeyType("an RSA key of 1024 bits", (bits) => bits === 1024);
+
+/** An object that holds an Ed25519 certificate of one type. Unless `namesSigner` is false, it must name its signer. */
+export function ed25519Certificate(
+  type: CertificateType,
+  options?: { label?: string; namesSigner?: boolean },
+): ValueType<Ed25519Certificate> {
+  return objectType({
+    labels: [options?.label ?? "ED25519 CERT"],
+    expected: "an Ed25519 certificate",
+    parse(bytes) {
+      const certificate = Ed25519Certificate.fromBytes(bytes);
+      if (certificate.type !== type) throw new Error(`its type is ${certificate.type}, not ${type}`);
+      if (certificate.keyType !== "ED25519") throw new Error("what it certifies is not an Ed25519 key");
+      if (options?.namesSigner !== false && !certificate.signingKey)
+        throw new Error("it lacks the extension that names its signer");
+      return certificate;
+    },
+    format: (certificate) => certificate.toBytes(),
+    sample: (choices) => Ed25519Certificate.sample(choices, type),
+  });
+}
+
+/** A dotted quad. */
+export const ipv4Address: ValueType<Ipv4Address> = scanned(
+  "an IPv4 address",
+  (bytes, start, end) => {
+    const value = scanIpv4(bytes, start, end);
+    return value < 0 ? undefined : new Ipv4Address(value);
+  },
+  String,
+  (choices) => Ipv4Address.sample(choices),
+);
+
+/** `ADDRESS:PORT` or `[IPV6]:PORT`. */
+export const socketAddress: ValueType<SocketAddress> = scanned(
+  "ADDRESS:PORT",
+  scanSocketAddress,
+  String,
+  (choices: Choices) => {
+    return new SocketAddress(choices.pick([Ipv4Address, Ipv6Address]).sample(choices), choices.integer(0, 0xffff));
+  },
+);
+
+/** A relay's nickname: 1 to 19 letters and digits. */
+export const nickname: ValueType<string> = argumentType({
+  expected: "a nickname of 1 to 19 letters and digits",
+  parse: (text) => (/^[A-Za-z0-9]{1,19}$/.test(text) ? text : undefined),
+  sample: (choices) => sampleText(choices, "azAZ09", 1, 19),
+});

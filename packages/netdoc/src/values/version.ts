@@ -1,0 +1,78 @@
+import { quote } from "@onionwire/bytes";
+import { Protocols } from "@onionwire/linkspec";
+import { NetdocError } from "../error.js";
+import { restType, type ValueType } from "../schema/value-type.js";
+
+// Before 0.1.0, "pre" or "rc" stood where the last dot does now.
+const STAGES = ["pre", "rc", "."];
+
+/** A version of tor (version-spec). */
+export class TorVersion {
+  readonly major: number;
+  readonly minor: number;
+  readonly micro: number;
+  readonly patch: number;
+  /** What follows the first hyphen, such as `alpha-dev`. */
+  readonly status: string | undefined;
+  readonly #stage: number;
+  readonly #text: string;
+
+  private constructor([, text, major, minor, micro, stage, patch, status]: RegExpExecArray) {
+    [this.major, this.minor, this.micro, this.patch] = [
+      Number(major),
+      Number(minor),
+      Number(micro),
+      Number(patch ?? 0),
+    ];
+    this.status = status;
+    this.#stage = STAGES.indexOf(stage ?? ".");
+    this.#text = text!;
+  }
+
+  /** Takes a bare version, a `v` line or a `platform` line. Returns nothing for other software. */
+  static tryParse(text: string): TorVersion | undefined {
+    const match = /^(?:Tor )?((\d{1,9})\.(\d{1,9})\.(\d{1,9})(?:(pre|rc|\.)(\d{1,9}))?(?:-([!-~]+))?)(?: |$)/.exec(
+      text,
+    );
+    return match ? new TorVersion(match) : undefined;
+  }
+
+  static parse(text: string): TorVersion {
+    const version = TorVersion.tryParse(text);
+    if (!version) throw new NetdocError("InvalidValue", `expected a tor version, found ${quote(text)}`);
+    return version;
+  }
+
+  /** Negative if this is the older. Equal numbers are ordered by status as text, as tor does. */
+  compare(other: TorVersion | string): number {
+    const that = typeof other === "string" ? TorVersion.parse(other) : other;
+    const [mine, theirs] = [this.status ?? "", that.status ?? ""];
+    const byNumbers =
+      this.major - that.major ||
+      this.minor - that.minor ||
+      this.micro - that.micro ||
+      this.#stage - that.#stage ||
+      this.patch - that.patch;
+    return Math.sign(byNumbers) || (mine === theirs ? 0 : mine < theirs ? -1 : 1);
+  }
+
+  isAtLeast(other: TorVersion | string): boolean {
+    return this.compare(other) >= 0;
+  }
+
+  toString(): string {
+    return this.#text;
+  }
+
+  toJSON(): string {
+    return this.#text;
+  }
+}
+
+/** Subprotocol versions as the rest of a line. */
+export const protocols: ValueType<Protocols> = restType({
+  expected: "subprotocol versions",
+  shared: true,
+  parse: (text) => Protocols.parse(text),
+  sample: (choices) => Protocols.sample(choices),
+});
