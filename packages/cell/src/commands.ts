@@ -1,0 +1,59 @@
+import { BytesError, type Codec, codecOf } from "@onionwire/bytes";
+
+/** One command: its number and name, and how its body is read. */
+export interface Command<Message> {
+  readonly code: number;
+  readonly name: string;
+  readonly body: Codec<Message>;
+}
+
+/** The commands of one layer, by number and by name. */
+export class CommandTable<Message extends { command: string }> {
+  readonly known: readonly Command<Message>[];
+  readonly #byCode: readonly Command<Message>[];
+  readonly #byName: ReadonlyMap<string, Command<Message>>;
+
+  constructor(classes: Record<number, new () => Message>, unknown: new () => Message) {
+    const commandFor = (code: number, type: new () => Message): Command<Message> => ({
+      code,
+      name: new type().command,
+      body: bodyOf(type),
+    });
+    this.known = Object.entries(classes).map(([code, type]) => commandFor(Number(code), type));
+    this.#byName = new Map(this.known.map((command) => [command.name, command]));
+    const other = commandFor(0, unknown);
+    this.#byCode = Array.from(
+      { length: 256 },
+      (_, code) => this.known.find((command) => command.code === code) ?? { ...other, code },
+    );
+  }
+
+  byCode(code: number): Command<Message> {
+    return this.#byCode[code]!;
+  }
+
+  of(message: { command: string; code?: number }): Command<Message> {
+    const command = message?.command === "UNKNOWN" ? this.#byCode[message.code!] : this.#byName.get(message?.command);
+    if (command && command.name === message.command) return command;
+    throw new BytesError(
+      "OutOfRange",
+      command ? `code ${message.code} is that of ${command.name}` : `${String(message?.command)} is not a command`,
+    );
+  }
+
+  /** Whether each command number is among the names in `accept`. */
+  accepted(accept: readonly string[] | undefined): readonly boolean[] {
+    const stray = accept?.find((name) => name !== "UNKNOWN" && !this.#byName.has(name));
+    if (stray !== undefined) throw new BytesError("InvalidArgument", `accept lists ${stray}, which is not a command`);
+    return this.#byCode.map(({ name }) => accept?.includes(name) ?? true);
+  }
+}
+
+/** A message with no fields has no declarations to compile. */
+function bodyOf<Message extends object>(type: new () => Message): Codec<Message> {
+  const empty = Object.keys(new type()).length === 2;
+  return empty ? { takeFrom: () => new type(), writeTo() {}, sample: () => new type() } : codecOf(type);
+}
+
+export const describeCommand = ({ name, code }: { name: string; code: number }): string =>
+  name === "UNKNOWN" ? `command ${code}` : name;

@@ -1,0 +1,86 @@
+// Field types that channel cells and relay messages share.
+import {
+  BytesError,
+  type Codec,
+  type IpAddress,
+  Ipv4Address,
+  Ipv6Address,
+  mapped,
+  openEnum,
+  prefixed,
+  u8,
+  u16,
+  u32,
+} from "@onionwire/bytes";
+
+/** Why a circuit was torn down (tor-spec §5.4). */
+export type DestroyReason =
+  | "NONE"
+  | "PROTOCOL"
+  | "INTERNAL"
+  | "REQUESTED"
+  | "HIBERNATING"
+  | "RESOURCELIMIT"
+  | "CONNECTFAILED"
+  | "OR_IDENTITY"
+  | "CHANNEL_CLOSED"
+  | "FINISHED"
+  | "TIMEOUT"
+  | "DESTROYED"
+  | "NOSUCHSERVICE"
+  | number;
+
+export const destroyReason: Codec<DestroyReason> = openEnum(u8, {
+  NONE: 0,
+  PROTOCOL: 1,
+  INTERNAL: 2,
+  REQUESTED: 3,
+  HIBERNATING: 4,
+  RESOURCELIMIT: 5,
+  CONNECTFAILED: 6,
+  OR_IDENTITY: 7,
+  CHANNEL_CLOSED: 8,
+  FINISHED: 9,
+  TIMEOUT: 10,
+  DESTROYED: 11,
+  NOSUCHSERVICE: 12,
+});
+
+/** The handshake in a CREATE2 or an EXTEND2. */
+export type HandshakeType = "TAP" | "NTOR" | "NTOR_V3" | number;
+
+export const handshakeType: Codec<HandshakeType> = openEnum(u16, { TAP: 0, NTOR: 2, NTOR_V3: 3 });
+
+export const unixTime: Codec<Date> = mapped(u32, {
+  expected: "a Date",
+  decode: (seconds) => new Date(1000 * seconds),
+  encode: (time: Date) => Math.floor(Number(time) / 1000),
+});
+
+/** An address in NETINFO that is of an unknown type, or of the wrong length for its type. */
+export interface UnknownAddress {
+  readonly family?: undefined;
+  readonly type: number;
+  readonly body: Uint8Array;
+}
+
+const addressBody = prefixed(u8);
+
+export const typedAddress: Codec<IpAddress | UnknownAddress> = {
+  minLength: 2,
+  takeFrom(r) {
+    const type = r.takeU8();
+    const length = r.peek(1)[0];
+    if (type === 4 && length === 4) return r.readNestedU8Len((inner) => Ipv4Address.takeFrom(inner));
+    if (type === 6 && length === 16) return r.readNestedU8Len((inner) => Ipv6Address.takeFrom(inner));
+    return { type, body: addressBody.takeFrom(r) };
+  },
+  writeTo(w, address) {
+    if (address?.family) w.writeU8(address.family).write(addressBody, address.toBytes());
+    else w.writeU8(address?.type).write(addressBody, address.body);
+  },
+  sample: (choices) =>
+    choices.pick([Ipv4Address.sample(choices), Ipv6Address.sample(choices), { type: 9, body: choices.bytes(3) }]),
+};
+
+export const cannotWrite = (reason: string): BytesError => new BytesError("OutOfRange", reason);

@@ -1,0 +1,92 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { Command, CommanderError, Option } from "commander";
+import { collectFingerprint, integerIn, parseTime } from "./arguments.js";
+import { Output, UsageError } from "./output.js";
+
+const out = new Output();
+
+// A reader that has seen enough, such as head, is not a failure.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE" && stream === process.stdout)
+      process.stderr.write(`onionwire: cannot write the output: ${error.message}\n`);
+    process.exit(error.code === "EPIPE" ? undefined : 1);
+  });
+}
+
+const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
+  version: string;
+};
+const program = new Command("onionwire")
+  .description("Read and check Tor's directory documents and cells.")
+  .version(version)
+  .showHelpAfterError("(add --help for usage)")
+  .addHelpText(
+    "after",
+    "\nExit status: 0 when all is well, 1 when any input is invalid or fails verification, 2 for wrong usage.",
+  )
+  .exitOverride();
+
+const PATHS = ["[path...]", "files, folders or archives; - is standard input"] as const;
+const json = (each: string): Option => new Option("--json", `write a line of JSON for each ${each}`);
+const at = (): Option =>
+  new Option("--at <time>", 'the time to check at, or "published" for each document\'s own (default: now)').argParser(
+    parseTime,
+  );
+const authority = (): Option =>
+  new Option("--authority <fingerprint>", "trust this authority instead of the public ones; repeatable").argParser(
+    collectFingerprint,
+  );
+const sizeLimit = (): Option =>
+  new Option("--max-document-bytes <n>", "refuse larger documents (default: 64 MiB)").argParser(
+    integerIn(1, 500_000_000),
+  );
+
+// Each command is loaded when it is run, so that none pays for another's code.
+program
+  .command("parse")
+  .description("summarize documents, or convert them to JSON; signatures are not checked")
+  .argument(...PATHS)
+  .addOption(json("document"))
+  .addOption(sizeLimit())
+  .action(async (paths: string[], options: object) => (await import("./commands/parse.js")).parse(paths, options, out));
+
+program
+  .command("verify")
+  .description("check documents' signatures and validity times")
+  .argument(...PATHS)
+  .option("--certs <file>", "the authorities' certificates, for a consensus")
+  .addOption(authority())
+  .addOption(at())
+  .addOption(json("document"))
+  .addOption(sizeLimit())
+  .action(async (paths: string[], options: object) =>
+    (await import("./commands/verify.js")).verify(paths, options, out),
+  );
+
+program
+  .command("cells")
+  .description("decode one direction of a channel")
+  .argument("<file>", "the bytes inside TLS, raw or as hex; - is standard input")
+  .option("--link-version <n>", "3, 4 or 5; without it, the stream must start with VERSIONS", integerIn(3, 5))
+  .addOption(json("cell"))
+  .action(async (path: string, options: object) => (await import("./commands/cells.js")).cells(path, options, out));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else if (error instanceof UsageError) {
+    out.warn(`error: ${error.message}`);
+    process.exitCode = 2;
+  } else if (error instanceof Error && "code" in error) {
+    out.fail(error.message);
+  } else {
+    throw error;
+  }
+} finally {
+  out.clearProgress();
+  out.flush();
+}

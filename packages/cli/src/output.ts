@@ -1,0 +1,79 @@
+import { once } from "node:events";
+import { escapeControls, toJson } from "@onionwire/bytes";
+
+const FLUSH_CHARS = 1 << 16;
+
+/** Standard output and standard error. Every line is escaped, since most hold text from a document. */
+export class Output {
+  #pending = "";
+  #progressShown = false;
+  #progressAt = Date.now();
+
+  line(text: string): void {
+    this.#pending += `${escapeControls(text)}\n`;
+  }
+
+  /** The escapes are valid inside JSON strings too. */
+  json(value: unknown): void {
+    this.line(JSON.stringify(toJson(value)));
+  }
+
+  async bytes(bytes: Uint8Array): Promise<void> {
+    this.flush();
+    process.stdout.write(bytes);
+    await this.drain();
+  }
+
+  /** Call between documents, so that a slow reader slows the command instead of filling its memory. */
+  async drain(): Promise<void> {
+    if (this.#pending.length >= FLUSH_CHARS || process.stdout.isTTY) this.flush();
+    if (process.stdout.writableNeedDrain) await once(process.stdout, "drain");
+  }
+
+  flush(): void {
+    if (this.#pending === "") return;
+    this.clearProgress();
+    process.stdout.write(this.#pending);
+    this.#pending = "";
+  }
+
+  warn(text: string): void {
+    this.flush();
+    this.clearProgress();
+    process.stderr.write(`${escapeControls(text)}\n`);
+  }
+
+  /** Reports bad input, which sets the exit status to 1. */
+  fail(text: string): void {
+    this.warn(text);
+    process.exitCode = 1;
+  }
+
+  /** Shown only on a terminal, and at most five times a second. */
+  progress(describe: () => string): void {
+    if (!process.stderr.isTTY || Date.now() - this.#progressAt < 200) return;
+    this.#progressAt = Date.now();
+    this.#progressShown = true;
+    process.stderr.write(`\r\x1b[K${escapeControls(describe()).slice(0, (process.stderr.columns || 80) - 1)}`);
+  }
+
+  clearProgress(): void {
+    if (this.#progressShown) process.stderr.write("\r\x1b[K");
+    this.#progressShown = false;
+  }
+}
+
+export const displayName = (path: string): string => (path === "-" ? "standard input" : path);
+
+/** Wrong usage that only a command can detect. It exits with status 2. */
+export class UsageError extends Error {}
+
+/** Puts a file's name before the message of any error in `work`. */
+export async function about<T>(path: string, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof Error) error.message = `${displayName(path)}: ${error.message}`;
+    throw error;
+  }
+}

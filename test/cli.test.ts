@@ -1,0 +1,103 @@
+import { spawnSync } from "node:child_process";
+import { deflateSync, gzipSync } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import { cli, cliPath, root, sample, samplePath, sampleText, trustFlags } from "./support/samples.js";
+
+const verifyConsensus = (...flags) => cli(["verify", samplePath("consensus"), ...flags]);
+const certs = ["--certs", samplePath("certs")];
+
+test("bare npm start does the main job on the samples", () => {
+  const { status, stdout } = spawnSync(process.execPath, ["scripts/start.js"], { cwd: root, encoding: "utf8" });
+  expect(stdout).toMatch(
+    /8 relays, 3 good signatures[^]*8 good descriptors[^]*VERSIONS[^]*CERTS[^]*AUTH_CHALLENGE[^]*NETINFO/,
+  );
+  expect(status).toBe(0);
+});
+
+describe("parse", () => {
+  test.each([(bytes) => bytes, gzipSync, deflateSync])("gives the documented JSON from standard input: %#", (wrap) => {
+    const [consensus] = cli(["parse", "-", "--json"], wrap(sample("consensus"))).json();
+    expect(consensus).toMatchObject({
+      type: "consensus",
+      flavor: "ns",
+      validAfter: expect.stringMatching(/^\d{4}-.*T.*Z$/),
+    });
+    expect(consensus.relays[0]).toMatchObject({
+      nickname: expect.any(String),
+      fingerprint: expect.stringMatching(/^[\dA-F]{40}$/),
+      flags: expect.arrayContaining(["Running"]),
+      bandwidth: expect.any(Number),
+    });
+  });
+
+  test("reports a bad document with its line, and goes on", () => {
+    const { status, stdout, stderr } = cli(
+      ["parse"],
+      sampleText("server-descriptors").replace(/^uptime \d+/m, "uptime x"),
+    );
+    expect([status, stdout.trim().split("\n").at(-1)]).toEqual([1, "7 server-descriptors"]);
+    expect(stderr).toMatch(/^standard input: line \d+, column 8: uptime: expected an integer, found "x"/);
+  });
+
+  test("keeps control characters out of the terminal", () => {
+    const hostile = sampleText("server-descriptors").replace(/^contact .*/m, "contact \x1b]0;x\x07\u009b2J\u202e");
+    const { stdout, json } = cli(["parse", "--json"], hostile);
+    expect(stdout).toMatch(/^[\n -~]*$/);
+    expect(json()[0].contact).toBe("\x1b]0;x\x07\u009b2J\u202e");
+  });
+
+  test("ends quietly on a closed pipe", () => {
+    const command = `"${process.execPath}" "${cliPath}" parse --json | head -c 1`;
+    expect(
+      spawnSync("sh", ["-c", command], { input: sampleText("server-descriptors").repeat(100), encoding: "utf8" }),
+    ).toMatchObject({ stdout: "{", stderr: "" });
+  });
+});
+
+describe("verify", () => {
+  test("says what to do about each kind of failure", () => {
+    expect(verifyConsensus(...certs, ...trustFlags, "--at", "2099-01-01")).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/expired.*signatures are good.*--at published/),
+    });
+    expect(verifyConsensus(...trustFlags, "--at", "published")).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("--certs"),
+    });
+    expect(verifyConsensus(...certs, "--at", "published")).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("--authority"),
+    });
+  });
+
+  test("lists every check in JSON", () => {
+    const [result] = verifyConsensus(...certs, ...trustFlags, "--at", "published", "--json").json();
+    expect(result).toMatchObject({ type: "consensus", status: "good", relayCount: 8, goodSignatures: 3 });
+    expect(result.checks.map(({ name }) => name)).toContain("quorum");
+  });
+});
+
+test("cells prints what precedes an error", () => {
+  const { status, stdout, stderr } = cli(["cells", "-"], sample("relay-stream.bin").subarray(0, -1));
+  expect([status, stdout.includes("AUTH_CHALLENGE"), stdout.includes("NETINFO")]).toEqual([1, true, false]);
+  expect(stderr).toMatch(/ended inside a message, after 513 bytes/);
+});
+
+test.each([
+  [[]],
+  [["frobnicate"]],
+  [["parse", "--nope"]],
+  [["cells"]],
+  [["cells", "x", "--link-version", "9"]],
+  [["verify", "x", "--at", "2026-02-30"]],
+  [["verify", "x", "--authority", "abc"]],
+])("wrong usage exits with 2: %j", (args) => expect(cli(args)).toMatchObject({ status: 2, stdout: "" }));
+
+test("a missing file exits with 1", () => {
+  for (const args of [["parse"], ["cells"], ["verify", samplePath("consensus"), "--certs"]]) {
+    expect(cli([...args, "no-such-file"])).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/^no-such-file: .*no such file[^\n]*\n$/),
+    });
+  }
+});
