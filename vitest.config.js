@@ -9,6 +9,7 @@ export default defineConfig({
     alias: [
       { find: /^@onionwire\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
       { find: /^onionwire\/([\w/]+)$/, replacement: `${packages}/$1/src/public.ts` },
+      { find: "#workers", replacement: `${packages}/llcrypto/src/workers/node.ts` },
       { find: "#platform", replacement: `${packages}/llcrypto/src/platform/node.ts` },
     ],
   },

@@ -90,7 +90,8 @@ export function incomplete(reason: string, details: BytesErrorDetails): BytesErr
 }
 
 export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+  // toLocaleString would load ICU data, which takes longer than most commands do.
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 export function byteCount(count: number): string {

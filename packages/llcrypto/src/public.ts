@@ -23,3 +23,18 @@ export { type Ed25519Signer, ExpandedSecretKey, SigningKey } from "./signing-key
 export type { PublicBytes, Secret } from "./values.js";
 export { type StreamVerifier, VerifyingKey, type VerifyOptions } from "./verifying-key.js";
 export { x25519, X25519PublicKey, X25519SecretKey } from "./x25519.js";
+export { type BatchEntry, findInvalidSignatures, verifyBatch } from "./batch.js";
+export { findInvalidSignaturesAsync, type JobOptions, verifyBatchAsync } from "./batch-async.js";
+export { BatchPool } from "./batch-pool.js";
+export type { MultiscalarOptions } from "./curve/multiscalar.js";
+export { CompressedEdwardsY, EdwardsPoint, MontgomeryPoint } from "./edwards-point.js";
+export { hazardousEd25519Sha3, type HazardousEd25519Sha3 } from "./hazardous.js";
+export {
+  decodeCertificateFile,
+  decodePublicKeyFile,
+  decodeSecretKeyFile,
+  encodeCertificateFile,
+  encodePublicKeyFile,
+  encodeSecretKeyFile,
+} from "./key-files.js";
+export { CompressedRistretto, RistrettoPoint } from "./ristretto-point.js";

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 // The two kinds of fixed-length value: public ones, which print, and secret ones, which do not.
 import { type Choices, compareBytes, equalBytes, type Reader, toBase64, toHex, type Writer } from "@onionwire/bytes";
 import { CryptoError } from "./error.js";

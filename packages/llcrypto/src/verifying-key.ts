@@ -66,7 +66,6 @@ export class VerifyingKey extends PublicBytes {
 
   /** The key that an X25519 key maps to, given the sign of x, or nothing for a key on the twist. */
   static fromX25519(key: X25519PublicKey, sign: 0 | 1): VerifyingKey | undefined {
-    if (sign !== 0 && sign !== 1) throw new CryptoError("InvalidArgument", "sign must be 0 or 1");
     const bytes = secretly(() => montgomeryToEdwards(requireInstance(key, X25519PublicKey, "key").bytes, sign));
     return bytes && VerifyingKey.tryFromBytes(bytes);
   }

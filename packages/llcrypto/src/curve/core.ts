@@ -1,6 +1,6 @@
 // The WebAssembly instance and its memory. Values are passed by address; every operation runs to its end without
 // calling user code, so the addresses can all be fixed.
-import { fromBase64 } from "@onionwire/bytes";
+import { platform } from "#platform";
 import { BINARY, CONSTANTS_END, type Operations, SCRATCH_BYTES } from "./binary.js";
 
 export const FE = 36;
@@ -9,7 +9,7 @@ export const POINT = 4 * FE;
 export const [X, Y, Z, T] = [0, FE, 2 * FE, 3 * FE];
 
 /** Pages that are never touched cost nothing, and a memory that never grows keeps its views valid. */
-const PAGES = 80;
+const PAGES = 96;
 
 export let ops: Operations;
 export let memory: Uint8Array;
@@ -19,7 +19,7 @@ export let words: Int32Array;
 export function loadCore(): void {
   if (ops) return;
   const shared = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
-  const module = new WebAssembly.Module(fromBase64(BINARY) as Uint8Array<ArrayBuffer>);
+  const module = new WebAssembly.Module(platform.fromBase64(BINARY) as Uint8Array<ArrayBuffer>);
   ops = { ...new WebAssembly.Instance(module, { host: { memory: shared } }).exports } as unknown as Operations;
   memory = new Uint8Array(shared.buffer);
   words = new Int32Array(shared.buffer);

@@ -1,4 +1,5 @@
 // X25519 (RFC 7748), and the map between u on the Montgomery curve and y on the Edwards curve.
+import { CryptoError } from "../error.js";
 import { ONE, ZERO } from "./binary.js";
 import { copy, FE, get, memory, ops, POINT, put, scratch, Y, Z } from "./core.js";
 import { invert, isZero } from "./field.js";
@@ -42,6 +43,7 @@ export function edwardsToMontgomery(p: number): Uint8Array {
 
 /** The Edwards encoding with y = (u - 1) / (u + 1). It fails to decode if u is on the twist; u = -1 has no image. */
 export function montgomeryToEdwards(point: Uint8Array, sign: 0 | 1): Uint8Array | undefined {
+  if (sign !== 0 && sign !== 1) throw new CryptoError("InvalidArgument", "sign must be 0 or 1");
   ops.feFromBytes(u, put(encoded, point));
   ops.feSub(numerator, u, ONE);
   ops.feAdd(denominator, u, ONE);

@@ -62,21 +62,6 @@ export const platform: Platform = {
     const key = crypto().createPrivateKey({ format: "jwk", key: { kty: "RSA", ...jwk } });
     return (block) => view(crypto().privateEncrypt({ key, padding: crypto().constants.RSA_NO_PADDING }, block));
   },
+  fromBase64: (text) => Buffer.from(text, "base64"),
   yieldToEventLoop: () => new Promise((resolve) => setImmediate(resolve)),
-  coreCount: () => process.getBuiltinModule("node:os").availableParallelism(),
-  startBatchWorker(onMessage, onError) {
-    const { Worker } = process.getBuiltinModule("node:worker_threads");
-    const worker = new Worker(new URL("./batch-worker.js", import.meta.url), { execArgv: [] })
-      .on("message", onMessage)
-      .on("error", onError);
-    return {
-      post: (message, transfer) => worker.postMessage(message, transfer),
-      setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
-      terminate: () => void worker.terminate(),
-    };
-  },
-  serve(reply) {
-    const { parentPort } = process.getBuiltinModule("node:worker_threads");
-    parentPort?.on("message", (message) => parentPort.postMessage(reply(message)));
-  },
 };

@@ -2,6 +2,7 @@ import { ctr, ecb } from "@noble/ciphers/aes.js";
 import { sha1 } from "@noble/hashes/legacy.js";
 import { sha256, sha512 } from "@noble/hashes/sha2.js";
 import { sha3_256, sha3_512, shake256 } from "@noble/hashes/sha3.js";
+import { fromBase64 } from "@onionwire/bytes";
 import { bigintFromBytes, bigintToBytes, modPow } from "../bigint.js";
 import type { Cipher, Hasher, Platform } from "./types.js";
 
@@ -55,6 +56,7 @@ export const platform: Platform = {
   },
   rsaPublic: rsa,
   rsaPrivate: ({ n, d }) => rsa(n, d),
+  fromBase64,
   // Unlike a nested setTimeout, a message is not delayed by 4 ms.
   yieldToEventLoop: () =>
     new Promise((resolve) => {
@@ -65,18 +67,4 @@ export const platform: Platform = {
       };
       port2.postMessage(undefined);
     }),
-  coreCount: () => navigator.hardwareConcurrency,
-  startBatchWorker(onMessage, onError) {
-    const worker = new Worker(new URL("./batch-worker.js", import.meta.url), { type: "module" });
-    worker.onmessage = (event) => onMessage(event.data);
-    worker.onerror = (event) => onError(event.message);
-    return {
-      post: (message, transfer) => worker.postMessage(message, transfer),
-      setBusy() {},
-      terminate: () => worker.terminate(),
-    };
-  },
-  serve(reply) {
-    self.onmessage = (event) => self.postMessage(reply(event.data));
-  },
 };

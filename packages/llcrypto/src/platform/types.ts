@@ -20,13 +20,6 @@ export type RsaSecretNumbers = Record<"n" | "e" | "d" | "p" | "q" | "dp" | "dq" 
 /** RSA without padding, on a block as long as the modulus and smaller than it. */
 export type RsaOperation = (block: Uint8Array) => Uint8Array;
 
-export interface WorkerPort {
-  post(message: unknown, transfer: ArrayBuffer[]): void;
-  /** Whether the worker keeps the process alive. */
-  setBusy(busy: boolean): void;
-  terminate(): void;
-}
-
 /** What differs between Node and other hosts, selected by the conditional import `#platform`. */
 export interface Platform {
   hash(algorithm: HashAlgorithm, data: Uint8Array): Uint8Array;
@@ -36,10 +29,8 @@ export interface Platform {
   aesBlocks(key: Uint8Array, direction: "encrypt" | "decrypt"): Cipher;
   rsaPublic(modulus: Uint8Array, exponent: Uint8Array): RsaOperation;
   rsaPrivate(numbers: RsaSecretNumbers): RsaOperation;
+  /** For the WebAssembly binary, which is decoded before anything has been optimized. */
+  fromBase64(text: string): Uint8Array;
   /** Resolves after timers and I/O have had a turn. */
   yieldToEventLoop(): Promise<void>;
-  coreCount(): number;
-  startBatchWorker(onMessage: (message: unknown) => void, onError: (error: unknown) => void): WorkerPort;
-  /** Inside a worker: replies to each message. */
-  serve(reply: (message: unknown) => unknown): void;
 }

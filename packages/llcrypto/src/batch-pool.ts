@@ -1,0 +1,136 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import { workers } from "#workers";
+import { invalidAmongAsync, type JobOptions, prepareStatements } from "./batch-async.js";
+import type { BatchEntry } from "./batch.js";
+import { CryptoError } from "./error.js";
+import { type Job, packJob } from "./workers/job.js";
+import type { WorkerPort } from "./workers/types.js";
+
+/** Fewer signatures than this are done before a worker could start. */
+const WORTH_A_WORKER = 256;
+const MAX_SLICE = 2048;
+
+interface Task {
+  /** Returns nothing if the job that it belongs to is over. */
+  pack(): Job | undefined;
+  resolve(invalid: number[]): void;
+  reject(error: unknown): void;
+}
+
+interface Member {
+  readonly port: WorkerPort;
+  task: Task | undefined;
+}
+
+/** Verifies large batches on worker threads, which start when first needed. Idle ones do not keep a process alive. */
+export class BatchPool {
+  readonly #size: number;
+  readonly #members = new Set<Member>();
+  readonly #queue: Task[] = [];
+  #closed = false;
+
+  /** By default there is a worker for each core. */
+  constructor(options: { workers?: number } = {}) {
+    this.#size = options.workers ?? workers.coreCount();
+    if (!Number.isInteger(this.#size) || this.#size < 1)
+      throw new CryptoError("InvalidArgument", "workers must be a whole number of 1 or more");
+  }
+
+  /** The same answer as `verifyBatch`. */
+  async verifyBatch(entries: readonly BatchEntry[], options: JobOptions = {}): Promise<boolean> {
+    return (await this.#run(entries, false, options)).length === 0;
+  }
+
+  /** The same answer as `findInvalidSignatures`. */
+  findInvalidSignatures(entries: readonly BatchEntry[], options: JobOptions = {}): Promise<number[]> {
+    return this.#run(entries, true, options);
+  }
+
+  /** Stops the workers, and rejects the jobs that are not finished. */
+  close(): void {
+    this.#closed = true;
+    for (const member of this.#members) this.#drop(member, closedError());
+    for (const task of this.#queue.splice(0)) task.reject(closedError());
+  }
+
+  /** Calls {@link close}. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  async #run(entries: readonly BatchEntry[], locate: boolean, options: JobOptions): Promise<number[]> {
+    const statements = await prepareStatements(entries, options);
+    if (this.#closed) throw closedError();
+    if (statements.length < WORTH_A_WORKER) return invalidAmongAsync(statements, locate, options);
+    const { signal } = options;
+    signal?.throwIfAborted();
+    // A multiple of the pool's size, so that the workers finish together.
+    const slices = this.#size * Math.ceil(statements.length / (this.#size * MAX_SLICE));
+    const length = Math.max(WORTH_A_WORKER / 2, Math.ceil(statements.length / slices));
+    const invalid: number[] = [];
+    let left = 0;
+    let abort = (): void => {};
+    try {
+      await new Promise<void>((resolve, reject) => {
+        signal?.addEventListener("abort", (abort = () => reject(signal.reason)));
+        for (let start = 0; start < statements.length; start += length, left++) {
+          this.#queue.push({
+            pack: () => (left > 0 ? packJob(statements.slice(start, start + length), locate) : undefined),
+            resolve(indexes) {
+              invalid.push(...indexes.map((index) => start + index));
+              if (--left <= 0 || (!locate && invalid.length > 0)) resolve();
+            },
+            reject,
+          });
+        }
+        this.#dispatch();
+      });
+    } finally {
+      left = 0;
+      signal?.removeEventListener("abort", abort);
+    }
+    return invalid.sort((a, b) => a - b);
+  }
+
+  #dispatch(): void {
+    while (this.#queue.length > 0) {
+      const idle = [...this.#members].find(({ task }) => !task);
+      if (!idle && this.#members.size >= this.#size) return;
+      const task = this.#queue.shift()!;
+      try {
+        const job = task.pack();
+        if (!job) continue;
+        const member = idle ?? this.#start();
+        member.task = task;
+        member.port.setBusy(true);
+        member.port.post(job, [job.packed.buffer]);
+      } catch (cause) {
+        task.reject(new CryptoError("WorkerFailed", "a worker could not be started", { cause }));
+      }
+    }
+  }
+
+  #start(): Member {
+    const onMessage = (invalid: unknown): void => {
+      member.task?.resolve(invalid as number[]);
+      member.task = undefined;
+      member.port.setBusy(false);
+      this.#dispatch();
+    };
+    const onError = (cause: unknown): void => {
+      this.#drop(member, new CryptoError("WorkerFailed", "a worker failed", { cause }));
+      this.#dispatch();
+    };
+    const member: Member = { port: workers.start(onMessage, onError), task: undefined };
+    this.#members.add(member);
+    return member;
+  }
+
+  #drop(member: Member, error: CryptoError): void {
+    this.#members.delete(member);
+    member.port.terminate();
+    member.task?.reject(error);
+  }
+}
+
+const closedError = (): CryptoError => new CryptoError("WorkerFailed", "the pool is closed");

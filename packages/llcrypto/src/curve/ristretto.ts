@@ -1,0 +1,99 @@
+// The Ristretto255 encoding of Edwards points, with the variable names of RFC 9496 §4.3.
+import {
+  D,
+  D_MINUS_ONE_SQUARED,
+  INVSQRT_A_MINUS_D,
+  ONE,
+  ONE_MINUS_D_SQUARED,
+  SQRT_AD_MINUS_ONE,
+  SQRT_MINUS_ONE,
+} from "./binary.js";
+import { copy, FE, ops, sameBytes, scratch, T, X, Y, Z } from "./core.js";
+import { sameProduct } from "./edwards.js";
+import { assignIf, isNegative, isZero, makeAbsolute, negate, negateIf, sqrtRatio } from "./field.js";
+
+const POOL_SIZE = 24;
+const pool = scratch(POOL_SIZE * FE);
+const encoded = scratch(32);
+let used = 0;
+
+// Each result takes the next element of the pool, so the formulas below can be written as expressions.
+const next = (): number => pool + FE * used++;
+const operation =
+  (name: "feMul" | "feAdd" | "feSub") =>
+  (a: number, b: number, out = next()): number => (ops[name](out, a, b), out);
+const [times, plus, minus] = [operation("feMul"), operation("feAdd"), operation("feSub")];
+
+function absoluteRoot(out: number, u: number, v: number): number {
+  const wasSquare = sqrtRatio(out, u, v);
+  makeAbsolute(out);
+  return wasSquare;
+}
+
+export function decodeRistretto(out: number, bytes: number): boolean {
+  used = 0;
+  const [s, invSqrt] = [next(), next()];
+  ops.feFromBytes(s, bytes);
+  ops.feToBytes(encoded, s);
+  if (!sameBytes(encoded, bytes) || isNegative(s)) return false;
+  const ss = times(s, s);
+  const [u1, u2] = [minus(ONE, ss), plus(ONE, ss)];
+  const u2Squared = times(u2, u2);
+  const v = plus(times(D, times(u1, u1)), u2Squared);
+  negate(v, v);
+  const wasSquare = absoluteRoot(invSqrt, ONE, times(v, u2Squared));
+  const denX = times(invSqrt, u2);
+  makeAbsolute(times(plus(s, s), denX, out + X));
+  times(u1, times(times(invSqrt, denX), v), out + Y);
+  copy(out + Z, ONE);
+  times(out + X, out + Y, out + T);
+  return wasSquare === 1 && !isNegative(out + T) && !isZero(out + Y);
+}
+
+/** Overwrites the point. */
+export function encodeRistretto(bytes: number, p: number): number {
+  used = 0;
+  const [x, y, z, t] = [p + X, p + Y, p + Z, p + T];
+  const [u1, u2, invSqrt] = [times(plus(z, y), minus(z, y)), times(x, y), next()];
+  absoluteRoot(invSqrt, ONE, times(u1, times(u2, u2)));
+  const [den1, den2] = [times(invSqrt, u1), times(invSqrt, u2)];
+  const zInv = times(times(den1, den2), t);
+  const [ix, iy] = [times(x, SQRT_MINUS_ONE), times(y, SQRT_MINUS_ONE)];
+  const rotate = isNegative(times(t, zInv));
+  assignIf(x, iy, rotate);
+  assignIf(y, ix, rotate);
+  assignIf(den2, times(den1, INVSQRT_A_MINUS_D), rotate);
+  negateIf(y, isNegative(times(x, zInv)));
+  const s = times(den2, minus(z, y));
+  makeAbsolute(s);
+  ops.feToBytes(bytes, s);
+  return bytes;
+}
+
+export function sameRistretto(p: number, q: number): boolean {
+  return (sameProduct(p + X, q + Y, p + Y, q + X) | sameProduct(p + Y, q + Y, p + X, q + X)) === 1;
+}
+
+/** The Elligator map from 32 bytes. */
+export function mapToRistretto(out: number, bytes: number): number {
+  used = 0;
+  const [t, s, c] = [next(), next(), next()];
+  ops.feFromBytes(t, bytes);
+  const r = times(SQRT_MINUS_ONE, times(t, t));
+  const u = times(plus(r, ONE), ONE_MINUS_D_SQUARED);
+  negate(c, ONE);
+  const v = times(minus(c, times(r, D)), plus(r, D));
+  const notSquare = absoluteRoot(s, u, v) ^ 1;
+  const sPrime = times(s, t);
+  negateIf(sPrime, isNegative(sPrime) ^ 1);
+  assignIf(s, sPrime, notSquare);
+  assignIf(c, r, notSquare);
+  const n = minus(times(times(c, minus(r, ONE)), D_MINUS_ONE_SQUARED), v);
+  const ss = times(s, s);
+  const [w0, w1, w2, w3] = [times(plus(s, s), v), times(n, SQRT_AD_MINUS_ONE), minus(ONE, ss), plus(ONE, ss)];
+  times(w0, w3, out + X);
+  times(w2, w1, out + Y);
+  times(w1, w3, out + Z);
+  times(w0, w2, out + T);
+  return out;
+}

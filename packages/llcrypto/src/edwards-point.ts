@@ -1,0 +1,246 @@
+import type { Choices, Reader, Writer } from "@onionwire/bytes";
+import { BASE, NEUTRAL, ORDER } from "./curve/binary.js";
+import { get, loadPoint, ops, POINT, put, savePoint, scratch, secretly, type StoredPoint } from "./curve/core.js";
+import { decodePoint } from "./curve/eddsa.js";
+import * as edwards from "./curve/edwards.js";
+import { edwardsToMontgomery, ladder, montgomeryToEdwards } from "./curve/montgomery.js";
+import { multiply, multiplyBase } from "./curve/multiply.js";
+import {
+  MAX_TERMS,
+  MAX_WINDOW,
+  type MultiscalarOptions,
+  sumTerms,
+  termPoints,
+  termScalars,
+} from "./curve/multiscalar.js";
+import { straus } from "./curve/straus.js";
+import { copyOf, CryptoError, requireInstance } from "./error.js";
+import { bytesOfScalar, type Scalar } from "./scalar.js";
+import { PublicBytes, sampleChecked, takeChecked } from "./values.js";
+
+const [p, q] = [scratch(POINT), scratch(POINT)];
+const [a, b] = [scratch(32), scratch(32)];
+
+export let limbsOfPoint: (point: EdwardsPoint, name?: string) => StoredPoint;
+/** Runs `work`, which returns the address of its result. */
+export let computePoint: (work: () => number) => EdwardsPoint;
+
+/** 32 bytes that may encode an {@link EdwardsPoint}: y, and the sign of x. It prints as upper-case hex. */
+export class CompressedEdwardsY extends PublicBytes {
+  static readonly minLength = 32;
+  declare protected readonly compressedEdwardsY: never;
+
+  static fromBytes(bytes: Uint8Array): CompressedEdwardsY {
+    return new CompressedEdwardsY(copyOf(bytes, "a compressed point", 32));
+  }
+
+  static takeFrom(r: Reader): CompressedEdwardsY {
+    return new CompressedEdwardsY(r.take(32).slice());
+  }
+
+  static sample(choices: Choices): CompressedEdwardsY {
+    return new CompressedEdwardsY(choices.bytes(32));
+  }
+
+  /** Nothing if no point has this y. Like Go and dalek it accepts a y of p or more, and a zero x with its sign set. */
+  decompress(): EdwardsPoint | undefined {
+    const limbs = secretly(() => decodePoint(this.bytes));
+    return limbs && computePoint(() => loadPoint(p, limbs));
+  }
+
+  override toString(): string {
+    return this.toHex();
+  }
+}
+
+/**
+ * A point on the Ed25519 curve, of any order. It is immutable. Methods without `Vartime` in their names have no
+ * branch or memory address that depends on a scalar.
+ */
+export class EdwardsPoint {
+  static readonly minLength = 32;
+  readonly #limbs: StoredPoint;
+
+  static {
+    limbsOfPoint = (point, name = "point") => requireInstance(point, EdwardsPoint, name).#limbs;
+    computePoint = (work) => new EdwardsPoint(secretly(() => savePoint(work())));
+  }
+
+  private constructor(limbs: StoredPoint) {
+    this.#limbs = limbs;
+  }
+
+  static get BASE(): EdwardsPoint {
+    return computePoint(() => BASE);
+  }
+
+  static get IDENTITY(): EdwardsPoint {
+    return computePoint(() => NEUTRAL);
+  }
+
+  /** Throws `InvalidPoint` where {@link CompressedEdwardsY.decompress} returns nothing. */
+  static fromBytes(bytes: Uint8Array): EdwardsPoint {
+    const point = CompressedEdwardsY.fromBytes(bytes).decompress();
+    if (!point) throw new CryptoError("InvalidPoint", "bytes are not the encoding of a point on the Ed25519 curve");
+    return point;
+  }
+
+  static takeFrom(r: Reader): EdwardsPoint {
+    return takeChecked(r, 32, "a point on the Ed25519 curve", (bytes) =>
+      CompressedEdwardsY.fromBytes(bytes).decompress(),
+    );
+  }
+
+  static sample(choices: Choices): EdwardsPoint {
+    return sampleChecked(choices, 32, (bytes) => CompressedEdwardsY.fromBytes(bytes).decompress());
+  }
+
+  /** `scalar` times the base point, from a table: about three times as fast as {@link multiply}. */
+  static multiplyBase(scalar: Scalar): EdwardsPoint {
+    return computePoint(() => multiplyBase(p, put(a, bytesOfScalar(scalar))));
+  }
+
+  /** `scalar * point + baseScalar * BASE` */
+  static doubleBaseMultiplyVartime(scalar: Scalar, point: EdwardsPoint, baseScalar: Scalar): EdwardsPoint {
+    return computePoint(() =>
+      straus(
+        p,
+        put(a, bytesOfScalar(scalar)),
+        loadPoint(q, limbsOfPoint(point)),
+        1,
+        put(b, bytesOfScalar(baseScalar, "baseScalar")),
+      ),
+    );
+  }
+
+  /** The sum of `scalars[i] * points[i]`, by Straus's or Pippenger's method. Any length takes the same 5 MB. */
+  static multiscalarMultiplyVartime(
+    scalars: readonly Scalar[],
+    points: readonly EdwardsPoint[],
+    options: MultiscalarOptions = {},
+  ): EdwardsPoint {
+    if (scalars.length !== points.length)
+      throw new CryptoError("InvalidLength", `scalars has ${scalars.length} elements, but points has ${points.length}`);
+    const { window = 2, algorithm = "straus" } = options;
+    if (!Number.isInteger(window) || window < 2 || window > MAX_WINDOW)
+      throw new CryptoError("InvalidArgument", `window must be from 2 to ${MAX_WINDOW}`);
+    if (algorithm !== "straus" && algorithm !== "pippenger")
+      throw new CryptoError("InvalidArgument", 'algorithm must be "straus" or "pippenger"');
+    const part = Math.ceil(points.length / Math.ceil(points.length / MAX_TERMS));
+    let total = EdwardsPoint.IDENTITY;
+    for (let start = 0; start < points.length; start += part) {
+      const count = Math.min(part, points.length - start);
+      for (let i = 0; i < count; i++) {
+        put(termScalars + 32 * i, bytesOfScalar(scalars[start + i]!, "each of scalars"));
+        loadPoint(termPoints + POINT * i, limbsOfPoint(points[start + i]!, "each of points"));
+      }
+      total = total.add(computePoint(() => sumTerms(p, count, false, undefined, options)));
+    }
+    return total;
+  }
+
+  add(other: EdwardsPoint): EdwardsPoint {
+    return computePoint(() => (edwards.add(p, this.#load(), loadPoint(q, limbsOfPoint(other, "other"))), p));
+  }
+
+  subtract(other: EdwardsPoint): EdwardsPoint {
+    return computePoint(() => (edwards.subtract(p, this.#load(), loadPoint(q, limbsOfPoint(other, "other"))), p));
+  }
+
+  negate(): EdwardsPoint {
+    return computePoint(() => (edwards.negatePoint(this.#load()), p));
+  }
+
+  double(): EdwardsPoint {
+    return computePoint(() => (ops.double(p, this.#load(), 1), p));
+  }
+
+  multiply(scalar: Scalar): EdwardsPoint {
+    return computePoint(() => multiply(q, put(a, bytesOfScalar(scalar)), this.#load()));
+  }
+
+  /** Eight times the point, which has no small-order part. */
+  multiplyByCofactor(): EdwardsPoint {
+    return computePoint(() => (ops.double(p, this.#load(), 3), p));
+  }
+
+  equals(other: EdwardsPoint): boolean {
+    return secretly(() => edwards.samePoint(this.#load(), loadPoint(q, limbsOfPoint(other, "other"))));
+  }
+
+  isIdentity(): boolean {
+    return secretly(() => edwards.isNeutral(this.#load()));
+  }
+
+  /** Whether its order divides 8. */
+  isSmallOrder(): boolean {
+    return secretly(() => edwards.hasSmallOrder(this.#load()));
+  }
+
+  /** Whether it is in the subgroup of prime order. */
+  isTorsionFree(): boolean {
+    return secretly(() => edwards.isNeutral(straus(q, ORDER, this.#load(), 1)));
+  }
+
+  compress(): CompressedEdwardsY {
+    return CompressedEdwardsY.fromBytes(this.toBytes());
+  }
+
+  /** The canonical encoding. */
+  toBytes(): Uint8Array {
+    return secretly(() => get(edwards.compress(a, this.#load())));
+  }
+
+  /** This loses the sign of x, and maps the identity to u = 0. */
+  toMontgomery(): MontgomeryPoint {
+    return MontgomeryPoint.fromBytes(secretly(() => edwardsToMontgomery(this.#load())));
+  }
+
+  writeTo(w: Writer): void {
+    w.writeBytes(this.toBytes());
+  }
+
+  toString(): string {
+    return this.compress().toString();
+  }
+
+  toJSON(): string {
+    return this.toString();
+  }
+
+  #load(): number {
+    return loadPoint(p, this.#limbs);
+  }
+}
+
+/** A u-coordinate on Curve25519 or its twist. Any 32 bytes are one. It prints as upper-case hex. */
+export class MontgomeryPoint extends PublicBytes {
+  static readonly minLength = 32;
+
+  static fromBytes(bytes: Uint8Array): MontgomeryPoint {
+    return new MontgomeryPoint(copyOf(bytes, "a Montgomery point", 32));
+  }
+
+  static takeFrom(r: Reader): MontgomeryPoint {
+    return new MontgomeryPoint(r.take(32).slice());
+  }
+
+  static sample(choices: Choices): MontgomeryPoint {
+    return new MontgomeryPoint(choices.bytes(32));
+  }
+
+  /** The scalar is not clamped; see `Scalar.fromClamped`. */
+  multiply(scalar: Scalar): MontgomeryPoint {
+    return new MontgomeryPoint(secretly(() => ladder(put(a, bytesOfScalar(scalar)), this.bytes)));
+  }
+
+  /** The Edwards point whose x has this sign, or nothing for a point on the twist. */
+  toEdwards(sign: 0 | 1): EdwardsPoint | undefined {
+    const bytes = secretly(() => montgomeryToEdwards(this.bytes, sign));
+    return bytes && CompressedEdwardsY.fromBytes(bytes).decompress();
+  }
+
+  override toString(): string {
+    return this.toHex();
+  }
+}

@@ -1,0 +1,76 @@
+// tor's key files: a 32-byte header "== KIND: TAG ==", padded with NULs, and then the value.
+import { BytesError, encode, utf8Bytes } from "@onionwire/bytes";
+import { Ed25519Certificate } from "./certificate.js";
+import { CryptoError, requireBytes } from "./error.js";
+import { ExpandedSecretKey, SigningKey } from "./signing-key.js";
+import { VerifyingKey } from "./verifying-key.js";
+
+const HEADER_BYTES = 32;
+
+function contentOf(file: Uint8Array, kind: string, length?: number): Uint8Array {
+  const header = String.fromCharCode(...requireBytes(file, "file").subarray(0, HEADER_BYTES));
+  if (header.startsWith("== Boxed"))
+    throw new CryptoError(
+      "InvalidKey",
+      "the key file is protected by a passphrase; remove it with tor --keygen --newpass",
+    );
+  const found = /^== ([a-z0-9]+(?:-[a-z]+)?): \w+ ==\0*$/.exec(header)?.[1];
+  if (found !== kind)
+    throw new CryptoError(
+      "InvalidEncoding",
+      `expected a tor key file of kind ${kind}, found ${found ? `one of kind ${found}` : "no such header"}`,
+    );
+  if (length !== undefined) requireBytes(file, `an ${kind} file`, HEADER_BYTES + length);
+  return file.subarray(HEADER_BYTES);
+}
+
+function fileOf(kind: string, tag: number, content: Uint8Array): Uint8Array {
+  const file = new Uint8Array(HEADER_BYTES + content.length);
+  file.set(utf8Bytes(`== ${kind}: type${tag} ==`));
+  file.set(content, HEADER_BYTES);
+  content.fill(0);
+  return file;
+}
+
+/** Reads a file such as `ed25519_master_id_secret_key` or `hs_ed25519_secret_key`. */
+export function decodeSecretKeyFile(file: Uint8Array): ExpandedSecretKey {
+  return ExpandedSecretKey.fromBytes(contentOf(file, "ed25519v1-secret", 64));
+}
+
+/** Writes a secret key as tor stores it. A relay's medium-term signing key has `role` "signing". */
+export function encodeSecretKeyFile(
+  key: ExpandedSecretKey | SigningKey,
+  role: "identity" | "signing" = "identity",
+): Uint8Array {
+  const expanded = key instanceof SigningKey ? key.toExpanded() : key;
+  const file = fileOf("ed25519v1-secret", role === "signing" ? 4 : 0, expanded.toBytes());
+  if (expanded !== key) expanded.wipe();
+  return file;
+}
+
+/** Reads a file such as `ed25519_master_id_public_key` or `hs_ed25519_public_key`. */
+export function decodePublicKeyFile(file: Uint8Array): VerifyingKey {
+  return VerifyingKey.fromBytes(contentOf(file, "ed25519v1-public", 32));
+}
+
+/** Writes an identity's public key as tor stores it. */
+export function encodePublicKeyFile(key: VerifyingKey): Uint8Array {
+  return fileOf("ed25519v1-public", 0, key.toBytes());
+}
+
+/** Reads a file such as `ed25519_signing_cert`. The certificate is not verified. */
+export function decodeCertificateFile(file: Uint8Array): Ed25519Certificate {
+  try {
+    return Ed25519Certificate.fromBytes(contentOf(file, "ed25519v1-cert"));
+  } catch (cause) {
+    throw cause instanceof BytesError
+      ? new CryptoError("InvalidEncoding", `the certificate in the file is malformed: ${cause.message}`, { cause })
+      : cause;
+  }
+}
+
+/** Writes a certificate as tor stores it. */
+export function encodeCertificateFile(certificate: Ed25519Certificate): Uint8Array {
+  const bytes = encode(Ed25519Certificate, certificate);
+  return fileOf("ed25519v1-cert", bytes[1]!, bytes);
+}

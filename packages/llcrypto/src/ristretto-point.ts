@@ -1,0 +1,161 @@
+import type { Choices, Reader, Writer } from "@onionwire/bytes";
+import { get, loadPoint, POINT, put, savePoint, scratch, secretly } from "./curve/core.js";
+import type { MultiscalarOptions } from "./curve/multiscalar.js";
+import { decodeRistretto, encodeRistretto, mapToRistretto, sameRistretto } from "./curve/ristretto.js";
+import { computePoint, EdwardsPoint, limbsOfPoint } from "./edwards-point.js";
+import { copyOf, CryptoError, requireBytes, requireInstance } from "./error.js";
+import type { Scalar } from "./scalar.js";
+import { PublicBytes, takeChecked } from "./values.js";
+
+const [p, q] = [scratch(POINT), scratch(POINT)];
+const encoded = scratch(32);
+let wrap: (point: EdwardsPoint) => RistrettoPoint;
+
+/** 32 bytes that may encode a {@link RistrettoPoint}. It prints as upper-case hex. */
+export class CompressedRistretto extends PublicBytes {
+  static readonly minLength = 32;
+
+  static fromBytes(bytes: Uint8Array): CompressedRistretto {
+    return new CompressedRistretto(copyOf(bytes, "a compressed point", 32));
+  }
+
+  static takeFrom(r: Reader): CompressedRistretto {
+    return new CompressedRistretto(r.take(32).slice());
+  }
+
+  static sample(choices: Choices): CompressedRistretto {
+    return new CompressedRistretto(choices.bytes(32));
+  }
+
+  /** Nothing unless these bytes are the one encoding of an element. */
+  decompress(): RistrettoPoint | undefined {
+    const limbs = secretly(() => (decodeRistretto(p, put(encoded, this.bytes)) ? savePoint(p) : undefined));
+    return limbs && wrap(computePoint(() => loadPoint(p, limbs)));
+  }
+
+  override toString(): string {
+    return this.toHex();
+  }
+}
+
+/** An element of ristretto255 (RFC 9496), a group of prime order. It is immutable, and timed like {@link EdwardsPoint}. */
+export class RistrettoPoint {
+  static readonly minLength = 32;
+  readonly #point: EdwardsPoint;
+
+  static {
+    wrap = (point) => new RistrettoPoint(point);
+  }
+
+  private constructor(point: EdwardsPoint) {
+    this.#point = point;
+  }
+
+  static #inside(point: RistrettoPoint, name: string): EdwardsPoint {
+    return requireInstance(point, RistrettoPoint, name).#point;
+  }
+
+  static get BASE(): RistrettoPoint {
+    return wrap(EdwardsPoint.BASE);
+  }
+
+  static get IDENTITY(): RistrettoPoint {
+    return wrap(EdwardsPoint.IDENTITY);
+  }
+
+  /** Throws `InvalidPoint` where {@link CompressedRistretto.decompress} returns nothing. */
+  static fromBytes(bytes: Uint8Array): RistrettoPoint {
+    const point = CompressedRistretto.fromBytes(bytes).decompress();
+    if (!point) throw new CryptoError("InvalidPoint", "bytes are not the encoding of a Ristretto element");
+    return point;
+  }
+
+  /** Maps 64 uniform bytes, such as a SHA-512 digest, to an element whose logarithm nobody knows. */
+  static fromUniformBytes(bytes: Uint8Array): RistrettoPoint {
+    requireBytes(bytes, "bytes", 64);
+    const half = (start: number): EdwardsPoint =>
+      computePoint(() => mapToRistretto(p, put(encoded, bytes.subarray(start, start + 32))));
+    return wrap(half(0).add(half(32)));
+  }
+
+  static takeFrom(r: Reader): RistrettoPoint {
+    return takeChecked(r, 32, "a Ristretto element", (bytes) => CompressedRistretto.fromBytes(bytes).decompress());
+  }
+
+  static sample(choices: Choices): RistrettoPoint {
+    return RistrettoPoint.fromUniformBytes(choices.bytes(64));
+  }
+
+  static multiplyBase(scalar: Scalar): RistrettoPoint {
+    return wrap(EdwardsPoint.multiplyBase(scalar));
+  }
+
+  /** `scalar * point + baseScalar * BASE` */
+  static doubleBaseMultiplyVartime(scalar: Scalar, point: RistrettoPoint, baseScalar: Scalar): RistrettoPoint {
+    return wrap(EdwardsPoint.doubleBaseMultiplyVartime(scalar, RistrettoPoint.#inside(point, "point"), baseScalar));
+  }
+
+  /** The sum of `scalars[i] * points[i]`. */
+  static multiscalarMultiplyVartime(
+    scalars: readonly Scalar[],
+    points: readonly RistrettoPoint[],
+    options?: MultiscalarOptions,
+  ): RistrettoPoint {
+    return wrap(
+      EdwardsPoint.multiscalarMultiplyVartime(
+        scalars,
+        points.map((point) => RistrettoPoint.#inside(point, "each of points")),
+        options,
+      ),
+    );
+  }
+
+  add(other: RistrettoPoint): RistrettoPoint {
+    return wrap(this.#point.add(RistrettoPoint.#inside(other, "other")));
+  }
+
+  subtract(other: RistrettoPoint): RistrettoPoint {
+    return wrap(this.#point.subtract(RistrettoPoint.#inside(other, "other")));
+  }
+
+  negate(): RistrettoPoint {
+    return wrap(this.#point.negate());
+  }
+
+  multiply(scalar: Scalar): RistrettoPoint {
+    return wrap(this.#point.multiply(scalar));
+  }
+
+  equals(other: RistrettoPoint): boolean {
+    return secretly(() =>
+      sameRistretto(
+        loadPoint(p, limbsOfPoint(this.#point)),
+        loadPoint(q, limbsOfPoint(RistrettoPoint.#inside(other, "other"))),
+      ),
+    );
+  }
+
+  isIdentity(): boolean {
+    return this.equals(RistrettoPoint.IDENTITY);
+  }
+
+  compress(): CompressedRistretto {
+    return CompressedRistretto.fromBytes(this.toBytes());
+  }
+
+  toBytes(): Uint8Array {
+    return secretly(() => get(encodeRistretto(encoded, loadPoint(p, limbsOfPoint(this.#point)))));
+  }
+
+  writeTo(w: Writer): void {
+    w.writeBytes(this.toBytes());
+  }
+
+  toString(): string {
+    return this.compress().toString();
+  }
+
+  toJSON(): string {
+    return this.toString();
+  }
+}
