@@ -3,7 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join, posix, sep } from "node:path";
+import { dirname, join, posix, relative, sep } from "node:path";
 
 process.chdir(join(import.meta.dirname, ".."));
 const packages = readdirSync("packages");
@@ -35,14 +35,23 @@ function gather() {
   for (const name of packages) {
     const built = join("packages", name, "dist");
     for (const file of filesUnder(built)) {
-      const relative = file.slice(built.length);
-      if (!existsSync(join("packages", name, "src", relative.replace(/(\.js|\.d\.ts)$/, ".ts")))) continue;
-      const target = join("dist", name, relative);
+      const inside = file.slice(built.length);
+      if (!existsSync(join("packages", name, "src", inside.replace(/(\.js|\.d\.ts)$/, ".ts")))) continue;
+      const target = join("dist", name, inside);
       const up = posix.relative(dirname(target).replaceAll(sep, "/"), "dist");
       mkdirSync(dirname(target), { recursive: true });
       writeFileSync(target, readFileSync(file, "utf8").replace(/"@onionwire\/(\w+)"/g, `"${up}/$1/index.js"`));
     }
   }
+}
+
+/** A chunk for each package. The curve shares one with what it needs of bytes, which leaves out the decorators. */
+function chunkOf(id) {
+  const [name, ...rest] = relative("dist", id).split(sep);
+  const file = rest.join("/");
+  if (name === "cli" || /(public|index|batch-worker)\.js$/.test(file)) return null;
+  if (name === "bytes") return /^(decorators|struct|stream|address|explain)/.test(file) ? "bytes" : "core";
+  return name === "llcrypto" ? "core" : name;
 }
 
 /** Node spends longer loading many small modules than verifying a signature, so it gets a few large ones. */
@@ -55,9 +64,23 @@ async function bundleForNode() {
   }
   await build({
     input,
-    platform: "node",
+    platform: "node", // One character outside ASCII doubles the time that Node takes to load a file.
+    plugins: [
+      {
+        name: "ascii",
+        renderChunk: (code) =>
+          code.replace(/[^\0-\x7f]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`),
+      },
+    ],
+    preserveEntrySignatures: "allow-extension",
     external: /^(?![.#/]|dist|[A-Z]:)/,
-    output: { dir: "dist/node", chunkFileNames: "shared-[hash].js" },
+    output: {
+      dir: "dist/node",
+      chunkFileNames: "shared-[name].js",
+      comments: false,
+      minify: false,
+      codeSplitting: { groups: [{ name: chunkOf, debugName: "packages" }], includeDependenciesRecursively: false },
+    },
   });
 }
 
