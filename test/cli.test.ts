@@ -101,3 +101,13 @@ test("a missing file exits with 1", () => {
     });
   }
 });
+
+test.each([[[]], [["--batch"]]])("verify %j finds the one descriptor whose Ed25519 signature is wrong", (flags) => {
+  const [first, second] = sampleText("server-descriptors").match(/^router-sig-ed25519 .*/gm);
+  const results = cli(
+    ["verify", "--at", "published", "--json", ...flags],
+    sampleText("server-descriptors").replace(second, first),
+  ).json();
+  const verdicts = results.map(({ checks }) => checks.find(({ name }) => name === "router-sig-ed25519").status);
+  expect(verdicts).toEqual(["good", "bad", ...Array(6).fill("good")]);
+});

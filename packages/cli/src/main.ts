@@ -59,6 +59,7 @@ program
   .option("--certs <file>", "the authorities' certificates, for a consensus")
   .addOption(authority())
   .addOption(at())
+  .option("--batch", "check Ed25519 signatures in batches: faster, under the ZIP-215 rule instead of Tor's")
   .addOption(json("document"))
   .addOption(sizeLimit())
   .action(async (paths: string[], options: object) =>

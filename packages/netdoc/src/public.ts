@@ -14,6 +14,7 @@ export {
   readNetdocs,
   type ReadOptions,
 } from "./input/read-netdocs.js";
+export { type BatchVerdict, verifyNetdocBatch } from "./schema/batch.js";
 export type { NetdocLimits } from "./schema/lexer.js";
 export { type Annotation, type Origin, originOf } from "./schema/origin.js";
 export { type ExtraArguments, extraArguments, type UnknownItem, unknownItems } from "./schema/unknown.js";
@@ -35,6 +36,7 @@ export {
   signature,
   skip,
   subdocument,
+  type UncheckedDecorator,
 } from "./schema/decorators.js";
 export type { Refuse, Validated } from "./schema/parser.js";
 export type { Extent, SignedText } from "./schema/signed-text.js";

@@ -9,6 +9,7 @@ import {
   type Signed,
   Unverified,
   type Verdict,
+  verifyNetdocBatch,
 } from "@onionwire/netdoc";
 import { countOne, type Document, documentsIn, type Found, placeOf, summarize, tally } from "../documents.js";
 import { about, type Output } from "../output.js";
@@ -17,8 +18,12 @@ export interface VerifyOptions extends NetdocLimits {
   certs?: string;
   authority?: RsaIdentity[];
   at?: Date | "published";
+  batch?: boolean;
   json?: boolean;
 }
+
+/** Enough for a batch's full speed, and few enough to keep memory flat. */
+const BATCH_DOCUMENTS = 512;
 
 const UNSIGNED: Verdict = {
   error: undefined,
@@ -76,12 +81,28 @@ export async function verify(paths: string[], options: VerifyOptions, out: Outpu
     if (status === "bad") out.fail(`${heading}: ${error!.message}${hintFor(verdict, options)}`);
   }
 
+  let batch: Found[] = [];
+  function finishBatch(): void {
+    const verdicts = verifyNetdocBatch(
+      batch.map(({ document }) => document as Unverified<Signed>),
+      settings as never,
+    );
+    batch.forEach((found, i) => report(found, verdicts[i]!));
+    batch = [];
+  }
+
   for await (const found of documentsIn(paths, options, out)) {
     const { document } = found;
+    if (options.batch && found.type === "server-descriptor") {
+      if (batch.push(found) >= BATCH_DOCUMENTS) finishBatch();
+      continue;
+    }
+    finishBatch();
     report(
       found,
       document instanceof Unverified ? (document as Unverified<Signed>).check(settings as never) : UNSIGNED,
     );
   }
+  finishBatch();
   if (!options.json && counts.size > 0) out.line(tally(counts));
 }

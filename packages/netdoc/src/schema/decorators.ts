@@ -22,6 +22,9 @@ export type ItemType<T> = ValueType<T> | (new () => T);
 /** An item's keyword, or several that feed one field in their joint order. */
 export type Keywords = string | readonly string[];
 
+/** Decorates a field of any type, under legacy or standard decorators. */
+export type UncheckedDecorator = (target: object | undefined, context: string | ClassFieldDecoratorContext) => void;
+
 function declare<T>(build: (site: FieldSite) => Entry): FieldDecorator<T> {
   return declarations.decorator((site, earlier) => {
     let entry: Entry;
@@ -114,7 +117,7 @@ const present: ValueType<boolean> = { read: () => true, write() {}, sample: () =
 /** Declares an item that occurs exactly once. The first item of a class introduces the document. */
 export function item<T>(keyword: Keywords, type: ItemType<T>, options?: ItemOptions): FieldDecorator<T>;
 /** With `emitDecoratorMetadata`, a plain field needs no type. The keyword defaults to its name in kebab-case. */
-export function item(keyword?: string): PropertyDecorator;
+export function item(keyword?: string): UncheckedDecorator;
 export function item(keyword?: Keywords, type?: ItemType<unknown>, options?: ItemOptions): unknown {
   return declareItem("item", "one", keyword, type, options);
 }
@@ -192,8 +195,8 @@ export function flatten<T extends object>(type: new () => T): FieldDecorator<T> 
 }
 
 /** Declares a field that is neither parsed nor written, and keeps its initial value. It can switch off an inherited one. */
-export function skip(): (target: object | undefined, context: string | ClassFieldDecoratorContext) => void {
-  return declare(({ name }) => ({ kind: "skip", name })) as ReturnType<typeof skip>;
+export function skip(): UncheckedDecorator {
+  return declare(({ name }) => ({ kind: "skip", name })) as UncheckedDecorator;
 }
 
 /** On an item's class: arguments beyond the declared ones are an error, instead of being kept. */

@@ -64,7 +64,9 @@ export const port: ValueType<number> = integerType("a port", 0, 0xffff);
 export const parseDecimal = (text: string): number | undefined =>
   /^-?\d{1,20}(\.\d+)?$/.test(text) ? Number(text) + 0 : undefined;
 export const formatDecimal = (value: number): string =>
-  value.toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 21 });
+  /e/.test(String(value))
+    ? value.toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 21 })
+    : String(value);
 
 /** A number that may have a sign and a fraction. */
 export const decimal: ValueType<number> = argumentType({
