@@ -2,10 +2,17 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Consensus, Microdescriptor, parseNetdoc, parseNetdocs, ServerDescriptor } from "onionwire/netdoc";
+import {
+  Consensus,
+  Microdescriptor,
+  parseNetdoc,
+  parseNetdocs,
+  ServerDescriptor,
+  verifyNetdocBatch,
+} from "onionwire/netdoc";
 import { corpus, corpusPath, lacks, stemPython } from "../test/support/needs.js";
 import { cliPath } from "../test/support/samples.js";
-import { race, report, timed } from "./measure.js";
+import { BARE, race, report, timed } from "./measure.js";
 import { startStem, STEM_PEER } from "./stem.js";
 
 export async function run() {
@@ -41,10 +48,11 @@ export async function run() {
     "published",
   ];
   const cold = {
-    "onionwire verify": timed(() => spawnSync(process.execPath, verify).status === 0),
+    "onionwire verify": timed(() => spawnSync(process.execPath, verify, BARE).status === 0),
     "stem, parsing only": timed(
       () =>
-        spawnSync(stemPython(), [STEM_PEER], { input: JSON.stringify({ kind, path: consensus.path }) }).status === 0,
+        spawnSync(stemPython(), [STEM_PEER], { ...BARE, input: JSON.stringify({ kind, path: consensus.path }) })
+          .status === 0,
     ),
   };
   report("The same, whole process", await race(cold, rounds));
@@ -63,6 +71,10 @@ export async function run() {
   const parsed = () => parseNetdocs(ServerDescriptor, descriptors.bytes);
   const checked = {
     onionwire: timed(() => parsed().map((descriptor) => descriptor.verify({ at: "published" })).length === 587, 500),
+    "onionwire, batched": timed(
+      () => verifyNetdocBatch(parsed(), { at: "published" }).every(({ document }) => document),
+      500,
+    ),
     stem: stem.contender("server-descriptor 1.0", descriptors.path, 587),
   };
   report("587 server descriptors, every signature checked", await race(checked, rounds));

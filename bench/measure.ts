@@ -1,6 +1,7 @@
 // Times contenders in alternating rounds, so that a change in the machine's speed affects them alike.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { duration } from "./estimator.js";
 
 const besideCheckout = join(import.meta.dirname, "../../shared/corpus");
 if (!process.env.ONIONWIRE_CORPUS && existsSync(besideCheckout)) process.env.ONIONWIRE_CORPUS = besideCheckout;
@@ -33,12 +34,6 @@ export async function race(contenders, { rounds = 7, warmUp = 2 } = {}) {
   return Object.fromEntries(Object.entries(times).map(([name, values]) => [name, median(values)]));
 }
 
-export function duration(seconds) {
-  const [scale, unit] =
-    seconds >= 1 ? [1, "s"] : seconds >= 1e-3 ? [1e3, "ms"] : seconds >= 1e-6 ? [1e6, "µs"] : [1e9, "ns"];
-  return `${Number((seconds * scale).toPrecision(3))} ${unit}`;
-}
-
 /** Prints each time for one of `count` units of work, and how many times as long as the first it is. */
 export function report(title, results, count = 1) {
   const [ours] = Object.values(results);
@@ -48,3 +43,6 @@ export function report(title, results, count = 1) {
       `  ${name.padEnd(34)}${duration(seconds / count).padStart(10)}${(seconds / ours).toFixed(2).padStart(9)}x`,
     );
 }
+
+/** Options for a timed process. Variables such as NODE_EXTRA_CA_CERTS can double Node's start-up time. */
+export const BARE = { env: { PATH: process.env.PATH } };

@@ -2,7 +2,7 @@
 import * as node from "node:crypto";
 import { ed25519, x25519 as nobleX25519 } from "@noble/curves/ed25519.js";
 import wrappers from "libsodium-wrappers";
-import { Signature, SigningKey, VerifyingKey, x25519 } from "onionwire/llcrypto";
+import { EdwardsPoint, Scalar, Signature, SigningKey, VerifyingKey, x25519 } from "onionwire/llcrypto";
 import native from "sodium-native";
 
 await wrappers.ready;
@@ -49,3 +49,11 @@ export const exchangers = {
   "@noble/curves": ({ message }) => nobleX25519.getSharedSecret(seed, message),
   "libsodium-wrappers": ({ message }) => wrappers.crypto_scalarmult(seed, message),
 };
+
+/** Distinct points, with scalars of full length. */
+export function terms(count) {
+  const scalars = Array.from({ length: count }, (_, i) => Scalar.fromHash(String(i)));
+  const points = [EdwardsPoint.multiplyBase(scalars[0])];
+  while (points.length < count) points.push(points.at(-1).add(points[0]));
+  return { scalars, points };
+}

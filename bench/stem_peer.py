@@ -11,7 +11,10 @@ def parse(kind, data):
     # With validate=True stem parses every field at once, and checks a server descriptor's signatures.
     documents = list(stem.descriptor.parse_file(io.BytesIO(data), kind, validate=True, document_handler="DOCUMENT"))
     if kind.startswith("network-status"):
-        return len(documents[0].routers)
+        documents = documents[0].routers.values()
+    for document in documents:
+        for field in document.ATTRIBUTES:
+            getattr(document, field)
     if kind.startswith("microdescriptor"):
         return len([document.digest() for document in documents])
     return len(documents)
