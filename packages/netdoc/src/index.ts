@@ -4,3 +4,5 @@ export * from "./public.js";
 export { type Compression, detectCompression, isTar } from "./input/encoding.js";
 export { hasEnvelope, unwrapping } from "./input/envelope.js";
 export { contentOf } from "./schema/verification.js";
+export { DOCUMENT_CLASSES } from "./documents/detect.js";
+export { sampleDocument } from "./schema/sample.js";

@@ -21,7 +21,28 @@ export { type ExtraArguments, extraArguments, type UnknownItem, unknownItems } f
 export type { Check, Checker, Parsed, Signed, TimeOptions, Verdict, VerifyOptionsOf } from "./schema/verification.js";
 export { Unverified } from "./schema/verification.js";
 
+// Writing
+export {
+  type AuthorityKeys,
+  type RelayKeys,
+  type RelaySigningKeys,
+  signAuthorityCert,
+  signConsensus,
+  signExtraInfo,
+  signServerDescriptor,
+  signVote,
+} from "./documents/builders.js";
+export {
+  encodeNetdoc,
+  type EncodeOptions,
+  type NetdocFields,
+  type SignatureMaker,
+  type SignatureMakers,
+  signNetdoc,
+} from "./schema/encoder.js";
+
 // Declaring
+export type { Sampled } from "./schema/sample.js";
 export type { ItemOptions } from "./schema/declarations.js";
 export {
   arg,
@@ -99,3 +120,38 @@ export {
   ServerDescriptor,
 } from "./documents/server-descriptor.js";
 export type { History, Interval, Overload } from "./documents/statistics.js";
+export { BandwidthFile, type BandwidthMeasurement } from "./documents/bandwidth-file.js";
+export { BridgeDescriptor, BridgeExtraInfo, BridgeStatus, type UnsortedStatusEntry } from "./documents/bridge.js";
+export {
+  applyConsensusDiff,
+  ConsensusDiff,
+  consensusDiffDigest,
+  type DiffEdit,
+  makeConsensusDiff,
+} from "./documents/consensus-diff.js";
+export {
+  type AdditionalDigest,
+  type AdditionalSignature,
+  DetachedSignatures,
+} from "./documents/detached-signatures.js";
+export { type ExitAddress, ExitList, type ExitListEntry } from "./documents/exit-list.js";
+export { ExtraInfo, type ExtraInfoOptions } from "./documents/extra-info.js";
+export { NETWORK_PARAMETERS, type ParameterBounds, type ParameterName } from "./documents/parameters.js";
+export type {
+  ConnectionUse,
+  Counts,
+  DirectionCounts,
+  NoisyCount,
+  PaddingCounts,
+  RateLimitOverload,
+  RelayStatistics,
+  Transport,
+} from "./documents/relay-statistics.js";
+export { type IntroPointV2, type NamedRsaSignature, NetworkStatusV2, OnionDescriptorV2 } from "./documents/version2.js";
+export {
+  type MicrodescChoice,
+  type SharedRandomCommit,
+  Vote,
+  type VoteAuthority,
+  type VoteRouterStatus,
+} from "./documents/vote.js";

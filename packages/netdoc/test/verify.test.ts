@@ -104,3 +104,22 @@ test("descriptors and certificates have lifetimes", () => {
     "Expired",
   ]);
 });
+
+test("parameters have defaults and bounds, and relays are found and joined", () => {
+  const consensus = parseNetdoc(Consensus, sample("consensus")).verify(trust);
+  expect([
+    consensus.params.get("hsdir_interval"),
+    consensus.parameter("hsdir_interval"),
+    consensus.parameter("circwindow"),
+    consensus.parameter("x", [7, 0, 9]),
+  ]).toEqual([8, 30, 1000, 7]);
+  expect(thrown(() => consensus.parameter("toString")).code).toBe("InvalidArgument");
+  for (const relay of consensus.relays) expect(consensus.relay(`$${relay.fingerprint}`)).toBe(relay);
+  expect(consensus.relay("0".repeat(40))).toBeUndefined();
+  const descriptors = parseNetdocs(ServerDescriptor, sample("server-descriptors")).map((descriptor) =>
+    descriptor.verify(trust),
+  );
+  expect(
+    consensus.join(descriptors.slice(1)).map(({ relay, descriptor }) => relay.nickname === descriptor.nickname),
+  ).toEqual(Array(7).fill(true));
+});

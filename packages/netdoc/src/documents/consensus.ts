@@ -1,5 +1,6 @@
 // The consensus, in both flavours (dir-spec §3.4.1, §3.9.2).
 import type { Digest, RsaIdentity } from "@onionwire/llcrypto";
+import { NetdocError } from "../error.js";
 import { item, signature, subdocument } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
@@ -14,6 +15,7 @@ import {
   secondsAfter,
   SharedRandomValue,
 } from "./network-status.js";
+import { NETWORK_PARAMETERS, type ParameterBounds, type ParameterName } from "./parameters.js";
 import { findRelay, requireSorted, RouterStatus, sortedSample } from "./router-status.js";
 
 /** An authority whose vote went into a consensus. */
@@ -39,6 +41,30 @@ export class Consensus extends NetworkStatus {
   /** The relay with this fingerprint. */
   relay(fingerprint: RsaIdentity | string): RouterStatus | undefined {
     return findRelay(this.relays, fingerprint);
+  }
+
+  /** A network parameter: its default if the consensus does not set it, and within its bounds if it does. */
+  parameter(name: ParameterName): number;
+  /** A parameter that is not known here, with the default and bounds that you give. */
+  parameter(name: string, bounds: ParameterBounds): number;
+  parameter(name: string, bounds?: ParameterBounds): number {
+    if (!bounds && !Object.hasOwn(NETWORK_PARAMETERS, name))
+      throw new NetdocError("InvalidArgument", `the bounds of ${name} are not known; pass them`);
+    const [fallback, min, max] = bounds ?? NETWORK_PARAMETERS[name as ParameterName];
+    const value = this.params?.get(name);
+    return value === undefined ? fallback : Math.min(max, Math.max(min, value));
+  }
+
+  /**
+   * Pairs each relay with the microdescriptor or server descriptor whose digest it lists. Relays without one, and
+   * descriptors that are not listed, are left out.
+   */
+  join<T extends { readonly digest: Digest }>(descriptors: Iterable<T>): { relay: RouterStatus; descriptor: T }[] {
+    const byDigest = new Map(Array.from(descriptors, (descriptor) => [descriptor.digest.toBase64(), descriptor]));
+    return this.relays.flatMap((relay) => {
+      const descriptor = byDigest.get((relay.microdescDigest ?? relay.descriptorDigest)?.toBase64() ?? "");
+      return descriptor ? { relay, descriptor } : [];
+    });
   }
 
   /** @hidden */

@@ -20,6 +20,8 @@ export interface NetdocLimits {
 }
 
 export const DEFAULT_MAX_DOCUMENT_BYTES = 64 * 1024 * 1024;
+export const DEFAULT_MAX_LINE_BYTES = 1024 * 1024;
+export const DEFAULT_MAX_ITEMS = 2_000_000;
 
 /** tor writes lines of 64 characters, but any width is allowed. */
 function unevenBase64(lines: Uint8Array): Uint8Array | undefined {
@@ -57,8 +59,8 @@ export class Lexer implements ItemReader {
     this.source = source;
     this.bytes = source.bytes;
     this.end = start;
-    this.#itemsLeft = limits.maxItems ?? 2_000_000;
-    this.#maxLineBytes = limits.maxLineBytes ?? 1024 * 1024;
+    this.#itemsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
+    this.#maxLineBytes = limits.maxLineBytes ?? DEFAULT_MAX_LINE_BYTES;
     this.advance();
   }
 

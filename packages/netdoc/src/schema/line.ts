@@ -198,6 +198,7 @@ export const strictClasses = new WeakSet<object>();
 
 /** The type of a class that declares one item's arguments. */
 export interface ItemClassType extends ValueType<unknown> {
+  readonly takesArguments: boolean;
   /** Fills the fields declared with `@covered`. */
   readonly cover?: (text: SignedText, value: Fields) => void;
 }
@@ -216,6 +217,7 @@ export function itemClassType(type: Class, noExtraArguments: boolean): ItemClass
   const covered = entries.filter((entry) => entry.kind === "covered");
   return {
     takes: "rest",
+    takesArguments: line.parts.some((part) => part.type.takes !== "object"),
     read(item) {
       const value = new type() as Fields;
       line.readInto(item as Lexer, value);

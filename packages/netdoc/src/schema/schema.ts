@@ -143,7 +143,7 @@ function compile(type: Class): Schema {
     table: new KeywordTable(slots.flatMap((slot) => slot.keywords.map((keyword) => [keyword, slot] as const))),
     starts: slots[0]!.intro
       ? slots[0]!.keywords
-      : slots.filter((slot) => !slot.signature).flatMap((slot) => slot.keywords),
+      : slots.filter((slot) => slot.index === 0 || slot.child).flatMap((slot) => slot.keywords),
     flattened,
     computed: top.filter((entry) => entry.kind === "computed"),
     signed,

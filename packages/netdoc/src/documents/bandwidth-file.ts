@@ -1,0 +1,143 @@
+// A bandwidth scanner's measurements (bandwidth-file-spec), from version 1.0.0 on.
+import { type Choices, escapeControls } from "@onionwire/bytes";
+import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
+import { messageOf } from "../error.js";
+import { customFormats } from "../schema/custom-format.js";
+import { unencodable } from "../schema/item-writer.js";
+import { Lines } from "../schema/lines.js";
+import { parseInteger, sampleCount, splitWords } from "../values/basic.js";
+
+/** One relay's measurement. It has a fingerprint, an Ed25519 identity or both. */
+export interface BandwidthMeasurement {
+  nickname: string | undefined;
+  fingerprint: RsaIdentity | undefined;
+  ed25519Identity: Ed25519Identity | undefined;
+  /** In kilobytes a second. */
+  bandwidth: number;
+  /** Every other pair on the line, as written. Which there are depends on the scanner. */
+  values: Map<string, string>;
+}
+
+/** A bandwidth file. It is not signed. */
+export class BandwidthFile {
+  readonly type = "bandwidth-file";
+  /** The time of the latest measurement. */
+  timestamp!: Date;
+  /** `1.0.0` if the file does not say. */
+  version = "1.0.0";
+  /** The header's other lines, as written. */
+  header = new Map<string, string>();
+  relays: BandwidthMeasurement[] = [];
+
+  /** A header line that is a time, such as `file_created` or `earliest_bandwidth`. */
+  headerTime(key: string): Date | undefined {
+    const time = new Date(`${this.header.get(key)?.replace(" ", "T")}Z`);
+    return Number.isNaN(time.getTime()) ? undefined : time;
+  }
+}
+
+function split(pair: string, lines: Lines): [string, string] {
+  const equals = pair.indexOf("=");
+  if (equals < 1) throw lines.invalid("key=value", pair);
+  return [pair.slice(0, equals), pair.slice(equals + 1)];
+}
+
+function parseMeasurement(line: string, lines: Lines): BandwidthMeasurement {
+  const values = new Map(splitWords(line).map((pair) => split(pair, lines)));
+  function take<T>(key: string, parse: (text: string) => T): T | undefined {
+    const text = values.get(key);
+    values.delete(key);
+    try {
+      return text === undefined ? undefined : parse(text);
+    } catch (error) {
+      throw lines.error("InvalidValue", `${key}: ${escapeControls(messageOf(error))}`);
+    }
+  }
+  const nickname = take("nick", String);
+  const fingerprint = take("node_id", (text) => RsaIdentity.parse(text));
+  const ed25519Identity = take("master_key_ed25519", (text) => Ed25519Identity.parse(text));
+  const bandwidth = take("bw", parseInteger);
+  if (bandwidth === undefined || bandwidth < 0) throw lines.invalid("a line with bw=INTEGER", line);
+  if (!fingerprint && !ed25519Identity) throw lines.invalid("a line with node_id or master_key_ed25519", line);
+  return { nickname, fingerprint, ed25519Identity, bandwidth, values };
+}
+
+function parse(lines: Lines): BandwidthFile {
+  const file = new BandwidthFile();
+  const first = lines.next()!;
+  if (!/^\d{1,11}$/.test(first.trim())) throw lines.invalid("a Unix time", first, "WrongDocumentType");
+  file.timestamp = new Date(1000 * Number(first));
+  for (let line = lines.next(), inHeader = true; line !== undefined; line = lines.next()) {
+    // sbws 0.1.0 ended the header with four signs instead of five, and version 1.0.0 has no header to end.
+    if (inHeader && /^={4,5}$/.test(line)) inHeader = false;
+    else if (line.trim() === "") continue;
+    else if (inHeader && !/(?:^|[ \t])(?:bw|node_id)=/.test(line)) file.header.set(...split(line, lines));
+    else {
+      inHeader = false;
+      file.relays.push(parseMeasurement(line, lines));
+    }
+  }
+  file.version = file.header.get("version") ?? file.version;
+  file.header.delete("version");
+  return file;
+}
+
+function pair(key: string, value: string, spaces = false): string {
+  if (
+    key === "" ||
+    /[=\n]/.test(key) ||
+    value.includes("\n") ||
+    (spaces ? /(?:^|[ \t])(?:bw|node_id)=/.test(`${key}=${value}`) : /[ \t]/.test(key + value))
+  ) {
+    throw unencodable(`the pair with key ${JSON.stringify(key)} holds a separator`);
+  }
+  return `${key}=${value}`;
+}
+
+function encode({ timestamp, version, header, relays }: BandwidthFile): string {
+  const lines = [String(Math.floor(timestamp.getTime() / 1000))];
+  if (version !== "1.0.0" || header.size > 0)
+    lines.push(
+      pair("version", version, true),
+      ...Array.from(header, ([key, value]) => pair(key, value, true)),
+      "=====",
+    );
+  for (const { nickname, fingerprint, ed25519Identity, bandwidth, values } of relays) {
+    const known = {
+      node_id: fingerprint && `$${fingerprint.toHex()}`,
+      master_key_ed25519: ed25519Identity?.toBase64(),
+      bw: String(bandwidth),
+      nick: nickname,
+    };
+    if (Object.keys(known).some((key) => values?.has(key)))
+      throw unencodable("values holds a key that has a field of its own");
+    lines.push(
+      [...Object.entries(known), ...(values ?? [])]
+        .flatMap(([key, value]) => (value === undefined ? [] : pair(key, value)))
+        .join(" "),
+    );
+  }
+  return `${lines.join("\n")}\n`;
+}
+
+function sample(choices: Choices): BandwidthFile {
+  const relays = Array.from({ length: choices.integer(0, 3) }, () => ({
+    nickname: choices.pick([undefined, "a"]),
+    fingerprint: RsaIdentity.sample(choices),
+    ed25519Identity: choices.pick([undefined, Ed25519Identity.sample(choices)]),
+    bandwidth: sampleCount(choices),
+    values: new Map([["success", String(sampleCount(choices))]]),
+  }));
+  return Object.assign(new BandwidthFile(), {
+    timestamp: new Date(1000 * choices.integer(1e9, 2e9)),
+    version: choices.pick(["1.0.0", "1.4.0"]),
+    relays,
+  });
+}
+
+customFormats.set(BandwidthFile, {
+  start: undefined,
+  parse: (source, start, limits) => parse(new Lines(source, start, limits)),
+  encode,
+  sample,
+});

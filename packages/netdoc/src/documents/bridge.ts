@@ -1,0 +1,60 @@
+// Bridge documents as CollecTor sanitizes them: addresses and fingerprints are replaced, and signatures removed.
+import type { Choices } from "@onionwire/bytes";
+import { type Digest, type Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
+import { item, subdocument } from "../schema/decorators.js";
+import type { Refuse } from "../schema/parser.js";
+import { time } from "../values/basic.js";
+import { base64Sha256, ed25519Identity, hexFingerprint, hexSha1 } from "../values/keys.js";
+import { RelayDescriptor } from "./relay-descriptor.js";
+import { RelayStatistics } from "./relay-statistics.js";
+import { flagsInAnyOrder, type RelayFlag, StatusEntry } from "./router-status.js";
+import { thresholds } from "./vote.js";
+
+/** A sanitized bridge's server descriptor. Nothing in it can be verified. */
+export class BridgeDescriptor extends RelayDescriptor {
+  readonly type = "bridge-descriptor";
+  @item.optional("router-digest-sha256", base64Sha256) sha256?: Digest;
+  /** The hash of the original's digest, by which a bridge status lists it. */
+  @item("router-digest", hexSha1) digest!: Digest;
+
+  /** @hidden */
+  validate(refuse: Refuse): void {
+    if (!this.fingerprint) refuse("router", "the required item fingerprint is missing");
+  }
+
+  /** @hidden */
+  refineSample(choices: Choices): void {
+    this.fingerprint ??= RsaIdentity.sample(choices);
+  }
+}
+
+/** A sanitized bridge's extra-info. Nothing in it can be verified. */
+export class BridgeExtraInfo extends RelayStatistics {
+  readonly type = "bridge-extra-info";
+  @item.optional("master-key-ed25519", ed25519Identity, { writtenAfter: "extra-info" })
+  ed25519Identity?: Ed25519Identity;
+  @item.optional("router-digest-sha256", base64Sha256) sha256?: Digest;
+  /** The hash of the original's digest, which a bridge descriptor gives as `extraInfoDigest`. */
+  @item("router-digest", hexSha1) digest!: Digest;
+}
+
+/** A relay in a status that promises no order of flags. */
+export class UnsortedStatusEntry extends StatusEntry {
+  @item("s", flagsInAnyOrder) declare flags: ReadonlySet<RelayFlag>;
+}
+
+/** The bridge authority's sanitized list of bridges. */
+export class BridgeStatus {
+  readonly type = "bridge-status";
+  /** Absent before 2012, when only the file's name gave it. */
+  @item.optional("published", time) published?: Date;
+  @item.optional("flag-thresholds", thresholds, { lenient: true }) flagThresholds?: Map<string, number>;
+  /** The bridge authority's. */
+  @item.optional("fingerprint", hexFingerprint) fingerprint?: RsaIdentity;
+  @subdocument.many(UnsortedStatusEntry) relays!: UnsortedStatusEntry[];
+
+  /** @hidden */
+  refineSample(choices: Choices): void {
+    this.published ??= time.sample!(choices);
+  }
+}

@@ -1,0 +1,163 @@
+// Builds and signs Tor's documents. Each builder fills in what follows from the keys, and returns the bytes.
+import { concatBytes } from "@onionwire/bytes";
+import {
+  Ed25519Certificate,
+  type Ed25519Signer,
+  ExpandedSecretKey,
+  type RsaPrivateKey,
+  type X25519SecretKey,
+} from "@onionwire/llcrypto";
+import { NetdocError } from "../error.js";
+import { type NetdocFields, type SignatureMaker, signNetdoc } from "../schema/encoder.js";
+import { contentOf, type Unverified } from "../schema/verification.js";
+import { AuthorityCert, type RsaSignature } from "./authority-cert.js";
+import { Consensus } from "./consensus.js";
+import { type DirectorySignature, statusDigest } from "./directory-signature.js";
+import { ExtraInfo } from "./extra-info.js";
+import { secondsAfter } from "./network-status.js";
+import { type Ed25519RouterSignature, routerEd25519Digest, ServerDescriptor } from "./server-descriptor.js";
+import { Vote } from "./vote.js";
+
+/** A relay's keys for signing. */
+export interface RelaySigningKeys {
+  /** 1024 bits. */
+  identityKey: RsaPrivateKey;
+  /** The Ed25519 master key or, if that is kept offline, its certificate for `signingKey`. */
+  ed25519Identity: Ed25519Signer | Ed25519Certificate;
+  signingKey: Ed25519Signer;
+}
+
+/** The keys that go into a server descriptor. */
+export interface RelayKeys extends RelaySigningKeys {
+  ntorKey: X25519SecretKey;
+  /** 1024 bits. It has no use any more, but tor 0.4.9's authorities still demand one. */
+  tapKey?: RsaPrivateKey | undefined;
+  /** The keys of the families that the relay belongs to. */
+  familyKeys?: readonly Ed25519Signer[];
+}
+
+/** An authority's signing key, with the certificate for it. */
+export interface AuthorityKeys {
+  certificate: AuthorityCert | Unverified<AuthorityCert>;
+  signingKey: RsaPrivateKey;
+}
+
+const byRsa =
+  (key: RsaPrivateKey): SignatureMaker<RsaSignature> =>
+  (text) => ({ signature: key.sign(text.hash("sha1", "line")) });
+const byEd25519 =
+  (key: Ed25519Signer): SignatureMaker<Ed25519RouterSignature> =>
+  (text) => ({ signature: key.sign(routerEd25519Digest(text)) });
+
+function mismatch(reason: string): never {
+  throw new NetdocError("InvalidArgument", reason);
+}
+
+/** The certificates that a builder makes last for 30 days from `published`, as tor's do. */
+function certify(
+  published: unknown,
+  { ed25519Identity: master, signingKey }: RelaySigningKeys,
+): { expires: Date; identityCertificate: Ed25519Certificate } {
+  const expires =
+    published instanceof Date ? secondsAfter(published, 30 * 86_400) : mismatch("published must be a Date");
+  const identityCertificate =
+    master instanceof Ed25519Certificate
+      ? master
+      : Ed25519Certificate.create(
+          { type: "IDENTITY_V_SIGNING", expires, certifiedKey: signingKey.verifyingKey },
+          master,
+        );
+  if (!identityCertificate.certifiedKey.equals(signingKey.verifyingKey.toIdentity()))
+    mismatch("the certificate in ed25519Identity is not for signingKey");
+  return { expires, identityCertificate };
+}
+
+/** A server descriptor, with its keys, certificates, cross-certificates and both signatures. */
+export function signServerDescriptor(fields: NetdocFields<ServerDescriptor>, keys: RelayKeys): Uint8Array {
+  const { identityKey, signingKey, ntorKey, tapKey, familyKeys = [] } = keys;
+  const { expires, identityCertificate } = certify(fields.published, keys);
+  const certifiedKey =
+    identityCertificate.signingKey ?? mismatch("the certificate in ed25519Identity does not name its signer");
+  const fingerprint = identityKey.publicKey.identity;
+  const ntorSigner = ExpandedSecretKey.fromX25519(ntorKey);
+  const certificate = Ed25519Certificate.create(
+    { type: "NTOR_CC_IDENTITY", expires, certifiedKey, includeSigningKey: false },
+    ntorSigner,
+  );
+  ntorSigner.wipe();
+  const fromKeys = {
+    fingerprint,
+    identityCertificate,
+    ed25519Identity: certifiedKey,
+    identityKey: identityKey.publicKey,
+    ntorKey: ntorKey.publicKey,
+    ntorCrossCertificate: { negative: ntorSigner.verifyingKey.bytes[31]! >= 0x80, certificate },
+    tapKey: tapKey?.publicKey,
+    tapCrossCertificate: tapKey?.sign(concatBytes(fingerprint.bytes, certifiedKey.bytes)),
+    familyCertificates: familyKeys.map((key) =>
+      Ed25519Certificate.create({ type: "FAMILY_V_IDENTITY", expires, certifiedKey }, key),
+    ),
+  };
+  return signNetdoc(
+    ServerDescriptor,
+    { ...fields, ...fromKeys },
+    { ed25519Signature: byEd25519(signingKey), signature: byRsa(identityKey) },
+  );
+}
+
+/** An extra-info. Give its `digest` and `sha256` to the descriptor that is published at the same time. */
+export function signExtraInfo(fields: NetdocFields<ExtraInfo>, keys: RelaySigningKeys): Uint8Array {
+  const fromKeys = {
+    fingerprint: keys.identityKey.publicKey.identity,
+    identityCertificate: certify(fields.published, keys).identityCertificate,
+  };
+  return signNetdoc(
+    ExtraInfo,
+    { ...fields, ...fromKeys },
+    { ed25519Signature: byEd25519(keys.signingKey), signature: byRsa(keys.identityKey) },
+  );
+}
+
+/** An authority's key certificate. `fields` needs `published` and `expires`. */
+export function signAuthorityCert(
+  fields: NetdocFields<AuthorityCert>,
+  { identityKey, signingKey }: { identityKey: RsaPrivateKey; signingKey: RsaPrivateKey },
+): Uint8Array {
+  const fingerprint = identityKey.publicKey.identity;
+  const fromKeys = {
+    fingerprint,
+    identityKey: identityKey.publicKey,
+    signingKey: signingKey.publicKey,
+    crossCertificate: signingKey.sign(fingerprint.bytes),
+  };
+  return signNetdoc(AuthorityCert, { ...fields, ...fromKeys }, { signature: byRsa(identityKey) });
+}
+
+function byAuthority(
+  { certificate, signingKey }: AuthorityKeys,
+  algorithm: string,
+): SignatureMaker<DirectorySignature> {
+  const { fingerprint, signingKey: certified } = contentOf<AuthorityCert>(certificate);
+  if (!certified.equals(signingKey.publicKey))
+    mismatch(`the certificate of ${fingerprint.toHex()} is not for its signingKey`);
+  return (text) => ({
+    algorithm,
+    fingerprint,
+    signingKeyDigest: certified.identity,
+    signature: signingKey.sign(statusDigest(text, { algorithm })!),
+  });
+}
+
+/** A vote, with the authority's certificate inside. Relays must be in order of fingerprint. */
+export function signVote(fields: NetdocFields<Vote>, keys: AuthorityKeys): Uint8Array {
+  const certificate = contentOf<AuthorityCert>(keys.certificate);
+  const authority = { ...fields.authority, fingerprint: certificate.fingerprint };
+  return signNetdoc(Vote, { ...fields, authority, certificate }, { signature: byAuthority(keys, "sha1") });
+}
+
+/** A consensus, signed by each of the authorities. Relays must be in order of fingerprint. */
+export function signConsensus(fields: NetdocFields<Consensus>, authorities: readonly AuthorityKeys[]): Uint8Array {
+  return signNetdoc(Consensus, fields, {
+    signatures: authorities.map((keys) => byAuthority(keys, fields.flavor === "microdesc" ? "sha256" : "sha1")),
+  });
+}

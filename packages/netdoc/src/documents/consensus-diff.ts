@@ -1,0 +1,218 @@
+// Consensus diffs: a subset of ed, between two digests (dir-spec appendix E, proposal 140).
+import { concatBytes, equalBytes, fromHex, joinBytes } from "@onionwire/bytes";
+import { hash } from "@onionwire/llcrypto";
+import { NetdocError } from "../error.js";
+import { cleanBytes, parseNetdoc } from "../input/parse-netdoc.js";
+import { customFormats } from "../schema/custom-format.js";
+import { unencodable } from "../schema/item-writer.js";
+import type { NetdocLimits } from "../schema/lexer.js";
+import { Lines } from "../schema/lines.js";
+import { originOf } from "../schema/origin.js";
+import { prepare } from "../schema/parse.js";
+import { Source } from "../schema/source.js";
+import { upperHex } from "../values/basic.js";
+import { changesBetween } from "./line-changes.js";
+
+/** One command of a diff. Lines are numbered from 1, in the base. */
+export interface DiffEdit {
+  action: "append" | "change" | "delete";
+  /** For `append`, the line after which to insert; 0 is before the first. */
+  first: number;
+  last: number | "end";
+  /** The lines to insert, each with its newline. */
+  text: string;
+}
+
+/** The changes from one consensus to another. See {@link applyConsensusDiff}. */
+export class ConsensusDiff {
+  readonly type = "consensus-diff";
+  /** The SHA3-256 of the base's signed part. */
+  fromDigest!: Uint8Array;
+  /** The SHA3-256 of the whole result. */
+  toDigest!: Uint8Array;
+  /** From the end of the document to its start. */
+  edits: DiffEdit[] = [];
+}
+
+const INTRO = "network-status-diff-version";
+const ACTIONS = { a: "append", c: "change", d: "delete" } as const;
+
+/** `onEdit` is told where each edit's exact bytes are, since `text` has been decoded. */
+function parse(
+  source: Source,
+  start: number,
+  limits: NetdocLimits,
+  onEdit?: (edit: DiffEdit, bytes: Uint8Array, lines: Lines) => void,
+): ConsensusDiff {
+  const lines = new Lines(source, start, limits);
+  const diff = new ConsensusDiff();
+  const intro = lines.next()!;
+  if (intro !== `${INTRO} 1`) throw lines.invalid(`${INTRO} 1`, intro, "WrongDocumentType");
+  const hashes = lines.next() ?? "";
+  const [, from, to] = /^hash ([\da-f]{64}) ([\da-f]{64})$/i.exec(hashes) ?? [];
+  if (!from || !to) throw lines.invalid("hash and two SHA3-256 digests in hex", hashes);
+  [diff.fromDigest, diff.toDigest] = [fromHex(from), fromHex(to)];
+  let untouched = Infinity;
+  for (let line = lines.next(); line !== undefined; line = lines.next()) {
+    if (line.trim() === "") continue;
+    const [, firstText, lastText = firstText, letter] = /^(\d{1,9})(?:,(\d{1,9}|\$))?([acd])$/.exec(line) ?? [];
+    const [action, first, last] = [
+      ACTIONS[letter as keyof typeof ACTIONS],
+      Number(firstText),
+      lastText === "$" ? Infinity : Number(lastText),
+    ];
+    const wellFormed =
+      action === "append"
+        ? !line.includes(",")
+        : first >= 1 && last >= first && (last < Infinity || action === "delete");
+    if (!action || !wellFormed) throw lines.invalid("an ed command such as 5a, 5,7c or 5,$d", line);
+    if (last > untouched)
+      throw lines.error(
+        "ItemMisplaced",
+        "commands must run from the end of the document to its start, without overlapping",
+      );
+    untouched = action === "append" ? first : first - 1;
+    const blockStart = lines.end;
+    for (let text: string | undefined = action === "delete" ? "." : ""; text !== ".";) {
+      if ((text = lines.next()) === undefined)
+        throw lines.error("Truncated", "the diff ends inside a block of new lines; was it cut short?");
+    }
+    const blockEnd = Math.max(blockStart, lines.start);
+    const edit: DiffEdit = {
+      action,
+      first,
+      last: last === Infinity ? "end" : last,
+      text: source.slice(blockStart, blockEnd),
+    };
+    diff.edits.push(edit);
+    onEdit?.(edit, source.bytes.subarray(blockStart, blockEnd), lines);
+  }
+  return diff;
+}
+
+const headerOf = (from: Uint8Array, to: Uint8Array): string => `${INTRO} 1\nhash ${upperHex(from)} ${upperHex(to)}\n`;
+const commandOf = ({ action, first, last }: Omit<DiffEdit, "text">): string =>
+  `${first}${last === first ? "" : `,${last === "end" ? "$" : last}`}${action[0]}\n`;
+
+function encodeEdit(edit: DiffEdit): string {
+  if (edit.action === "delete") return commandOf(edit);
+  if (`\n${edit.text}`.includes("\n.\n") || !`\n${edit.text}`.endsWith("\n"))
+    throw unencodable("an edit's text must be whole lines, none of them a lone dot");
+  return `${commandOf(edit)}${edit.text}.\n`;
+}
+
+customFormats.set(ConsensusDiff, {
+  start: INTRO,
+  parse,
+  encode: ({ fromDigest, toDigest, edits }: ConsensusDiff) =>
+    headerOf(fromDigest, toDigest) + edits.map(encodeEdit).join(""),
+  sample(choices) {
+    const edits = [30, 20, 10].slice(choices.integer(0, 3)).map((first): DiffEdit => {
+      const action = choices.pick(Object.values(ACTIONS));
+      return {
+        action,
+        first,
+        last: action === "append" ? first : first + choices.integer(0, 5),
+        text: action === "delete" ? "" : "s Fast\n",
+      };
+    });
+    return Object.assign(new ConsensusDiff(), { fromDigest: choices.bytes(32), toDigest: choices.bytes(32), edits });
+  },
+});
+
+/** A consensus as text: its exact bytes, where each line starts, and where its signatures do. */
+function linesOf(
+  input: Uint8Array | string,
+  name: string,
+  limits: NetdocLimits,
+): { source: Source; starts: number[]; bodyLines: number; signed: Uint8Array } {
+  const prepared = prepare(cleanBytes(input), 1, limits);
+  let end = prepared.source.bytes.length;
+  while (prepared.source.bytes[end - 2] === 0x0a) end--;
+  const source = new Source(prepared.source.bytes.subarray(prepared.start, end), 1);
+  if (!source.text.startsWith("network-status-version "))
+    throw new NetdocError("WrongDocumentType", `the ${name} is not a consensus`);
+  const starts = [0];
+  for (const lines = new Lines(source, 0, limits); lines.next() !== undefined;) starts.push(lines.end);
+  const marker = "\ndirectory-signature ";
+  const at = source.text.indexOf(marker);
+  return {
+    source,
+    starts,
+    bodyLines: at < 0 ? starts.length - 1 : starts.indexOf(at + 1),
+    signed: at < 0 ? source.bytes : source.bytes.subarray(0, at + marker.length),
+  };
+}
+
+/** The digest by which a diff, or a request for one, names this consensus as its base. */
+export function consensusDiffDigest(consensus: Uint8Array | string, limits: NetdocLimits = {}): Uint8Array {
+  return hash("sha3-256", linesOf(consensus, "base", limits).signed);
+}
+
+function requireDigest(what: string, actual: Uint8Array, expected: Uint8Array): void {
+  if (equalBytes(actual, expected)) return;
+  const details = { expected: upperHex(expected), found: upperHex(actual) };
+  throw new NetdocError("DigestMismatch", `${what}: its digest is ${details.found}, not ${details.expected}`, details);
+}
+
+/** The consensus that a diff makes of `base`. Both digests are checked, but the result still has to be verified. */
+export function applyConsensusDiff(
+  base: Uint8Array | string,
+  diff: Uint8Array | string,
+  limits: NetdocLimits = {},
+): Uint8Array {
+  const parsed = parseNetdoc(ConsensusDiff, diff, limits);
+  const { source, starts, signed } = linesOf(base, "base", limits);
+  requireDigest("the base is not the consensus that this diff applies to", hash("sha3-256", signed), parsed.fromDigest);
+  const origin = originOf(parsed)!;
+  const backwards: Uint8Array[] = [];
+  let kept = starts.length - 1;
+  parse(new Source(origin.bytes, origin.line), 0, limits, ({ action, first, last }, bytes, lines) => {
+    const end = last === "end" ? kept : last;
+    if (Math.max(first, end) > kept) throw lines.error("Inconsistent", `the base has only ${starts.length - 1} lines`);
+    backwards.push(source.bytes.subarray(starts[end], starts[kept]), bytes);
+    kept = action === "append" ? first : first - 1;
+  });
+  backwards.push(source.bytes.subarray(0, starts[kept]));
+  const result = joinBytes(backwards.reverse());
+  requireDigest(
+    "the result is not the one that the diff promises, so the diff is damaged or cut short",
+    hash("sha3-256", result),
+    parsed.toDigest,
+  );
+  return result;
+}
+
+/** A diff that turns `base` into `target`, in time linear in their size. */
+export function makeConsensusDiff(
+  base: Uint8Array | string,
+  target: Uint8Array | string,
+  limits: NetdocLimits = {},
+): Uint8Array {
+  const [from, to] = [linesOf(base, "base", limits), linesOf(target, "target", limits)];
+  if (to.source.text.includes("\n.\n"))
+    throw unencodable("the target has a line that is a lone dot, which a diff cannot insert");
+  // The masked text cannot tell one non-ASCII byte from another, so lines that have any are keyed by their bytes.
+  const keysOf = ({ source, starts }: typeof from, count: number): string[] =>
+    Array.from({ length: count }, (_, i) => {
+      const text = source.text.slice(starts[i], starts[i + 1]);
+      return text.includes("\x1a") ? source.bytes.subarray(starts[i], starts[i + 1]).join() : text;
+    });
+  const parts = [concatBytes(headerOf(hash("sha3-256", from.signed), hash("sha3-256", to.source.bytes)))];
+  // The holder's copy of the base may have other signatures than ours, so they all go.
+  if (from.bodyLines < from.starts.length - 1)
+    parts.push(concatBytes(commandOf({ action: "delete", first: from.bodyLines + 1, last: "end" })));
+  for (const [start, end, newStart, newEnd] of changesBetween(
+    keysOf(from, from.bodyLines),
+    keysOf(to, to.starts.length - 1),
+  ).reverse()) {
+    const action = newStart === newEnd ? "delete" : start === end ? "append" : "change";
+    const command = commandOf({ action, first: action === "append" ? start : start + 1, last: end });
+    parts.push(
+      action === "delete"
+        ? concatBytes(command)
+        : concatBytes(command, to.source.bytes.subarray(to.starts[newStart], to.starts[newEnd]), ".\n"),
+    );
+  }
+  return joinBytes(parts);
+}

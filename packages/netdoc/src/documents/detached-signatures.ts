@@ -1,0 +1,77 @@
+// The signatures that authorities exchange before publishing a consensus (dir-spec §3.10).
+import type { Digest, RsaIdentity } from "@onionwire/llcrypto";
+import { arg, item, object } from "../schema/decorators.js";
+import type { Refuse } from "../schema/parser.js";
+import type { Checker } from "../schema/verification.js";
+import { hexBytes, objectBytes, time, word } from "../values/basic.js";
+import { hexFingerprint, hexSha1 } from "../values/keys.js";
+import { AuthoritySignature, certsOf, checkQuorum, type ConsensusOptions } from "./directory-signature.js";
+import { requireLifetime, sampleLifetime } from "./network-status.js";
+
+/** The digest of another flavor of the consensus. */
+export class AdditionalDigest {
+  @arg(word) flavor!: string;
+  @arg(word) algorithm!: string;
+  @arg(hexBytes()) digest!: Uint8Array;
+}
+
+/** A signature on an {@link AdditionalDigest}. */
+export class AdditionalSignature {
+  @arg(word) flavor!: string;
+  @arg(word) algorithm!: string;
+  @arg(hexFingerprint) fingerprint!: RsaIdentity;
+  @arg(hexFingerprint) signingKeyDigest!: RsaIdentity;
+  @object(objectBytes("SIGNATURE")) signature!: Uint8Array;
+}
+
+/** Signatures without their consensus. Verifying needs a quorum on every digest. Only the digests are signed, not the times. */
+export class DetachedSignatures {
+  readonly type = "detached-signatures";
+  @item("consensus-digest", hexSha1) consensusDigest!: Digest;
+  @item("valid-after", time) validAfter!: Date;
+  @item("fresh-until", time) freshUntil!: Date;
+  @item("valid-until", time) validUntil!: Date;
+  @item.many("additional-digest", AdditionalDigest) additionalDigests!: AdditionalDigest[];
+  @item.many("additional-signature", AdditionalSignature) additionalSignatures!: AdditionalSignature[];
+  @item.many("directory-signature", AuthoritySignature) signatures!: AuthoritySignature[];
+
+  /** @hidden */
+  validate(refuse: Refuse): void {
+    requireLifetime(this, refuse);
+    // Each is checked against every signature, so their number is bounded.
+    if (this.additionalDigests.length > 16)
+      refuse("additional-digest", "there are more than 16 additional digests", 16);
+  }
+
+  /** @hidden */
+  refineSample(): void {
+    sampleLifetime(this);
+  }
+
+  /** @hidden */
+  checkSignatures(check: Checker, given: ConsensusOptions): void {
+    const at = check.time(this.validAfter);
+    const options = { certs: certsOf(given), authorities: given.authorities && [...given.authorities] };
+    const plain = this.signatures.map((entry) => ({
+      ...entry,
+      digest: entry.algorithm === "sha1" ? this.consensusDigest.bytes : undefined,
+    }));
+    const dateChecks = [checkQuorum(check, "directory-signature", plain, options, at)];
+    for (const { flavor, algorithm, digest } of this.additionalDigests) {
+      const signatures = this.additionalSignatures.filter(
+        (entry) => entry.flavor === flavor && entry.algorithm === algorithm,
+      );
+      dateChecks.push(
+        checkQuorum(
+          check,
+          "additional-signature",
+          signatures.map((entry) => ({ ...entry, digest })),
+          options,
+          at,
+        ),
+      );
+    }
+    check.period("consensus lifetime", at, undefined, this.validUntil);
+    for (const checkDates of dateChecks) checkDates();
+  }
+}

@@ -1,0 +1,38 @@
+// The addresses that exits were seen to use, as TorDNSEL publishes them.
+import type { Choices, IpAddress } from "@onionwire/bytes";
+import { Ipv4Address, scanIp } from "@onionwire/bytes";
+import type { RsaIdentity } from "@onionwire/llcrypto";
+import { arg, item, subdocument } from "../schema/decorators.js";
+import { scanned, time } from "../values/basic.js";
+import { hexFingerprint } from "../values/keys.js";
+
+const ipAddress = scanned<IpAddress>("an IP address", scanIp, String, (choices) => Ipv4Address.sample(choices));
+
+/** An address that a test connection came from. */
+export class ExitAddress {
+  @arg(ipAddress) address!: IpAddress;
+  @arg(time) time!: Date;
+}
+
+/** One relay in an exit list. */
+export class ExitListEntry {
+  @item("ExitNode", hexFingerprint) fingerprint!: RsaIdentity;
+  /** Of its last descriptor. */
+  @item("Published", time) published!: Date;
+  /** When a consensus last listed it. */
+  @item("LastStatus", time) lastStatus!: Date;
+  @item.many("ExitAddress", ExitAddress) exitAddresses!: ExitAddress[];
+}
+
+/** An exit list. It is not signed. */
+export class ExitList {
+  readonly type = "exit-list";
+  /** Added by CollecTor. */
+  @item.optional("Downloaded", time) downloaded?: Date;
+  @subdocument.many(ExitListEntry) relays!: ExitListEntry[];
+
+  /** @hidden */
+  refineSample(choices: Choices): void {
+    if (this.relays.length === 0) this.downloaded ??= time.sample!(choices);
+  }
+}

@@ -1,0 +1,93 @@
+// A relay's signed statistics (dir-spec §2.1.2).
+import type { Choices } from "@onionwire/bytes";
+import { Digest, type Ed25519Certificate, hash, Signature, VerifyingKey } from "@onionwire/llcrypto";
+import { computed, item, signature } from "../schema/decorators.js";
+import type { Refuse } from "../schema/parser.js";
+import type { Checker } from "../schema/verification.js";
+import { RsaSignature } from "./authority-cert.js";
+import { RelayStatistics } from "./relay-statistics.js";
+import {
+  checkCertificate,
+  Ed25519RouterSignature,
+  identityCertificate,
+  type ServerDescriptor,
+} from "./server-descriptor.js";
+
+/** What checking an extra-info needs. */
+export interface ExtraInfoOptions {
+  /**
+   * The verified descriptor that names it, which has the key. Without one, the checks that need it are reported as
+   * unchecked, and `verify` throws `Unverifiable`.
+   */
+  descriptor?:
+    | Pick<ServerDescriptor, "nickname" | "identityKey" | "ed25519Identity" | "extraInfoDigest" | "extraInfoSha256">
+    | undefined;
+}
+
+/** The statistics that a relay publishes beside its server descriptor. */
+export class ExtraInfo extends RelayStatistics {
+  readonly type = "extra-info";
+  @item.optional("identity-ed25519", identityCertificate, { position: 1 }) identityCertificate?: Ed25519Certificate;
+  @signature.optional("router-sig-ed25519", Ed25519RouterSignature, { noExtraArguments: true })
+  ed25519Signature?: Ed25519RouterSignature;
+  @signature("router-signature", RsaSignature) signature!: RsaSignature;
+  /** The SHA-1 of its signed part, which a descriptor gives as `extraInfoDigest`. */
+  digest!: Digest;
+  /** The SHA-256 of all of it, which a descriptor gives as `extraInfoSha256`. */
+  @computed((bytes) => Digest.fromBytes(hash("sha256", bytes))) sha256!: Digest;
+
+  /** @hidden */
+  validate(refuse: Refuse): void {
+    this.digest = this.signature.digest;
+    if (!this.identityCertificate !== !this.ed25519Signature)
+      refuse("extra-info", "identity-ed25519 and router-sig-ed25519 must come together");
+  }
+
+  /** @hidden */
+  refineSample(choices: Choices): void {
+    this.ed25519Signature = this.identityCertificate && {
+      signature: Signature.sample(choices),
+      digest: new Uint8Array(32),
+    };
+  }
+
+  /** @hidden */
+  checkSignatures(check: Checker, { descriptor }: ExtraInfoOptions): void {
+    const { identityCertificate: certificate, ed25519Signature: own } = this;
+    if (certificate && own) {
+      checkCertificate(check, "identity-ed25519", certificate, check.time(this.published));
+      check.ed25519(
+        "router-sig-ed25519",
+        VerifyingKey.tryFromBytes(certificate.certifiedKey.bytes),
+        own.digest,
+        own.signature,
+      );
+    }
+    if (!descriptor)
+      return check.require(
+        "router-signature",
+        false,
+        "the relay's server descriptor is needed to check this",
+        "Unverifiable",
+      );
+    const { identityKey, ed25519Identity, extraInfoSha256 } = descriptor;
+    const sameEd25519 = ed25519Identity ? ed25519Identity.equals(certificate?.signingKey) : !certificate;
+    check.require(
+      "identity",
+      identityKey.identity.equals(this.fingerprint) && descriptor.nickname === this.nickname && sameEd25519,
+      "the descriptor is another relay's",
+      "Inconsistent",
+    );
+    check.require(
+      "router-signature",
+      identityKey.verify(this.signature.digest.bytes, this.signature.signature),
+      "the RSA signature is wrong",
+    );
+    check.require(
+      "extra-info-digest",
+      this.digest.equals(descriptor.extraInfoDigest) && (extraInfoSha256?.equals(this.sha256) ?? true),
+      "the descriptor names another extra-info",
+      "DigestMismatch",
+    );
+  }
+}

@@ -1,0 +1,185 @@
+// One authority's opinion of the network (dir-spec §3.4.1).
+import type { Choices } from "@onionwire/bytes";
+import { Digest, type Ed25519Identity, type RsaIdentity } from "@onionwire/llcrypto";
+import { arg, item, signature, subdocument } from "../schema/decorators.js";
+import type { Refuse } from "../schema/parser.js";
+import { argumentType, named, type ValueType } from "../schema/value-type.js";
+import type { Checker } from "../schema/verification.js";
+import {
+  base64Bytes,
+  formatDecimal,
+  integer,
+  integerIn,
+  oneOf,
+  pairs,
+  parseDecimal,
+  parseInteger,
+  sampleCount,
+  textPairs,
+  time,
+  word,
+} from "../values/basic.js";
+import { base64Sha256, ed25519Identity, hexFingerprint } from "../values/keys.js";
+import { AuthorityCert, type AuthorityOptions, checkCertification, trustedAuthorities } from "./authority-cert.js";
+import { DirectorySignature } from "./directory-signature.js";
+import {
+  DirSource,
+  NetworkStatus,
+  requireLifetime,
+  sampleLifetime,
+  secondsAfter,
+  SharedRandomValue,
+} from "./network-status.js";
+import { findRelay, requireSorted, sortedSample, StatusEntry } from "./router-status.js";
+
+/** A percentage is read as a fraction. */
+function parseThreshold(text: string): number | undefined {
+  const value = parseDecimal(text.replace(/%$/, ""));
+  return value !== undefined && text.endsWith("%") ? Number((value / 100).toPrecision(15)) : value;
+}
+
+export const thresholds = pairs(" ", "NUMBER", parseThreshold, sampleCount, formatDecimal);
+
+const methodList = argumentType<number[]>({
+  expected: "consensus methods, separated by commas",
+  parse(text) {
+    const methods = text.split(",").map(parseInteger);
+    return methods.includes(undefined) ? undefined : (methods as number[]);
+  },
+  sample: (choices) => [choices.integer(1, 40), 41],
+});
+
+const identityOrNone: ValueType<Ed25519Identity | "none"> = {
+  read: (line) => (line.nextLength === 4 ? oneOf("none").read(line) : ed25519Identity.read(line)),
+  write: (out, value) => out.argument(String(value)),
+  sample: (choices) => choices.pick(["none", ed25519Identity.sample!(choices)]),
+};
+
+const ed25519Only = oneOf("ed25519");
+const voteId: ValueType<Ed25519Identity | "none"> = {
+  read: (line) => (ed25519Only.read(line), identityOrNone.read(line)),
+  write: (out, value) => (out.argument("ed25519"), identityOrNone.write(out, value)),
+  sample: (choices) => identityOrNone.sample!(choices),
+};
+
+/** The microdescriptor that some consensus methods would make for a relay. */
+export class MicrodescChoice {
+  @arg(methodList) methods!: number[];
+  @arg.optional(named("sha256", base64Sha256)) digest?: Digest;
+}
+
+/** A relay in a vote. */
+export class VoteRouterStatus extends StatusEntry {
+  /** `"none"` is the authority's statement that the relay has no such identity. */
+  @item.optional("id", voteId) ed25519Identity?: Ed25519Identity | "none";
+  /** `wfu`, `tk` and `mtbf`: the authority's measures of its stability. */
+  @item.optional("stats", thresholds, { lenient: true }) stats?: Map<string, number>;
+  @item.many("m", MicrodescChoice) microdescs!: MicrodescChoice[];
+}
+
+/** One authority's commitment in the shared-randomness protocol (srv-spec §4.1.4). */
+export class SharedRandomCommit {
+  @arg(integer) version!: number;
+  @arg(word) algorithm!: string;
+  @arg(hexFingerprint) fingerprint!: RsaIdentity;
+  @arg(base64Bytes(undefined, { padded: true })) commit!: Uint8Array;
+  @arg.optional(base64Bytes(undefined, { padded: true })) reveal?: Uint8Array;
+}
+
+/** The authority that cast a vote. */
+export class VoteAuthority extends DirSource {
+  @item.optional("legacy-dir-key", hexFingerprint) legacyFingerprint?: RsaIdentity;
+  @item.flag("shared-rand-participate") sharedRandParticipate!: boolean;
+  @item.many("shared-rand-commit", SharedRandomCommit) sharedRandCommits!: SharedRandomCommit[];
+  @item.optional("shared-rand-previous-value", SharedRandomValue) sharedRandPrevious?: SharedRandomValue;
+  @item.optional("shared-rand-current-value", SharedRandomValue) sharedRandCurrent?: SharedRandomValue;
+}
+
+const methods: ValueType<number[]> = {
+  takes: "rest",
+  read(line) {
+    const values = [integer.read(line)];
+    while (line.hasArgument) values.push(integer.read(line));
+    return values;
+  },
+  write: (out, values) => values.forEach((value) => integer.write(out, value)),
+  sample: (choices) => [integerIn(1, 40).sample!(choices)],
+};
+
+/** A vote. It carries the certificate under which it is verified. */
+export class Vote extends NetworkStatus {
+  @item("vote-status", oneOf("vote")) override type = "vote" as const;
+  @item.optional("consensus-methods", methods, { writtenAfter: "vote-status" }) consensusMethods?: number[];
+  @item("published", time, { writtenAfter: "consensus-methods" }) published!: Date;
+  @item.optional("flag-thresholds", thresholds, { lenient: true, writtenAfter: "known-flags" }) flagThresholds?: Map<
+    string,
+    number
+  >;
+  @item.optional("bandwidth-file-headers", textPairs, { lenient: true }) bandwidthFileHeaders?: Map<string, string>;
+  @item.optional("bandwidth-file-digest", named("sha256", base64Sha256), { lenient: true })
+  bandwidthFileDigest?: Digest;
+  @subdocument(VoteAuthority) authority!: VoteAuthority;
+  @subdocument(AuthorityCert) certificate!: AuthorityCert;
+  /** In ascending order of fingerprint. */
+  @subdocument.many(VoteRouterStatus) relays!: VoteRouterStatus[];
+  @item.flag("directory-footer") hasFooter = true;
+  @signature("directory-signature", DirectorySignature) signature!: DirectorySignature;
+  /** The authority's identity. */
+  fingerprint!: RsaIdentity;
+  /** The digest by which a consensus names it. */
+  digest!: Digest | undefined;
+
+  /** The relay with this fingerprint. */
+  relay(fingerprint: RsaIdentity | string): VoteRouterStatus | undefined {
+    return findRelay(this.relays, fingerprint);
+  }
+
+  /** @hidden */
+  validate(refuse: Refuse): void {
+    requireLifetime(this, refuse);
+    requireSorted(this.relays, refuse);
+    if (this.flavor !== "ns") refuse("network-status-version", "a vote has no flavor");
+    this.fingerprint = this.authority.fingerprint;
+    this.digest = this.signature.digest && Digest.fromBytes(this.signature.digest);
+    if (!this.fingerprint.equals(this.certificate.fingerprint))
+      refuse("dir-source", "the authority is not the one in the vote's certificate");
+    const identities = new Set<string>();
+    this.relays.forEach(({ ed25519Identity: id = "none" }, i) => {
+      if (id !== "none" && identities.size === identities.add(id.toBase64()).size)
+        refuse("r", "an earlier relay has the same Ed25519 identity", i);
+    });
+  }
+
+  /** @hidden */
+  refineSample(choices: Choices): void {
+    sampleLifetime(this);
+    this.flavor = "ns";
+    this.relays = sortedSample(this.relays);
+    for (const relay of this.relays.slice(1)) relay.ed25519Identity = choices.pick(["none", undefined]);
+    this.authority.fingerprint = this.certificate.fingerprint;
+  }
+
+  /** @hidden */
+  checkSignatures(check: Checker, options: AuthorityOptions): void {
+    const at = check.time(this.validAfter);
+    const { certificate, signature: own } = this;
+    checkCertification(certificate, check);
+    const identified =
+      own.fingerprint.equals(this.fingerprint) && own.signingKeyDigest.equals(certificate.signingKey.identity);
+    const good = identified && own.digest !== undefined && certificate.signingKey.verify(own.digest, own.signature);
+    check.require(
+      "directory-signature",
+      good,
+      "the signature is wrong, or is not by the key in the vote's certificate",
+    );
+    check.require(
+      "authority",
+      trustedAuthorities(options).has(this.fingerprint.toHex()),
+      `${this.fingerprint.toHex()} is not a trusted authority`,
+      "Untrusted",
+    );
+    const cast = secondsAfter(this.validAfter, -this.votingDelay.voteSeconds - this.votingDelay.distSeconds);
+    check.period("vote lifetime", at, cast < this.published ? cast : this.published, this.validUntil);
+    check.period("certificate lifetime", at, undefined, certificate.expires);
+  }
+}
