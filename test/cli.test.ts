@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { cli, cliPath, root, sample, samplePath, sampleText, trustFlags } from "./support/samples.js";
+import { cli, cliPath, facts, root, sample, samplePath, sampleText, trustFlags } from "./support/samples.js";
 
 const verifyConsensus = (...flags) => cli(["verify", samplePath("consensus"), ...flags]);
 const certs = ["--certs", samplePath("certs")];
@@ -110,4 +110,48 @@ test.each([[[]], [["--batch"]]])("verify %j finds the one descriptor whose Ed255
   ).json();
   const verdicts = results.map(({ checks }) => checks.find(({ name }) => name === "router-sig-ed25519").status);
   expect(verdicts).toEqual(["good", "bad", ...Array(6).fill("good")]);
+});
+
+test("parse --relays gives a line a relay, with the list that it is from", () => {
+  const lines = cli([
+    "parse",
+    samplePath("consensus"),
+    samplePath("certs"),
+    samplePath("vote"),
+    "--relays",
+    "--json",
+  ]).json();
+  expect(lines.map(({ documentType }) => documentType)).toEqual([
+    ...Array(8).fill("consensus"),
+    ...Array(8).fill("vote"),
+  ]);
+  expect(lines[0]).toMatchObject({
+    nickname: expect.any(String),
+    bandwidth: expect.any(Number),
+    documentTime: facts.validAt,
+  });
+  expect(cli(["parse", samplePath("consensus"), "--relays"]).stdout).toMatch(
+    /^([\dA-F]{40} \w+ 127.0.0.1:\d+ \d+ [\w,]+\n){8}$/,
+  );
+});
+
+test("verify finds certificates and descriptors among its inputs, in any order", () => {
+  const verify = (...names) => cli(["verify", ...names.map(samplePath), "--at", "published", ...trustFlags]);
+  expect(verify("extra-infos")).toMatchObject({
+    status: 0,
+    stdout: "8 unchecked extra-infos (no matching server descriptor given)\n",
+  });
+  expect(verify("extra-infos", "consensus", "server-descriptors", "certs").stdout).toContain(
+    "8 good descriptors, 3 good authority-certs, 8 good extra-infos, 1 good consensus",
+  );
+});
+
+test("diff makes and applies", () => {
+  const { stdout } = cli(["diff", "make", samplePath("consensus-previous"), samplePath("consensus")]);
+  expect(cli(["diff", "apply", samplePath("consensus-previous"), "-"], stdout).stdout).toBe(sampleText("consensus"));
+  expect(cli(["diff", "apply", samplePath("consensus"), "-"], stdout)).toMatchObject({
+    status: 1,
+    stdout: "",
+    stderr: expect.stringContaining("base is not"),
+  });
 });

@@ -1,6 +1,6 @@
 // Computes, from our documents, the values that corpus/expected.json records.
 import { createHash } from "node:crypto";
-import { toBase64, toJson } from "onionwire/bytes";
+import { toBase64, toHex, toJson } from "onionwire/bytes";
 import { originOf } from "onionwire/netdoc";
 
 const sha256 = (data) => createHash("sha256").update(data).digest("hex");
@@ -66,15 +66,84 @@ const descriptors = (all) => ({
   ...ends(all, descriptor),
   publishedRange: range(all),
   bandwidthSum: sum(all, (d) => d.bandwidth.observed),
-  withEd25519: sum(all, (d) => d.ed25519Identity !== undefined),
+  withEd25519: sum(all, (d) => d.identityCertificate !== undefined),
   familySizeSum: sum(all, (d) => new Set(d.family.entries).size),
   exitsTo443: sum(all, (d) => d.exitPolicy.allowsPort(443)),
+});
+
+const extraInfo = (e) => ({
+  ...e,
+  readHistoryEnd: e.readHistory?.end,
+  readHistoryInterval: e.readHistory?.seconds,
+  readHistorySum: sum(e.readHistory?.values ?? [], Number),
+  transports: e.transports.map(({ name }) => name),
+});
+const extraInfos = (all) => ({
+  ...identified(all),
+  ...digested(all),
+  ...ends(all, extraInfo),
+  publishedRange: range(all),
+});
+
+function exitList([{ relays }]) {
+  const entry = (relay) => ({
+    ...relay,
+    exitAddresses: relay.exitAddresses.map(({ address, time }) => [address, time]),
+  });
+  return {
+    ...identified(relays),
+    ...ends(relays, entry),
+    documents: relays.length,
+    publishedRange: range(relays),
+    exitAddresses: sum(relays, (relay) => relay.exitAddresses.length),
+  };
+}
+
+function bandwidthFile([file]) {
+  const { relays } = file;
+  const entry = (r) => ({
+    ...Object.fromEntries(r.values),
+    node_id: `$${r.fingerprint}`,
+    bw: String(r.bandwidth),
+    nick: r.nickname,
+    master_key_ed25519: r.ed25519Identity,
+  });
+  return {
+    ...file,
+    header: new Map([...file.header, ["version", file.version]]),
+    ...identified(relays),
+    ...ends(relays, entry),
+    relays: relays.length,
+    bandwidthSum: sum(relays, (relay) => relay.bandwidth),
+  };
+}
+
+const detached = ([d]) => ({
+  ...d,
+  additionalDigests: d.additionalDigests.map(({ flavor, algorithm, digest }) => [
+    flavor,
+    algorithm,
+    toHex(digest).toUpperCase(),
+  ]),
+  signatures: d.signatures.length,
+  additionalSignatures: d.additionalSignatures.length,
 });
 
 /** For each kind in expected.json: our name for the type, and its values. */
 export const KINDS = {
   consensus: ["consensus", ([document]) => status(document)],
   "consensus-microdesc": ["consensus", ([document]) => status(document)],
+  vote: ["vote", ([document]) => status(document)],
+  "bridge-status": ["bridge-status", ([document]) => status(document)],
+  "network-status-v2": ["network-status-v2", ([document]) => status(document)],
+  "bridge-descriptors": ["bridge-descriptor", descriptors],
+  "extra-infos": ["extra-info", extraInfos],
+  "bridge-extra-infos": ["bridge-extra-info", extraInfos],
+  "exit-list": ["exit-list", exitList],
+  "bandwidth-file": ["bandwidth-file", bandwidthFile],
+  "detached-signatures": ["detached-signatures", detached],
+  "onion-descriptor-v2": ["onion-descriptor-v2", ([document]) => document],
+  "consensus-diff": ["consensus-diff", () => ({})],
   "server-descriptors": ["server-descriptor", descriptors],
   "authority-certs": [
     "authority-cert",
@@ -114,6 +183,8 @@ export function comparable({
   crlf: _g,
   certs: _h,
   consensus: _i,
+  base: _k,
+  target: _l,
   verdict: _j,
   ...values
 }) {

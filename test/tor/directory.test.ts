@@ -1,7 +1,18 @@
-import { Consensus, Microdescriptor, parseNetdoc, parseNetdocs, ServerDescriptor } from "onionwire/netdoc";
+import { readArchive } from "onionwire/archive";
+import {
+  Consensus,
+  ExtraInfo,
+  Microdescriptor,
+  parseNetdoc,
+  parseNetdocs,
+  ServerDescriptor,
+  signExtraInfo,
+  signServerDescriptor,
+} from "onionwire/netdoc";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { relayFields, relayKeys } from "../../packages/netdoc/test/keys.js";
 import { lacks } from "../support/needs.js";
-import { startTestnet } from "../testnet/network.js";
+import { startTestnet, until } from "../testnet/network.js";
 
 describe.skipIf(lacks("tor", "directory documents from real tor"))("directory documents from real tor", () => {
   let network;
@@ -28,7 +39,37 @@ describe.skipIf(lacks("tor", "directory documents from real tor"))("directory do
     );
   });
 
-  test("and of the microdescriptors", async () => {
+  test("an authority takes a descriptor and an extra-info that we built, and refuses a spoiled one", async () => {
+    const [keys, published] = [await relayKeys(), new Date()];
+    const extraInfo = signExtraInfo({ nickname: relayFields.nickname, published }, keys);
+    const { digest, sha256 } = parseNetdoc(ExtraInfo, extraInfo).dangerouslyAssumeValid();
+    const descriptor = signServerDescriptor(
+      { ...relayFields, published, extraInfoDigest: digest, extraInfoSha256: sha256 },
+      keys,
+    );
+    const post = (body) => network.fetchDir("/tor/", { method: "POST", body });
+    await expect(post(Buffer.from(descriptor).toString().replace("bandwidth 1000", "bandwidth 1001"))).rejects.toThrow(
+      /400/,
+    );
+    await post(Buffer.concat([descriptor, extraInfo]));
+    const fingerprint = keys.identityKey.publicKey.identity;
+    expect([
+      await network.fetchDir(`/tor/server/fp/${fingerprint}`),
+      await network.fetchDir(`/tor/extra/fp/${fingerprint}`),
+    ]).toEqual([descriptor, extraInfo]);
+  });
+
+  test("the files of tor's diff-cache are read as they are", async () => {
+    const types = await until("a cached diff", async () => {
+      const seen = new Set();
+      for await (const { type, error } of readArchive(`${network.nodes.auth0.dir}/diff-cache`))
+        seen.add(error?.message ?? type);
+      return seen.has("consensus-diff") && seen;
+    });
+    expect(types).toEqual(new Set(["consensus", "consensus-diff"]));
+  });
+
+  test("a microdesc consensus lists the digests of its microdescriptors", async () => {
     const digests = (await consensus("consensus-microdesc")).relays.map(({ microdescDigest }) =>
       microdescDigest.toBase64(),
     );

@@ -49,6 +49,7 @@ program
   .description("summarize documents, or convert them to JSON; signatures are not checked")
   .argument(...PATHS)
   .addOption(json("document"))
+  .option("--relays", "write a line for each relay instead")
   .addOption(sizeLimit())
   .action(async (paths: string[], options: object) => (await import("./commands/parse.js")).parse(paths, options, out));
 
@@ -73,6 +74,20 @@ program
   .option("--link-version <n>", "3, 4 or 5; without it, the stream must start with VERSIONS", integerIn(3, 5))
   .addOption(json("cell"))
   .action(async (path: string, options: object) => (await import("./commands/cells.js")).cells(path, options, out));
+
+const diff = program.command("diff").description("apply or make a consensus diff, to standard output");
+diff
+  .command("apply")
+  .description("apply a diff, checking both of its digests")
+  .argument("<base>")
+  .argument("<diff>")
+  .action(async (base: string, other: string) => (await import("./commands/diff.js")).diff("apply", base, other, out));
+diff
+  .command("make")
+  .description("make the diff from one consensus to another")
+  .argument("<base>")
+  .argument("<target>")
+  .action(async (base: string, other: string) => (await import("./commands/diff.js")).diff("make", base, other, out));
 
 try {
   await program.parseAsync();

@@ -20,7 +20,14 @@ export class Output {
 
   async bytes(bytes: Uint8Array): Promise<void> {
     this.flush();
-    process.stdout.write(bytes);
+    // A pipe or a file gets the exact bytes. A terminal would act on any control characters in them.
+    process.stdout.write(
+      process.stdout.isTTY
+        ? Buffer.from(bytes)
+            .toString()
+            .replace(/[^\n\t]+/g, (text) => escapeControls(text.replace(/\r$/, "")))
+        : bytes,
+    );
     await this.drain();
   }
 

@@ -1,9 +1,39 @@
-import { contentOf, type NetdocLimits } from "@onionwire/netdoc";
-import { countOne, type Document, documentsIn, placeOf, summarize, tally } from "../documents.js";
+import { contentOf, type NetdocLimits, type RouterStatus } from "@onionwire/netdoc";
+import { countOne, type Document, documentsIn, placeOf, summarize, tally, timeOf } from "../documents.js";
 import type { Output } from "../output.js";
 
 export interface ParseOptions extends NetdocLimits {
   json?: boolean;
+  relays?: boolean;
+}
+
+/** A line for each relay that a document lists or describes. Lines from lists say which list, so that archives can be queried. */
+function listRelays(document: Document, { json }: ParseOptions, out: Output): void {
+  if (!("relays" in document)) {
+    if (!("nickname" in document || document.type === "microdescriptor")) return;
+    return json ? out.json(Object.assign({ type: document.type }, document)) : out.line(summarize(document));
+  }
+  const source = {
+    documentType: document.type,
+    documentTime: timeOf(document),
+    authority: document.type === "vote" ? document.fingerprint : undefined,
+  };
+  for (const relay of document.relays) {
+    if (json) {
+      out.json({ ...relay, ...source });
+      continue;
+    }
+    const { nickname, fingerprint, address, orPort, bandwidth, flags } = relay as Partial<RouterStatus>;
+    const where =
+      "exitAddresses" in relay
+        ? relay.exitAddresses.map((exit) => exit.address).join()
+        : address && `${address.toString()}:${orPort}`;
+    out.line(
+      [fingerprint, nickname, where, bandwidth, flags && [...flags].join()]
+        .map((value) => String(value ?? "-"))
+        .join(" "),
+    );
+  }
 }
 
 export async function parse(paths: string[], options: ParseOptions, out: Output): Promise<void> {
@@ -14,7 +44,9 @@ export async function parse(paths: string[], options: ParseOptions, out: Output)
     const { annotations, warnings } = found;
     total++;
     countOne(counts, found.type);
-    if (options.json) {
+    if (options.relays) {
+      listRelays(document, options, out);
+    } else if (options.json) {
       const notes = {
         annotations: annotations.length > 0 ? annotations : undefined,
         warnings: warnings.length > 0 ? warnings.map(({ message }) => message) : undefined,
@@ -24,5 +56,5 @@ export async function parse(paths: string[], options: ParseOptions, out: Output)
       out.line(`${placeOf(found)}: ${found.type} ${summarize(document)}`);
     }
   }
-  if (total > 1 && !options.json) out.line(tally(counts));
+  if (total > 1 && !options.json && !options.relays) out.line(tally(counts));
 }

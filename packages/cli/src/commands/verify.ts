@@ -11,6 +11,7 @@ import {
   type Verdict,
   verifyNetdocBatch,
 } from "@onionwire/netdoc";
+import { DescriptorIndex } from "../descriptor-index.js";
 import { countOne, type Document, documentsIn, type Found, placeOf, summarize, tally } from "../documents.js";
 import { about, type Output } from "../output.js";
 
@@ -23,21 +24,60 @@ export interface VerifyOptions extends NetdocLimits {
 }
 
 /** Enough for a batch's full speed, and few enough to keep memory flat. */
-const BATCH_DOCUMENTS = 512;
+const BATCH_DOCUMENTS = 256;
+/** How much input may wait for a descriptor or certificates that come later. */
+const MAX_WAITING_BYTES = 8 * 1024 * 1024;
+const MAX_CERTS = 4096;
 
 const UNSIGNED: Verdict = {
   error: undefined,
   checks: [{ name: "signature", status: "unchecked", detail: "this kind of document is not signed" }],
 };
 
-function hintFor({ error, checks }: Verdict, options: VerifyOptions): string {
-  if (error?.code === "Expired" || error?.code === "NotYetValid")
+const mentions = ({ checks }: Verdict, detail: string): boolean =>
+  checks.some((check) => check.detail?.includes(detail));
+
+function hintFor(verdict: Verdict, options: VerifyOptions): string {
+  const code = verdict.error?.code;
+  if (code === "Expired" || code === "NotYetValid")
     return options.at === "published" ? "" : "; to check it at its own time, use --at published";
-  const has = (detail: string): boolean => checks.some((check) => check.detail?.includes(detail));
-  if (has("no certificate")) return "; give the authorities' certificates with --certs FILE";
-  return has("not a trusted authority")
+  if (mentions(verdict, "no certificate")) return "; give the authorities' certificates with --certs FILE";
+  return mentions(verdict, "not a trusted authority")
     ? "; for a private network, name each authority with --authority FINGERPRINT"
     : "";
+}
+
+/** Prints a verdict, and returns the words under which it is counted. */
+function report(found: Found, verdict: Verdict, options: VerifyOptions, out: Output): string {
+  const document = contentOf<Document>(found.document as Document);
+  const { error, checks } = verdict;
+  const status = verdict === UNSIGNED || error?.code === "Unverifiable" ? "unchecked" : error ? "bad" : "good";
+  const signatures = checks.filter(({ name }) => name === "directory-signature" || name === "additional-signature");
+  const good = signatures.filter((check) => check.status === "good").length;
+  const heading = (): string => `${placeOf(found)}: ${found.type} ${summarize(document)}`;
+  if (options.json) {
+    const fingerprint = "fingerprint" in document ? document.fingerprint : undefined;
+    const relayCount = "relays" in document ? document.relays.length : undefined;
+    const failure = error && { code: error.code, check: error.check, message: error.message };
+    const goodSignatures = signatures.length > 0 ? good : undefined;
+    out.json({
+      type: found.type,
+      fingerprint,
+      path: found.path,
+      line: found.line,
+      status,
+      relayCount,
+      goodSignatures,
+      error: failure,
+      checks,
+    });
+  } else if (status === "good" && signatures.length > 0) {
+    out.line(`${heading()}, ${plural(good, "good signature")}`);
+    for (const check of signatures) if (check.detail) out.line(`  ${check.subject}: ${check.status}: ${check.detail}`);
+  }
+  if (status === "bad") out.fail(`${heading()}: ${error!.message}${hintFor(verdict, options)}`);
+  const why = status !== "unchecked" ? "" : error ? " (no matching server descriptor given)" : " (not signed)";
+  return `${status} ${found.type === "server-descriptor" ? "descriptor" : found.type}${why}`;
 }
 
 export async function verify(paths: string[], options: VerifyOptions, out: Output): Promise<void> {
@@ -47,62 +87,48 @@ export async function verify(paths: string[], options: VerifyOptions, out: Outpu
       ? []
       : await about(certsPath, async () => parseNetdocs(AuthorityCert, await readContent(certsPath)));
   const settings = { at: options.at ?? new Date(), certs, authorities: options.authority };
+  const descriptors = new DescriptorIndex();
   const counts = new Map<string, number>();
+  const waiting: Found[] = [];
+  let waitingBytes = 0;
+  let batch: Found[] = [];
 
-  function report(found: Found, verdict: Verdict): void {
-    const document = contentOf<Document>(found.document as Document);
-    const { error, checks } = verdict;
-    const status = verdict === UNSIGNED || error?.code === "Unverifiable" ? "unchecked" : error ? "bad" : "good";
-    const signatures = checks.filter(({ subject }) => subject);
-    const good = signatures.filter((check) => check.status === "good").length;
-    const heading = `${placeOf(found)}: ${found.type} ${summarize(document)}`;
-    countOne(counts, `${status} ${found.type === "server-descriptor" ? "descriptor" : found.type}`);
-    if (options.json) {
-      const fingerprint = "fingerprint" in document ? document.fingerprint : undefined;
-      const relayCount = "relays" in document ? document.relays.length : undefined;
-      const failure = error && { code: error.code, check: error.check, message: error.message };
-      const goodSignatures = signatures.length > 0 ? good : undefined;
-      out.json({
-        type: found.type,
-        fingerprint,
-        path: found.path,
-        line: found.line,
-        status,
-        relayCount,
-        goodSignatures,
-        error: failure,
-        checks,
-      });
-    } else if (status === "good" && signatures.length > 0) {
-      out.line(`${heading}, ${plural(good, "good signature")}`);
-      for (const check of signatures)
-        if (check.detail) out.line(`  ${check.subject}: ${check.status}: ${check.detail}`);
-    }
-    if (status === "bad") out.fail(`${heading}: ${error!.message}${hintFor(verdict, options)}`);
+  function check(found: Found): Verdict {
+    if (!(found.document instanceof Unverified)) return UNSIGNED;
+    const descriptor =
+      found.type === "extra-info" ? descriptors.find(found.document.dangerouslyAssumeValid()) : undefined;
+    return (found.document as Unverified<Signed>).check({ ...settings, descriptor } as never);
   }
 
-  let batch: Found[] = [];
+  function finish(found: Found, verdict: Verdict): void {
+    if (found.type === "server-descriptor" && !verdict.error) descriptors.add(found.document.dangerouslyAssumeValid());
+    countOne(counts, report(found, verdict, options, out));
+  }
+
   function finishBatch(): void {
     const verdicts = verifyNetdocBatch(
       batch.map(({ document }) => document as Unverified<Signed>),
       settings as never,
     );
-    batch.forEach((found, i) => report(found, verdicts[i]!));
+    batch.forEach((found, i) => finish(found, verdicts[i]!));
     batch = [];
   }
 
   for await (const found of documentsIn(paths, options, out)) {
-    const { document } = found;
     if (options.batch && found.type === "server-descriptor") {
       if (batch.push(found) >= BATCH_DOCUMENTS) finishBatch();
       continue;
     }
     finishBatch();
-    report(
-      found,
-      document instanceof Unverified ? (document as Unverified<Signed>).check(settings as never) : UNSIGNED,
-    );
+    if (found.type === "authority-cert" && certs.length < MAX_CERTS) certs.push(found.document);
+    const verdict = check(found);
+    const mayImprove =
+      verdict.error?.code === "Unverifiable" ||
+      (verdict.error && certsPath === undefined && mentions(verdict, "no certificate"));
+    if (mayImprove && (waitingBytes += found.bytes.length) <= MAX_WAITING_BYTES) waiting.push(found);
+    else finish(found, verdict);
   }
   finishBatch();
+  for (const found of waiting) finish(found, check(found));
   if (!options.json && counts.size > 0) out.line(tally(counts));
 }
