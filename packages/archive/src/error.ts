@@ -11,3 +11,9 @@ export class ArchiveError extends Error {
     this.code = code;
   }
 }
+
+export const truncated = (format: string): ArchiveError =>
+  new ArchiveError("Truncated", `the ${format} data is truncated; was the download cut short?`);
+
+export const corrupt = (format: string, reason: string, cause?: unknown): ArchiveError =>
+  new ArchiveError("Corrupt", `the ${format} data is corrupt: ${reason}`, { cause });

@@ -3,4 +3,13 @@
  * @module onionwire/archive
  */
 export { ArchiveError, type ArchiveErrorCode } from "./error.js";
-export { type ArchiveFailure, type ArchiveResult, readArchive, readContent } from "./read.js";
+export type { ArchiveLimits } from "./limits.js";
+export {
+  type ArchiveFailure,
+  type ArchiveOptions,
+  type ArchiveResult,
+  type ContentOptions,
+  readArchive,
+  readContent,
+} from "./read.js";
+export type { ArchiveSource, ContentSource } from "./sources.js";

@@ -1,8 +1,11 @@
-import { readFile } from "node:fs/promises";
-import { buffer } from "node:stream/consumers";
-import { unzipSync } from "node:zlib";
-import { detectCompression, type NetdocResult, readNetdocs, type ReadOptions } from "@onionwire/netdoc";
+import { joinBytes } from "@onionwire/bytes";
+import { type DocumentTypes, type NetdocResult, readNetdocs, type ReadOptions } from "@onionwire/netdoc";
 import { ArchiveError } from "./error.js";
+import { members } from "./formats/tar.js";
+import type { Input } from "./input.js";
+import { checkDepth, Layers } from "./layers.js";
+import { type ArchiveLimits, checkedLimit, type Limits, limitsOf } from "./limits.js";
+import { type ArchiveSource, chunksIn, type ContentSource, filesIn } from "./sources.js";
 
 /** Input that could not be opened or unpacked. */
 export interface ArchiveFailure {
@@ -12,28 +15,127 @@ export interface ArchiveFailure {
 }
 
 /** What {@link readArchive} yields: a result of `readNetdocs` or a failure, with the file that it came from. */
-export type ArchiveResult = (NetdocResult | ArchiveFailure) & { readonly path: string };
+export type ArchiveResult<Types = DocumentTypes> = (NetdocResult<Types> | ArchiveFailure) & {
+  /** A tar member's path is `archive.tar/member`. Bytes and streams have the empty path. */
+  readonly path: string;
+};
 
-/** A file's content, decompressed. `-` is standard input. */
-export async function readContent(path: string): Promise<Uint8Array> {
+/** Settings of {@link readArchive}. */
+export interface ArchiveOptions<Own = object> extends ReadOptions<Own>, ArchiveLimits {}
+
+/** Settings of {@link readContent}. */
+export interface ContentOptions extends ArchiveLimits {
+  /** The most content to return. Default 256 MiB. */
+  maxBytes?: number;
+}
+
+type Unpacked = { path: string; input: Input; error?: undefined } | { path: string; error: ArchiveError };
+
+/** Longer than the first line of any document. */
+const HELD_LINE_BYTES = 1024;
+/** The endings after which a document cannot go on. A consensus could always have another signature. */
+const FINAL_SIGNATURE =
+  /\n(?:router-signature|dir-key-certification|signature)\r?\n-----BEGIN SIGNATURE-----[^-]+-----END SIGNATURE-----\s*$/;
+
+/**
+ * One file's whole content, out of its compression and envelope. Anything else, tar included, is returned as it is.
+ * @throws {ArchiveError} If it is unreadable, damaged or too large.
+ */
+export async function readContent(source: ContentSource, options: ContentOptions = {}): Promise<Uint8Array> {
+  const maxBytes = checkedLimit("maxBytes", options.maxBytes ?? 256 << 20);
+  const limits = limitsOf(options);
+  const layers = new Layers(chunksIn(source), 0);
   try {
-    const bytes = await (path === "-" ? buffer(process.stdin) : readFile(path));
-    return detectCompression(bytes) ? unzipSync(bytes, { maxOutputLength: 1 << 28 }) : bytes;
-  } catch (cause) {
-    throw new ArchiveError("Unreadable", (cause as Error).message, { cause });
+    await layers.peel(limits, true);
+    const chunks: Uint8Array[] = [];
+    let length = 0;
+    for (let chunk = await layers.input.read(); chunk.length > 0; chunk = await layers.input.read()) {
+      length += chunk.length;
+      if (length > maxBytes)
+        throw new ArchiveError("LimitExceeded", `the content is larger than maxBytes (${maxBytes})`);
+      chunks.push(chunk);
+    }
+    return joinBytes(chunks);
+  } finally {
+    await layers.close();
   }
 }
 
-/** Reads every document in some files. */
-export async function* readArchive(
-  paths: string | readonly string[],
-  options?: ReadOptions<object>,
-): AsyncGenerator<ArchiveResult> {
-  for (const path of [paths].flat()) {
-    try {
-      for await (const result of readNetdocs(await readContent(path), options)) yield { ...result, path };
-    } catch (error) {
-      if (!(error instanceof ArchiveError)) throw error;
+/** Yields a file's content, or that of each file in it. */
+async function* unpack(
+  path: string,
+  content: AsyncIterator<Uint8Array>,
+  depth: number,
+  limits: Limits,
+): AsyncGenerator<Unpacked, void, void> {
+  const layers = new Layers(content, depth);
+  try {
+    if ((await layers.peel(limits)) === "content") return yield { path, input: layers.input };
+    checkDepth(layers.depth + 1, limits);
+    for await (const member of members(layers.input))
+      yield* unpack(path ? `${path}/${member.name}` : member.name, member.content, layers.depth + 1, limits);
+  } catch (error) {
+    if (!(error instanceof ArchiveError)) throw error;
+    yield { path, error };
+  } finally {
+    await layers.close();
+  }
+}
+
+/** Ends at a failure instead of throwing it, and drops the unfinished line, which would spoil the document before it. */
+async function* untilFailure(input: Input, outcome: { error?: ArchiveError }): AsyncGenerator<Uint8Array> {
+  let held: Uint8Array = new Uint8Array(0);
+  try {
+    for (let chunk = await input.read(); chunk.length > 0; chunk = await input.read()) {
+      const bytes = held.length > 0 ? joinBytes([held, chunk]) : chunk;
+      const lineStart = bytes.lastIndexOf(0x0a) + 1;
+      const end = bytes.length - lineStart > HELD_LINE_BYTES ? bytes.length : lineStart;
+      held = bytes.subarray(end);
+      if (end > 0) yield bytes.subarray(0, end);
+    }
+    if (held.length > 0) yield held;
+  } catch (error) {
+    if (!(error instanceof ArchiveError)) throw error;
+    outcome.error = error;
+  }
+}
+
+const isSurelyWhole = ({ type, bytes }: { type: unknown; bytes: Uint8Array }): boolean =>
+  type !== "error" && FINAL_SIGNATURE.test(String.fromCharCode(...bytes.subarray(-4096)));
+
+/**
+ * Reads every document in files, folders, standard input or bytes, through any compression and tar. A file that is
+ * unreadable or damaged yields the documents before the damage, then a failure, and reading goes on with the next.
+ * A checksum follows the data that it covers, so documents are yielded before it is checked.
+ * @throws {ArchiveError} Only for an invalid argument.
+ */
+export async function* readArchive<Own extends object = object>(
+  source: ArchiveSource,
+  options: ArchiveOptions<Own> = {},
+): AsyncGenerator<ArchiveResult<DocumentTypes & Own>> {
+  type Result = NetdocResult<DocumentTypes & Own>;
+  const at = (path: string, result: Result) => Object.assign(result, { path }) as ArchiveResult<DocumentTypes & Own>;
+  const limits = limitsOf(options);
+  // A failure inside a member is met again by each archive around it.
+  const reported = new WeakSet<ArchiveError>();
+  for await (const file of filesIn(source)) {
+    for await (const found of file.error ? [file] : unpack(file.path, file.content, 0, limits)) {
+      const { path } = found;
+      const outcome = { error: found.error };
+      if (!found.error) {
+        // The last result before a failure may be a document that was cut, even if it parses.
+        let last: Result | undefined;
+        for await (const result of readNetdocs(untilFailure(found.input, outcome), options)) {
+          if (last) yield at(path, last);
+          if (outcome.error) last = result;
+          else yield at(path, result);
+        }
+        if (last && isSurelyWhole(last)) yield at(path, last);
+      }
+      const { error } = outcome;
+      if (!error || reported.has(error)) continue;
+      if (error.code === "InvalidArgument") throw error;
+      reported.add(error);
       yield { type: "error", error, path };
     }
   }

@@ -1,0 +1,109 @@
+// Turns what the caller names into streams of bytes.
+import { open, readdir, stat } from "node:fs/promises";
+import { sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { getSystemErrorMap } from "node:util";
+import { chunksOf, isBytes, utf8Bytes } from "@onionwire/bytes";
+import { ArchiveError } from "./error.js";
+import { STEP_BYTES } from "./input.js";
+
+/** A path, `-` for standard input, a file URL, bytes, or a stream of bytes. */
+export type ContentSource =
+  string | URL | Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array> | ReadableStream<Uint8Array>;
+
+/** What `readContent` takes, a folder, or a list of paths and file URLs. */
+export type ArchiveSource = ContentSource | readonly (string | URL)[];
+
+/** A file's bytes, or why there are none. */
+export type Opened =
+  { path: string; content: AsyncIterator<Uint8Array>; error?: undefined } | { path: string; error: ArchiveError };
+
+const isName = (source: unknown): source is string | URL => typeof source === "string" || source instanceof URL;
+const invalid = (message: string): ArchiveError => new ArchiveError("InvalidArgument", message);
+
+/** Node's own message repeats the path, which the caller has already. */
+function unreadable(cause: unknown): ArchiveError {
+  if (cause instanceof ArchiveError) return cause;
+  const known = getSystemErrorMap().get((cause as NodeJS.ErrnoException | undefined)?.errno ?? 0);
+  const message = known?.[0] === "EISDIR" ? "this is a folder, not a file" : known?.[1];
+  return new ArchiveError("Unreadable", message ?? (cause instanceof Error ? cause.message : String(cause)), { cause });
+}
+
+function pathOf(name: string | URL): string {
+  try {
+    return typeof name === "string" ? name : fileURLToPath(name);
+  } catch {
+    throw invalid("expected the URL of a local file; to read a download, pass its stream");
+  }
+}
+
+async function* fileChunks(path: string): AsyncGenerator<Uint8Array> {
+  try {
+    const file = await open(path);
+    try {
+      const buffer = new Uint8Array(STEP_BYTES);
+      for (let read = await file.read(buffer); read.bytesRead > 0; read = await file.read(buffer))
+        yield buffer.slice(0, read.bytesRead);
+    } finally {
+      await file.close();
+    }
+  } catch (cause) {
+    throw unreadable(cause);
+  }
+}
+
+async function* streamChunks(stream: Exclude<ContentSource, string | URL>): AsyncGenerator<Uint8Array> {
+  try {
+    for await (const chunk of chunksOf<unknown>(isBytes(stream) ? [stream] : stream)) {
+      const bytes = typeof chunk === "string" ? utf8Bytes(chunk) : chunk;
+      if (!isBytes(bytes)) throw invalid("expected a stream of bytes, but it holds something else");
+      // Copied, since a stream may use its buffer again.
+      for (let at = 0; at < bytes.length; at += STEP_BYTES) yield new Uint8Array(bytes.subarray(at, at + STEP_BYTES));
+    }
+  } catch (cause) {
+    throw unreadable(cause);
+  }
+}
+
+/** The bytes of one file or stream. Nothing is opened until they are asked for. */
+export function chunksIn(source: ContentSource): AsyncGenerator<Uint8Array> {
+  if (isName(source)) return source === "-" ? streamChunks(process.stdin) : fileChunks(pathOf(source));
+  const isObject = typeof source === "object" && source !== null;
+  if (isObject && (Symbol.iterator in source || Symbol.asyncIterator in source || "getReader" in source))
+    return streamChunks(source);
+  throw invalid("expected a path, a file URL, bytes or a stream; for a Response or a Blob, pass its stream");
+}
+
+/** Follows links, but enters each folder once. */
+async function* walk(path: string, visited: Set<string>, named: boolean): AsyncGenerator<Opened> {
+  let names: string[];
+  try {
+    const status = await stat(path, { bigint: true });
+    if (!status.isDirectory()) {
+      if (named || status.isFile()) yield { path, content: fileChunks(path) };
+      return;
+    }
+    const identity = `${status.dev}:${status.ino}`;
+    if (visited.has(identity)) return;
+    visited.add(identity);
+    names = (await readdir(path)).toSorted();
+  } catch (cause) {
+    if (named || (cause as NodeJS.ErrnoException).code !== "ELOOP") yield { path, error: unreadable(cause) };
+    return;
+  }
+  // Not path.join, which would resolve ".." without regard to links.
+  const prefix = path.endsWith(sep) || path.endsWith("/") ? path : path + sep;
+  for (const name of names) yield* walk(prefix + name, visited, false);
+}
+
+/** Every file in a source, in order. */
+export async function* filesIn(source: ArchiveSource): AsyncGenerator<Opened, void, void> {
+  const names: unknown = isName(source) ? [source] : source;
+  if (!Array.isArray(names) || (names.length > 0 && !names.some(isName)))
+    return yield { path: "", content: chunksIn(source as ContentSource) };
+  if (!names.every(isName)) throw invalid("expected a list of paths and file URLs, but it holds something else");
+  for (const path of names.map(pathOf)) {
+    if (path === "-") yield { path, content: chunksIn(path) };
+    else yield* walk(path, new Set(), true);
+  }
+}
