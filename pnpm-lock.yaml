@@ -42,6 +42,9 @@ importers:
       '@types/node':
         specifier: ^20.19.0
         version: 20.19.43
+      binary-parser:
+        specifier: ^2.3.0
+        version: 2.3.0
       esbuild:
         specifier: ^0.28.2
         version: 0.28.2
@@ -116,12 +119,27 @@ importers:
       '@onionwire/cell':
         specifier: workspace:*
         version: link:../cell
+      '@onionwire/hscrypto':
+        specifier: workspace:*
+        version: link:../hscrypto
+      '@onionwire/linkspec':
+        specifier: workspace:*
+        version: link:../linkspec
       '@onionwire/llcrypto':
         specifier: workspace:*
         version: link:../llcrypto
       '@onionwire/netdoc':
         specifier: workspace:*
         version: link:../netdoc
+
+  packages/hscrypto:
+    dependencies:
+      '@onionwire/bytes':
+        specifier: workspace:*
+        version: link:../bytes
+      '@onionwire/llcrypto':
+        specifier: workspace:*
+        version: link:../llcrypto
 
   packages/linkspec:
     dependencies:
@@ -143,12 +161,24 @@ importers:
       '@onionwire/bytes':
         specifier: workspace:*
         version: link:../bytes
+      '@onionwire/hscrypto':
+        specifier: workspace:*
+        version: link:../hscrypto
       '@onionwire/linkspec':
         specifier: workspace:*
         version: link:../linkspec
       '@onionwire/llcrypto':
         specifier: workspace:*
         version: link:../llcrypto
+
+  packages/testing:
+    dependencies:
+      '@onionwire/bytes':
+        specifier: workspace:*
+        version: link:../bytes
+      '@onionwire/netdoc':
+        specifier: workspace:*
+        version: link:../netdoc
 
 packages:
 
@@ -703,6 +733,10 @@ packages:
 
   base64-js@1.5.1:
     resolution: {integrity: sha512-AKpaYlHn8t4SVbOHCy+b5+KKgvR4vrsD8vbvrbiQJps7fKDTkjkDry6ji0rUJjC0kzbNePLwzxq8iypo41qeWA==}
+
+  binary-parser@2.3.0:
+    resolution: {integrity: sha512-TXOlPrhvi+kZUv3vA1qZ+MBdqZdihF8gWw7j/MRINiJqXH652GtLSqFTHNPjG8kHbiMQSCATG9oat9ao6aA8dA==}
+    engines: {node: '>=14'}
 
   buffer@5.7.1:
     resolution: {integrity: sha512-EHcyIPBQ4BSGlvjB16k5KgAJ27CIsHY/2JBmCRReo48y9rQ3MaUzWX3KVlBa4U7MyX02HdVj0K7C3WaB3ju7FQ==}
@@ -1426,6 +1460,8 @@ snapshots:
   bare-type@1.4.0: {}
 
   base64-js@1.5.1: {}
+
+  binary-parser@2.3.0: {}
 
   buffer@5.7.1:
     dependencies:

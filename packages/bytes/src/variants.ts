@@ -77,7 +77,7 @@ export function taggedUnion<
   key: Key,
   variants: Variants,
   options: UnionOptions<Unknown> = {},
-): Codec<InstanceType<Variants[keyof Variants & number]> | Unknown> {
+): Codec<InstanceType<Variants[keyof Variants & number]> | NoInfer<Unknown>> {
   type Value = InstanceType<Variants[keyof Variants & number]> | Unknown;
   const framed = (type: new () => object): Codec<Value> =>
     (options.length ? prefixed(options.length, type) : codecOf(type)) as Codec<Value>;

@@ -1,14 +1,17 @@
-// The part of DER that PKCS#1 keys use: a sequence of non-negative integers. Only the shortest encoding is accepted,
+// The part of DER that PKCS#1 keys and the link handshake need. Only the shortest encoding is accepted,
 // so that a key has one fingerprint.
-import { BytesError, joinBytes, Reader } from "@onionwire/bytes";
+import { BytesError, decode, joinBytes, type Reader } from "@onionwire/bytes";
 import { CryptoError } from "./error.js";
 
 const INTEGER = 0x02;
+const BIT_STRING = 0x03;
 const SEQUENCE = 0x30;
+const VERSION = 0xa0;
 
 function takeElement<T>(r: Reader, tag: number, read: (content: Reader) => T): T {
   const at = r.cursor();
-  if (r.takeU8() !== tag) throw r.invalid(tag === INTEGER ? "an INTEGER" : "a SEQUENCE", "another tag", at);
+  const found = r.takeU8();
+  if (found !== tag) throw r.invalid(`tag ${tag}`, `tag ${found}`, at);
   const first = r.takeU8();
   const length = first === 0x81 ? r.takeU8() : first === 0x82 ? r.takeU16() : first;
   if (first !== lengthBytes(length)[0]) throw r.invalid("a length in its shortest form", "another", at);
@@ -35,15 +38,33 @@ export function takeIntegers(r: Reader, count: number): Uint8Array[] {
   );
 }
 
-export function decodeIntegers(der: Uint8Array, count: number, what: string): Uint8Array[] {
+function decodeDer<T>(der: Uint8Array, what: string, takeFrom: (r: Reader) => T): T {
   try {
-    const r = Reader.from(der);
-    const integers = takeIntegers(r, count);
-    r.shouldBeExhausted();
-    return integers;
+    return decode({ takeFrom }, der);
   } catch (error) {
     throw error instanceof BytesError ? new CryptoError("InvalidEncoding", `not ${what}: ${error.message}`) : error;
   }
+}
+
+export function decodeIntegers(der: Uint8Array, count: number, what: string): Uint8Array[] {
+  return decodeDer(der, what, (r) => takeIntegers(r, count));
+}
+
+/** The bytes of an X.509 certificate's subject key (RFC 5280 §4.1). Nothing else in it is interpreted. */
+export function subjectKeyOf(certificate: Uint8Array): Uint8Array {
+  const rest = (r: Reader): Uint8Array => r.takeRest();
+  const within =
+    (read: (r: Reader) => Uint8Array) =>
+    (r: Reader): Uint8Array =>
+      takeElement(r, SEQUENCE, (content) => [read(content), rest(content)][0]!);
+  const keyInfo = within((r) => (takeElement(r, SEQUENCE, rest), takeElement(r, BIT_STRING, rest).subarray(1)));
+  const toBeSigned = within((r) => {
+    if (r.peek(1)[0] === VERSION) takeElement(r, VERSION, rest);
+    // The serial number, then the algorithm, issuer, validity and subject.
+    for (const tag of [INTEGER, SEQUENCE, SEQUENCE, SEQUENCE, SEQUENCE]) takeElement(r, tag, rest);
+    return keyInfo(r);
+  });
+  return decodeDer(certificate, "an X.509 certificate", within(toBeSigned));
 }
 
 export function encodeIntegers(integers: readonly Uint8Array[]): Uint8Array {

@@ -17,6 +17,7 @@ import { straus } from "./curve/straus.js";
 import { copyOf, CryptoError, requireInstance } from "./error.js";
 import { bytesOfScalar, type Scalar } from "./scalar.js";
 import { PublicBytes, sampleChecked, takeChecked } from "./values.js";
+import { pointOfKey, VerifyingKey } from "./verifying-key.js";
 
 const [p, q] = [scratch(POINT), scratch(POINT)];
 const [a, b] = [scratch(32), scratch(32)];
@@ -83,6 +84,11 @@ export class EdwardsPoint {
     const point = CompressedEdwardsY.fromBytes(bytes).decompress();
     if (!point) throw new CryptoError("InvalidPoint", "bytes are not the encoding of a point on the Ed25519 curve");
     return point;
+  }
+
+  /** The point that a key has already decoded. */
+  static fromKey(key: VerifyingKey): EdwardsPoint {
+    return new EdwardsPoint(pointOfKey(requireInstance(key, VerifyingKey, "key")));
   }
 
   static takeFrom(r: Reader): EdwardsPoint {

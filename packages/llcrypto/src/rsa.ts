@@ -1,7 +1,7 @@
 // RSA as Tor uses it: PKCS#1 v1.5 padding around a bare digest, with no DigestInfo.
 import { type Choices, compareBytes, equalBytes, fromBase64, type Reader, toBase64 } from "@onionwire/bytes";
 import { platform } from "#platform";
-import { decodeIntegers, encodeIntegers, takeIntegers } from "./der.js";
+import { decodeIntegers, encodeIntegers, subjectKeyOf, takeIntegers } from "./der.js";
 import { copyOf, CryptoError, requireBytes } from "./error.js";
 import { hash } from "./hash.js";
 import { RsaIdentity } from "./identity.js";
@@ -83,6 +83,11 @@ export class RsaPublicKey extends PublicBytes {
 
   static fromPem(pem: string): RsaPublicKey {
     return new RsaPublicKey(fromPem("RSA PUBLIC KEY", pem));
+  }
+
+  /** The subject key of an X.509 certificate in DER. The certificate is not verified. */
+  static fromX509(certificate: Uint8Array): RsaPublicKey {
+    return RsaPublicKey.fromDer(subjectKeyOf(requireBytes(certificate, "certificate")));
   }
 
   static takeFrom(r: Reader): RsaPublicKey {

@@ -1,0 +1,31 @@
+/** Why an onion address, key or key file was refused. */
+export type HsErrorCode =
+  | "NotOnionAddress"
+  | "Version2Address"
+  | "UnsupportedVersion"
+  | "BadChecksum"
+  | "InvalidKey"
+  | "TorsionKey"
+  | "BadKeyFile"
+  | "WrongKeyRole"
+  | "InvalidArgument";
+
+/** The error of `onionwire/hscrypto`. Its message never holds a secret. */
+export class HsError extends Error {
+  override readonly name = "HsError";
+  readonly code: HsErrorCode;
+
+  constructor(code: HsErrorCode, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+/** The compiler keeps key roles apart; this does the same for plain JavaScript. */
+export function requireRole<T extends object>(key: T, type: { name: string; prototype: T }): T {
+  if (Object.prototype.isPrototypeOf.call(type.prototype, key)) return key;
+  throw new HsError(
+    "WrongKeyRole",
+    `expected ${type.name}, found ${(key as object | undefined)?.constructor.name ?? "nothing"}`,
+  );
+}

@@ -1,0 +1,5 @@
+export * from "./public.js";
+
+// Shared with the other packages, but not offered to users.
+export { requireRole } from "./error.js";
+export { int8 } from "./time-period.js";

@@ -1,0 +1,91 @@
+// The files in a HiddenServiceDir and in a ClientOnionAuthDir.
+import { fromBase32, fromBase64, fromHex, toBase32 } from "@onionwire/bytes";
+import {
+  decodePublicKeyFile,
+  decodeSecretKeyFile,
+  encodePublicKeyFile,
+  encodeSecretKeyFile,
+} from "@onionwire/llcrypto";
+import { OnionAddress } from "./address.js";
+import { HsError, requireRole } from "./error.js";
+import { HsClientDescEncKey, HsClientDescEncKeypair, HsIdKey, HsIdKeypair } from "./keys.js";
+
+/** Reads `hs_ed25519_secret_key`. */
+export function decodeServiceSecretKey(file: Uint8Array): HsIdKeypair {
+  const key = decodeSecretKeyFile(file);
+  const keypair = new HsIdKeypair(key);
+  key.wipe();
+  return keypair;
+}
+
+/** Reads `hs_ed25519_public_key`. */
+export function decodeServicePublicKey(file: Uint8Array): HsIdKey {
+  return new HsIdKey(decodePublicKeyFile(file));
+}
+
+/** The content of each file that tor keeps in a HiddenServiceDir, by name. */
+export function encodeServiceFiles(identity: HsIdKeypair): {
+  hostname: string;
+  hs_ed25519_public_key: Uint8Array;
+  hs_ed25519_secret_key: Uint8Array;
+} {
+  const key = requireRole(identity, HsIdKeypair).toExpanded();
+  const files = {
+    hostname: `${new OnionAddress(identity.publicKey).toString()}\n`,
+    hs_ed25519_public_key: encodePublicKeyFile(key.verifyingKey),
+    hs_ed25519_secret_key: encodeSecretKeyFile(key),
+  };
+  key.wipe();
+  return files;
+}
+
+function keyBytes(text: string): Uint8Array {
+  try {
+    const bare = text.replace(/=+$/, "");
+    const bytes = (bare.length === 64 ? fromHex : bare.length === 43 ? fromBase64 : fromBase32)(bare);
+    if (bytes.length === 32) return bytes;
+  } catch {
+    // Reported below, with none of the text, which may be secret.
+  }
+  throw new HsError("BadKeyFile", "expected a key of 32 bytes: 52 characters of base32, or base64, or hex");
+}
+
+const lineOf = (text: string): string =>
+  text
+    .split("\n")
+    .map((line) => line.trim())
+    .find((line) => line !== "" && !line.startsWith("#")) ?? "";
+const upperBase32 = (bytes: Uint8Array): string => toBase32(bytes).toUpperCase();
+
+/** Reads a client's public key from a `.auth` file in `authorized_clients`. */
+export function parseAuthorizedClient(text: string): HsClientDescEncKey {
+  const key = /^descriptor:x25519:(\S+)$/.exec(lineOf(text))?.[1];
+  if (!key) throw new HsError("BadKeyFile", "expected descriptor:x25519:KEY");
+  return HsClientDescEncKey.fromBytes(keyBytes(key));
+}
+
+/** The content of a `.auth` file. */
+export function formatAuthorizedClient(key: HsClientDescEncKey): string {
+  return `descriptor:x25519:${upperBase32(requireRole(key, HsClientDescEncKey).bytes)}\n`;
+}
+
+/** Reads a client's secret from a `.auth_private` file, which also names its service, or from the bare key. */
+export function parseClientKey(text: string): { address: OnionAddress | undefined; key: HsClientDescEncKeypair } {
+  const line = lineOf(text);
+  if (line.startsWith("descriptor:"))
+    throw new HsError(
+      "BadKeyFile",
+      "this is the public half, from a .auth file; the client needs its .auth_private file",
+    );
+  const [, address, key] = /^(?:([^:]+):descriptor:x25519:|x25519:)?([^:]+)$/.exec(line) ?? [];
+  if (!key) throw new HsError("BadKeyFile", "expected ADDRESS:descriptor:x25519:KEY, or the key alone");
+  return {
+    address: address === undefined ? undefined : OnionAddress.parse(address),
+    key: HsClientDescEncKeypair.fromBytes(keyBytes(key)),
+  };
+}
+
+/** The content of a `.auth_private` file. */
+export function formatClientKey(address: OnionAddress, key: HsClientDescEncKeypair): string {
+  return `${address.toString().slice(0, 56)}:descriptor:x25519:${upperBase32(requireRole(key, HsClientDescEncKeypair).toBytes())}\n`;
+}

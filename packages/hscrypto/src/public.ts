@@ -1,0 +1,12 @@
+/**
+ * Onion service keys, addresses, blinding, time periods and the directory ring.
+ * @module onionwire/hscrypto
+ */
+export { OnionAddress } from "./address.js";
+export { blindKey, blindKeypair, hsMac, Subcredential } from "./blinding.js";
+export { HsError, type HsErrorCode } from "./error.js";
+export * from "./key-files.js";
+export * from "./keys.js";
+export { disasterValue, HsDirRing, relayIndex, serviceIndex } from "./ring.js";
+export type { Ed25519Role, Ed25519RoleKeypair, X25519Role, X25519RoleKeypair } from "./roles.js";
+export { type PeriodSettings, TimePeriod } from "./time-period.js";

@@ -1,0 +1,63 @@
+// Which relays hold a service's descriptor (rend-spec-v3 §2.2.3).
+import { compareBytes } from "@onionwire/bytes";
+import { type Ed25519Identity, hash } from "@onionwire/llcrypto";
+import { requireRole } from "./error.js";
+import { HsBlindIdKey } from "./keys.js";
+import { int8, type TimePeriod } from "./time-period.js";
+
+/** Stands in for the shared random value when the consensus has none. */
+export function disasterValue(period: TimePeriod): Uint8Array {
+  return hash("sha3-256", "shared-random-disaster", int8(period.lengthMinutes), int8(period.number));
+}
+
+/** A relay's place on the ring. */
+export function relayIndex(identity: Ed25519Identity, sharedRandom: Uint8Array, period: TimePeriod): Uint8Array {
+  return hash("sha3-256", "node-idx", identity.bytes, sharedRandom, int8(period.number), int8(period.lengthMinutes));
+}
+
+/** The place of one replica of a descriptor. Replicas count from 1. */
+export function serviceIndex(key: HsBlindIdKey, replica: number, period: TimePeriod): Uint8Array {
+  return hash(
+    "sha3-256",
+    "store-at-idx",
+    requireRole(key, HsBlindIdKey).bytes,
+    int8(replica),
+    int8(period.lengthMinutes),
+    int8(period.number),
+  );
+}
+
+/** The relays with the HSDir flag, in their order for one period. */
+export class HsDirRing<Relay extends { readonly ed25519Identity: Ed25519Identity }> {
+  readonly period: TimePeriod;
+  readonly #places: readonly { index: Uint8Array; relay: Relay }[];
+
+  /** `sharedRandom` is the value that was current when the period began. */
+  constructor(relays: Iterable<Relay>, period: TimePeriod, sharedRandom: Uint8Array = disasterValue(period)) {
+    this.period = period;
+    this.#places = Array.from(relays, (relay) => ({
+      index: relayIndex(relay.ed25519Identity, sharedRandom, period),
+      relay,
+    })).sort((a, b) => compareBytes(a.index, b.index));
+  }
+
+  /** For each replica, the next `spread` relays that were not chosen already. The defaults are those for fetching. */
+  responsibleFor(
+    key: HsBlindIdKey,
+    { replicas = 2, spread = 3 }: { replicas?: number; spread?: number } = {},
+  ): Relay[] {
+    const places = this.#places;
+    const chosen = new Set<Relay>();
+    for (let replica = 1; replica <= replicas; replica++) {
+      const target = serviceIndex(key, replica, this.period);
+      const first = Math.max(
+        0,
+        places.findIndex(({ index }) => compareBytes(index, target) >= 0),
+      );
+      const wanted = chosen.size + spread;
+      for (let i = 0; i < places.length && chosen.size < wanted; i++)
+        chosen.add(places[(first + i) % places.length]!.relay);
+    }
+    return [...chosen];
+  }
+}

@@ -1,0 +1,148 @@
+// What keys of all roles have in common. Each role in keys.ts is a subclass, so that none can stand in for another.
+import type { Choices, Reader } from "@onionwire/bytes";
+import {
+  type Ed25519Signer,
+  ExpandedSecretKey,
+  PublicBytes,
+  type RandomSource,
+  Secret,
+  type Signature,
+  SigningKey,
+  VerifyingKey,
+  type VerifyOptions,
+  X25519PublicKey,
+  X25519SecretKey,
+} from "@onionwire/llcrypto";
+
+const wrap = <T>(type: unknown, key: unknown): T => new (type as new (key: unknown) => T)(key);
+
+/** An Ed25519 public key in one role. It is Readable, and prints as unpadded base64. */
+export abstract class Ed25519Role extends PublicBytes {
+  static readonly minLength = 32;
+  /** The key, without its role. */
+  readonly key: VerifyingKey;
+
+  constructor(key: VerifyingKey) {
+    super(key.bytes);
+    this.key = key;
+  }
+
+  static fromBytes<T extends Ed25519Role>(this: new (key: VerifyingKey) => T, bytes: Uint8Array): T {
+    return new this(VerifyingKey.fromBytes(bytes));
+  }
+
+  static takeFrom(r: Reader): Ed25519Role {
+    return wrap(this, VerifyingKey.takeFrom(r));
+  }
+
+  static sample(choices: Choices): Ed25519Role {
+    return wrap(this, VerifyingKey.sample(choices));
+  }
+
+  verify(message: Uint8Array, signature: Signature, options?: VerifyOptions): boolean {
+    return this.key.verify(message, signature, options);
+  }
+
+  isWeak(): boolean {
+    return this.key.isWeak();
+  }
+}
+
+/** An Ed25519 secret key in one role, with its public key. Its bytes are those of an expanded key. */
+export abstract class Ed25519RoleKeypair<Public extends Ed25519Role> extends Secret implements Ed25519Signer {
+  readonly publicKey: Public;
+  readonly #key: ExpandedSecretKey;
+
+  /** Copies `key`, so each has to be wiped separately. */
+  protected constructor(key: ExpandedSecretKey | SigningKey, role: new (key: VerifyingKey) => Public) {
+    const source = key instanceof SigningKey ? key.toExpanded() : key;
+    super(source.toBytes());
+    this.#key = source === key ? ExpandedSecretKey.fromBytes(this.secretBytes) : source;
+    this.publicKey = new role(key.verifyingKey);
+  }
+
+  static generate<T>(this: new (key: SigningKey) => T, random?: RandomSource): T {
+    const key = SigningKey.generate(random);
+    const keypair = new this(key);
+    key.wipe();
+    return keypair;
+  }
+
+  get verifyingKey(): VerifyingKey {
+    return this.publicKey.key;
+  }
+
+  /** A copy of the key without its role, for example to write to a key file. */
+  toExpanded(): ExpandedSecretKey {
+    return ExpandedSecretKey.fromBytes(this.secretBytes);
+  }
+
+  sign(message: Uint8Array): Signature {
+    return this.#key.sign(message);
+  }
+
+  override wipe(): void {
+    super.wipe();
+    this.#key.wipe();
+  }
+}
+
+/** An X25519 public key in one role. It is Readable, and prints as unpadded base64. */
+export abstract class X25519Role extends PublicBytes {
+  static readonly minLength = 32;
+  /** The key, without its role. */
+  readonly key: X25519PublicKey;
+
+  constructor(key: X25519PublicKey) {
+    super(key.bytes);
+    this.key = key;
+  }
+
+  static fromBytes<T extends X25519Role>(this: new (key: X25519PublicKey) => T, bytes: Uint8Array): T {
+    return new this(X25519PublicKey.fromBytes(bytes));
+  }
+
+  static takeFrom(r: Reader): X25519Role {
+    return wrap(this, X25519PublicKey.takeFrom(r));
+  }
+
+  static sample(choices: Choices): X25519Role {
+    return wrap(this, X25519PublicKey.sample(choices));
+  }
+}
+
+/** An X25519 secret key in one role, with its public key. */
+export abstract class X25519RoleKeypair<Public extends X25519Role> extends Secret {
+  readonly publicKey: Public;
+  readonly #key: X25519SecretKey;
+
+  /** Copies `key`, so each has to be wiped separately. */
+  protected constructor(key: X25519SecretKey, role: new (key: X25519PublicKey) => Public) {
+    super(key.toBytes());
+    this.#key = X25519SecretKey.fromBytes(this.secretBytes);
+    this.publicKey = new role(key.publicKey);
+  }
+
+  static fromBytes<T>(this: new (key: X25519SecretKey) => T, bytes: Uint8Array): T {
+    return adopt(this, X25519SecretKey.fromBytes(bytes));
+  }
+
+  static generate<T>(this: new (key: X25519SecretKey) => T, random?: RandomSource): T {
+    return adopt(this, X25519SecretKey.generate(random));
+  }
+
+  diffieHellman(peer: X25519PublicKey): Uint8Array {
+    return this.#key.diffieHellman(peer);
+  }
+
+  override wipe(): void {
+    super.wipe();
+    this.#key.wipe();
+  }
+}
+
+function adopt<T>(type: new (key: X25519SecretKey) => T, key: X25519SecretKey): T {
+  const keypair = new type(key);
+  key.wipe();
+  return keypair;
+}
