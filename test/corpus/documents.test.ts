@@ -64,7 +64,7 @@ function expectAgreement(results, expected) {
 }
 
 describe.skipIf(lacks("corpus", "corpus documents"))("the corpus", () => {
-  const readable = entries.filter(([path, { kind, verdict }]) => kind in KINDS && verdict !== "reject");
+  const readable = entries.filter(([, { kind, verdict }]) => kind in KINDS && verdict !== "reject");
 
   test.each(readable)("%s agrees with expected.json", async (path, expected) =>
     expectAgreement(await readAll(path), expected),

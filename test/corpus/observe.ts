@@ -143,6 +143,16 @@ export const KINDS = {
   "bandwidth-file": ["bandwidth-file", bandwidthFile],
   "detached-signatures": ["detached-signatures", detached],
   "onion-descriptor-v2": ["onion-descriptor-v2", ([document]) => document],
+  "onion-descriptor-v3": [
+    "onion-descriptor-v3",
+    ([d]) => ({
+      ...d,
+      lifetime: d.lifetimeMinutes,
+      revisionCounter: Number(d.revisionCounter),
+      signingCertExpires: d.signingKeyCertificate.expires,
+      blindedKey: d.blindedKey.bytes,
+    }),
+  ],
   "consensus-diff": ["consensus-diff", () => ({})],
   "server-descriptors": ["server-descriptor", descriptors],
   "authority-certs": [
@@ -190,6 +200,9 @@ export function comparable({
 }) {
   for (const end of [values.first, values.last])
     if (end?.ntorOnionKey) end.ntorOnionKey = end.ntorOnionKey.padEnd(44, "=");
+  // What is inside an onion descriptor is compared in onion.test.ts.
+  if (values.blindedKey)
+    for (const key of ["address", "arti", "formats", "introAuth", "isSingleService", "introPoints"]) delete values[key];
   // Where a consensus has no params line, stem reports defaults of its own.
   if (values.params?.HiddenServiceEnableIntroDoSDefense === 0 && values.params.cbtrecentcount) delete values.params;
   return values;

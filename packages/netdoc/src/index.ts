@@ -6,3 +6,5 @@ export { hasEnvelope, unwrapping } from "./input/envelope.js";
 export { contentOf } from "./schema/verification.js";
 export { DOCUMENT_CLASSES } from "./documents/detect.js";
 export { sampleDocument } from "./schema/sample.js";
+export { parseChunks } from "./input/parse-netdoc.js";
+export { isDeclaredNetdoc } from "./schema/custom-format.js";

@@ -155,3 +155,7 @@ export {
   type VoteAuthority,
   type VoteRouterStatus,
 } from "./documents/vote.js";
+export { type IntroPointKeys, type OnionDescriptorContents, signOnionDescriptor } from "./onion/build.js";
+export { OnionDescriptor, type OnionSignature } from "./onion/descriptor.js";
+export { type FlowControl, type IntroPoint, OnionServiceInfo, type PowParams } from "./onion/layers.js";
+export { type OpenedOnionDescriptor, openOnionDescriptor, type OpenOnionOptions } from "./onion/open.js";

@@ -146,6 +146,7 @@ describe.each(Object.entries(AS_SAVED))("%s", (_, save) => {
     const json = (results) =>
       results.map(({ document, error }) => error?.message ?? JSON.stringify(toJson(contentOf(document))));
     expect(json(await read(pieces))).toEqual(json(await read(mixed)));
+    expect(json(await read(pieces)).filter((line) => !line.startsWith("{"))).toEqual([]);
   });
 });
 

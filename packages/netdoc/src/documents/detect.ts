@@ -1,3 +1,4 @@
+import { OnionDescriptor } from "../onion/descriptor.js";
 import type { Class } from "../schema/declarations.js";
 import type { Prepared } from "../schema/parse.js";
 import { AuthorityCert } from "./authority-cert.js";
@@ -30,6 +31,7 @@ export interface DocumentTypes {
   "bridge-status": BridgeStatus;
   "network-status-v2": NetworkStatusV2;
   "onion-descriptor-v2": OnionDescriptorV2;
+  "onion-descriptor-v3": OnionDescriptor;
 }
 
 /** Of classes that start with the same keyword, the first is the one assumed. */
@@ -49,6 +51,7 @@ export const DOCUMENT_CLASSES: readonly Class[] = [
   ExitList,
   BridgeStatus,
   OnionDescriptorV2,
+  OnionDescriptor,
 ];
 
 /** Tells apart the classes that start with the same keyword. Content decides, since `@type` may be absent or wrong. */

@@ -45,10 +45,8 @@ export class ExtraInfo extends RelayStatistics {
 
   /** @hidden */
   refineSample(choices: Choices): void {
-    this.ed25519Signature = this.identityCertificate && {
-      signature: Signature.sample(choices),
-      digest: new Uint8Array(32),
-    };
+    this.ed25519Signature =
+      this.identityCertificate && ({ signature: Signature.sample(choices) } as Ed25519RouterSignature);
   }
 
   /** @hidden */

@@ -137,7 +137,7 @@ export class ServerDescriptor extends RelayDescriptor {
     this.tapCrossCertificate ??= choices.bytes(128);
     this.ntorCrossCertificate = { negative: false, certificate: certify("NTOR_CC_IDENTITY") };
     this.familyCertificates = this.familyCertificates.map(() => certify("FAMILY_V_IDENTITY"));
-    this.ed25519Signature ??= { signature: Signature.sample(choices), digest: new Uint8Array(32) };
+    this.ed25519Signature ??= { signature: Signature.sample(choices) } as Ed25519RouterSignature;
   }
 
   /** @hidden */

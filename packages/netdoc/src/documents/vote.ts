@@ -9,7 +9,7 @@ import {
   base64Bytes,
   formatDecimal,
   integer,
-  integerIn,
+  listOf,
   oneOf,
   pairs,
   parseDecimal,
@@ -95,21 +95,10 @@ export class VoteAuthority extends DirSource {
   @item.optional("shared-rand-current-value", SharedRandomValue) sharedRandCurrent?: SharedRandomValue;
 }
 
-const methods: ValueType<number[]> = {
-  takes: "rest",
-  read(line) {
-    const values = [integer.read(line)];
-    while (line.hasArgument) values.push(integer.read(line));
-    return values;
-  },
-  write: (out, values) => values.forEach((value) => integer.write(out, value)),
-  sample: (choices) => [integerIn(1, 40).sample!(choices)],
-};
-
 /** A vote. It carries the certificate under which it is verified. */
 export class Vote extends NetworkStatus {
   @item("vote-status", oneOf("vote")) override type = "vote" as const;
-  @item.optional("consensus-methods", methods, { writtenAfter: "vote-status" }) consensusMethods?: number[];
+  @item.optional("consensus-methods", listOf(integer), { writtenAfter: "vote-status" }) consensusMethods?: number[];
   @item("published", time, { writtenAfter: "consensus-methods" }) published!: Date;
   @item.optional("flag-thresholds", thresholds, { lenient: true, writtenAfter: "known-flags" }) flagThresholds?: Map<
     string,

@@ -36,7 +36,6 @@ export function describeForeign(bytes: Uint8Array): string | undefined {
   }
   if (/^\s*[[{]\s*["{[]/.test(text)) return "this is JSON, not a Tor document";
   if (text.startsWith("PK\x03\x04")) return "this is a zip archive; unpack it first";
-  if (/^[^\n\r]*\r[^\n\r]+\r[^\n]*\n?$/.test(text)) return "its lines end in a bare CR; convert them to LF";
   return text.includes("\0") ? "this is binary data, not a Tor document" : undefined;
 }
 

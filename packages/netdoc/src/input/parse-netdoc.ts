@@ -55,11 +55,23 @@ export function parseNetdocs<T extends object>(
   input: Uint8Array | string,
   limits: NetdocLimits = {},
 ): Parsed<T>[] {
+  return parseChunks(type, [], limits, cleanBytes(input));
+}
+
+/** `last` is a final chunk that is not copied. */
+export function parseChunks<T extends object>(
+  type: new () => T,
+  chunks: Iterable<Uint8Array>,
+  limits: NetdocLimits = {},
+  last?: Uint8Array,
+): Parsed<T>[] {
   const documents: Parsed<T>[] = [];
   const marks = landmarks.get(type) ?? new Landmarks([type]);
   landmarks.set(type, marks);
-  new Splitter(marks, Infinity, ({ bytes, line }) =>
+  const splitter = new Splitter(marks, Infinity, ({ bytes, line }) =>
     documents.push(parseAs(type, bytes, line, limits) as Parsed<T>),
-  ).end(cleanBytes(input));
+  );
+  for (const chunk of chunks) splitter.push(chunk);
+  splitter.end(last);
   return documents;
 }

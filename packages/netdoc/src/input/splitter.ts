@@ -47,6 +47,18 @@ const UNKNOWN = newKind();
 /** Enough of a line to hold any keyword. */
 const LOOKAHEAD = 260;
 
+/** Tests four bytes at a time for a newline, which on short lines beats the call into `indexOf`. */
+function nextNewline(bytes: Uint8Array, view: DataView, from: number): number {
+  let i = from;
+  for (const last = bytes.length - 4; i <= last; i += 4) {
+    const zeroed = view.getInt32(i, true) ^ 0x0a0a0a0a;
+    const found = (zeroed - 0x01010101) & ~zeroed & 0x80808080;
+    if (found !== 0) return i + ((31 - Math.clz32(found & -found)) >> 3);
+  }
+  for (; i < bytes.length; i++) if (bytes[i] === 0x0a) return i;
+  return -1;
+}
+
 /** How to recognize a set of document classes. */
 export class Landmarks {
   readonly table: KeywordTable<Landmark>;
@@ -111,10 +123,11 @@ export class Splitter implements Stage {
   }
 
   #scan(bytes: Uint8Array, final: boolean): void {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     let pieceStart = 0;
     let at = 0;
     while (at < bytes.length) {
-      const newline = bytes.indexOf(0x0a, at);
+      const newline = nextNewline(bytes, view, at);
       if (!this.#midLine) {
         if (newline < 0 && !final && bytes.length - at < LOOKAHEAD) break;
         const kind = this.#kind;
@@ -155,7 +168,9 @@ export class Splitter implements Stage {
       if (!mark) return false;
       const { keyword } = mark;
       this.#signed ||= current.signatures.has(keyword);
-      const foreign = mark.decisive && !current.quotes && (this.#signed || !current.inner.has(keyword));
+      const finished = this.#signed || current === this.#landmarks.numeric;
+      const outside = !current.inner.has(keyword);
+      const foreign = !current.quotes && (mark.decisive ? finished || outside : finished && outside);
       if (!mark.starts || !(foreign || keyword === current.intro)) return false;
     } else if (end === start) {
       while (bytes[end] === 0x20 || bytes[end] === 0x09 || bytes[end] === 0x0d) end++;

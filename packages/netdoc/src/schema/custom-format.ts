@@ -13,3 +13,5 @@ export interface CustomFormat<T extends object> {
 }
 
 export const customFormats = new WeakMap<Class, CustomFormat<object>>();
+
+export const isDeclaredNetdoc = (type: Class): boolean => !customFormats.has(type);

@@ -8,7 +8,7 @@ const bucketOf = (first: number, last: number, length: number): number => (first
 
 /** A map from keywords that is searched with a range of bytes, so that dispatch makes no string. */
 export class KeywordTable<T> {
-  readonly #buckets = Array.from<Entry<T> | undefined>({ length: 128 });
+  readonly #buckets = new Array<Entry<T> | undefined>(128).fill(undefined);
 
   constructor(entries: Iterable<readonly [string, T]>) {
     for (const [keyword, value] of entries) {

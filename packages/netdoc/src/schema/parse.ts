@@ -50,6 +50,13 @@ export function prepare(given: Uint8Array, firstLine: number, limits: NetdocLimi
   let bytes = startsWithBom(given, 0) ? given.subarray(3) : given;
   const endedMidLine = bytes[bytes.length - 1] !== NEWLINE;
   if (endedMidLine) bytes = concatBytes(bytes, "\n");
+  if (
+    endedMidLine &&
+    bytes.indexOf(NEWLINE) === bytes.length - 1 &&
+    /^[ -~]+\r[ -~]+\r/.test(String.fromCharCode(...bytes.subarray(0, 512)))
+  ) {
+    throw new NetdocError("NotADocument", "its lines end in a bare CR; convert them to LF", { line: firstLine });
+  }
   let start = firstItemAt(bytes);
   if (start < bytes.length && bytes[bytes.indexOf(NEWLINE, start) - 1] === CR)
     start = firstItemAt((bytes = withoutCrlf(bytes)));

@@ -95,7 +95,7 @@ export function restType<T>({
   shared,
 }: TextFormat<T> & { shared?: boolean }): ValueType<T> {
   const seen = new Map<string, { text: string; value: T }>();
-  const recent = Array.from<{ text: string; value: T } | undefined>({ length: 256 });
+  const recent = new Array<{ text: string; value: T } | undefined>(256);
   let size = 0;
   function readShared(item: ItemReader): T {
     const slice = item.rest();

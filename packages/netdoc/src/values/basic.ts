@@ -311,3 +311,17 @@ export function frozenSet<T>(values: Iterable<T>): ReadonlySet<T> {
   const locked = { value: immutable };
   return Object.freeze(Object.defineProperties(new Set(values), { add: locked, delete: locked, clear: locked }));
 }
+
+/** One or more arguments, as a single value. */
+export function listOf<T>(type: ValueType<T>): ValueType<T[]> {
+  return {
+    takes: "rest",
+    read(item) {
+      const values = [type.read(item)];
+      while (item.hasArgument) values.push(type.read(item));
+      return values;
+    },
+    write: (out, values) => values.forEach((value) => type.write(out, value)),
+    sample: (choices) => Array.from({ length: choices.integer(1, 3) }, () => type.sample!(choices)),
+  };
+}

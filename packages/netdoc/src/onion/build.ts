@@ -1,0 +1,127 @@
+import { compareBytes } from "@onionwire/bytes";
+import {
+  blindKeypair,
+  HsClientDescEncKey,
+  HsDescSigningKeypair,
+  type HsIdKeypair,
+  type HsIntroPtSessionIdKey,
+  HsSvcDescEncKeypair,
+  type HsSvcNtorKey,
+  requireRole,
+  Subcredential,
+  type TimePeriod,
+} from "@onionwire/hscrypto";
+import type { LinkSpecifier } from "@onionwire/linkspec";
+import {
+  type CertificateType,
+  Ed25519Certificate,
+  randomBytes,
+  type RandomSource,
+  VerifyingKey,
+  type X25519PublicKey,
+} from "@onionwire/llcrypto";
+import { NetdocError } from "../error.js";
+import { encodeNetdoc, type NetdocFields, signNetdoc } from "../schema/encoder.js";
+import { clientEntry, LayerCipher } from "./cipher.js";
+import { OnionDescriptor, signedMessage } from "./descriptor.js";
+import { OnionMiddleLayer, OnionServiceInfo } from "./layers.js";
+
+/** An introduction point, as given to {@link signOnionDescriptor}. */
+export interface IntroPointKeys {
+  linkSpecifiers: LinkSpecifier[];
+  ntorKey: X25519PublicKey;
+  authKey: HsIntroPtSessionIdKey;
+  encryptionKey: HsSvcNtorKey;
+}
+
+/** What goes into an onion descriptor. */
+export interface OnionDescriptorContents {
+  identity: HsIdKeypair;
+  period: TimePeriod;
+  /** Must grow with each descriptor for the same period. */
+  revisionCounter: bigint;
+  introPoints: readonly IntroPointKeys[];
+  /** The rest of the second layer, such as `flowControl` and `powParams`. */
+  service?: Omit<NetdocFields<OnionServiceInfo>, "introPoints">;
+  /** Restricts the descriptor to these clients. An empty list lets nobody read it. */
+  authorizedClients?: readonly HsClientDescEncKey[];
+  /** When the certificates expire. Default one period after the end of `period`. */
+  expires?: Date;
+  /** Default 180. */
+  lifetimeMinutes?: number;
+  /** Default a fresh one. */
+  signingKey?: HsDescSigningKeypair;
+  random?: RandomSource;
+}
+
+// Both are rounded up, to hide how many clients and introduction points there are.
+const CLIENTS_MULTIPLE = 16;
+const PADDING_MULTIPLE = 10_000;
+
+/** Builds, encrypts and signs a version 3 onion descriptor. */
+export function signOnionDescriptor(contents: OnionDescriptorContents): Uint8Array {
+  const {
+    identity,
+    period,
+    revisionCounter,
+    authorizedClients,
+    lifetimeMinutes,
+    random = randomBytes,
+    expires = period.next().end,
+  } = contents;
+  const signingKey = requireRole(contents.signingKey ?? HsDescSigningKeypair.generate(random), HsDescSigningKeypair);
+  const blinded = blindKeypair(identity, period);
+  const signingKeyCertificate = Ed25519Certificate.create(
+    { type: "HS_BLINDED_ID_V_SIGNING", expires, certifiedKey: signingKey.publicKey },
+    blinded,
+  );
+  blinded.wipe();
+  const subcredential = Subcredential.derive(identity.publicKey, blinded.publicKey);
+
+  function certify(type: CertificateType, certifiedKey: VerifyingKey | undefined): Ed25519Certificate {
+    if (!certifiedKey)
+      throw new NetdocError("InvalidArgument", "an introduction point's encryptionKey is not on the curve");
+    return Ed25519Certificate.create({ type, expires, certifiedKey }, signingKey);
+  }
+  const introPoints = contents.introPoints.map((point) => ({
+    ...point,
+    authKeyCertificate: certify("HS_IP_V_SIGNING", point.authKey.key),
+    encryptionKeyCertificate: certify("HS_IP_CC_SIGNING", VerifyingKey.fromX25519(point.encryptionKey.key, 0)),
+  }));
+  const cookie = authorizedClients && random(16);
+  const encrypted = new LayerCipher("encrypted", blinded.publicKey, subcredential, revisionCounter, cookie).encrypt(
+    encodeNetdoc(OnionServiceInfo, { ...contents.service, introPoints }),
+    random(16),
+  );
+
+  const ephemeral = HsSvcDescEncKeypair.generate(random);
+  const clients = (authorizedClients ?? []).map((client) => {
+    const [{ id, apply }, iv] = [
+      clientEntry(subcredential, ephemeral.diffieHellman(requireRole(client, HsClientDescEncKey).key)),
+      random(16),
+    ];
+    return { id, iv, encryptedCookie: apply(iv, cookie!) };
+  });
+  ephemeral.wipe();
+  while (clients.length === 0 || clients.length % CLIENTS_MULTIPLE !== 0)
+    clients.push({ id: random(8), iv: random(16), encryptedCookie: random(16) });
+  clients.sort((a, b) => compareBytes(a.id, b.id));
+  // tor leaves off the last newline, and so does this, to look the same.
+  const middle = encodeNetdoc(OnionMiddleLayer, { ephemeralKey: ephemeral.publicKey, clients, encrypted }).subarray(
+    0,
+    -1,
+  );
+  const padded = new Uint8Array(PADDING_MULTIPLE * Math.ceil(middle.length / PADDING_MULTIPLE));
+  padded.set(middle);
+  const superencrypted = new LayerCipher("superencrypted", blinded.publicKey, subcredential, revisionCounter).encrypt(
+    padded,
+    random(16),
+  );
+
+  const fields = { lifetimeMinutes, signingKeyCertificate, revisionCounter, superencrypted };
+  const bytes = signNetdoc(OnionDescriptor, fields, {
+    signature: (text) => ({ signature: signingKey.sign(signedMessage(text)) }),
+  });
+  if (!contents.signingKey) signingKey.wipe();
+  return bytes;
+}

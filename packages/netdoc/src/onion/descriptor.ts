@@ -1,0 +1,70 @@
+// A version 3 onion service descriptor as directories see it (rend-spec-v3 §2.4).
+import { type Choices, concatBytes, u64 } from "@onionwire/bytes";
+import { HsBlindIdKey } from "@onionwire/hscrypto";
+import { type Ed25519Certificate, type Signature, VerifyingKey } from "@onionwire/llcrypto";
+import { checkCertificate } from "../documents/server-descriptor.js";
+import { arg, covered, item, signature } from "../schema/decorators.js";
+import type { Refuse } from "../schema/parser.js";
+import type { SignedText } from "../schema/signed-text.js";
+import { argumentType } from "../schema/value-type.js";
+import type { Checker } from "../schema/verification.js";
+import { integerIn, objectBytes } from "../values/basic.js";
+import { ed25519Certificate, ed25519Signature } from "../values/keys.js";
+
+export const signedMessage = (text: SignedText): Uint8Array =>
+  concatBytes("Tor onion service descriptor sig v3", text.bytes("body"));
+
+const counter = argumentType<bigint>({
+  expected: "a 64-bit counter",
+  parse: (text) => (/^\d{1,20}$/.test(text) && BigInt(text) < 2n ** 64n ? BigInt(text) : undefined),
+  sample: (choices: Choices) => u64.sample!(choices),
+});
+
+/** The signature on an onion descriptor. */
+export class OnionSignature {
+  @arg(ed25519Signature) signature!: Signature;
+  /** What is signed. */
+  @covered(signedMessage) message!: Uint8Array;
+
+  toJSON(): Signature {
+    return this.signature;
+  }
+}
+
+/**
+ * The outside of an onion service's descriptor. Verifying shows only that the holder of {@link blindedKey} signed it;
+ * `openOnionDescriptor` ties that to an address, and decrypts the rest.
+ */
+export class OnionDescriptor {
+  readonly type = "onion-descriptor-v3";
+  @item("hs-descriptor", integerIn(3, 3)) version = 3;
+  /** How long a directory keeps it. */
+  @item("descriptor-lifetime", integerIn(30, 720)) lifetimeMinutes = 180;
+  @item("descriptor-signing-key-cert", ed25519Certificate("HS_BLINDED_ID_V_SIGNING"))
+  signingKeyCertificate!: Ed25519Certificate;
+  @item("revision-counter", counter) revisionCounter!: bigint;
+  @item("superencrypted", objectBytes("MESSAGE")) superencrypted!: Uint8Array;
+  @signature("signature", OnionSignature, { noExtraArguments: true }) signature!: OnionSignature;
+  /** The key that signed {@link signingKeyCertificate}, under which directories file the descriptor. */
+  blindedKey!: HsBlindIdKey;
+
+  /** @hidden */
+  validate(refuse: Refuse): void {
+    const key = VerifyingKey.tryFromBytes(this.signingKeyCertificate.signingKey!.bytes);
+    this.blindedKey = new HsBlindIdKey(
+      key ?? refuse("descriptor-signing-key-cert", "the blinded key is not a point on the curve"),
+    );
+  }
+
+  /** @hidden */
+  checkSignatures(check: Checker): void {
+    const certificate = this.signingKeyCertificate;
+    checkCertificate(check, "descriptor-signing-key-cert", certificate, check.time(certificate.expires));
+    check.ed25519(
+      "signature",
+      VerifyingKey.tryFromBytes(certificate.certifiedKey.bytes),
+      this.signature.message,
+      this.signature.signature,
+    );
+  }
+}

@@ -1,0 +1,146 @@
+import { equalBytes, isBytes, isoTime } from "@onionwire/bytes";
+import {
+  blindKey,
+  HsClientDescEncKeypair,
+  OnionAddress,
+  requireRole,
+  Subcredential,
+  TimePeriod,
+} from "@onionwire/hscrypto";
+import { CryptoError } from "@onionwire/llcrypto";
+import { NetdocError } from "../error.js";
+import { parseNetdoc } from "../input/parse-netdoc.js";
+import type { Parsed, TimeOptions, Unverified } from "../schema/verification.js";
+import { clientEntry, LayerCipher } from "./cipher.js";
+import { OnionDescriptor } from "./descriptor.js";
+import { OnionMiddleLayer, OnionServiceInfo } from "./layers.js";
+
+/** What opening an onion descriptor needs. With `at: "published"`, any period near its certificate's expiry will do. */
+export interface OpenOnionOptions extends TimeOptions {
+  address: OnionAddress | string;
+  /** The period that it must be for. By default, the one that contains `at`. */
+  period?: TimePeriod | undefined;
+  /** The length of a period on this network, if `period` is not given. Default 1440. */
+  periodMinutes?: number | undefined;
+  /** For a service that restricts its descriptor to authorized clients. */
+  clientKey?: HsClientDescEncKeypair | undefined;
+}
+
+/** An onion descriptor that has been verified against its address, and decrypted. */
+export interface OpenedOnionDescriptor {
+  readonly descriptor: OnionDescriptor;
+  readonly period: TimePeriod;
+  readonly subcredential: Subcredential;
+  /** Whether a client key was needed. */
+  readonly restricted: boolean;
+  readonly service: OnionServiceInfo;
+}
+
+/** tor's certificates last 54 hours. Searching further back costs a blinding a period, so it is bounded. */
+const SEARCH_MINUTES = 56 * 60;
+const MAX_SEARCH_PERIODS = 1000;
+
+function findPeriod(
+  descriptor: OnionDescriptor,
+  { key }: OnionAddress,
+  lengthMinutes: number | undefined,
+): TimePeriod | undefined {
+  const last = TimePeriod.at(descriptor.signingKeyCertificate.expires, { lengthMinutes }).next();
+  const first = Math.max(
+    0,
+    last.number - Math.min(MAX_SEARCH_PERIODS, Math.ceil(SEARCH_MINUTES / last.lengthMinutes) + 2),
+  );
+  for (let period = new TimePeriod(first, last); period.number <= last.number; period = period.next()) {
+    if (blindKey(key, period).equals(descriptor.blindedKey)) return period;
+  }
+  return undefined;
+}
+
+function requirePeriod(
+  descriptor: OnionDescriptor,
+  address: OnionAddress,
+  { at, period, periodMinutes }: OpenOnionOptions,
+): TimePeriod {
+  const wanted = period ?? (at === "published" ? undefined : TimePeriod.at(at, { lengthMinutes: periodMinutes }));
+  if (wanted && blindKey(address.key, wanted).equals(descriptor.blindedKey)) return wanted;
+  const lengthMinutes = wanted?.lengthMinutes ?? periodMinutes ?? 1440;
+  const actual = findPeriod(descriptor, address, lengthMinutes);
+  if (actual && !wanted) return actual;
+  const reason = actual
+    ? `it is for time period ${actual.number}, from ${isoTime(actual.start)} to ${isoTime(actual.end)}, not for period ${wanted!.number}`
+    : `its key is not blinded for any nearby time period of ${lengthMinutes} minutes; the network may use another period length`;
+  throw new NetdocError("WrongTimePeriod", `the descriptor is encrypted for this address, but ${reason}`);
+}
+
+function parseLayer<T extends object>(type: new () => T, plaintext: Uint8Array, name: string): Parsed<T> {
+  try {
+    return parseNetdoc(type, plaintext);
+  } catch (cause) {
+    throw cause instanceof NetdocError
+      ? new NetdocError(cause.code, `in the descriptor's ${name} layer: ${cause.message}`, { cause })
+      : cause;
+  }
+}
+
+function cookieFor(
+  middle: OnionMiddleLayer,
+  subcredential: Subcredential,
+  key: HsClientDescEncKeypair,
+): Uint8Array | undefined {
+  try {
+    const { id, apply } = clientEntry(
+      subcredential,
+      requireRole(key, HsClientDescEncKeypair).diffieHellman(middle.ephemeralKey.key),
+    );
+    const entry = middle.clients.find((client) => equalBytes(client.id, id));
+    return entry && apply(entry.iv, entry.encryptedCookie);
+  } catch (error) {
+    if (error instanceof CryptoError && error.code === "WeakKey") return undefined;
+    throw error;
+  }
+}
+
+/**
+ * Verifies a descriptor, checks that it is this address's for this period, and decrypts both layers. The error's code
+ * tells `WrongAddress`, `WrongTimePeriod`, `ClientKeyRequired` and `WrongClientKey` apart.
+ */
+export function openOnionDescriptor(
+  input: Uint8Array | string | Unverified<OnionDescriptor>,
+  options: OpenOnionOptions,
+): OpenedOnionDescriptor {
+  const { at, clientKey } = options;
+  const address = typeof options.address === "string" ? OnionAddress.parse(options.address) : options.address;
+  const unverified = typeof input === "string" || isBytes(input) ? parseNetdoc(OnionDescriptor, input) : input;
+  // Time is checked after the address, which is the more basic mistake.
+  const descriptor = unverified.verify({ at: "published" });
+  const { blindedKey, revisionCounter } = descriptor;
+  // The subcredential does not depend on the period, so this tells a wrong address from a wrong period.
+  const subcredential = Subcredential.derive(address.key, blindedKey);
+  const outer = new LayerCipher("superencrypted", blindedKey, subcredential, revisionCounter).decrypt(
+    descriptor.superencrypted,
+  );
+  if (!outer) throw new NetdocError("WrongAddress", `the descriptor is not for the address ${address.toString()}`);
+  unverified.verify({ at });
+  const period = requirePeriod(descriptor, address, options);
+  const middle = parseLayer(OnionMiddleLayer, outer, "first");
+  const cookie = clientKey && cookieFor(middle, subcredential, clientKey);
+  const inner = new LayerCipher("encrypted", blindedKey, subcredential, revisionCounter, cookie).decrypt(
+    middle.encrypted,
+  );
+  if (!inner && cookie)
+    throw new NetdocError(
+      "DecryptionFailed",
+      "the descriptor has an entry for this client key, but its second layer does not decrypt",
+    );
+  if (!inner && clientKey) throw new NetdocError("WrongClientKey", "the service has not authorized this client key");
+  if (!inner)
+    throw new NetdocError(
+      "ClientKeyRequired",
+      "the service restricts its descriptor to authorized clients, and no client key was given",
+    );
+  const service = parseLayer(OnionServiceInfo, inner, "second").verify({
+    at,
+    signingKey: descriptor.signingKeyCertificate.certifiedKey,
+  });
+  return { descriptor, period, subcredential, restricted: cookie !== undefined, service };
+}
