@@ -1,4 +1,4 @@
-import { BytesError, type Codec, codecOf } from "@onionwire/bytes";
+import { BytesError, type Codec, codecOf, openEnum, u8 } from "@onionwire/bytes";
 
 /** One command: its number and name, and how its body is read. */
 export interface Command<Message> {
@@ -10,6 +10,8 @@ export interface Command<Message> {
 /** The commands of one layer, by number and by name. */
 export class CommandTable<Message extends { command: string }> {
   readonly known: readonly Command<Message>[];
+  /** The command byte as a name, for `explain`. */
+  readonly names: Codec<string | number>;
   readonly #byCode: readonly Command<Message>[];
   readonly #byName: ReadonlyMap<string, Command<Message>>;
 
@@ -21,6 +23,7 @@ export class CommandTable<Message extends { command: string }> {
     });
     this.known = Object.entries(classes).map(([code, type]) => commandFor(Number(code), type));
     this.#byName = new Map(this.known.map((command) => [command.name, command]));
+    this.names = openEnum(u8, Object.fromEntries(this.known.map(({ name, code }) => [name, code])));
     const other = commandFor(0, unknown);
     this.#byCode = Array.from(
       { length: 256 },
@@ -51,7 +54,7 @@ export class CommandTable<Message extends { command: string }> {
 
 /** A message with no fields has no declarations to compile. */
 function bodyOf<Message extends object>(type: new () => Message): Codec<Message> {
-  const empty = Object.keys(new type()).length === 2;
+  const empty = Object.keys(new type()).length === 2; // Its command, and its circuit or stream.
   return empty ? { takeFrom: () => new type(), writeTo() {}, sample: () => new type() } : codecOf(type);
 }
 

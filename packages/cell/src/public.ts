@@ -15,3 +15,37 @@ export type * from "./channel/messages.js";
 export { CELL_BODY_BYTES } from "./channel/messages.js";
 export { CellError, type CellErrorCode } from "./error.js";
 export type { DestroyReason, HandshakeType, UnknownAddress } from "./fields.js";
+export { type CaptureOptions, captureBytes, type ExplainedCell, explainCells } from "./capture.js";
+export { type CertsOptions, type RelayIdentities, verifyCerts } from "./certs.js";
+export type { Message } from "./relay/base.js";
+export type * from "./relay/circuit-messages.js";
+export {
+  decodeRelayCell,
+  encodeRelayCell,
+  maxRelayData,
+  relayCell,
+  type RelayCellOptions,
+  type RelayCommand,
+  type RelayFormat,
+  type RelayMessage,
+  relayMessageBody,
+  type RelayMessageOf,
+} from "./relay/codec.js";
+export type {
+  CircuitRequestExtension,
+  CircuitResponseExtension,
+  CongestionControlRequest,
+  CongestionControlResponse,
+  DosParameter,
+  DosParameters,
+  ProofOfWorkExtension,
+  ProofOfWorkV1,
+  Subprotocol,
+  SubprotocolRequest,
+  UnknownExtension,
+  UnknownProofOfWork,
+} from "./relay/extensions.js";
+export { CircuitRequestExtensions, CircuitResponseExtensions } from "./relay/extensions.js";
+export type * from "./relay/onion-messages.js";
+export { IntroducePayload } from "./relay/onion-messages.js";
+export type * from "./relay/stream-messages.js";

@@ -2,11 +2,9 @@
 import {
   BytesError,
   type Codec,
-  openEnum,
   type Readable,
   type Reader,
   sampleOf,
-  u8,
   u16,
   u32,
   within,
@@ -70,7 +68,6 @@ const COMMANDS = new CommandTable<ChannelCell>(
   },
   m.UnknownCell,
 );
-const commandName = openEnum(u8, Object.fromEntries(COMMANDS.known.map(({ name, code }) => [name, code])));
 const RELAY = 3;
 const BODY_BYTES = m.CELL_BODY_BYTES;
 
@@ -106,7 +103,7 @@ export function channelCell<Name extends ChannelCommand = ChannelCommand>({
     const observed = r.observed;
     const circId = observed ? r.field("circId", id) : idBytes === 4 ? r.takeU32() : r.takeU16();
     const at = r.cursor();
-    if (observed) r.field("command", commandName);
+    if (observed) r.field("command", COMMANDS.names);
     const code = observed ? r.range(at, r.cursor())[0]! : r.takeU8();
     const command = COMMANDS.byCode(code);
     if (!accepted[code]) throw r.invalid(expected, describeCommand(command), at);

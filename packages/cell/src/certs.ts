@@ -1,0 +1,87 @@
+// Checks a responder's CERTS cell (tor-spec §4.2).
+import { BytesError, equalBytes } from "@onionwire/bytes";
+import {
+  CryptoError,
+  Ed25519Certificate,
+  type Ed25519Identity,
+  hash,
+  RsaCrossCertificate,
+  type RsaIdentity,
+  RsaPublicKey,
+  VerifyingKey,
+} from "@onionwire/llcrypto";
+import type { CertsCell, LinkCertificateType } from "./channel/messages.js";
+import { CellError } from "./error.js";
+
+/** Who a relay is. */
+export interface RelayIdentities {
+  readonly fingerprint: RsaIdentity;
+  readonly ed25519Identity: Ed25519Identity;
+}
+
+/** What {@link verifyCerts} checks against. */
+export interface CertsOptions {
+  /** The certificate that the peer presented in the TLS handshake, as DER. */
+  tlsCertificate: Uint8Array;
+  at: Date;
+  /** The identities that the peer must have. Any that is left out is learnt instead. */
+  expected?:
+    | { readonly fingerprint?: RsaIdentity | undefined; readonly ed25519Identity?: Ed25519Identity | undefined }
+    | undefined;
+}
+
+/**
+ * Returns the identities that a CERTS cell proves for this TLS connection: the RSA identity vouches for the Ed25519
+ * identity, that for a signing key, and that for the TLS certificate.
+ */
+export function verifyCerts(
+  { certs }: Pick<CertsCell, "certs">,
+  { tlsCertificate, at, expected }: CertsOptions,
+): RelayIdentities {
+  function open<T>(type: LinkCertificateType, check: (body: Uint8Array) => T): T {
+    const [entry, second] = certs.filter((cert) => cert.type === type);
+    if (!entry || second)
+      throw new CellError(
+        entry ? "BadCertificate" : "MissingCertificate",
+        `the CERTS cell has ${entry ? "more than one" : "no"} ${type} certificate`,
+      );
+    try {
+      return check(entry.body);
+    } catch (cause) {
+      if (!(cause instanceof CryptoError || cause instanceof BytesError)) throw cause;
+      throw new CellError(
+        cause.code === "Expired" || cause.code === "InvalidArgument" ? cause.code : "BadCertificate",
+        `${type}: ${cause.message}`,
+        { cause },
+      );
+    }
+  }
+  const rsaKey = open("RSA_ID_X509", (body) => RsaPublicKey.fromX509(body));
+  if (rsaKey.bits !== 1024 || rsaKey.exponent !== 65_537)
+    throw new CellError("BadCertificate", "RSA_ID_X509: an identity key must have 1024 bits and exponent 65537");
+  const identity = open("RSA_ID_V_IDENTITY", (body) =>
+    VerifyingKey.fromIdentity(RsaCrossCertificate.fromBytes(body).verify({ at, signedBy: rsaKey })),
+  );
+  const certified = (
+    type: "IDENTITY_V_SIGNING" | "SIGNING_V_TLS_CERT",
+    body: Uint8Array,
+    signedBy: VerifyingKey,
+  ): Ed25519Identity => Ed25519Certificate.fromBytes(body).verify({ at, type, signedBy });
+  const signingKey = open("IDENTITY_V_SIGNING", (body) =>
+    VerifyingKey.fromIdentity(certified("IDENTITY_V_SIGNING", body, identity)),
+  );
+  const tlsDigest = open("SIGNING_V_TLS_CERT", (body) => certified("SIGNING_V_TLS_CERT", body, signingKey));
+  if (!equalBytes(tlsDigest.bytes, hash("sha256", tlsCertificate))) {
+    throw new CellError(
+      "BadCertificate",
+      "the CERTS cell is for another TLS certificate than this connection's, so someone may be in the middle",
+    );
+  }
+  const proved = { fingerprint: rsaKey.identity, ed25519Identity: identity.toIdentity() };
+  for (const name of ["fingerprint", "ed25519Identity"] as const) {
+    const wanted = expected?.[name];
+    if (wanted && !equalBytes(wanted.bytes, proved[name].bytes))
+      throw new CellError("WrongIdentity", `expected the relay ${wanted.toString()}, found ${proved[name].toString()}`);
+  }
+  return proved;
+}

@@ -1,0 +1,79 @@
+// Hex as people paste it.
+import { fromHex, joinBytes, quote } from "@onionwire/bytes";
+import { CellError } from "./error.js";
+
+/** `hexdump` prints a star for lines that repeat; this bounds what one can stand for. */
+const MAX_REPEATED_BYTES = 1 << 24;
+const OFFSET = /^\s*(?:0x)?([\da-f]{4,16})(?::\s+|\s{2,}|\s(?=[\da-f]{2}(?:\s|$))|\s*$)(.*)$/i;
+
+const bad = (line: number, reason: string): CellError => new CellError("BadHex", `line ${line + 1}: ${reason}`);
+
+function parsePlain(lines: readonly string[]): Uint8Array {
+  const digits = lines
+    .flatMap((line, i) =>
+      // A C array's declaration and comments are dropped with the punctuation.
+      line
+        .replace(/^[^{]*=\s*\{|\/\*[^*]*\*\/|(?:#|\/\/).*|^unsigned int .*/g, "")
+        .split(/[\s:,;{}"'-]+|\\x/)
+        .flatMap((token) => {
+          const [, prefix, hex] = /^(0x)?([\da-f]*)$/i.exec(token) ?? [];
+          if (hex === undefined) throw bad(i, `expected hex digits, found ${quote(token)}`);
+          if (hex.length === 1 && prefix) return `0${hex}`;
+          // A wrapped line may split a byte, but a lone digit among others means that one was lost.
+          if (hex.length % 2 === 1 && token !== line.trim())
+            throw bad(i, `${quote(token)} has an odd number of hex digits`);
+          return hex;
+        }),
+    )
+    .join("");
+  if (digits.length % 2 === 1)
+    throw bad(
+      lines.findLastIndex((line) => line.trim() !== ""),
+      "the hex has an odd number of digits",
+    );
+  return fromHex(digits);
+}
+
+/** The text column can look like hex, so the next line's offset, or else the gap before that column, ends the bytes. */
+function parseDump(lines: readonly string[]): Uint8Array {
+  const rows = lines.flatMap((line, number) => {
+    if (line.trim() === "" || line.trim() === "*") return [];
+    const [, offset, rest] = OFFSET.exec(line) ?? [];
+    if (offset === undefined) throw bad(number, `expected an offset and bytes, found ${quote(line)}`);
+    // xxd groups bytes and leaves two spaces before the text; the others leave two in the middle and three before it.
+    const columns =
+      /^[\da-f]{2} /i.test(rest!) && !/^\s*\S+:/.test(line)
+        ? rest!.split(/ {3,}| {1,2}[|>]/, 1)[0]!
+        : rest!.split("  ", 1)[0]!;
+    const hex = /^(?:(?:[\da-f]{2})+(?: +|$))*/i.exec(columns)![0].replaceAll(" ", "");
+    if (hex === "" && rest!.trim() !== "") throw bad(number, `expected hex digits, found ${quote(rest!)}`);
+    return {
+      number,
+      offset: Number.parseInt(offset, 16),
+      bytes: fromHex(hex),
+      repeats: lines[number + 1]?.trim() === "*",
+    };
+  });
+  let repeated = 0;
+  return joinBytes(
+    rows.map(({ number, offset, bytes, repeats }, i) => {
+      const next = rows[i + 1];
+      // An offset of zero starts the next packet.
+      const length = next && next.offset > 0 ? next.offset - offset : bytes.length;
+      if (repeats && bytes.length > 0 && length > 0 && (repeated += length) <= MAX_REPEATED_BYTES)
+        return Uint8Array.from({ length }, (_, at) => bytes[at % bytes.length]!);
+      if (length < 0 || length > bytes.length || (length === 0 && bytes.length > 0))
+        throw bad(
+          number,
+          `the line has ${bytes.length} bytes, but the next offset is ${length} further on; is a line missing?`,
+        );
+      return bytes.subarray(0, length);
+    }),
+  );
+}
+
+export function parseHex(text: string): Uint8Array {
+  const lines = text.split(/\r?\n|\r/);
+  const first = lines.find((line) => line.trim() !== "") ?? "";
+  return OFFSET.exec(first)?.[2] ? parseDump(lines) : parsePlain(lines);
+}
