@@ -155,3 +155,15 @@ test("diff makes and applies", () => {
     stderr: expect.stringContaining("base is not"),
   });
 });
+
+test("cells reads hex, decodes relay bodies, and shows each field's bytes", () => {
+  const hex = `00:00:00:07:03 0100000005000000000005 613a383000${"00".repeat(493)}`;
+  const [cell] = cli(["cells", "-", "--link-version", "4", "--relay", "--bytes", "--json"], hex).json();
+  expect(cell).toMatchObject({
+    command: "RELAY",
+    circId: 7,
+    message: { command: "BEGIN", streamId: 5, host: "a", port: 80 },
+  });
+  expect(cell.fields.at(-1).fields).toContainEqual({ name: "target", start: 16, end: 21 });
+  expect(cli(["cells", "-"], hex)).toMatchObject({ status: 1, stderr: expect.stringContaining("--link-version") });
+});

@@ -59,6 +59,8 @@ export function summarize(document: Document): string {
       const time = timeOf(document);
       return `${time ? `of ${isoTime(time)}, ` : "with "}${relayCount(document)}`;
     }
+    case "onion-descriptor-v3":
+      return `for blinded key ${toHex(document.blindedKey.bytes)}, revision ${document.revisionCounter}`;
     case "onion-descriptor-v2":
       return `${document.address}, published ${isoTime(document.published)}`;
   }

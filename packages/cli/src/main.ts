@@ -38,6 +38,8 @@ const authority = (): Option =>
   new Option("--authority <fingerprint>", "trust this authority instead of the public ones; repeatable").argParser(
     collectFingerprint,
   );
+const clientKey = (): Option =>
+  new Option("--client-key <key|file>", "an authorized client's secret key, or its .auth_private file");
 const sizeLimit = (): Option =>
   new Option("--max-document-bytes <n>", "refuse larger documents (default: 64 MiB)").argParser(
     integerIn(1, 500_000_000),
@@ -72,8 +74,27 @@ program
   .description("decode one direction of a channel")
   .argument("<file>", "the bytes inside TLS, raw or as hex; - is standard input")
   .option("--link-version <n>", "3, 4 or 5; without it, the stream must start with VERSIONS", integerIn(3, 5))
+  .option(
+    "--relay [format]",
+    "decode relay bodies, which must be plaintext: 0 (tor1, the default) or 1 (CGO)",
+    integerIn(0, 1),
+  )
+  .option("--bytes", "show which bytes belong to which field")
   .addOption(json("cell"))
   .action(async (path: string, options: object) => (await import("./commands/cells.js")).cells(path, options, out));
+
+program
+  .command("onion")
+  .description("explain an onion address, and open its descriptor")
+  .argument("<address>", "an onion address, or a URL with one")
+  .option("--descriptor <file>", "the service's descriptor, to verify and decrypt")
+  .addOption(clientKey())
+  .addOption(at())
+  .option("--period-minutes <n>", "the length of a time period (default: 1440)", integerIn(1, 1_000_000))
+  .option("--json", "write JSON")
+  .action(async (address: string, options: object) =>
+    (await import("./commands/onion.js")).onion(address, options, out),
+  );
 
 const diff = program.command("diff").description("apply or make a consensus diff, to standard output");
 diff
