@@ -34,6 +34,10 @@ export async function run() {
       () => parseNetdoc(Consensus, consensus.bytes).verify({ certs, at: "published" }).relays.length === 9637,
       600,
     ),
+    "onionwire, parsing only": timed(
+      () => parseNetdoc(Consensus, consensus.bytes).dangerouslyAssumeValid().relays.length === 9637,
+      600,
+    ),
     "stem, validate=True": stem.contender(kind, consensus.path, 9637),
   };
   report("A consensus of 9,637 relays, warm", await race(warm, rounds));
