@@ -2,7 +2,6 @@
 import { open, readdir, stat } from "node:fs/promises";
 import { sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { getSystemErrorMap } from "node:util";
 import { chunksOf, isBytes, utf8Bytes } from "@onionwire/bytes";
 import { ArchiveError } from "./error.js";
 import { STEP_BYTES } from "./input.js";
@@ -24,9 +23,10 @@ const invalid = (message: string): ArchiveError => new ArchiveError("InvalidArgu
 /** Node's own message repeats the path, which the caller has already. */
 function unreadable(cause: unknown): ArchiveError {
   if (cause instanceof ArchiveError) return cause;
-  const known = getSystemErrorMap().get((cause as NodeJS.ErrnoException | undefined)?.errno ?? 0);
-  const message = known?.[0] === "EISDIR" ? "this is a folder, not a file" : known?.[1];
-  return new ArchiveError("Unreadable", message ?? (cause instanceof Error ? cause.message : String(cause)), { cause });
+  const text = cause instanceof Error ? cause.message : String(cause);
+  const [, code, description] = /^(E[A-Z]+): ([^,]+),/.exec(text) ?? [];
+  const message = code === "EISDIR" ? "this is a folder, not a file" : (description ?? text);
+  return new ArchiveError("Unreadable", message, { cause });
 }
 
 function pathOf(name: string | URL): string {
