@@ -1,4 +1,5 @@
 import { createPrivateKey, createPublicKey, sign, verify } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { inspect } from "node:util";
 import { ed25519 } from "@noble/curves/ed25519.js";
 import { decode, fromHex, toHex } from "@onionwire/bytes";
@@ -98,4 +99,15 @@ describe.skipIf(lacks("corpus", "Ed25519 sign.input"))("sign.input", () => {
       ).toBe(true);
     }
   });
+});
+
+test("the manual's table is the one tested here", () => {
+  const rows = readFileSync(new URL("../../../docs/signatures.md", import.meta.url), "utf8").replace(/ +/g, " ");
+  for (const [name, ...verdicts] of EDGE_CASES)
+    expect(rows).toContain(
+      `| ${name} | ${verdicts
+        .slice(0, 3)
+        .map((valid) => (valid ? "accepts" : "refuses"))
+        .join(" | ")} |`,
+    );
 });
