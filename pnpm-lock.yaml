@@ -117,6 +117,30 @@ importers:
         specifier: workspace:*
         version: link:../llcrypto
 
+  packages/circmgr:
+    dependencies:
+      '@onionwire/bytes':
+        specifier: workspace:*
+        version: link:../bytes
+      '@onionwire/cell':
+        specifier: workspace:*
+        version: link:../cell
+      '@onionwire/hscrypto':
+        specifier: workspace:*
+        version: link:../hscrypto
+      '@onionwire/linkspec':
+        specifier: workspace:*
+        version: link:../linkspec
+      '@onionwire/llcrypto':
+        specifier: workspace:*
+        version: link:../llcrypto
+      '@onionwire/netdoc':
+        specifier: workspace:*
+        version: link:../netdoc
+      '@onionwire/proto':
+        specifier: workspace:*
+        version: link:../proto
+
   packages/cli:
     dependencies:
       '@onionwire/archive':
@@ -165,11 +189,35 @@ importers:
         specifier: workspace:*
         version: link:../bytes
 
+  packages/maybenot:
+    dependencies:
+      '@onionwire/bytes':
+        specifier: workspace:*
+        version: link:../bytes
+
   packages/netdoc:
     dependencies:
       '@onionwire/bytes':
         specifier: workspace:*
         version: link:../bytes
+      '@onionwire/hscrypto':
+        specifier: workspace:*
+        version: link:../hscrypto
+      '@onionwire/linkspec':
+        specifier: workspace:*
+        version: link:../linkspec
+      '@onionwire/llcrypto':
+        specifier: workspace:*
+        version: link:../llcrypto
+
+  packages/proto:
+    dependencies:
+      '@onionwire/bytes':
+        specifier: workspace:*
+        version: link:../bytes
+      '@onionwire/cell':
+        specifier: workspace:*
+        version: link:../cell
       '@onionwire/hscrypto':
         specifier: workspace:*
         version: link:../hscrypto

@@ -1,0 +1,43 @@
+/**
+ * Why no tunnel, directory or connection could be had.
+ *
+ * - `RequestFailed`: every attempt failed; see {@link CircmgrError.causes}.
+ * - `Timeout`: the deadline passed; `causes` has what went wrong until then.
+ * - `Retired`: the tunnel was retired while it was being built.
+ * - `NoPath`: the directory has no relays that fit.
+ * - `DirectoryFailed`: a directory request failed, or its answer did not verify.
+ * - `OnionFailed`: an onion service could not be reached.
+ * - `NotAuthorized`: the onion service needs a client key, or another one.
+ * - `Closed`: the manager or client was closed.
+ * - `LimitExceeded`: see docs/limits.md.
+ * - `InvalidArgument`: a fault in the calling program.
+ */
+export type CircmgrErrorCode =
+  | "RequestFailed"
+  | "Timeout"
+  | "Retired"
+  | "NoPath"
+  | "DirectoryFailed"
+  | "OnionFailed"
+  | "NotAuthorized"
+  | "Closed"
+  | "LimitExceeded"
+  | "InvalidArgument";
+
+/** The error of `onionwire/circmgr`. An aborted wait rejects with its signal's reason instead. */
+export class CircmgrError extends Error {
+  override readonly name = "CircmgrError";
+  readonly code: CircmgrErrorCode;
+  /** What went wrong in each attempt, oldest first. The message names them too. */
+  readonly causes: readonly unknown[];
+
+  constructor(code: CircmgrErrorCode, message: string, causes: readonly unknown[] = []) {
+    const texts = new Set(causes.map((cause) => (cause instanceof Error ? cause.message : String(cause))));
+    super(
+      texts.size > 0 ? `${message}: ${[...texts].join("; ")}` : message,
+      causes.length > 0 ? { cause: causes.at(-1) } : undefined,
+    );
+    this.code = code;
+    this.causes = causes;
+  }
+}

@@ -1,0 +1,6 @@
+/**
+ * Maybenot padding and blocking machines.
+ *
+ * @module
+ */
+export {};

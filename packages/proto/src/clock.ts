@@ -1,0 +1,88 @@
+/** Where protocol logic gets its time, so that tests can supply their own. */
+export interface Clock {
+  /** Milliseconds since some fixed moment. It never runs backward. */
+  now(): number;
+  /** The time of day, for certificates and documents. */
+  date(): Date;
+  /**
+   * Calls back once, after so many milliseconds, unless the returned function is called first.
+   * A `background` timer does not keep a process alive.
+   */
+  after(milliseconds: number, callback: () => void, options?: { background?: boolean }): () => void;
+}
+
+/** `setTimeout` fires at once for anything longer. */
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
+
+/** The platform's own clock and timers. */
+export const systemClock: Clock = {
+  now: () => performance.now(),
+  date: () => new Date(),
+  after(milliseconds, callback, options) {
+    let timer: ReturnType<typeof setTimeout>;
+    const start = (left: number): void => {
+      timer =
+        left > LONGEST_TIMEOUT
+          ? setTimeout(() => start(left - LONGEST_TIMEOUT), LONGEST_TIMEOUT)
+          : setTimeout(callback, left);
+      if (options?.background) (timer as { unref?(): void }).unref?.();
+    };
+    start(milliseconds);
+    return () => clearTimeout(timer);
+  },
+};
+
+/** Resolves once every promise that can settle has. A message port is used because timers are throttled. */
+function settle(): Promise<void> {
+  return new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => (port1.close(), resolve());
+    port2.postMessage(0);
+  });
+}
+
+/** A clock that moves only when told to. */
+export class SimulatedClock implements Clock {
+  readonly #epoch: number;
+  readonly #timers = new Set<{ due: number; callback: () => void }>();
+  #now = 0;
+
+  /** @param start What {@link SimulatedClock.date} gives before any time has passed. */
+  constructor(start: Date = new Date()) {
+    this.#epoch = start.getTime();
+  }
+
+  now(): number {
+    return this.#now;
+  }
+
+  date(): Date {
+    return new Date(this.#epoch + this.#now);
+  }
+
+  after(milliseconds: number, callback: () => void): () => void {
+    const timer = { due: this.#now + Math.max(0, milliseconds), callback };
+    this.#timers.add(timer);
+    return () => void this.#timers.delete(timer);
+  }
+
+  /** How many timers have neither fired nor been cancelled. */
+  get pendingTimers(): number {
+    return this.#timers.size;
+  }
+
+  /** Fires the timers that fall due, in order, and lets promises settle between them. */
+  async advance(milliseconds: number): Promise<void> {
+    const end = this.#now + milliseconds;
+    for (;;) {
+      await settle();
+      let next: { due: number; callback: () => void } | undefined;
+      for (const timer of this.#timers) if (timer.due <= end && (!next || timer.due < next.due)) next = timer;
+      if (!next) break;
+      this.#timers.delete(next);
+      this.#now = Math.max(this.#now, next.due);
+      next.callback();
+    }
+    this.#now = Math.max(this.#now, end);
+  }
+}
