@@ -1,0 +1,130 @@
+// The parts of bincode 1 that machines use, with its default options: little-endian, and integers as varints.
+import { type Codec, type Reader, u8, type Writer } from "@onionwire/bytes";
+
+const FIRST_MARKER = 251;
+
+/** Below 251, one byte. Otherwise 251, 252 or 253, then 2, 4 or 8 bytes. */
+export const bigVarint: Codec<bigint> = {
+  minLength: 1,
+  takeFrom(r) {
+    const at = r.cursor();
+    const marker = r.takeU8();
+    if (marker < FIRST_MARKER) return BigInt(marker);
+    if (marker > 253) throw r.invalid("an integer of at most 64 bits", `the marker ${marker}`, at);
+    return r.take(2 << (marker - FIRST_MARKER)).reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
+  },
+  writeTo(w, value) {
+    if (value < FIRST_MARKER) return void w.writeU8(Number(value));
+    const size = value < 2 ** 16 ? 0 : value < 2 ** 32 ? 1 : 2;
+    w.writeU8(FIRST_MARKER + size);
+    for (let i = 0; i < 2 << size; i++) w.writeU8(Number((value >> BigInt(8 * i)) & 255n));
+  },
+};
+
+/** For values whose valid range is far below 2^53, so that rounding cannot make a bad one good. */
+export const varint: Codec<number> = {
+  minLength: 1,
+  takeFrom: (r) => Number(bigVarint.takeFrom(r)),
+  writeTo: (w, value) => bigVarint.writeTo(w, BigInt(value)),
+};
+
+function float(bits: 32 | 64): Codec<number> {
+  const bytes = new Uint8Array(bits / 8);
+  const view = new DataView(bytes.buffer);
+  return {
+    minLength: bytes.length,
+    takeFrom(r) {
+      r.takeInto(bytes);
+      return view[`getFloat${bits}`](0, true);
+    },
+    writeTo(w, value) {
+      view[`setFloat${bits}`](0, value, true);
+      w.writeBytes(bytes);
+    },
+  };
+}
+
+export const f32 = float(32);
+export const f64 = float(64);
+
+export function enumeration<T>(values: readonly T[], tag: Codec<number> = varint): Codec<T> {
+  return {
+    minLength: 1,
+    takeFrom(r) {
+      const at = r.cursor();
+      const index = tag.takeFrom(r);
+      if (index >= values.length) throw r.invalid(`a tag from 0 to ${values.length - 1}`, index, at);
+      return values[index]!;
+    },
+    writeTo: (w, value) => tag.writeTo(w, values.indexOf(value)),
+  };
+}
+
+export const bool = enumeration([false, true], u8);
+
+export function option<T>(type: Codec<T>): Codec<T | undefined> {
+  return {
+    minLength: 1,
+    takeFrom: (r) => (bool.takeFrom(r) ? type.takeFrom(r) : undefined),
+    writeTo(w, value) {
+      bool.writeTo(w, value !== undefined);
+      if (value !== undefined) type.writeTo(w, value);
+    },
+  };
+}
+
+/** No list in a machine may be empty. */
+export function sequence<T>(type: Codec<T>, maxLength: number): Codec<readonly T[]> {
+  return {
+    minLength: 1,
+    takeFrom(r) {
+      const at = r.cursor();
+      const length = varint.takeFrom(r);
+      if (length < 1 || length > maxLength) throw r.invalid(`a length from 1 to ${maxLength}`, length, at);
+      return r.extractN(type, length);
+    },
+    writeTo(w, values) {
+      varint.writeTo(w, values.length);
+      for (const value of values) type.writeTo(w, value);
+    },
+  };
+}
+
+export type Fields = readonly (readonly [name: string, type: Codec<unknown>])[];
+
+/** An absent struct is written as one whose fields are all absent. */
+export function struct<T>(fields: Fields): Codec<T> {
+  return {
+    minLength: fields.reduce((sum, [, type]) => sum + (type.minLength ?? 0), 0),
+    takeFrom(r: Reader) {
+      const result: Record<string, unknown> = {};
+      for (const [name, type] of fields) {
+        const value = r.field(name, type);
+        if (value !== undefined) result[name] = value;
+      }
+      return result as T;
+    },
+    writeTo(w: Writer, value) {
+      for (const [name, type] of fields) type.writeTo(w, (value as Record<string, unknown> | undefined)?.[name]);
+    },
+  };
+}
+
+export function union<Type extends string>(
+  types: readonly Type[],
+  fieldsOf: (type: Type) => Fields,
+): Codec<{ type: Type }> {
+  const tag = enumeration(types);
+  const bodies = new Map(types.map((type) => [type, struct<object>(fieldsOf(type))]));
+  return {
+    minLength: 1,
+    takeFrom(r) {
+      const type = r.field("type", tag);
+      return { type, ...bodies.get(type)!.takeFrom(r) };
+    },
+    writeTo(w, value) {
+      tag.writeTo(w, value.type);
+      bodies.get(value.type)!.writeTo(w, value);
+    },
+  };
+}
