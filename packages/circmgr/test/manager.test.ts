@@ -199,7 +199,7 @@ describe("failure", () => {
 
   it("has requests that arrive during a pause wait it out", async () => {
     const { manager, builds, tick } = setup({ auto: (build, n) => (n === 1 ? fail(build, n) : build.finish()) });
-    const requests = [];
+    const requests: Promise<{ tunnel: unknown }>[] = [];
     for (let i = 0; i < 40; i++) {
       requests.push(manager.getOrLaunch(web));
       await tick(1);
