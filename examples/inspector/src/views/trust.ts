@@ -1,0 +1,134 @@
+import facts from "../../../../samples/facts.json";
+import { fill, h, labelled, menu } from "../dom.js";
+import { clip } from "../format.js";
+import type { Trust } from "../model.js";
+
+interface State {
+  when: string;
+  time: string;
+  network: string;
+  listed: string;
+  files: File[];
+}
+
+/** The controls that say when, and against whom, documents are checked. */
+export class TrustPanel {
+  readonly element: HTMLElement;
+  onChange: (() => void) | undefined;
+  readonly #changed = (): void => {
+    if (this.#refresh()) this.onChange?.();
+  };
+  readonly #when = menu(
+    [
+      ["now", "now"],
+      ["published", "its own time"],
+      ["chosen", "a time (UTC)"],
+    ],
+    this.#changed,
+  );
+  readonly #time = h("input", { type: "datetime-local", step: "1", ariaLabel: "Time in UTC", onchange: this.#changed });
+  readonly #network = menu(
+    [
+      ["public", "the public network’s"],
+      ["test", "the test network’s"],
+      ["listed", "those I list"],
+    ],
+    this.#changed,
+  );
+  readonly #listed = h("textarea", {
+    rows: 3,
+    spellcheck: false,
+    ariaLabel: "Authority fingerprints",
+    placeholder: "The authorities’ v3 identity fingerprints, one a line",
+    onchange: this.#changed,
+  });
+  readonly #support = h("span", "chips support");
+  readonly #complaint = h("p", { className: "complaint", role: "alert" });
+  #files: File[] = [];
+  #accepted: Pick<Trust, "authorities"> & { at: Trust["at"] | undefined } = { at: undefined, authorities: undefined };
+  /** The user's own settings, while a sample's are in force. */
+  #own: State | undefined;
+
+  constructor() {
+    const picker = h("input", { type: "file", id: "support-files", multiple: true, hidden: true });
+    picker.onchange = () => {
+      this.#files = [...this.#files, ...picker.files!];
+      picker.value = "";
+      this.#changed();
+    };
+    this.#time.value = new Date().toISOString().slice(0, 19);
+    const title = "Authority certificates for a consensus, or server descriptors for extra-infos";
+    this.element = h(
+      "div",
+      "card controls trust",
+      labelled("Check at", this.#when),
+      this.#time,
+      labelled("Authorities", this.#network),
+      h("button", { onclick: () => picker.click(), title }, "Add certificates…"),
+      picker,
+      this.#support,
+      this.#listed,
+      this.#complaint,
+    );
+    this.#refresh();
+  }
+
+  /** The last settings that made sense. */
+  get value(): Trust {
+    return { at: this.#accepted.at ?? new Date(), authorities: this.#accepted.authorities, files: this.#files };
+  }
+
+  /** Trusts the test network, at the time when the samples were made. */
+  enterSample(files: File[]): void {
+    const [when, time, network, listed] = [this.#when.value, this.#time.value, this.#network.value, this.#listed.value];
+    this.#own ??= { when, time, network, listed, files: this.#files };
+    this.#set({ when: "chosen", time: facts.validAt.slice(0, 19), network: "test", listed, files });
+  }
+
+  /** A sample's trust must not carry over to the user's own documents. */
+  leaveSample(): void {
+    if (this.#own) this.#set(this.#own);
+    this.#own = undefined;
+  }
+
+  /** Says what each added file held. */
+  showSupport(summaries: readonly string[]): void {
+    const remove = (file: File | undefined): void => {
+      this.#files = this.#files.filter((other) => other !== file);
+      this.#changed();
+    };
+    const files = this.#files;
+    const button = (i: number): HTMLElement =>
+      h("button", { ariaLabel: "Remove", onclick: () => remove(files[i]) }, "×");
+    fill(this.#support, ...summaries.map((summary, i) => h("span", {}, summary, button(i))));
+  }
+
+  #set({ when, time, network, listed, files }: State): void {
+    [this.#when.value, this.#time.value, this.#network.value, this.#listed.value] = [when, time, network, listed];
+    this.#files = files;
+    this.#accepted = { at: undefined, authorities: undefined };
+    this.#refresh();
+  }
+
+  /** Accepts what the controls say, or complains. */
+  #refresh(): boolean {
+    const [when, network] = [this.#when.value, this.#network.value];
+    this.#time.hidden = when !== "chosen";
+    this.#listed.hidden = network !== "listed";
+    const at = when === "chosen" ? new Date(`${this.#time.value}Z`) : when === "published" ? when : undefined;
+    const listed = this.#listed.value.split(/[\s,]+/).filter(Boolean);
+    const wrong = listed.find((word) => !/^\$?[\da-f]{40}$/i.test(word));
+    let complaint = "";
+    if (at instanceof Date && Number.isNaN(at.getTime())) complaint = "The time is incomplete.";
+    else if (network === "listed" && wrong) complaint = `“${clip(wrong, 60)}” is not a fingerprint of 40 hex digits.`;
+    fill(this.#complaint, complaint && `${complaint} The verdicts below are for the previous settings.`);
+    this.#complaint.hidden = !complaint;
+    if (complaint) return false;
+    const own = listed.map((word) => word.replace("$", ""));
+    this.#accepted = {
+      at,
+      authorities: network === "test" ? facts.authorities : network === "listed" ? own : undefined,
+    };
+    return true;
+  }
+}
