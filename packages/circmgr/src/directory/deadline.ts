@@ -1,0 +1,31 @@
+import { bounded, type Clock, ProtoError, type WaitOptions } from "@onionwire/proto";
+import { CircmgrError } from "../error.js";
+
+/** Runs `work` within a timeout and a signal. Its own signal is aborted once the wait is over, for whatever reason. */
+export async function withDeadline<T>(
+  what: string,
+  clock: Clock,
+  { timeout, signal }: WaitOptions,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  signal?.throwIfAborted();
+  if (timeout !== undefined && !(timeout >= 0))
+    throw new CircmgrError("InvalidArgument", `a timeout is a number of milliseconds, not ${timeout}`);
+  const controller = new AbortController();
+  try {
+    return await bounded(work(controller.signal), what, clock, { timeout, signal });
+  } catch (error) {
+    const late = error instanceof ProtoError && error.code === "Timeout" && !signal?.aborted;
+    const reason = late ? new CircmgrError("Timeout", error.message) : error;
+    controller.abort(reason);
+    throw reason;
+  } finally {
+    controller.abort();
+  }
+}
+
+/** Refuses a setting that is not a whole number of at least `least`. */
+export function requireCount(name: string, value: number, least = 1): number {
+  if (value >= least && (Number.isInteger(value) || value === Infinity)) return value;
+  throw new CircmgrError("InvalidArgument", `${name} must be a whole number of at least ${least}, not ${value}`);
+}
