@@ -1,0 +1,75 @@
+import { SocketAddress, tryParseIp } from "@onionwire/bytes";
+import { Protocols } from "@onionwire/linkspec";
+import type { Ed25519Identity, RsaIdentity, X25519PublicKey } from "@onionwire/llcrypto";
+import type { Family, Microdescriptor, RelayFlag, RouterStatus, ServerDescriptor } from "@onionwire/netdoc";
+
+/** What the consensus and its descriptor together say of a relay. It is immutable. */
+export interface Relay {
+  readonly nickname: string;
+  readonly fingerprint: RsaIdentity;
+  readonly ed25519Identity: Ed25519Identity;
+  /** Its ORPorts, the IPv4 one first. */
+  readonly addresses: readonly SocketAddress[];
+  readonly ntorKey: X25519PublicKey;
+  readonly protocols: Protocols;
+  readonly flags: ReadonlySet<RelayFlag>;
+  /** Its weight in the consensus, or 0 if it has none. */
+  readonly bandwidth: number;
+  readonly family: Family;
+  readonly familyIds: readonly string[];
+  /** Whether it exits to this port, at this IP address. For a host name or no address, its IPv4 summary decides. */
+  allows(port: number, address?: string): boolean;
+}
+
+const NO_PROTOCOLS = /* @__PURE__ */ Protocols.parse("");
+
+class ListedRelay implements Relay {
+  readonly nickname: string;
+  readonly fingerprint: RsaIdentity;
+  readonly ed25519Identity: Ed25519Identity;
+  readonly addresses: readonly SocketAddress[];
+  readonly ntorKey: X25519PublicKey;
+  readonly protocols: Protocols;
+  readonly flags: ReadonlySet<RelayFlag>;
+  readonly bandwidth: number;
+  readonly family: Family;
+  readonly familyIds: readonly string[];
+  readonly #descriptor: Microdescriptor | ServerDescriptor;
+  readonly #summary: RouterStatus["exitPolicy"];
+
+  constructor(status: RouterStatus, descriptor: Microdescriptor | ServerDescriptor, privateNetwork: boolean) {
+    this.nickname = status.nickname;
+    this.fingerprint = status.fingerprint;
+    this.ed25519Identity = descriptor.ed25519Identity!;
+    this.addresses = Object.freeze([new SocketAddress(status.address, status.orPort), ...status.orAddresses]);
+    this.ntorKey = descriptor.ntorKey!;
+    this.protocols = status.protocols ?? descriptor.protocols ?? NO_PROTOCOLS;
+    this.flags = status.flags;
+    this.bandwidth = status.bandwidth ?? 0;
+    this.family = descriptor.family;
+    this.familyIds = descriptor.familyIds;
+    this.#descriptor = descriptor;
+    // A policy that allows only private addresses is summarized as allowing nothing.
+    this.#summary = privateNetwork ? undefined : status.exitPolicy;
+    Object.freeze(this);
+  }
+
+  allows(port: number, address?: string): boolean {
+    const descriptor = this.#descriptor;
+    const target = address === undefined ? undefined : tryParseIp(address);
+    if (target) return descriptor.allows(target, port);
+    if (descriptor.type === "microdescriptor") return descriptor.exitPolicy.allows(port);
+    return this.#summary?.allows(port) ?? descriptor.exitPolicy.allowsPort(port);
+  }
+}
+
+/** Nothing, if the relay lacks the keys that a circuit needs, or the authorities disagree on its identity. */
+export function relayOf(
+  status: RouterStatus,
+  descriptor: Microdescriptor | ServerDescriptor,
+  privateNetwork: boolean,
+): Relay | undefined {
+  if (!descriptor.ed25519Identity || !descriptor.ntorKey || status.flags.has("NoEdConsensus")) return undefined;
+  if (descriptor.type === "server-descriptor" && !descriptor.fingerprint.equals(status.fingerprint)) return undefined;
+  return new ListedRelay(status, descriptor, privateNetwork);
+}

@@ -1,0 +1,1 @@
+export { choosePath, type PathOptions, type PathPosition } from "./choose.js";
