@@ -30,14 +30,12 @@ export interface CertsOptions {
     | undefined;
 }
 
-/**
- * Returns the identities that a CERTS cell proves for this TLS connection: the RSA identity vouches for the Ed25519
- * identity, that for a signing key, and that for the TLS certificate.
- */
-export function verifyCerts(
-  { certs }: Pick<CertsCell, "certs">,
-  { tlsCertificate, at, expected }: CertsOptions,
-): RelayIdentities {
+/** Checks the chain from the RSA identity to the last certificate, and returns what that one certifies. */
+export function verifyCertificateChain(
+  certs: CertsCell["certs"],
+  last: "SIGNING_V_TLS_CERT" | "SIGNING_V_LINK_AUTH",
+  at: Date,
+): RelayIdentities & { rsaKey: RsaPublicKey; certified: Ed25519Identity } {
   function open<T>(type: LinkCertificateType, check: (body: Uint8Array) => T): T {
     const [entry, second] = certs.filter((cert) => cert.type === type);
     if (!entry || second)
@@ -63,21 +61,37 @@ export function verifyCerts(
     VerifyingKey.fromIdentity(RsaCrossCertificate.fromBytes(body).verify({ at, signedBy: rsaKey })),
   );
   const certified = (
-    type: "IDENTITY_V_SIGNING" | "SIGNING_V_TLS_CERT",
+    type: "IDENTITY_V_SIGNING" | typeof last,
     body: Uint8Array,
     signedBy: VerifyingKey,
   ): Ed25519Identity => Ed25519Certificate.fromBytes(body).verify({ at, type, signedBy });
   const signingKey = open("IDENTITY_V_SIGNING", (body) =>
     VerifyingKey.fromIdentity(certified("IDENTITY_V_SIGNING", body, identity)),
   );
-  const tlsDigest = open("SIGNING_V_TLS_CERT", (body) => certified("SIGNING_V_TLS_CERT", body, signingKey));
-  if (!equalBytes(tlsDigest.bytes, hash("sha256", tlsCertificate))) {
+  return {
+    fingerprint: rsaKey.identity,
+    ed25519Identity: identity.toIdentity(),
+    rsaKey,
+    certified: open(last, (body) => certified(last, body, signingKey)),
+  };
+}
+
+/**
+ * Returns the identities that a CERTS cell proves for this TLS connection: the RSA identity vouches for the Ed25519
+ * identity, that for a signing key, and that for the TLS certificate.
+ */
+export function verifyCerts(
+  { certs }: Pick<CertsCell, "certs">,
+  { tlsCertificate, at, expected }: CertsOptions,
+): RelayIdentities {
+  const { fingerprint, ed25519Identity, certified } = verifyCertificateChain(certs, "SIGNING_V_TLS_CERT", at);
+  if (!equalBytes(certified.bytes, hash("sha256", tlsCertificate))) {
     throw new CellError(
       "BadCertificate",
       "the CERTS cell is for another TLS certificate than this connection's, so someone may be in the middle",
     );
   }
-  const proved = { fingerprint: rsaKey.identity, ed25519Identity: identity.toIdentity() };
+  const proved = { fingerprint, ed25519Identity };
   for (const name of ["fingerprint", "ed25519Identity"] as const) {
     const wanted = expected?.[name];
     if (wanted && !equalBytes(wanted.bytes, proved[name].bytes))

@@ -67,13 +67,14 @@ export function subjectKeyOf(certificate: Uint8Array): Uint8Array {
   return decodeDer(certificate, "an X.509 certificate", within(toBeSigned));
 }
 
+export function derElement(tag: number, ...parts: Uint8Array[]): Uint8Array {
+  const content = joinBytes(parts);
+  return joinBytes([Uint8Array.of(tag, ...lengthBytes(content.length)), content]);
+}
+
 export function encodeIntegers(integers: readonly Uint8Array[]): Uint8Array {
-  const element = (tag: number, ...parts: Uint8Array[]): Uint8Array => {
-    const content = joinBytes(parts);
-    return joinBytes([Uint8Array.of(tag, ...lengthBytes(content.length)), content]);
-  };
-  return element(
+  return derElement(
     SEQUENCE,
-    ...integers.map((value) => element(INTEGER, new Uint8Array((value[0] ?? 0x80) >> 7), value)),
+    ...integers.map((value) => derElement(INTEGER, new Uint8Array((value[0] ?? 0x80) >> 7), value)),
   );
 }

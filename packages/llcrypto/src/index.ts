@@ -5,3 +5,4 @@ export { aesBlocks, aesCtr, shake256 } from "./hash.js";
 export { adopter } from "./identity.js";
 export type { Cipher } from "./platform/types.js";
 export { PublicBytes, Secret } from "./values.js";
+export { selfSignedCertificate } from "./x509.js";

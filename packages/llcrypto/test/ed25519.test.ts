@@ -105,7 +105,7 @@ test("the manual's table is the one tested here", () => {
   const rows = readFileSync(new URL("../../../docs/signatures.md", import.meta.url), "utf8").replace(/ +/g, " ");
   for (const [name, ...verdicts] of EDGE_CASES)
     expect(rows).toContain(
-      `| ${name} | ${verdicts
+      `| ${name as string} | ${verdicts
         .slice(0, 3)
         .map((valid) => (valid ? "accepts" : "refuses"))
         .join(" | ")} |`,
