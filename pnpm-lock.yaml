@@ -95,7 +95,7 @@ importers:
         version: 6.0.3
       vite:
         specifier: ^8.4.4
-        version: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16)
+        version: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16)(yaml@2.9.1)
       vitest:
         specifier: 4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16)(yaml@2.9.1))
@@ -161,6 +161,9 @@ importers:
       '@onionwire/cell':
         specifier: workspace:*
         version: link:../cell
+      '@onionwire/circmgr':
+        specifier: workspace:*
+        version: link:../circmgr
       '@onionwire/hscrypto':
         specifier: workspace:*
         version: link:../hscrypto
@@ -173,6 +176,9 @@ importers:
       '@onionwire/netdoc':
         specifier: workspace:*
         version: link:../netdoc
+      '@onionwire/proto':
+        specifier: workspace:*
+        version: link:../proto
 
   packages/hscrypto:
     dependencies:
@@ -236,6 +242,9 @@ importers:
       '@onionwire/llcrypto':
         specifier: workspace:*
         version: link:../llcrypto
+      '@onionwire/maybenot':
+        specifier: workspace:*
+        version: link:../maybenot
 
   packages/testing:
     dependencies:

@@ -8,7 +8,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^@onionwire\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
-      { find: /^onionwire\/([\w/]+)$/, replacement: `${packages}/$1/src/public.ts` },
+      { find: /^@?onionwire\/(\w+)(\/node)?$/, replacement: `${packages}/$1/src$2/public.ts` },
       { find: "#workers", replacement: `${packages}/llcrypto/src/workers/node.ts` },
       { find: "#platform", replacement: `${packages}/llcrypto/src/platform/node.ts` },
     ],

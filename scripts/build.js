@@ -40,7 +40,13 @@ function gather() {
       const target = join("dist", name, inside);
       const up = posix.relative(dirname(target).replaceAll(sep, "/"), "dist");
       mkdirSync(dirname(target), { recursive: true });
-      writeFileSync(target, readFileSync(file, "utf8").replace(/"@onionwire\/(\w+)"/g, `"${up}/$1/index.js"`));
+      writeFileSync(
+        target,
+        readFileSync(file, "utf8").replace(
+          /"@onionwire\/(\w+)(\/node)?"/g,
+          (_, other, node) => `"${up}/${other}/${node ? "node/public" : "index"}.js"`,
+        ),
+      );
     }
   }
 }
@@ -50,6 +56,7 @@ function chunkOf(id) {
   const [name, ...rest] = relative("dist", id).split(sep);
   const file = rest.join("/");
   if (name === "cli" || /(public|index|batch-worker)\.js$/.test(file)) return null;
+  if (rest[0] === "node") return `${name}-node`;
   if (name === "bytes") return /^(decorators|struct|stream|address|explain)/.test(file) ? "bytes" : "core";
   return name === "llcrypto" ? "core" : name;
 }
@@ -88,9 +95,14 @@ const manifests = ["package.json", "pnpm-lock.yaml", ...packages.map((name) => `
 await step("install", manifests, "node_modules/.pnpm", () =>
   run("npx --yes pnpm@10.34.9 install --frozen-lockfile --ignore-scripts --reporter=append-only --loglevel=error"),
 );
-await step("generate", ["packages/llcrypto/generator"], "packages/llcrypto/src/curve/binary.ts", () =>
-  run("node --import tsx packages/llcrypto/generator/main.ts"),
-);
+for (const [name, output] of [
+  ["llcrypto", "curve"],
+  ["proto", "crypto"],
+]) {
+  await step(`generate-${name}`, [`packages/${name}/generator`], `packages/${name}/src/${output}/binary.ts`, () =>
+    run(`node --import tsx packages/${name}/generator/main.ts`),
+  );
+}
 const sources = packages.flatMap((name) => [`packages/${name}/src`, `packages/${name}/tsconfig.json`]);
 await step("compile", [...manifests, ...sources, "tsconfig.base.json", "scripts/build.js"], "dist/node", async () => {
   run(`node node_modules/typescript/bin/tsc -b ${packages.map((name) => `packages/${name}`).join(" ")}`);

@@ -1,0 +1,141 @@
+// AES-128 from byte shuffles, after Hamburg, "Accelerating AES with Vector Permute Instructions" (CHES 2009).
+// CGO changes keys with every cell, and setting up the platform's AES costs more than this takes to run.
+//
+// Write x in GF(256) as i t + j t', with i and j in GF(16), t t' = 1 and a = (t + t')^2, and let k = i + j. Then 1/x
+// is linear in the inverses of j + 1/(1/i + a/k) and i + 1/(1/j + a/k), and each step is a lookup of 16 entries.
+import { Func, i32, LAYOUT, load, param, store, vector, xor } from "./wat.js";
+
+const BYTES = Array.from({ length: 256 }, (_, i) => i);
+const times = (a: number, b: number): number =>
+  b === 0 ? 0 : (b & 1 ? a : 0) ^ times(((a << 1) ^ (a & 0x80 ? 0x1b : 0)) & 0xff, b >> 1);
+const inverse = (x: number): number => BYTES.find((y) => times(x, y) === 1) ?? 0;
+const conjugate = (x: number): number => [0, 0, 0, 0].reduce((y) => times(y, y), x);
+/** The S-box is this map of the inverse, plus 0x63. */
+const spread = (x: number): number => [1, 2, 3, 4].reduce((y, n) => y ^ (((x << n) | (x >> (8 - n))) & 0xff), x);
+const unspread = (y: number): number => BYTES.findIndex((x) => spread(x) === y);
+
+/** GF(16) by nibble. A subspace in ascending order is numbered linearly, so adding nibbles adds elements. */
+const SUBFIELD = BYTES.filter((x) => conjugate(x) === x);
+const t = BYTES.find((x) => x > 1 && times(x, conjugate(x)) === 1)!;
+const a = times(t ^ conjugate(t), t ^ conjugate(t));
+/** x as the nibbles i and k. */
+const toTower = (x: number): number =>
+  BYTES.findIndex((n) => (times(SUBFIELD[n >> 4]!, t) ^ times(SUBFIELD[(n >> 4) ^ (n & 15)]!, conjugate(t))) === x);
+const beta = BYTES.find((b) => (times(1 ^ a, t ^ times(1 ^ a, b)) ^ b) === conjugate(t))!;
+const alpha = t ^ times(1 ^ a, beta);
+
+type Pair = readonly [string, string];
+/** A shuffle gives 0 for an index above 15, so such an index stands for 1/0. */
+const quotients = (top: number): string =>
+  vector((n) => (n === 0 ? 0x80 : SUBFIELD.indexOf(times(top, inverse(SUBFIELD[n]!)))));
+const linear = (map: (x: number) => number): Pair => [vector((n) => map(n << 4)), vector(map)];
+const ofInverse = (map: (x: number) => number): Pair => [
+  vector((n) => map(times(alpha, inverse(SUBFIELD[n]!)))),
+  vector((n) => map(times(beta, inverse(SUBFIELD[n]!)))),
+];
+
+const [ONE_OVER, A_OVER, LOW, AFFINE, POLYNOMIAL] = [
+  quotients(1),
+  quotients(a),
+  ...[15, 0x63, 0x1b].map((n) => vector(() => n)),
+] as [string, string, string, string, string];
+const [TOWER, TOWER_OF_UNSPREAD] = [linear(toTower), linear((x) => toTower(unspread(x)))];
+const [PLAIN, SPREAD] = [ofInverse((x) => x), ofInverse(spread)];
+const [ONCE, TWICE] = [ofInverse((x) => toTower(spread(x))), ofInverse((x) => toTower(times(2, spread(x))))];
+const [SHIFT_ROWS, UNSHIFT_ROWS] = [vector((i) => (5 * i) & 15), vector((i) => (13 * i) & 15)];
+const ROTATIONS = [0, 1, 2, 3].map((n) => vector((i) => (i & 12) | ((i + n) & 3)));
+
+const pick = (table: string, index: string): string => `(i8x16.swizzle ${table} ${index})`;
+const rotate = (x: string, rows: number): string => pick(x, ROTATIONS[rows]!);
+const lookup = (tables: Pair, index: Pair): string => xor(pick(tables[0], index[0]), pick(tables[1], index[1]));
+
+function nibbles(f: Func, code: string): Pair {
+  const x = f.hold(code);
+  return [f.hold(`(v128.and (i32x4.shr_u ${x} ${i32(4)}) ${LOW})`), f.hold(`(v128.and ${x} ${LOW})`)];
+}
+
+function invert(f: Func, tower: string): Pair {
+  const [i, k] = nibbles(f, tower);
+  const [j, ak, over] = [f.hold(xor(i, k)), f.hold(pick(A_OVER, k)), f.hold(ONE_OVER)];
+  const half = (p: string, q: string): string => f.hold(xor(pick(over, xor(pick(over, p), ak)), q));
+  return [half(i, j), half(j, i)];
+}
+
+const substitute = (f: Func, x: string): string => xor(lookup(SPREAD, invert(f, lookup(TOWER, nibbles(f, x)))), AFFINE);
+const double = (f: Func, x: string): string =>
+  f.hold(xor(`(i8x16.add ${x} ${x})`, `(v128.and (i8x16.lt_s ${x} (v128.const i64x2 0 0)) ${POLYNOMIAL})`));
+
+function mix(f: Func, once: string, twice: string): string {
+  const sum = f.hold(xor(twice, rotate(once, 1)));
+  return xor(sum, rotate(sum, 1), rotate(once, 3));
+}
+
+/** Expands both AES keys, side by side since each is one long chain. The PRF's is stored as {@link keystream} adds it. */
+export const expandKeys = new Func("expandKeys", [], (f) => {
+  const lastWord = vector((i) => 12 + ((i + 1) & 3));
+  const shifts = [4, 8].map((n) => vector((i) => (i < n ? 16 : i - n)));
+  let keys = [f.hold(load(LAYOUT.KEYS)), f.hold(load(LAYOUT.KEYS + 32))];
+  for (let round = 0, constant = 1; ; round++, constant = times(constant, 2)) {
+    f.emit(store(LAYOUT.ET_SCHEDULE + 16 * round, keys[0]!));
+    const folded = round === 0 ? keys[1]! : xor(keys[1]!, AFFINE);
+    f.emit(store(LAYOUT.PRF_SCHEDULE + 16 * round, round === 10 ? folded : lookup(TOWER, nibbles(f, folded))));
+    if (round === 10) return;
+    const added = vector((i) => (i & 3 ? 0 : constant));
+    keys = keys.map((key) => {
+      const sums = shifts.reduce((sum, shift) => f.hold(xor(sum, pick(sum, shift))), key);
+      return f.hold(xor(sums, added, substitute(f, pick(key, lastWord))));
+    });
+  }
+});
+
+/** Blocks that {@link keystream} makes at a time. */
+export const LANES = 4;
+
+/** Counter mode from the block at HASH, whose last six bits count from `first`. The rounds stay in the tower basis. */
+export const keystream = new Func("keystream", ["first", "groups"], (f) => {
+  const iv = f.hold(`(v128.and ${load(LAYOUT.HASH)} ${vector((i) => (i === 15 ? 0xc0 : 0xff))})`);
+  const out = f.hold(i32(LAYOUT.KEYSTREAM), "i32");
+  f.repeat(param("groups"), () => {
+    const blocks = Array.from({ length: LANES }, (_, lane) => {
+      const counter = `(i8x16.replace_lane 15 (v128.const i64x2 0 0) (i32.add ${param("first")} ${i32(lane)}))`;
+      return f.hold(xor(lookup(TOWER, nibbles(f, xor(iv, counter))), load(LAYOUT.PRF_SCHEDULE)));
+    });
+    const key = f.hold(i32(LAYOUT.PRF_SCHEDULE + 16), "i32");
+    f.repeat(f.hold(i32(9), "i32"), () => {
+      for (const block of blocks) {
+        const inverted = invert(f, pick(block, SHIFT_ROWS));
+        f.assign(block, xor(mix(f, f.hold(lookup(ONCE, inverted)), lookup(TWICE, inverted)), load(0, key)));
+      }
+      f.advance(key, 16);
+    });
+    blocks.forEach((block, lane) => {
+      f.emit(store(16 * lane, xor(lookup(SPREAD, invert(f, pick(block, SHIFT_ROWS))), load(0, key)), out));
+    });
+    f.advance(out, 16 * LANES);
+    f.advance(param("first"), LANES);
+  });
+});
+
+const roundKey = (round: number): string => load(LAYOUT.ET_SCHEDULE + 16 * round);
+
+/** One block under ET's key. */
+export function encryptBlock(f: Func, input: string): string {
+  let block = xor(input, roundKey(0));
+  for (let round = 1; round <= 10; round++) {
+    const once = f.hold(substitute(f, pick(block, SHIFT_ROWS)));
+    block = xor(round === 10 ? once : mix(f, once, double(f, once)), roundKey(round));
+  }
+  return block;
+}
+
+export function decryptBlock(f: Func, input: string): string {
+  let block = xor(input, roundKey(10));
+  for (let round = 9; ; round--) {
+    const tower = lookup(TOWER_OF_UNSPREAD, nibbles(f, xor(pick(block, UNSHIFT_ROWS), AFFINE)));
+    const x = f.hold(xor(lookup(PLAIN, invert(f, tower)), roundKey(round)));
+    if (round === 0) return x;
+    // The inverse of MixColumns is MixColumns after a multiplication by 4 y^2 + 5.
+    const once = f.hold(xor(x, double(f, double(f, f.hold(xor(x, rotate(x, 2)))))));
+    block = mix(f, once, double(f, once));
+  }
+}

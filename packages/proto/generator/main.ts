@@ -1,0 +1,24 @@
+// Assembles the relay ciphers into src/crypto/binary.ts.
+import { writeFileSync } from "node:fs";
+import loadWabt from "wabt";
+import { expandKeys, keystream } from "./aes.js";
+import { cgo, mask } from "./cgo.js";
+import { polyval } from "./polyval.js";
+import { sha1 } from "./sha1.js";
+import { LAYOUT, moduleText } from "./wat.js";
+
+const functions = [expandKeys, keystream, polyval, sha1, mask, ...cgo];
+const parsed = (await loadWabt()).parseWat("ciphers.wat", moduleText(functions));
+parsed.validate();
+const signatures = functions.map((f) => `${f.name}(${f.params.map((name) => `${name}: number`).join(", ")}): void;`);
+const addresses = Object.entries(LAYOUT).map(([name, address]) => `export const ${name} = ${address};`);
+writeFileSync(
+  new URL("../src/crypto/binary.ts", import.meta.url),
+  `// Written by ../../generator/main.ts.
+export interface Operations {
+  ${signatures.join("\n  ")}
+}
+${addresses.join("\n")}
+export const BINARY: string = "${Buffer.from(parsed.toBinary({}).buffer).toString("base64")}";
+`,
+);

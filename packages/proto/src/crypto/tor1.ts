@@ -1,0 +1,128 @@
+// The original relay encryption: AES-CTR, and four bytes of a running digest in each cell (tor-spec §6.1).
+import { fromHex } from "@onionwire/bytes";
+import { CELL_BODY_BYTES } from "@onionwire/cell";
+import { aesCtr, type Cipher, createHasher, type Hasher } from "@onionwire/llcrypto";
+import { CELL, KEYSTREAM, SHA_INPUT, SHA_STATE, TAG } from "./binary.js";
+import { cell, type Layer, loadWorkspace, memory, ops } from "./workspace.js";
+
+const RECOGNIZED = 1;
+const DIGEST = 5;
+/** A call to the platform's AES costs as much as several cells, so a busy layer gets keystream ahead of need. */
+const MOST_CELLS_AHEAD = 64;
+let zeros: Uint8Array | undefined;
+
+interface RunningDigest {
+  /** Writes to TAG the digest of everything so far and the cell. */
+  peek(): void;
+  /** Makes the cell of the last `peek` part of everything so far. */
+  commit(): void;
+}
+
+/** A saved SHA-1 is the workspace from its chaining value to the end of the unfinished block. */
+const SAVED_BYTES = SHA_INPUT + 64 - SHA_STATE;
+let loadedSha: Uint8Array | undefined;
+
+class RunningSha1 implements RunningDigest {
+  #saved = new Uint8Array(SAVED_BYTES);
+  #peeked = new Uint8Array(SAVED_BYTES);
+  #length: number;
+
+  constructor(seed: Uint8Array) {
+    loadedSha ??= memory.subarray(SHA_STATE, SHA_STATE + SAVED_BYTES);
+    this.#saved.set(fromHex("67452301efcdab8998badcfe10325476c3d2e1f0"));
+    this.#saved.set(seed, SHA_INPUT - SHA_STATE);
+    this.#length = seed.length;
+  }
+
+  peek(): void {
+    const filled = (this.#length % 64) + CELL_BODY_BYTES;
+    const rest = filled & 63;
+    memory.set(this.#saved, SHA_STATE);
+    memory.set(cell, SHA_INPUT + filled - CELL_BODY_BYTES);
+    ops.sha1(SHA_INPUT, filled >> 6);
+    memory.copyWithin(SHA_INPUT, SHA_INPUT + filled - rest, SHA_INPUT + filled);
+    this.#peeked.set(loadedSha!);
+
+    const end = SHA_INPUT + (rest < 56 ? 64 : 128);
+    memory.fill(0, SHA_INPUT + rest, end)[SHA_INPUT + rest] = 0x80;
+    for (let at = end - 1, bits = 8 * (this.#length + CELL_BODY_BYTES); bits > 0; bits = Math.floor(bits / 256))
+      memory[at--] = bits;
+    ops.sha1(SHA_INPUT, (end - SHA_INPUT) >> 6);
+    memory.copyWithin(TAG, SHA_STATE, SHA_STATE + 20);
+  }
+
+  commit(): void {
+    const old = this.#saved;
+    this.#saved = this.#peeked;
+    this.#peeked = old;
+    this.#length += CELL_BODY_BYTES;
+  }
+}
+
+class RunningSha3 implements RunningDigest {
+  #saved: Hasher;
+  #peeked: Hasher;
+
+  constructor(seed: Uint8Array) {
+    this.#saved = this.#peeked = createHasher("sha3-256").update(seed);
+  }
+
+  peek(): void {
+    this.#peeked = this.#saved.copy().update(cell);
+    memory.set(this.#peeked.copy().digest(), TAG);
+  }
+
+  commit(): void {
+    this.#saved = this.#peeked;
+  }
+}
+
+const wordAt = (at: number): number =>
+  memory[at]! | (memory[at + 1]! << 8) | (memory[at + 2]! << 16) | (memory[at + 3]! << 24);
+
+function setDigest(word: number): void {
+  for (let i = 0; i < 4; i++) cell[DIGEST + i] = word >> (8 * i);
+}
+
+export class Tor1Layer implements Layer {
+  readonly #cipher: Cipher;
+  readonly #digest: RunningDigest;
+  #keystream: Uint8Array = new Uint8Array(0);
+  #used = 0;
+
+  /** A 20-byte seed means SHA-1. Onion services use 32 bytes, SHA3-256 and AES-256. */
+  constructor(digestSeed: Uint8Array, key: Uint8Array) {
+    loadWorkspace();
+    this.#cipher = aesCtr(key);
+    this.#digest = digestSeed.length === 20 ? new RunningSha1(digestSeed) : new RunningSha3(digestSeed);
+  }
+
+  originate(): void {
+    this.#digest.peek();
+    this.#digest.commit();
+    setDigest(wordAt(TAG));
+    this.wrap();
+  }
+
+  wrap(): void {
+    if (this.#used === this.#keystream.length) {
+      zeros ??= new Uint8Array(MOST_CELLS_AHEAD * CELL_BODY_BYTES);
+      this.#keystream = this.#cipher.update(zeros.subarray(0, 2 * this.#used || CELL_BODY_BYTES));
+      this.#used = 0;
+    }
+    memory.set(this.#keystream.subarray(this.#used, (this.#used += CELL_BODY_BYTES)), KEYSTREAM);
+    ops.mask(CELL);
+  }
+
+  unwrap(): boolean {
+    this.wrap();
+    if ((cell[RECOGNIZED]! | cell[RECOGNIZED + 1]!) !== 0) return false;
+    const claimed = wordAt(CELL + DIGEST);
+    setDigest(0);
+    this.#digest.peek();
+    setDigest(claimed);
+    if (claimed !== wordAt(TAG)) return false;
+    this.#digest.commit();
+    return true;
+  }
+}
