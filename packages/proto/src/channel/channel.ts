@@ -1,0 +1,123 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import type { RelayIdentities } from "@onionwire/cell";
+import type { RelayLocation } from "@onionwire/linkspec";
+import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
+import { type Clock, systemClock } from "../clock.js";
+import { asProtoError, misuse, ProtoError } from "../error.js";
+import { MemoryQuota } from "../memory.js";
+import { bounded, DEFAULT_TIMEOUT, type WaitOptions } from "../wait.js";
+import type { RelayKeys } from "./credentials.js";
+import { initiate } from "./handshake.js";
+import { Link } from "./link.js";
+import type { Connector, Transport } from "./transport.js";
+
+/** What protocol logic takes from its surroundings. */
+export interface Environment {
+  clock?: Clock | undefined;
+  random?: RandomSource | undefined;
+  /** Shared by all the circuits that are made with it. */
+  quota?: MemoryQuota | undefined;
+}
+
+/** Settings of {@link Channel.open} and {@link Channel.connect}. */
+export interface ChannelOptions extends Environment, WaitOptions {
+  /** @internal A relay proves who it is, and takes circuits, on the channels that it opens too. */
+  relay?: { keys: RelayKeys; serve(link: Link): void } | undefined;
+}
+
+/** A connection to a relay that has proved who it is. Circuits share it. */
+export class Channel implements Disposable {
+  /** @internal */
+  readonly link: Link;
+  readonly peer: RelayIdentities;
+  /** Milliseconds by which our clock is at least ahead of the relay's; negative if behind, and 0 if they may agree. */
+  readonly clockSkew: number;
+  readonly quota: MemoryQuota;
+
+  private constructor(link: Link, clockSkew: number, quota: MemoryQuota) {
+    this.link = link;
+    this.peer = link.peer!;
+    this.clockSkew = clockSkew;
+    this.quota = quota;
+  }
+
+  /** Runs the link handshake. An identity that `expected` leaves out is learnt instead of checked. */
+  static async open(
+    transport: Transport,
+    expected: Partial<RelayLocation>,
+    options: ChannelOptions = {},
+  ): Promise<Channel> {
+    const { clock = systemClock, random = randomBytes, quota = new MemoryQuota(), relay } = options;
+    const link = new Link(transport, clock, random, true, (steps) => initiate(steps, expected, relay?.keys));
+    relay?.serve(link);
+    try {
+      const { clockSkew = 0 } = await bounded(link.opened.promise, "the link handshake", clock, options);
+      return new Channel(link, clockSkew, quota);
+    } catch (error) {
+      link.close(asProtoError(error, "Closed"));
+      throw error;
+    }
+  }
+
+  /** Tries the relay's addresses in order. Each gets its share of the timeout. */
+  static async connect(connector: Connector, target: RelayLocation, options: ChannelOptions = {}): Promise<Channel> {
+    const { clock = systemClock, timeout = DEFAULT_TIMEOUT, signal } = options;
+    if (typeof connector !== "function") throw misuse("expected a connector, such as connectTls");
+    const deadline = clock.now() + timeout;
+    const left = (): number => Math.max(0, Math.round(deadline - clock.now()));
+    let failure: unknown = misuse("the relay has no address");
+    for (const [i, address] of target.addresses.entries()) {
+      signal?.throwIfAborted();
+      const attempt = new AbortController();
+      const connecting = (async () => connector(address, { signal: attempt.signal }))();
+      let transport: Transport;
+      try {
+        const share = Math.ceil(left() / (target.addresses.length - i));
+        transport = await bounded(connecting, `a connection to ${address.toString()}`, clock, {
+          timeout: share,
+          signal,
+        });
+      } catch (error) {
+        attempt.abort();
+        connecting.then(
+          (late) => late.close(),
+          () => {},
+        );
+        signal?.throwIfAborted();
+        failure = asProtoError(error, "ConnectFailed", `cannot connect to ${address.toString()}`);
+        continue;
+      }
+      return Channel.open(transport, target, { ...options, timeout: left() });
+    }
+    throw failure;
+  }
+
+  get linkVersion(): 4 | 5 {
+    return this.link.version;
+  }
+
+  get circuitCount(): number {
+    return this.link.ports.size;
+  }
+
+  get isClosing(): boolean {
+    return this.link.closeReason !== undefined;
+  }
+
+  /** Closes the transport, and with it every circuit. */
+  close(): void {
+    this.link.close(new ProtoError("ChannelClosed", "the channel was closed"));
+  }
+
+  /** Resolves to why the channel closed. It has no timeout unless given one. */
+  waitForClose(options?: WaitOptions): Promise<ProtoError> {
+    return bounded(this.link.closed.promise, "the channel to close", this.link.clock, {
+      timeout: Infinity,
+      ...options,
+    });
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}

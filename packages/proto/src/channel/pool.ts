@@ -1,0 +1,70 @@
+import type { RelayIdentities } from "@onionwire/cell";
+import type { RelayLocation } from "@onionwire/linkspec";
+import { systemClock } from "../clock.js";
+import { ProtoError } from "../error.js";
+import { bounded, type WaitOptions } from "../wait.js";
+import { Channel, type ChannelOptions } from "./channel.js";
+import type { Connector } from "./transport.js";
+
+const IDLE_MILLISECONDS = 180_000;
+
+/** Whether a relay has every identity that `wanted` names, and that is at least one. */
+export function isRelay(relay: RelayIdentities, { fingerprint, ed25519Identity }: Partial<RelayLocation>): boolean {
+  if (!fingerprint && !ed25519Identity) return false;
+  return (fingerprint?.equals(relay.fingerprint) ?? true) && (ed25519Identity?.equals(relay.ed25519Identity) ?? true);
+}
+
+/** One channel to each relay, opened on demand and closed once it has gone unused for a while. */
+export class ChannelPool {
+  /** With whether each was asked for since it was last looked at. */
+  readonly #open = new Map<Channel, boolean>();
+  readonly #opening = new Map<string, Promise<Channel>>();
+  readonly #closing = new AbortController();
+
+  constructor(
+    private readonly connector: Connector,
+    private readonly options: ChannelOptions,
+  ) {}
+
+  async get(target: RelayLocation, options?: WaitOptions): Promise<Channel> {
+    this.#closing.signal.throwIfAborted();
+    for (const channel of this.#open.keys()) {
+      if (channel.isClosing || !isRelay(channel.peer, target)) continue;
+      this.#open.set(channel, true);
+      return channel;
+    }
+    const key = [target.fingerprint, target.ed25519Identity, ...target.addresses].join(" ");
+    let opening = this.#opening.get(key);
+    if (!opening) this.#opening.set(key, (opening = this.#connect(target).finally(() => this.#opening.delete(key))));
+    return bounded(
+      opening,
+      `a channel to ${target.addresses.join(" or ")}`,
+      this.options.clock ?? systemClock,
+      options,
+    );
+  }
+
+  close(): void {
+    this.#closing.abort(new ProtoError("ChannelClosed", "the channel was closed"));
+    for (const channel of this.#open.keys()) channel.close();
+  }
+
+  async #connect(target: RelayLocation): Promise<Channel> {
+    // A signal of its own, as Node warns of a leak when one signal has many listeners.
+    const channel = await Channel.connect(this.connector, target, {
+      ...this.options,
+      signal: AbortSignal.any([this.#closing.signal]),
+    });
+    if (this.#closing.signal.aborted) channel.close();
+    let cancel: () => void;
+    const watch = (): void => {
+      if (!this.#open.get(channel) && channel.circuitCount === 0) return channel.close();
+      this.#open.set(channel, channel.circuitCount > 0);
+      cancel = channel.link.clock.after(IDLE_MILLISECONDS, watch, { background: true });
+    };
+    this.#open.set(channel, true);
+    watch();
+    void channel.link.closed.promise.then(() => (cancel(), this.#open.delete(channel)));
+    return channel;
+  }
+}

@@ -1,0 +1,95 @@
+import { connect, createServer, type TLSSocket } from "node:tls";
+import { generateKeyPair, X509Certificate } from "node:crypto";
+import { promisify } from "node:util";
+import type { AddressInfo, Socket } from "node:net";
+import { SocketAddress, tryParseIp } from "@onionwire/bytes";
+import { RsaPrivateKey } from "@onionwire/llcrypto";
+import { x509For } from "../channel/credentials.js";
+import type { Connector, Transport } from "../channel/transport.js";
+import { asProtoError, misuse } from "../error.js";
+import type { CircuitTarget } from "../handshake/negotiate.js";
+import type { RelayServer } from "../relay/server.js";
+import { DEFAULT_TIMEOUT } from "../wait.js";
+
+/** TLS finishes each write on a later turn, so Node's own 16 KiB would make every burst look like congestion. */
+const MOST_UNWRITTEN = 256 * 1024;
+
+function transportOf(socket: TLSSocket, serverCertificate: Uint8Array): Transport {
+  let failure: unknown;
+  socket.setNoDelay(true).setKeepAlive(true, 60_000);
+  socket.on("error", (error: Error) => (failure = error));
+  return {
+    serverCertificate,
+    remoteAddress: tryParseIp(socket.remoteAddress ?? ""),
+    exportKeyingMaterial: (length, label, context) => socket.exportKeyingMaterial(length, label, Buffer.from(context)),
+    start(events) {
+      if (socket.closed) return queueMicrotask(() => events.close(failure));
+      socket.on("data", (bytes: Uint8Array) => events.data(bytes));
+      socket.on("drain", () => events.drain());
+      socket.on("end", () => events.close());
+      socket.on("close", () => events.close(failure));
+    },
+    write: (bytes) => socket.write(bytes) || socket.writableLength < MOST_UNWRITTEN,
+    close: () => void socket.destroy(),
+  };
+}
+
+/** Connects with `node:tls`. The certificate is not judged here: the link handshake ties it to the relay's identity. */
+export const connectTls: Connector = ({ address, port }, { signal }) =>
+  new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const socket = connect({ host: address.toString(), port, rejectUnauthorized: false, minVersion: "TLSv1.2" });
+    const abort = (): void => void socket.destroy(signal.reason as Error);
+    signal.addEventListener("abort", abort);
+    socket.once("error", reject).once("secureConnect", () => {
+      signal.removeEventListener("abort", abort);
+      const certificate = socket.getPeerX509Certificate();
+      if (certificate) resolve(transportOf(socket, certificate.raw));
+      else socket.destroy(new Error("the server has no TLS certificate"));
+    });
+  });
+
+/** A relay's open port. */
+export interface RelayListener {
+  readonly address: SocketAddress;
+  /** What a client needs to make the relay a hop. */
+  readonly target: CircuitTarget;
+  /** Stops listening, and closes the connections that came this way. */
+  close(): Promise<void>;
+}
+
+/** Serves a relay over `node:tls`. There is no default host; port 0 takes any that is free. */
+export async function listenTls(
+  relay: RelayServer,
+  { host, port }: { host: string; port: number },
+): Promise<RelayListener> {
+  const ip = typeof host === "string" ? tryParseIp(host) : undefined;
+  if (!ip) throw misuse("a relay needs an IP address to listen on, such as 127.0.0.1");
+  const { privateKey } = await promisify(generateKeyPair)("rsa", { modulusLength: 2048 });
+  const key = RsaPrivateKey.fromDer(privateKey.export({ type: "pkcs1", format: "der" }));
+  const certificate = x509For(key, new Date());
+  const settings = {
+    key: key.toPem(),
+    cert: new X509Certificate(certificate).toString(),
+    handshakeTimeout: DEFAULT_TIMEOUT,
+  };
+  const server = createServer(
+    settings,
+    (socket) => void relay.accept(transportOf(socket, certificate)).catch(() => {}),
+  );
+  const sockets = new Set<Socket>();
+  server.on("connection", (socket: Socket) => sockets.add(socket.once("close", () => sockets.delete(socket))));
+  server.on("tlsClientError", (_, socket) => socket.destroy());
+  await new Promise<void>((resolve, reject) => server.on("error", reject).listen({ host, port }, resolve)).catch(
+    (error: unknown) => {
+      throw asProtoError(error, "ConnectFailed", `cannot listen on ${host} port ${port}`);
+    },
+  );
+  const address = new SocketAddress(ip, (server.address() as AddressInfo).port);
+  const close = (): Promise<void> =>
+    new Promise((resolve) => {
+      server.close(() => resolve());
+      for (const socket of sockets) socket.destroy();
+    });
+  return { address, target: relay.target(address), close };
+}

@@ -1,0 +1,61 @@
+/** First in, first out. An array's `shift` takes linear time once the array is long. */
+export class Queue<T> {
+  #items: (T | undefined)[] = [];
+  #head = 0;
+
+  get length(): number {
+    return this.#items.length - this.#head;
+  }
+
+  get first(): T | undefined {
+    return this.#items[this.#head];
+  }
+
+  push(item: T): void {
+    this.#items.push(item);
+  }
+
+  shift(): T | undefined {
+    if (this.length === 0) return undefined;
+    const item = this.#items[this.#head];
+    this.#items[this.#head++] = undefined;
+    if (this.#head >= 64 && this.#head >= this.length) {
+      this.#items = this.#items.slice(this.#head);
+      this.#head = 0;
+    }
+    return item;
+  }
+}
+
+const LARGEST_SLAB = 65_536;
+
+/** Bytes packed into slabs, which are only ever appended to, so that views of them stay true. */
+export class ByteQueue {
+  length = 0;
+  readonly #full = new Queue<{ bytes: Uint8Array }>();
+  #slab = new Uint8Array(0);
+  #start = 0;
+  #end = 0;
+
+  push(bytes: Uint8Array): void {
+    if (this.#slab.length - this.#end < bytes.length) {
+      if (this.#end > this.#start) this.#full.push({ bytes: this.#slab.subarray(this.#start, this.#end) });
+      this.#slab = new Uint8Array(Math.max(bytes.length, Math.min(LARGEST_SLAB, 4 * this.#end)));
+      this.#start = this.#end = 0;
+    }
+    this.#slab.set(bytes, this.#end);
+    this.#end += bytes.length;
+    this.length += bytes.length;
+  }
+
+  /** Up to `most` bytes from the front: as many as lie side by side. */
+  take(most: number): Uint8Array {
+    const { first } = this.#full;
+    let bytes: Uint8Array;
+    if (!first) bytes = this.#slab.subarray(this.#start, (this.#start = Math.min(this.#end, this.#start + most)));
+    else if (first.bytes.length <= most) bytes = this.#full.shift()!.bytes;
+    else [bytes, first.bytes] = [first.bytes.subarray(0, most), first.bytes.subarray(most)];
+    this.length -= bytes.length;
+    return bytes;
+  }
+}
