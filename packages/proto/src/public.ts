@@ -3,6 +3,35 @@
  *
  * @module
  */
+export { Channel, type ChannelOptions, type Environment } from "./channel/channel.js";
+export { generateRelayKeys, type RelayKeys } from "./channel/credentials.js";
+export {
+  type Connector,
+  streamTransport,
+  type TlsSession,
+  type Transport,
+  type TransportEvents,
+} from "./channel/transport.js";
+export {
+  type CircuitOptions,
+  ClientCirc,
+  type ExtendOptions,
+  type Hop,
+  type HopStatistics,
+  type VirtualHopOptions,
+} from "./circuit/client-circ.js";
+export type { PaddingOptions } from "./circuit/padder.js";
+export { type BeginOptions, Tunnel } from "./circuit/tunnel.js";
 export { type Clock, SimulatedClock, systemClock } from "./clock.js";
+export { type ConfluxOptions, ConfluxTunnel, type LegResult } from "./conflux/tunnel.js";
+export type { RelayCipher } from "./crypto/hop.js";
 export { ProtoError, type ProtoErrorCode } from "./error.js";
+export { CIRCUIT_PARAMETERS, type NetworkParameters } from "./flow/parameters.js";
+export { hsNtorClient, type HsNtorContext, hsNtorService } from "./handshake/hs-ntor.js";
+export type { CircuitTarget, HopChoices } from "./handshake/negotiate.js";
+export { type MemoryAccount, MemoryQuota } from "./memory.js";
+export { RelayCircuit } from "./relay/circuit.js";
+export { RelayServer, type RelayServerOptions } from "./relay/server.js";
+export { DataStream, type StreamOptions } from "./stream/data-stream.js";
+export type { IncomingStream } from "./stream/incoming.js";
 export type { WaitOptions } from "./wait.js";

@@ -1,0 +1,332 @@
+import { isBytes } from "@onionwire/bytes";
+import type { Extended2Message, RelayCommand, RelayFormat, RelayMessage, RelayMessageOf } from "@onionwire/cell";
+import { isForStream } from "@onionwire/cell";
+import { linkSpecifiersOf, type LinkSpecifier, type RelayLocation } from "@onionwire/linkspec";
+import type { Channel } from "../channel/channel.js";
+import { isRelay } from "../channel/pool.js";
+import type { Clock } from "../clock.js";
+import { hopCrypto, type RelayCipher } from "../crypto/hop.js";
+import { asProtoError, misuse, ProtoError } from "../error.js";
+import { defaultParameters, type NetworkParameters } from "../flow/parameters.js";
+import { hsKeys } from "../handshake/hs-ntor.js";
+import {
+  type Agreement,
+  type CircuitTarget,
+  type HopChoices,
+  isFairIncrement,
+  offer,
+  type Offer,
+} from "../handshake/negotiate.js";
+import type { MemoryAccount } from "../memory.js";
+import type { IncomingStream } from "../stream/incoming.js";
+import type { StreamTable } from "../stream/table.js";
+import { bounded, type WaitOptions } from "../wait.js";
+import { checkedCopy, Endpoint } from "./endpoint.js";
+import { Padder, type PaddingOptions } from "./padder.js";
+import { ClientReactor } from "./reactor.js";
+import { Tunnel } from "./tunnel.js";
+
+/** One hop of a circuit, and what was agreed with it. */
+export interface Hop {
+  /** Undefined for a virtual hop. */
+  readonly relay: RelayLocation | undefined;
+  readonly handshake: "fast" | "ntor" | "ntor-v3" | "hs-ntor";
+  readonly cipher: RelayCipher;
+  readonly congestionControl: boolean;
+}
+
+/** How the flow of data with one hop stands. Counts are of DATA cells. */
+export interface HopStatistics {
+  readonly sent: number;
+  readonly received: number;
+  readonly inFlight: number;
+  readonly window: number;
+  /** Smoothed, in milliseconds. Only congestion control measures it, and only while sending. */
+  readonly roundTrip: number | undefined;
+}
+
+/** Settings of a circuit. */
+export interface CircuitOptions {
+  parameters?: NetworkParameters | undefined;
+}
+
+/** Settings of a new hop. */
+export interface ExtendOptions extends HopChoices, WaitOptions {
+  /** Sent as they are, in place of those made from the target. An onion descriptor's must be. */
+  linkSpecifiers?: readonly LinkSpecifier[] | undefined;
+}
+
+/** Settings of a virtual hop. */
+export interface VirtualHopOptions {
+  /** Turns congestion control on, with the increment from the service's descriptor. */
+  sendmeIncrement?: number | undefined;
+  /** Makes this the service's end, which is handed the streams that the client begins. */
+  onStream?: ((request: IncomingStream) => unknown) | undefined;
+}
+
+const RELAY_EARLY_BUDGET = 8;
+
+/** A circuit that we build. Hops count from 0, and wherever one can be named the default is the last. */
+export class ClientCirc extends Tunnel {
+  readonly channel: Channel;
+  /** @internal */
+  readonly reactor: ClientReactor;
+  /** @internal Set while it is a conflux leg. */
+  isLeg = false;
+  readonly #path: Hop[] = [];
+  #relayEarlyLeft = RELAY_EARLY_BUDGET;
+  #isExtending = false;
+
+  /** Takes a circuit id on the channel. The circuit is pending until {@link createFirstHop} has finished. */
+  constructor(channel: Channel, { parameters = defaultParameters }: CircuitOptions = {}) {
+    super();
+    this.channel = channel;
+    this.reactor = new ClientReactor(channel.link, channel.quota, parameters);
+  }
+
+  /** Builds a whole circuit. The first relay is the channel's, and the timeout is for each hop. */
+  static async build(
+    channel: Channel,
+    path: readonly CircuitTarget[],
+    options: CircuitOptions & HopChoices & WaitOptions = {},
+  ): Promise<ClientCirc> {
+    const circuit = new ClientCirc(channel, options);
+    try {
+      await circuit.createFirstHop(path[0], options);
+      const later = options.handshake === "fast" ? { ...options, handshake: undefined } : options;
+      for (const relay of path.slice(1)) await circuit.extend(relay, later);
+      return circuit;
+    } catch (error) {
+      circuit.terminate();
+      throw error;
+    }
+  }
+
+  get state(): "pending" | "open" | "closed" {
+    return this.isClosing ? "closed" : this.#path.length === 0 ? "pending" : "open";
+  }
+
+  get closeReason(): ProtoError | undefined {
+    return this.reactor.closeReason;
+  }
+
+  /** The hops so far. It does not change when the circuit is extended later. */
+  get path(): readonly Hop[] {
+    return [...this.#path];
+  }
+
+  get hopCount(): number {
+    return this.#path.length;
+  }
+
+  get firstHop(): RelayLocation | undefined {
+    return this.#path[0]?.relay;
+  }
+
+  /** Undefined if the last hop is virtual. */
+  get lastHop(): RelayLocation | undefined {
+    return this.#path.at(-1)?.relay;
+  }
+
+  /** {@link Channel.clockSkew} of the first hop. */
+  get firstHopClockSkew(): number {
+    return this.channel.clockSkew;
+  }
+
+  /** How many more times it can be extended. */
+  get relayEarlyLeft(): number {
+    return this.#relayEarlyLeft;
+  }
+
+  get memory(): MemoryAccount {
+    return { used: this.reactor.account.used };
+  }
+
+  /** Makes the channel's relay the first hop. Without a target, whose onion key is needed, that is by CREATE_FAST. */
+  async createFirstHop(target?: CircuitTarget, options: HopChoices & WaitOptions = {}): Promise<void> {
+    const { reactor, channel } = this;
+    this.#requireIdle(options);
+    if (this.#path.length > 0) throw misuse("the circuit has its first hop already");
+    if (target && !isRelay(channel.peer, target))
+      throw new ProtoError(
+        "WrongIdentity",
+        `the channel is to ${channel.peer.fingerprint.toString()}, which is not the first hop`,
+      );
+    const offered = offer(target, options, reactor.parameters, reactor.link.random);
+    const [circId, handshake] = [reactor.id, offered.request];
+    const reply =
+      offered.handshake === "fast"
+        ? reactor.create({ circId, command: "CREATE_FAST", handshake }, "CREATED_FAST")
+        : reactor.create({ circId, command: "CREATE2", handshakeType: typeOf(offered), handshake }, "CREATED2");
+    await this.#finishHop(target ?? { addresses: [], ...channel.peer }, offered, reply, options);
+  }
+
+  /** Adds a hop. If that fails on the way, the circuit is closed, since nobody can say how long it then is. */
+  async extend(target: CircuitTarget, options: ExtendOptions = {}): Promise<void> {
+    const { reactor } = this;
+    const last = this.#requireExtensible(options);
+    if (options.handshake === "fast" || !target)
+      throw misuse("a hop after the first needs a relay, and ntor or ntor-v3");
+    if (this.#relayEarlyLeft === 0)
+      throw new ProtoError("LimitExceeded", `a circuit can be extended only ${RELAY_EARLY_BUDGET} times`);
+    const offered = offer(target, options, reactor.parameters, reactor.link.random);
+    const linkSpecifiers = [...(options.linkSpecifiers ?? linkSpecifiersOf(target))];
+    const message = checkedCopy(
+      { streamId: 0, command: "EXTEND2", linkSpecifiers, handshakeType: typeOf(offered), handshake: offered.request },
+      last.crypto.format,
+    );
+    const { reply } = reactor.expect(this.#path.length - 1, ["EXTENDED2"]);
+    this.#relayEarlyLeft--;
+    last.send(message);
+    await this.#finishHop(
+      target,
+      offered,
+      reply.then((extended) => (extended as Extended2Message).handshake),
+      options,
+    );
+  }
+
+  /** Adds the layer that a client and an onion service share, from an hs-ntor key seed. Nothing extends after it. */
+  extendVirtual(keySeed: Uint8Array, { sendmeIncrement, onStream }: VirtualHopOptions = {}): void {
+    this.#requireExtensible({});
+    if (!isBytes(keySeed) || keySeed.length !== 32) throw misuse("a key seed has 32 bytes");
+    if (sendmeIncrement !== undefined && !isFairIncrement(sendmeIncrement, this.reactor.parameters))
+      throw new ProtoError("Unsupported", `a SENDME every ${sendmeIncrement} cells is unlike the consensus`);
+    this.#addHop(undefined, "hs-ntor", {
+      crypto: hopCrypto("tor1-onion", hsKeys(keySeed), !onStream),
+      sendmeIncrement,
+    });
+    this.reactor.hops.at(-1)!.streams.onIncoming = onStream;
+  }
+
+  /** The secret that only we and that hop know, which ESTABLISH_INTRO proves. Undefined if there is no such hop. */
+  bindingKey(hop: number = this.#path.length - 1): Uint8Array | undefined {
+    return this.reactor.hops[hop]?.crypto.binding.slice();
+  }
+
+  statistics(hop: number = this.#path.length - 1): HopStatistics | undefined {
+    const window = this.reactor.hops[hop]?.window;
+    return (
+      window && {
+        sent: window.sent,
+        received: window.received,
+        inFlight: window.inFlight,
+        window: window.size,
+        roundTrip: window.vegas?.roundTrip,
+      }
+    );
+  }
+
+  /** Queues a message that the circuit does not send by itself, such as ESTABLISH_RENDEZVOUS or DROP. */
+  send(message: RelayMessage, { hop }: { hop?: number } = {}): void {
+    const endpoint = this.#endpoint(hop);
+    if (isForStream(message.command) || /^(SENDME|EXTEND|CONFLUX)/.test(message.command))
+      throw misuse(`only the circuit itself sends ${message.command}`);
+    endpoint.send(checkedCopy(message, endpoint.crypto.format));
+  }
+
+  /** Waits for a message. Call it before the message can come: one that nobody waits for closes the circuit. */
+  async receive<Name extends RelayCommand>(
+    command: Name | readonly Name[],
+    options: WaitOptions & { hop?: number } = {},
+  ): Promise<RelayMessageOf<Name>> {
+    const commands: readonly string[] = typeof command === "string" ? [command] : command;
+    const expected = this.reactor.expect(this.reactor.hops.indexOf(this.#endpoint(options.hop)), commands);
+    try {
+      return (await bounded(
+        expected.reply,
+        commands.join(" or "),
+        this.reactor.link.clock,
+        options,
+      )) as RelayMessageOf<Name>;
+    } finally {
+      expected.cancel();
+    }
+  }
+
+  /** Installs padding machines at a hop, in place of any that were there, or removes them. */
+  setPadding(padding: PaddingOptions | undefined, { hop }: { hop?: number } = {}): void {
+    const { reactor } = this;
+    const index = reactor.hops.indexOf(this.#endpoint(hop));
+    const padder = padding && new Padder(padding, reactor.link.clock, reactor.link.random, () => reactor.wake());
+    reactor.padders[index]?.stop();
+    reactor.padders[index] = padder;
+    reactor.wake();
+  }
+
+  terminate(): void {
+    this.reactor.fail(new ProtoError("Closed", "the circuit was terminated"));
+  }
+
+  /** @internal */
+  protected get shared(): { clock: Clock; closed: Promise<ProtoError>; tables: readonly StreamTable[] } {
+    const { link, closed, hops } = this.reactor;
+    return { clock: link.clock, closed: closed.promise, tables: hops.map((hop) => hop.streams) };
+  }
+
+  /** @internal */
+  protected lastStreams(): { table: StreamTable; format: RelayFormat } {
+    const { streams, crypto } = this.#endpoint(undefined);
+    if (this.isLeg) throw misuse("the circuit is a conflux leg, so begin streams on its tunnel");
+    if (streams.onIncoming) throw misuse("the service's end of a circuit begins no streams");
+    return { table: streams, format: crypto.format };
+  }
+
+  #endpoint(hop: number = this.#path.length - 1): Endpoint {
+    if (this.closeReason) throw this.closeReason;
+    const endpoint = this.reactor.hops[hop];
+    if (!endpoint)
+      throw misuse(
+        this.#path.length === 0 ? "the circuit is pending: it has no first hop yet" : `the circuit has no hop ${hop}`,
+      );
+    return endpoint;
+  }
+
+  #requireIdle({ signal }: WaitOptions): void {
+    signal?.throwIfAborted();
+    if (this.closeReason) throw this.closeReason;
+    if (this.#isExtending) throw misuse("the circuit is being extended already");
+  }
+
+  #requireExtensible(options: WaitOptions): Endpoint {
+    this.#requireIdle(options);
+    const last = this.#endpoint();
+    if (!this.lastHop || this.isLeg)
+      throw misuse(`nothing extends ${this.isLeg ? "a conflux leg" : "after a virtual hop"}`);
+    return last;
+  }
+
+  async #finishHop(
+    relay: RelayLocation,
+    offered: Offer,
+    reply: Promise<Uint8Array>,
+    options: WaitOptions,
+  ): Promise<void> {
+    this.#isExtending = true;
+    try {
+      const what = `hop ${this.#path.length} (${relay.fingerprint?.toString() ?? relay.addresses.join(", ")})`;
+      const agreement = offered.finish(await bounded(reply, what, this.reactor.link.clock, options));
+      if (this.closeReason) throw this.closeReason;
+      this.#addHop(relay, offered.handshake, agreement);
+    } catch (error) {
+      this.reactor.fail(asProtoError(error, "Closed"));
+      throw error;
+    } finally {
+      this.#isExtending = false;
+    }
+  }
+
+  #addHop(relay: RelayLocation | undefined, handshake: Hop["handshake"], agreement: Agreement): void {
+    this.reactor.hops.push(new Endpoint(this.reactor, agreement, true));
+    this.#path.push(
+      Object.freeze({
+        relay,
+        handshake,
+        cipher: agreement.crypto.cipher,
+        congestionControl: agreement.sendmeIncrement !== undefined,
+      }),
+    );
+  }
+}
+
+const typeOf = ({ handshake }: Offer): "NTOR" | "NTOR_V3" => (handshake === "ntor" ? "NTOR" : "NTOR_V3");

@@ -1,0 +1,137 @@
+// One end of the conversation between a client and one hop. Both sides of a circuit are built from it.
+import {
+  CELL_BODY_BYTES,
+  decodeRelayCell,
+  isForStream,
+  maxRelayData,
+  type RelayFormat,
+  type RelayMessage,
+  writeRelayCell,
+} from "@onionwire/cell";
+import type { RandomSource } from "@onionwire/llcrypto";
+import type { Link } from "../channel/link.js";
+import type { HopCrypto } from "../crypto/hop.js";
+import { cell, lastTag } from "../crypto/workspace.js";
+import { asProtoError, violation } from "../error.js";
+import type { NetworkParameters } from "../flow/parameters.js";
+import { StreamSwitch, StreamWindow } from "../flow/stream.js";
+import { CircuitWindow } from "../flow/window.js";
+import type { Agreement } from "../handshake/negotiate.js";
+import type { Account } from "../memory.js";
+import { Queue } from "../queue.js";
+import { StreamTable } from "../stream/table.js";
+
+/** Where an endpoint's stream messages come from and go to: its own streams, or a conflux set's. */
+export interface StreamRoute {
+  next(room: number): RelayMessage | undefined;
+  receive(message: RelayMessage): void;
+}
+
+export interface EndpointHost {
+  readonly link: Link;
+  readonly account: Account;
+  readonly parameters: NetworkParameters;
+  wake(): void;
+}
+
+/** One cell in each increment leaves this much room for random padding, so that no SENDME can be guessed. */
+const UNPREDICTABLE_BYTES = 20;
+const POOL_BYTES = 2048;
+
+/** Refuses a message that does not fit a cell while its sender can still be told. Returns a copy of it. */
+export function checkedCopy<Message extends RelayMessage>(message: Message, format: RelayFormat): Message {
+  try {
+    const body = new Uint8Array(CELL_BODY_BYTES);
+    writeRelayCell(body, message, format);
+    return decodeRelayCell(body, { format }) as Message;
+  } catch (error) {
+    throw asProtoError(error, "InvalidArgument", `cannot send ${message.command}`);
+  }
+}
+
+export class Endpoint {
+  readonly crypto: HopCrypto;
+  readonly window: CircuitWindow;
+  readonly streams: StreamTable;
+  route: StreamRoute;
+  readonly #host: EndpointHost;
+  readonly #control = new Queue<RelayMessage>();
+  readonly #decoding: { format: RelayFormat };
+  readonly #random: RandomSource;
+  #pool: Uint8Array = new Uint8Array(0);
+
+  constructor(host: EndpointHost, { crypto, sendmeIncrement }: Agreement, isClient: boolean) {
+    const {
+      link: { clock, random },
+      parameters,
+    } = host;
+    const isOnion = crypto.cipher === "tor1-onion";
+    this.#host = host;
+    this.#random = random;
+    this.#decoding = { format: crypto.format };
+    this.crypto = crypto;
+    this.window = new CircuitWindow(parameters, clock, isOnion ? "onion" : "exit", sendmeIncrement);
+    const mostUnread = parameters.parameter(isClient || isOnion ? "cc_xoff_client" : "cc_xoff_exit") * maxRelayData(0);
+    const newFlow = sendmeIncrement ? () => new StreamSwitch(clock, mostUnread) : () => new StreamWindow();
+    const [high = 0, low = 0] = random(2);
+    this.route = this.streams = new StreamTable(clock, host.account, () => host.wake(), newFlow, (high << 8) | low);
+  }
+
+  /** Queues a message, to be sent ahead of stream data once the channel has room. */
+  send(message: RelayMessage): void {
+    this.#control.push(message);
+    this.#host.account.change(CELL_BODY_BYTES);
+    this.#host.wake();
+  }
+
+  next(): RelayMessage | undefined {
+    if (this.#control.length > 0) {
+      this.#host.account.change(-CELL_BODY_BYTES);
+      return this.#control.shift();
+    }
+    const { window } = this;
+    const reserved = window.sent % window.increment === 0 ? UNPREDICTABLE_BYTES : 0;
+    return this.route.next(window.hasRoom ? maxRelayData(this.crypto.format) - reserved : 0);
+  }
+
+  /** Puts a message in the workspace under this hop's layer. */
+  seal(message: RelayMessage, command: number): void {
+    const { crypto, window } = this;
+    cell.fill(0);
+    const padFrom = writeRelayCell(cell, message, crypto.format) + 4;
+    if (padFrom < CELL_BODY_BYTES) cell.set(this.#padding(CELL_BODY_BYTES - padFrom), padFrom);
+    crypto.sending.originate(command);
+    if (message.command === "DATA") {
+      if (window.send()) window.expect(lastTag(crypto.tagLength));
+    } else if (message.command === "SENDME" && message.streamId === 0) window.sendmeSent();
+  }
+
+  /** Deals with the cell that this hop's layer has just recognized, using `body` for its plaintext. */
+  open(body: Uint8Array): RelayMessage {
+    body.set(cell);
+    const message = decodeRelayCell(body, this.#decoding);
+    const { command, streamId } = message;
+    if (command === "DATA" && this.window.receive())
+      this.send({ streamId: 0, command: "SENDME", version: 1, tag: lastTag(this.crypto.tagLength) });
+    if (streamId !== 0 && (command === "DATA" || command === "SENDME" || isForStream(command)))
+      this.route.receive(message);
+    else if (command !== "UNKNOWN" && (streamId !== 0 || isForStream(command)))
+      throw violation(`${command} came with stream id ${streamId}`);
+    else if (command === "SENDME") {
+      this.window.takeSendme(message, this.#host.link.isFull);
+      this.streams.wakeCircuit();
+    }
+    return message;
+  }
+
+  #padding(length: number): Uint8Array {
+    if (this.#pool.length < length) this.#pool = this.#random(POOL_BYTES);
+    const bytes = this.#pool.subarray(0, length);
+    this.#pool = this.#pool.subarray(length);
+    return bytes;
+  }
+}
+
+/** Whether {@link Endpoint.open} has left a message to the circuit. */
+export const isForCircuit = ({ command, streamId }: RelayMessage): boolean =>
+  streamId === 0 && command !== "SENDME" && command !== "DROP";

@@ -1,0 +1,150 @@
+// Carries out what Maybenot machines ask for at one hop: padding, blocking and timers.
+import type { RelayMessage } from "@onionwire/cell";
+import type { RandomSource } from "@onionwire/llcrypto";
+import {
+  Framework,
+  type Machine,
+  RateLimitedFramework,
+  type TriggerAction,
+  type TriggerEvent,
+} from "@onionwire/maybenot";
+import type { Clock } from "../clock.js";
+import { misuse } from "../error.js";
+
+/** Maybenot machines for one hop. Nothing is negotiated: the other side drops the padding, and runs its own or none. */
+export interface PaddingOptions {
+  machines: readonly Machine[];
+  maxPaddingFraction?: number | undefined;
+  maxBlockingFraction?: number | undefined;
+  /** Actions beyond this rate are dropped. Default no limit. */
+  maxActionsPerSecond?: number | undefined;
+}
+
+interface Padding {
+  readonly bypass: boolean;
+  readonly replace: boolean;
+}
+
+/** Padding that falls due while this much is waiting is dropped. */
+const MOST_WAITING = 1024;
+const DROP: RelayMessage = { streamId: 0, command: "DROP" };
+
+export class Padder {
+  blocking: { until: number; bypassable: boolean; cancel: () => void } | undefined;
+  readonly #trigger: (events: TriggerEvent[]) => TriggerAction[];
+  readonly #waiting: Padding[] = [];
+  readonly #actionTimers = new Map<number, () => void>();
+  readonly #internalTimers = new Map<number, { until: number; cancel: () => void }>();
+  #isStopped = false;
+
+  constructor(
+    { machines, maxPaddingFraction, maxBlockingFraction, maxActionsPerSecond = Infinity }: PaddingOptions,
+    private readonly clock: Clock,
+    random: RandomSource,
+    private readonly wake: () => void,
+  ) {
+    if (!(maxActionsPerSecond >= 0)) throw misuse(`maxActionsPerSecond must be at least 0, not ${maxActionsPerSecond}`);
+    const framework = new Framework(machines, { now: clock.now(), random, maxPaddingFraction, maxBlockingFraction });
+    const limited = maxActionsPerSecond < Infinity ? new RateLimitedFramework(framework) : undefined;
+    this.#trigger = (events) =>
+      limited?.triggerEvents(events, maxActionsPerSecond, clock.now()) ?? framework.triggerEvents(events, clock.now());
+  }
+
+  /** A cell has gone to the channel. Padding was reported when it fell due. */
+  sent(isPadding: boolean): void {
+    this.#report(isPadding ? [{ type: "TunnelSent" }] : [{ type: "NormalSent" }, { type: "TunnelSent" }]);
+  }
+
+  received(isPadding: boolean): void {
+    this.#report([{ type: "TunnelRecv" }, { type: isPadding ? "PaddingRecv" : "NormalRecv" }]);
+  }
+
+  /** Takes a padding cell that may be sent now. */
+  takePadding(): Padding | undefined {
+    const { blocking } = this;
+    const index = this.#waiting.findIndex(({ bypass }) => !blocking || (bypass && blocking.bypassable));
+    return index < 0 ? undefined : this.#waiting.splice(index, 1)[0];
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+    this.blocking?.cancel();
+    for (const cancel of this.#actionTimers.values()) cancel();
+    for (const { cancel } of this.#internalTimers.values()) cancel();
+  }
+
+  #report(events: TriggerEvent[]): void {
+    if (!this.#isStopped) for (const action of this.#trigger(events)) this.#schedule(action);
+  }
+
+  #schedule(action: TriggerAction): void {
+    const { machine } = action;
+    if (action.type === "Cancel") {
+      if (action.timer !== "internal") this.#actionTimers.get(machine)?.();
+      if (action.timer === "action") return;
+      this.#internalTimers.get(machine)?.cancel();
+      this.#internalTimers.delete(machine);
+    } else if (action.type === "UpdateTimer") {
+      const [running, until] = [this.#internalTimers.get(machine), this.clock.now() + action.duration];
+      if (running && !action.replace && running.until >= until) return;
+      running?.cancel();
+      // Through the clock, since a machine may answer TimerBegin with another UpdateTimer, without end.
+      const begin = this.clock.after(0, () => this.#report([{ type: "TimerBegin", machine }]));
+      const end = this.clock.after(action.duration, () => {
+        this.#internalTimers.delete(machine);
+        this.#report([{ type: "TimerEnd", machine }]);
+      });
+      this.#internalTimers.set(machine, { until, cancel: () => (begin(), end()) });
+    } else {
+      this.#actionTimers.get(machine)?.();
+      const act = (): void => (action.type === "SendPadding" ? this.#pad(action) : this.#block(action));
+      this.#actionTimers.set(machine, this.clock.after(action.timeout, act));
+    }
+  }
+
+  #pad({ machine, bypass, replace }: Extract<TriggerAction, { type: "SendPadding" }>): void {
+    const [oldest] = this.#waiting;
+    if (replace && oldest) this.#waiting[0] = { bypass: bypass || oldest.bypass, replace: oldest.replace };
+    else if (this.#waiting.length < MOST_WAITING) this.#waiting.push({ bypass, replace });
+    this.#report([{ type: "PaddingSent", machine }]);
+    this.wake();
+  }
+
+  #block({ machine, duration, bypass, replace }: Extract<TriggerAction, { type: "BlockOutgoing" }>): void {
+    const until = this.clock.now() + duration;
+    if (replace || !this.blocking || until > this.blocking.until) {
+      this.blocking?.cancel();
+      const cancel = this.clock.after(duration, () => {
+        this.blocking = undefined;
+        this.#report([{ type: "BlockingEnd" }]);
+        this.wake();
+      });
+      this.blocking = { until, bypassable: bypass, cancel };
+    }
+    this.#report([{ type: "BlockingBegin", machine }]);
+    this.wake();
+  }
+}
+
+/**
+ * The next message under the padders of `count` hops. Blocking at a hop holds all that would pass through it.
+ * `next` gives a waiting message for a range of hops, and `choose` is told which hop a padding message is for.
+ */
+export function nextWithPadding<Message>(
+  padders: readonly (Padder | undefined)[],
+  count: number,
+  next: (first: number, end: number) => Message | undefined,
+  choose: (hop: number) => void,
+): Message | RelayMessage | undefined {
+  const blockedFrom = (first: number): number => {
+    const hop = padders.findIndex((padder, i) => i >= first && padder?.blocking);
+    return hop < 0 ? count : hop;
+  };
+  const end = blockedFrom(0);
+  for (let hop = 0; hop <= end; hop++) {
+    const padding = padders[hop]?.takePadding();
+    if (!padding) continue;
+    return (padding.replace ? next(hop, blockedFrom(hop + 1)) : undefined) ?? (choose(hop), DROP);
+  }
+  return next(0, end);
+}

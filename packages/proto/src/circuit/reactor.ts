@@ -1,0 +1,151 @@
+// The client's end of one circuit. Messages wait in plaintext and are encrypted only when the channel takes them, so
+// a full channel holds them back while everything else here, closing included, acts at once.
+import type { ChannelCell, DestroyReason, RelayMessage } from "@onionwire/cell";
+import { type Link, type Port, RELAY, RELAY_EARLY } from "../channel/link.js";
+import { cell } from "../crypto/workspace.js";
+import { misuse, ProtoError, violation } from "../error.js";
+import type { NetworkParameters } from "../flow/parameters.js";
+import type { Account, MemoryQuota } from "../memory.js";
+import { Deferred } from "../wait.js";
+import { Endpoint, type EndpointHost, isForCircuit } from "./endpoint.js";
+import { nextWithPadding, type Padder } from "./padder.js";
+
+/** Who is waiting for which message from which hop. `take` says whether it wants more. */
+export interface Listener {
+  readonly hop: number;
+  readonly commands: readonly string[];
+  take(message: RelayMessage): boolean;
+  reject?(error: ProtoError): void;
+}
+
+export const destroyed = (reason: DestroyReason, by = "the first hop"): ProtoError =>
+  new ProtoError("Destroyed", `the circuit was destroyed by ${by}: ${reason}`, { reason });
+
+export class ClientReactor implements Port, EndpointHost {
+  readonly hops: Endpoint[] = [];
+  readonly padders: (Padder | undefined)[] = [];
+  readonly listeners = new Set<Listener>();
+  readonly closed = new Deferred<ProtoError>();
+  readonly account: Account;
+  readonly id: number;
+  closeReason: ProtoError | undefined;
+  /** Told at once, before any stream is. */
+  onClose: ((reason: ProtoError) => void) | undefined;
+  #creating: { command: string; reply: Deferred<Uint8Array> } | undefined;
+  #relayKnowsIt = false;
+  #lastServed = 0;
+
+  constructor(
+    readonly link: Link,
+    quota: MemoryQuota,
+    readonly parameters: NetworkParameters,
+  ) {
+    this.id = link.attach(this);
+    this.account = quota.open((error) => this.fail(error));
+  }
+
+  create(request: ChannelCell, command: "CREATED2" | "CREATED_FAST"): Promise<Uint8Array> {
+    this.#creating = { command, reply: new Deferred() };
+    this.#relayKnowsIt = true;
+    this.link.send(request);
+    return this.#creating.reply.promise;
+  }
+
+  /** Resolves to the next such message, which would otherwise be a violation. */
+  expect(hop: number, commands: readonly string[]): { reply: Promise<RelayMessage>; cancel(): void } {
+    for (const other of this.listeners)
+      if (other.hop === hop && other.commands.some((name) => commands.includes(name)))
+        throw misuse(`something is already waiting for ${commands.join(" or ")}`);
+    const reply = new Deferred<RelayMessage>();
+    const listener = {
+      hop,
+      commands,
+      reject: reply.reject,
+      take: (message: RelayMessage) => (reply.resolve(message), false),
+    };
+    this.listeners.add(listener);
+    return { reply: reply.promise, cancel: () => void this.listeners.delete(listener) };
+  }
+
+  wake(): void {
+    if (!this.closeReason) this.link.wake(this);
+  }
+
+  receive(received: ChannelCell): void {
+    if (received.command === "RELAY") return this.#unwrap(received.body);
+    if (received.command === "DESTROY") {
+      this.#relayKnowsIt = false;
+      return this.fail(destroyed(received.reason));
+    }
+    if (received.command !== this.#creating?.command || !("handshake" in received))
+      throw violation(`the relay sent an unexpected ${received.command} cell`);
+    this.#creating.reply.resolve(received.handshake);
+    this.#creating = undefined;
+  }
+
+  pull(): boolean {
+    if (this.closeReason) return false;
+    const message =
+      this.padders.length > 0
+        ? nextWithPadding(this.padders, this.hops.length, this.#next, this.#choose)
+        : this.#next(0, this.hops.length);
+    if (!message) return false;
+    const target = this.#lastServed;
+    const command = message.command === "EXTEND2" ? RELAY_EARLY : RELAY;
+    this.hops[target]!.seal(message, command);
+    for (let hop = target - 1; hop >= 0; hop--) this.hops[hop]!.crypto.sending.wrap(command);
+    this.link.writeRelay(this.id, command, cell);
+    for (let hop = Math.min(target, this.padders.length - 1); hop >= 0; hop--)
+      this.padders[hop]?.sent(hop === target && message.command === "DROP");
+    return true;
+  }
+
+  fail(error: ProtoError): void {
+    if (this.closeReason) return;
+    this.closeReason = error;
+    // A client gives no reason, which could only tell a relay about it (tor-spec §5.4).
+    this.link.detach(this.id, this.#relayKnowsIt ? "NONE" : undefined);
+    this.onClose?.(error);
+    this.#creating?.reply.reject(error);
+    for (const listener of this.listeners) listener.reject?.(error);
+    this.listeners.clear();
+    for (const hop of this.hops) if (hop.route === hop.streams) hop.streams.close(error);
+    for (const padder of this.padders) padder?.stop();
+    this.account.close();
+    this.closed.resolve(error);
+  }
+
+  readonly #choose = (hop: number): void => void (this.#lastServed = hop);
+
+  /** The next message for a hop from `first` up to `end`. Hops take turns. */
+  readonly #next = (first: number, end: number): RelayMessage | undefined => {
+    for (let tried = 0, hop = this.#lastServed; tried < end - first; tried++) {
+      hop = hop + 1 >= end || hop < first ? first : hop + 1;
+      const message = this.hops[hop]!.next();
+      if (!message) continue;
+      this.#lastServed = hop;
+      return message;
+    }
+    return undefined;
+  };
+
+  #unwrap(body: Uint8Array): void {
+    const { hops, padders } = this;
+    if (hops.length === 0) throw violation("a RELAY cell came before the circuit had a hop");
+    cell.set(body);
+    let from = 0;
+    while (!hops[from]!.crypto.receiving.unwrap(RELAY))
+      if (++from === hops.length) throw violation("a cell is corrupt: no hop of the circuit could have sent it");
+    const message = hops[from]!.open(body);
+    for (let hop = Math.min(from, padders.length - 1); hop >= 0; hop--)
+      padders[hop]?.received(hop === from && message.command === "DROP");
+    if (!isForCircuit(message)) return;
+    if (message.command === "TRUNCATED") return this.fail(destroyed(message.reason, `hop ${from}`));
+    for (const listener of this.listeners) {
+      if (listener.hop !== from || !listener.commands.includes(message.command)) continue;
+      if (!listener.take(message)) this.listeners.delete(listener);
+      return;
+    }
+    throw violation(`hop ${from} sent an unexpected ${message.command} message`);
+  }
+}

@@ -1,0 +1,119 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import { type IpAddress, quote, tryParseIp } from "@onionwire/bytes";
+import type { BeginFlag, RelayFormat, ResolvedAnswer, ResolvedMessage } from "@onionwire/cell";
+import type { Clock } from "../clock.js";
+import { misuse, ProtoError } from "../error.js";
+import { DataStream, type StreamOptions } from "../stream/data-stream.js";
+import type { Opening, StreamState } from "../stream/state.js";
+import type { StreamTable } from "../stream/table.js";
+import { bounded, type WaitOptions } from "../wait.js";
+import { checkedCopy } from "./endpoint.js";
+
+/** Settings of a new stream. The timeout and signal cover the wait for CONNECTED. */
+export interface BeginOptions extends StreamOptions, WaitOptions {
+  /** Returns the stream at once, which saves a round trip. A refusal then shows on the first read. */
+  optimistic?: boolean | undefined;
+  /** Default none, or `IPV6_OK` for an IPv6 address. */
+  flags?: Iterable<BeginFlag> | undefined;
+}
+
+/** Something that carries streams to one last hop: a circuit, or a conflux set of them. */
+export abstract class Tunnel implements Disposable {
+  /** Why it closed, once it has. */
+  abstract get closeReason(): ProtoError | undefined;
+  /** Closes it at once, and fails its streams. */
+  abstract terminate(): void;
+  /** @internal */
+  protected abstract get shared(): { clock: Clock; closed: Promise<ProtoError>; tables: readonly StreamTable[] };
+  /** @internal Throws if no stream can begin. */
+  protected abstract lastStreams(opening: Opening): { table: StreamTable; format: RelayFormat };
+
+  get isClosing(): boolean {
+    return this.closeReason !== undefined;
+  }
+
+  get streamCount(): number {
+    return this.shared.tables.reduce((sum, table) => sum + table.size, 0);
+  }
+
+  /** When its last stream ended, on its clock. Undefined while it has one. */
+  get idleSince(): number | undefined {
+    return this.streamCount > 0 ? undefined : Math.max(...this.shared.tables.map((table) => table.idleSince!));
+  }
+
+  /** Asks the last hop to connect to a host name or address. For an onion service, the host is empty. */
+  async beginStream(host: string, port: number, options: BeginOptions = {}): Promise<DataStream> {
+    if (!Number.isInteger(port) || port < 1 || port > 0xffff) throw misuse(`a port is from 1 to 65535, not ${port}`);
+    if (typeof host !== "string") throw misuse("a host is a string");
+    const bare = host.replace(/^\[(.*)\]$/, "$1");
+    const flags = new Set<BeginFlag>(options.flags ?? (bare.includes(":") ? ["IPV6_OK"] : []));
+    return this.#connect({ streamId: 1, command: "BEGIN", host: bare.toLowerCase(), port, flags }, options);
+  }
+
+  /** Opens a stream to the last hop's own directory server. */
+  beginDirStream(options: BeginOptions = {}): Promise<DataStream> {
+    return this.#connect({ streamId: 1, command: "BEGIN_DIR" }, options);
+  }
+
+  /** Asks the last hop for a host's addresses. */
+  async resolve(host: string, options?: WaitOptions): Promise<IpAddress[]> {
+    return (await this.#lookUp(host, options)).flatMap((answer) => ("address" in answer ? [answer.address] : []));
+  }
+
+  /** Asks the last hop for an address's names. */
+  async resolveName(address: IpAddress | string, options?: WaitOptions): Promise<string[]> {
+    const ip = typeof address === "string" ? tryParseIp(address) : address;
+    if (!ip) throw misuse(`${quote(String(address))} is not an IP address`);
+    const bytes = [...ip.toBytes()].reverse();
+    const nibbles = bytes.flatMap((byte) => [byte & 15, byte >> 4]).map((nibble) => nibble.toString(16));
+    const query = bytes.length === 4 ? `${bytes.join(".")}.in-addr.arpa` : `${nibbles.join(".")}.ip6.arpa`;
+    return (await this.#lookUp(query, options)).flatMap((answer) => ("hostname" in answer ? [answer.hostname] : []));
+  }
+
+  /** Closes it as soon as it has no streams, which may be now. */
+  closeWhenIdle(): void {
+    const closeIfIdle = (): void => void (this.streamCount === 0 && this.terminate());
+    for (const table of this.shared.tables) table.onIdle = closeIfIdle;
+    closeIfIdle();
+  }
+
+  /** Resolves to why it closed. It has no timeout unless given one. */
+  waitForClose(options?: WaitOptions): Promise<ProtoError> {
+    return bounded(this.shared.closed, "the circuit to close", this.shared.clock, { timeout: Infinity, ...options });
+  }
+
+  [Symbol.dispose](): void {
+    this.terminate();
+  }
+
+  #begin(opening: Opening, options: WaitOptions | undefined): StreamState {
+    options?.signal?.throwIfAborted();
+    const { table, format } = this.lastStreams(opening);
+    return table.begin(checkedCopy(opening, format));
+  }
+
+  async #answer(state: StreamState, options: WaitOptions | undefined): Promise<unknown> {
+    try {
+      return await bounded(state.answer.promise, `an answer about ${state.what}`, this.shared.clock, options);
+    } catch (error) {
+      state.end("MISC", false);
+      throw error;
+    }
+  }
+
+  async #connect(opening: Opening, options: BeginOptions): Promise<DataStream> {
+    if (!((options.idleTimeout ?? 1) > 0))
+      throw misuse(`idleTimeout is a positive number of milliseconds, not ${options.idleTimeout}`);
+    const state = this.#begin(opening, options);
+    if (!options.optimistic) await this.#answer(state, options);
+    return new DataStream(state, options);
+  }
+
+  async #lookUp(query: string, options: WaitOptions | undefined): Promise<ResolvedAnswer[]> {
+    const state = this.#begin({ streamId: 1, command: "RESOLVE", query }, options);
+    const { answers } = (await this.#answer(state, options)) as ResolvedMessage;
+    if (answers.some((answer) => "address" in answer || "hostname" in answer)) return answers;
+    const isTransient = answers.some(({ type }) => type === "transient-error");
+    throw new ProtoError("ResolveFailed", `${state.what} failed${isTransient ? ", for now" : ""}`);
+  }
+}

@@ -1,0 +1,79 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import type { RelayIdentities, RelayMessage } from "@onionwire/cell";
+import { checkedCopy } from "../circuit/endpoint.js";
+import { Padder, type PaddingOptions } from "../circuit/padder.js";
+import type { RelayCipher } from "../crypto/hop.js";
+import { ProtoError } from "../error.js";
+import type { MemoryAccount } from "../memory.js";
+import { bounded, type WaitOptions } from "../wait.js";
+import type { RelayCircuitState } from "./reactors.js";
+
+/** A circuit that someone has built to or through our relay. */
+export class RelayCircuit implements Disposable {
+  readonly #state: RelayCircuitState;
+
+  /** @internal */
+  constructor(state: RelayCircuitState) {
+    this.#state = state;
+  }
+
+  /** The relay that the circuit comes from. Undefined if it comes from a client, so that we are its first hop. */
+  get previousHop(): RelayIdentities | undefined {
+    return this.#state.link.peer;
+  }
+
+  get nextHop(): RelayIdentities | undefined {
+    return this.#state.toNext?.link.peer;
+  }
+
+  get cipher(): RelayCipher {
+    return this.#state.endpoint.crypto.cipher;
+  }
+
+  get memory(): MemoryAccount {
+    return { used: this.#state.account.used };
+  }
+
+  get isClosing(): boolean {
+    return this.#state.closeReason !== undefined;
+  }
+
+  /** The secret that only we and the client know. */
+  bindingKey(): Uint8Array {
+    return this.#state.endpoint.crypto.binding.slice();
+  }
+
+  /** Queues a message for the client, whatever the protocol says about it. */
+  send(message: RelayMessage): void {
+    const { endpoint, closeReason } = this.#state;
+    if (closeReason) throw closeReason;
+    endpoint.send(checkedCopy(message, endpoint.crypto.format));
+  }
+
+  /** Installs padding machines toward the client, in place of any that were there, or removes them. */
+  setPadding(padding: PaddingOptions | undefined): void {
+    const state = this.#state;
+    if (state.closeReason) throw state.closeReason;
+    const padder = padding && new Padder(padding, state.link.clock, state.link.random, () => state.wake());
+    state.padder?.stop();
+    state.padder = padder;
+    state.wake();
+  }
+
+  /** Destroys the circuit in both directions. */
+  terminate(): void {
+    this.#state.fail(new ProtoError("Closed", "the circuit was terminated"));
+  }
+
+  /** Resolves to why the circuit closed. It has no timeout unless given one. */
+  waitForClose(options?: WaitOptions): Promise<ProtoError> {
+    return bounded(this.#state.closed.promise, "the circuit to close", this.#state.link.clock, {
+      timeout: Infinity,
+      ...options,
+    });
+  }
+
+  [Symbol.dispose](): void {
+    this.terminate();
+  }
+}

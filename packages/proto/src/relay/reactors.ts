@@ -1,0 +1,208 @@
+// A relay's part in one circuit. The forward reactor takes the client's cells and feeds the next hop; the backward
+// reactor takes the next hop's and feeds the client. They share one state, and whatever stops one stops both.
+import {
+  CELL_BODY_BYTES,
+  type ChannelCell,
+  type DestroyReason,
+  type Extend2Message,
+  type RelayMessage,
+} from "@onionwire/cell";
+import { type Link, type Port, RELAY, RELAY_EARLY } from "../channel/link.js";
+import { Endpoint, type EndpointHost, isForCircuit } from "../circuit/endpoint.js";
+import { nextWithPadding, type Padder } from "../circuit/padder.js";
+import { destroyed } from "../circuit/reactor.js";
+import { cell } from "../crypto/workspace.js";
+import { asProtoError, type ProtoError, violation } from "../error.js";
+import type { NetworkParameters } from "../flow/parameters.js";
+import type { Agreement } from "../handshake/negotiate.js";
+import type { Account, MemoryQuota } from "../memory.js";
+import { Queue } from "../queue.js";
+import { Deferred } from "../wait.js";
+
+export interface RelayDuties {
+  readonly quota: MemoryQuota;
+  readonly parameters: NetworkParameters;
+  /** A channel to the relay that an EXTEND2 names. */
+  linkFor(request: Extend2Message, from: Link, signal: AbortSignal): Promise<Link>;
+}
+
+const MOST_RELAY_EARLY = 8;
+
+const REASONS: Partial<Record<ProtoError["code"], DestroyReason>> = {
+  Closed: "FINISHED",
+  Destroyed: "DESTROYED",
+  ChannelClosed: "CHANNEL_CLOSED",
+  ConnectFailed: "CONNECTFAILED",
+  WrongIdentity: "OR_IDENTITY",
+  Timeout: "TIMEOUT",
+  LimitExceeded: "RESOURCELIMIT",
+};
+export const destroyReason = (error: ProtoError): DestroyReason => REASONS[error.code] ?? "PROTOCOL";
+
+/** One of the two channels of a circuit, with the cells that wait to be relayed to it. */
+class Side implements Port {
+  readonly #waiting = new Queue<{ command: number; body: Uint8Array }>();
+  id = 0;
+  /** The peer has destroyed its part, or the channel is gone. */
+  isGone = false;
+
+  constructor(
+    readonly link: Link,
+    private readonly state: RelayCircuitState,
+    private readonly take: (cell: ChannelCell) => void,
+    readonly pull: () => boolean,
+  ) {}
+
+  receive(received: ChannelCell): void {
+    if (received.command !== "DESTROY") return this.take(received);
+    this.isGone = true;
+    this.fail(destroyed(received.reason, this === this.state.toClient ? "the previous hop" : "the next hop"));
+  }
+
+  fail(error: ProtoError): void {
+    this.state.fail(error);
+  }
+
+  /** Copies the body, since a view would keep the whole chunk that it came in alive. */
+  enqueue(command: number, body: Uint8Array): void {
+    this.#waiting.push({ command, body: body.slice() });
+    this.state.account.change(CELL_BODY_BYTES);
+    this.link.wake(this);
+  }
+
+  dequeue(): { command: number; body: Uint8Array } | undefined {
+    if (this.#waiting.length > 0) this.state.account.change(-CELL_BODY_BYTES);
+    return this.#waiting.shift();
+  }
+}
+
+export class RelayCircuitState implements EndpointHost {
+  readonly account: Account;
+  readonly parameters: NetworkParameters;
+  readonly endpoint: Endpoint;
+  readonly closed = new Deferred<ProtoError>();
+  readonly toClient: Side;
+  toNext: Side | undefined;
+  padder: Padder | undefined;
+  closeReason: ProtoError | undefined;
+  /** Takes the messages that the relay has no use for itself. */
+  onMessage: ((message: RelayMessage) => void) | undefined;
+  #extension: AbortController | undefined;
+  #isExtended = false;
+  #relayEarlySeen = 0;
+  #relayedLast = false;
+
+  constructor(
+    readonly link: Link,
+    circId: number,
+    agreement: Agreement,
+    private readonly duties: RelayDuties,
+  ) {
+    this.parameters = duties.parameters;
+    this.account = duties.quota.open((error) => this.fail(error));
+    this.endpoint = new Endpoint(this, agreement, false);
+    this.toClient = new Side(
+      link,
+      this,
+      (received) => this.#forward(received),
+      () => this.#pullBackward(),
+    );
+    link.ports.set((this.toClient.id = circId), this.toClient);
+  }
+
+  wake(): void {
+    if (!this.closeReason) this.link.wake(this.toClient);
+  }
+
+  fail(error: ProtoError): void {
+    if (this.closeReason) return;
+    this.closeReason = error;
+    for (const side of [this.toClient, this.toNext])
+      side?.link.detach(side.id, side.isGone ? undefined : destroyReason(error));
+    this.#extension?.abort(error);
+    this.endpoint.streams.close(error);
+    this.padder?.stop();
+    this.account.close();
+    this.closed.resolve(error);
+  }
+
+  #forward(received: ChannelCell): void {
+    if (received.command !== "RELAY" && received.command !== "RELAY_EARLY")
+      throw violation(`the client sent an unexpected ${received.command} cell`);
+    const command = received.command === "RELAY" ? RELAY : RELAY_EARLY;
+    if (command === RELAY_EARLY && ++this.#relayEarlySeen > MOST_RELAY_EARLY)
+      throw violation(`the client sent more than ${MOST_RELAY_EARLY} RELAY_EARLY cells`);
+    cell.set(received.body);
+    if (!this.endpoint.crypto.receiving.unwrap(command)) {
+      if (!this.#isExtended) throw violation("a cell is corrupt: it is not for this relay, and there is no next hop");
+      this.toNext!.enqueue(command, cell);
+      return this.padder?.received(false);
+    }
+    const message = this.endpoint.open(received.body);
+    this.padder?.received(message.command === "DROP");
+    if (message.command === "EXTEND2") {
+      if (command !== RELAY_EARLY) throw violation("EXTEND2 came outside a RELAY_EARLY cell");
+      if (this.#extension) throw violation("the circuit has been extended already");
+      this.#extend(message, (this.#extension = new AbortController()).signal).catch((error: unknown) =>
+        this.fail(asProtoError(error, "ConnectFailed")),
+      );
+    } else if (isForCircuit(message)) {
+      if (this.onMessage) this.onMessage(message);
+      // tor offers padding whatever the relay supports, and unknown commands are to be dropped (tor-spec §6.1).
+      else if (message.command !== "UNKNOWN" && message.command !== "PADDING_NEGOTIATE")
+        throw violation(`this relay does not serve ${message.command}`);
+    }
+  }
+
+  async #extend(request: Extend2Message, signal: AbortSignal): Promise<void> {
+    const link = await this.duties.linkFor(request, this.link, signal);
+    if (this.closeReason) return;
+    const pull = (): boolean => {
+      const next = side.dequeue();
+      if (next) link.writeRelay(side.id, next.command, next.body);
+      return next !== undefined;
+    };
+    const side: Side = new Side(link, this, (received) => this.#backward(received), pull);
+    side.id = link.attach(side);
+    this.toNext = side;
+    link.send({
+      circId: side.id,
+      command: "CREATE2",
+      handshakeType: request.handshakeType,
+      handshake: request.handshake,
+    });
+  }
+
+  #backward(received: ChannelCell): void {
+    // RELAY_EARLY toward a client has been used to mark circuits, so it falls under this too.
+    if (received.command !== (this.#isExtended ? "RELAY" : "CREATED2"))
+      throw violation(`the next hop sent an unexpected ${received.command} cell`);
+    if (received.command === "RELAY") return this.toClient.enqueue(RELAY, received.body);
+    this.#isExtended = true;
+    this.endpoint.send({ streamId: 0, command: "EXTENDED2", handshake: received.handshake });
+  }
+
+  /** Our own messages and relayed cells take turns. */
+  readonly #nextBackward = (first: number, end: number): RelayMessage | Uint8Array | undefined => {
+    if (first >= end) return undefined;
+    const next =
+      (this.#relayedLast ? this.endpoint.next() : undefined) ?? this.toClient.dequeue()?.body ?? this.endpoint.next();
+    this.#relayedLast = next instanceof Uint8Array;
+    return next;
+  };
+
+  #pullBackward(): boolean {
+    if (this.closeReason) return false;
+    const next = this.padder
+      ? nextWithPadding([this.padder], 1, this.#nextBackward, () => {})
+      : this.#nextBackward(0, 1);
+    if (!next) return false;
+    if (next instanceof Uint8Array) {
+      cell.set(next);
+      this.endpoint.crypto.sending.wrap(RELAY);
+    } else this.endpoint.seal(next, RELAY);
+    this.link.writeRelay(this.toClient.id, RELAY, cell);
+    this.padder?.sent("command" in next && next.command === "DROP");
+    return true;
+  }
+}
