@@ -1,0 +1,147 @@
+// Numbers the stream messages of a conflux set, picks the leg for each, and restores their order (proposal 329).
+import { CELL_BODY_BYTES, type RelayMessage } from "@onionwire/cell";
+import type { Endpoint, StreamRoute } from "../circuit/endpoint.js";
+import type { ClientReactor } from "../circuit/reactor.js";
+import { asProtoError, ProtoError, violation } from "../error.js";
+import type { StreamTable } from "../stream/table.js";
+import { SequenceHeap } from "./heap.js";
+
+export class Leg implements StreamRoute {
+  readonly endpoint: Endpoint;
+  /** How long LINK took to be answered. Undefined until then. */
+  linkRoundTrip: number | undefined;
+  lastSent = 0;
+  lastReceived = 0;
+  hasJustSwitched = false;
+  /** The message that follows a SWITCH. */
+  held: RelayMessage | undefined;
+
+  constructor(
+    readonly reactor: ClientReactor,
+    private readonly set: ConfluxSet,
+  ) {
+    this.endpoint = reactor.hops.at(-1)!;
+  }
+
+  get roundTrip(): number {
+    return this.endpoint.window.vegas?.roundTrip ?? this.linkRoundTrip ?? Infinity;
+  }
+
+  next(room: number): RelayMessage | undefined {
+    return this.set.next(this, room);
+  }
+
+  receive(message: RelayMessage): void {
+    this.set.receive(this, message);
+  }
+}
+
+export class ConfluxSet {
+  /** The linked legs. */
+  readonly legs = new Set<Leg>();
+  /** The leg that the last message went on. */
+  current: Leg | undefined;
+  lastSent = 0;
+  lastDelivered = 0;
+  readonly #early = new SequenceHeap<{ sequence: number; message: RelayMessage }>();
+
+  constructor(
+    readonly streams: StreamTable,
+    private readonly favoursThroughput: boolean,
+    private readonly mostEarly: number,
+    private readonly fail: (error: ProtoError) => void,
+  ) {}
+
+  get reordering(): number {
+    return this.#early.size;
+  }
+
+  wake(): void {
+    this.best()?.reactor.wake();
+  }
+
+  /** The quickest leg; for throughput, the quickest that has room. */
+  best(): Leg | undefined {
+    let quickest: Leg | undefined;
+    let withRoom: Leg | undefined;
+    for (const leg of this.legs) {
+      if (!quickest || leg.roundTrip < quickest.roundTrip) quickest = leg;
+      if (leg.endpoint.window.hasRoom && (!withRoom || leg.roundTrip < withRoom.roundTrip)) withRoom = leg;
+    }
+    return (this.favoursThroughput ? withRoom : undefined) ?? quickest;
+  }
+
+  next(leg: Leg, room: number): RelayMessage | undefined {
+    const { held } = leg;
+    leg.held = undefined;
+    if (held) return held;
+    const best = this.best();
+    if (best !== leg) return void best?.reactor.wake();
+    const message = this.streams.next(room);
+    if (!message) return undefined;
+    const skipped = this.lastSent - leg.lastSent;
+    leg.lastSent = ++this.lastSent;
+    this.current = leg;
+    if (skipped === 0) return message;
+    leg.held = message;
+    return { streamId: 0, command: "CONFLUX_SWITCH", skipped };
+  }
+
+  takeSwitch(leg: Leg, skipped: number): void {
+    if (!this.legs.has(leg)) throw violation("CONFLUX_SWITCH came before CONFLUX_LINKED");
+    if (skipped === 0 || leg.hasJustSwitched) throw violation("a CONFLUX_SWITCH changes nothing, or follows another");
+    if (this.lastSent === 0) throw violation("CONFLUX_SWITCH came before any stream was begun");
+    leg.lastReceived += skipped;
+    leg.hasJustSwitched = true;
+  }
+
+  receive(leg: Leg, message: RelayMessage): void {
+    if (!this.legs.has(leg)) throw violation(`${message.command} came before CONFLUX_LINKED`);
+    leg.hasJustSwitched = false;
+    try {
+      this.#order(++leg.lastReceived, message);
+    } catch (error) {
+      // The streams belong to every leg.
+      this.fail(asProtoError(error, "ProtocolViolation"));
+    }
+  }
+
+  /** Whether something that was sent, either way, may have been lost with a leg that has been taken out. */
+  lostWith(leg: Leg): boolean {
+    const furthest = Math.max(0, ...[...this.legs].map((other) => other.lastReceived));
+    return (
+      leg === this.current ||
+      leg.endpoint.window.inFlight > 0 ||
+      leg.held !== undefined ||
+      leg.lastReceived > furthest ||
+      this.#early.size > 0
+    );
+  }
+
+  #order(sequence: number, message: RelayMessage): void {
+    const early = this.#early;
+    if (sequence <= this.lastDelivered) throw violation(`conflux sequence number ${sequence} came twice`);
+    if (sequence > this.lastDelivered + 1) {
+      if (early.size >= this.mostEarly)
+        throw new ProtoError(
+          "LimitExceeded",
+          `more than ${this.mostEarly} conflux messages are out of order (maxReordered)`,
+        );
+      // A view would keep the whole chunk that it came in alive.
+      early.push({
+        sequence,
+        message: message.command === "DATA" ? { ...message, data: message.data.slice() } : message,
+      });
+      return this.streams.charge(CELL_BODY_BYTES);
+    }
+    this.lastDelivered++;
+    this.streams.receive(message);
+    while (early.first && early.first.sequence <= this.lastDelivered + 1) {
+      const next = early.shift()!;
+      this.streams.charge(-CELL_BODY_BYTES);
+      if (next.sequence !== ++this.lastDelivered)
+        throw violation(`conflux sequence number ${next.sequence} came twice`);
+      this.streams.receive(next.message);
+    }
+  }
+}
