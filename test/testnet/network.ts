@@ -91,7 +91,7 @@ function routerConfig(node, root) {
     "ServerDNSDetectHijacking 0",
     `ServerDNSResolvConfFile ${join(root, "resolv.conf")}`,
     ...(node.nickname.startsWith("exit")
-      ? ["ExitRelay 1", "ExitPolicy accept 127.0.0.0/8:*, reject *:*"]
+      ? ["ExitRelay 1", "ExitPolicy accept 127.0.0.0/8:*, reject *:*", "RefuseUnknownExits 0"] // our own relay is unlisted
       : ["ExitRelay 0"]),
   ];
   if (!node.v3ident) return lines;

@@ -48,11 +48,11 @@ describe.skipIf(lacks("tor", "directory documents from real tor"))("directory do
       keys,
     );
     const post = (body) => network.fetchDir("/tor/", { method: "POST", body });
-    await expect(post(Buffer.from(descriptor).toString().replace("bandwidth 1000", "bandwidth 1001"))).rejects.toThrow(
-      /400/,
-    );
-    await post(Buffer.concat([descriptor, extraInfo]));
     const fingerprint = keys.identityKey.publicKey.identity;
+    // tor's answer to a post does not say whether it could be parsed.
+    await post(Buffer.from(descriptor).toString().replace("bandwidth 1000", "bandwidth 1001")).catch(() => {});
+    await expect(network.fetchDir(`/tor/server/fp/${fingerprint}`)).rejects.toThrow(/404/);
+    await post(Buffer.concat([descriptor, extraInfo]));
     expect([
       await network.fetchDir(`/tor/server/fp/${fingerprint}`),
       await network.fetchDir(`/tor/extra/fp/${fingerprint}`),
