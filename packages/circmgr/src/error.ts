@@ -6,6 +6,7 @@
  * - `Retired`: the tunnel was retired while it was being built.
  * - `NoPath`: the directory has no relays that fit.
  * - `DirectoryFailed`: a directory request failed, or its answer did not verify.
+ * - `OnionNotFound`: no directory has the onion service's descriptor, so it is probably not running.
  * - `OnionFailed`: an onion service could not be reached.
  * - `NotAuthorized`: the onion service needs a client key, or another one.
  * - `Closed`: the manager or client was closed.
@@ -18,6 +19,7 @@ export type CircmgrErrorCode =
   | "Retired"
   | "NoPath"
   | "DirectoryFailed"
+  | "OnionNotFound"
   | "OnionFailed"
   | "NotAuthorized"
   | "Closed"

@@ -4,3 +4,7 @@
  * @module
  */
 export { CircmgrError, type CircmgrErrorCode } from "./error.js";
+export * from "./manager/exports.js";
+export { type RequestOptions, TorClient, type TorClientOptions } from "./client/client.js";
+export * from "./directory/exports.js";
+export * from "./path/exports.js";

@@ -2,7 +2,7 @@ import type { WaitOptions } from "@onionwire/proto";
 import type { SupportedUsage, TargetUsage } from "./usage.js";
 
 /** What a {@link TunnelManager} needs of a tunnel. */
-export interface Tunnel {
+export interface ManagedTunnel {
   /** Whether it is closed, or about to be, and so takes no new streams. */
   readonly isClosing: boolean;
   /** Since when it has had no open stream, on the manager's clock. Undefined while it has one. */
@@ -14,7 +14,7 @@ export interface Tunnel {
 }
 
 /** Makes the tunnels of a {@link TunnelManager}. */
-export interface TunnelBuilder<T extends Tunnel, Plan> {
+export interface TunnelBuilder<T extends ManagedTunnel, Plan> {
   /** Chooses a path, and says what the tunnel will be good for. Throwing counts as a failed attempt. */
   plan(usage: TargetUsage): { plan: Plan; supports: SupportedUsage };
   /** Builds a new tunnel. The signal fires if the build is given up, and never once the manager has its result. */

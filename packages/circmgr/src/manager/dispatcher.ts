@@ -1,5 +1,5 @@
 import { CircmgrError } from "../error.js";
-import type { Tunnel } from "./builder.js";
+import type { ManagedTunnel } from "./builder.js";
 import type { Call } from "./calls.js";
 import type { Launcher, Planned } from "./launcher.js";
 import type { TunnelGrant } from "./manager.js";
@@ -17,7 +17,7 @@ import {
 } from "./usage.js";
 
 /** A request for a tunnel. It waits on builds, or in a pause, or in the queue, or is about to take its next step. */
-interface Request<T extends Tunnel> {
+interface Request<T extends ManagedTunnel> {
   readonly call: Call<TunnelGrant<T>>;
   readonly usage: TargetUsage;
   readonly builds: Set<Build<T>>;
@@ -27,7 +27,7 @@ interface Request<T extends Tunnel> {
 }
 
 /** A tunnel that is being built for the pool. */
-interface Build<T extends Tunnel> {
+interface Build<T extends ManagedTunnel> {
   readonly supports: SupportedUsage;
   /** The group that it was launched ahead of need for. Unlike the claim of a waiting request, this is for good. */
   readonly reserved: Isolation | undefined;
@@ -45,7 +45,7 @@ type Watcher<T> = Pick<Call<T>, "resolve" | "reject">;
  * The back-off after a failure. Requests that failed together retry together, and others that would have met the same
  * failure join them. With a timer each, every one would launch a build of its own.
  */
-interface Pause<T extends Tunnel> {
+interface Pause<T extends ManagedTunnel> {
   readonly error: unknown;
   covers(usage: TargetUsage): boolean;
   readonly requests: Set<Request<T>>;
@@ -53,7 +53,7 @@ interface Pause<T extends Tunnel> {
 }
 
 /** Matches requests with tunnels. Every step is synchronous, so nothing can happen between a check and its use. */
-export class Dispatcher<T extends Tunnel, Plan> {
+export class Dispatcher<T extends ManagedTunnel, Plan> {
   readonly #launcher: Launcher<T, Plan>;
   readonly #pool: Pool<T>;
   readonly #context: Context;
@@ -280,6 +280,6 @@ export class Dispatcher<T extends Tunnel, Plan> {
 }
 
 /** The builds of one kind of usage, and the requests that wait for room among them. */
-function newLane<T extends Tunnel>(): { builds: Set<Build<T>>; queue: Set<Request<T>> } {
+function newLane<T extends ManagedTunnel>(): { builds: Set<Build<T>>; queue: Set<Request<T>> } {
   return { builds: new Set(), queue: new Set() };
 }

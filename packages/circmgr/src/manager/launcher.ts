@@ -1,5 +1,5 @@
 import { CircmgrError } from "../error.js";
-import type { Tunnel, TunnelBuilder } from "./builder.js";
+import type { ManagedTunnel, TunnelBuilder } from "./builder.js";
 import { checkCount, checkMethods, checkObject } from "./check.js";
 import type { Context } from "./settings.js";
 import { describeUsage, type SupportedUsage, supportsUsage, type TargetUsage } from "./usage.js";
@@ -19,7 +19,7 @@ export interface Outcome<T> {
 }
 
 /** Runs a builder: checks what it gives, bounds its builds in time, and closes the tunnels that come too late. */
-export class Launcher<T extends Tunnel, Plan> {
+export class Launcher<T extends ManagedTunnel, Plan> {
   readonly #builder: TunnelBuilder<T, Plan>;
   readonly #context: Context;
   readonly #running = new Set<(reason: unknown) => void>();

@@ -1,7 +1,7 @@
 import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
 import { type Clock, systemClock, type WaitOptions } from "@onionwire/proto";
 import { CircmgrError } from "../error.js";
-import type { Tunnel, TunnelBuilder } from "./builder.js";
+import type { ManagedTunnel, TunnelBuilder } from "./builder.js";
 import { type Call, Calls } from "./calls.js";
 import { checkCount, checkMethods, checkObject, invalid } from "./check.js";
 import { Dispatcher } from "./dispatcher.js";
@@ -28,14 +28,14 @@ export interface TunnelManagerOptions {
 }
 
 /** The answer to a request for a tunnel. */
-export interface TunnelGrant<T extends Tunnel> {
+export interface TunnelGrant<T extends ManagedTunnel> {
   tunnel: T;
   /** `reused` if it was open already, `launched` if this request had it built, `waited` if something else did. */
   provenance: "reused" | "waited" | "launched";
 }
 
 /** A pool of tunnels that builds them as they are needed, shares them where isolation allows, and expires them. */
-export class TunnelManager<T extends Tunnel, Plan = unknown> {
+export class TunnelManager<T extends ManagedTunnel, Plan = unknown> {
   readonly #context: Context;
   readonly #launcher: Launcher<T, Plan>;
   readonly #pool: Pool<T>;

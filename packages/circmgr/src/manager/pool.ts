@@ -1,4 +1,4 @@
-import type { Tunnel } from "./builder.js";
+import type { ManagedTunnel } from "./builder.js";
 import type { Context } from "./settings.js";
 import { fits, groupOf, type Isolation, type SupportedUsage, type TargetUsage } from "./usage.js";
 
@@ -15,7 +15,7 @@ export interface Entry<T> {
 }
 
 /** The open tunnels, and their expiry. */
-export class Pool<T extends Tunnel> {
+export class Pool<T extends ManagedTunnel> {
   readonly #context: Context;
   /** In order of last use. */
   readonly #entries = new Map<T, Entry<T>>();
