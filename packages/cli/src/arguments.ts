@@ -31,3 +31,23 @@ export function integerIn(min: number, max: number): (text: string) => number {
     throw new InvalidArgumentError(`Expected a whole number from ${min} to ${max}.`);
   };
 }
+
+export function parseFingerprint(text: string): RsaIdentity {
+  try {
+    return RsaIdentity.parse(text);
+  } catch {
+    throw new InvalidArgumentError("Expected a relay's fingerprint: 40 hex digits.");
+  }
+}
+
+export function parseHostAndPort(text: string): { host: string; port: number } {
+  const [, ipv6, host = ipv6, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})$/i.exec(text) ?? [];
+  if (host && !/\.onion\.?$/i.test(host) && Number(port) >= 1 && Number(port) <= 0xffff)
+    return { host, port: Number(port) };
+  throw new InvalidArgumentError("Expected a relay's host and ORPort, such as 127.0.0.1:9001 or [::1]:9001.");
+}
+
+export function parseUrl(text: string): URL {
+  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return new URL(text);
+  throw new InvalidArgumentError("Expected a URL that starts with http:// or https://.");
+}

@@ -1,7 +1,9 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
-import { Command, CommanderError, Option } from "commander";
-import { collectFingerprint, integerIn, parseTime } from "./arguments.js";
+import { Argument, Command, CommanderError, Option } from "commander";
+import { collectFingerprint, integerIn, parseFingerprint, parseHostAndPort, parseTime, parseUrl } from "./arguments.js";
+import type { Fetchable } from "./commands/fetch.js";
+import type { NetworkOptions } from "./network.js";
 import { Output, UsageError } from "./output.js";
 
 const out = new Output();
@@ -19,7 +21,7 @@ const { version } = JSON.parse(readFileSync(new URL("../../package.json", import
   version: string;
 };
 const program = new Command("onionwire")
-  .description("Read and check Tor's directory documents and cells.")
+  .description("Read and check Tor's directory documents and cells, and fetch through a Tor network.")
   .version(version)
   .showHelpAfterError("(add --help for usage)")
   .addHelpText(
@@ -44,6 +46,15 @@ const sizeLimit = (): Option =>
   new Option("--max-document-bytes <n>", "refuse larger documents (default: 64 MiB)").argParser(
     integerIn(1, 500_000_000),
   );
+
+const from = (): Option =>
+  new Option("--from <host:orport>", "the relay to get the directory from")
+    .argParser(parseHostAndPort)
+    .makeOptionMandatory();
+const timeout = (seconds: number): Option =>
+  new Option("--timeout <seconds>", "give up on a step that takes longer")
+    .argParser(integerIn(1, 86_400))
+    .default(seconds);
 
 // Each command is loaded when it is run, so that none pays for another's code.
 program
@@ -109,6 +120,33 @@ diff
   .argument("<base>")
   .argument("<target>")
   .action(async (base: string, other: string) => (await import("./commands/diff.js")).diff("make", base, other, out));
+
+program
+  .command("fetch")
+  .description("download directory documents from a relay, verify them, and write them to standard output")
+  .addArgument(
+    new Argument("<what>").choices(["consensus", "consensus-microdesc", "certs", "microdescs", "descriptors"]),
+  )
+  .addOption(from())
+  .addOption(authority())
+  .addOption(timeout(300))
+  .action(async (what: Fetchable, options: NetworkOptions) =>
+    (await import("./commands/fetch.js")).fetch(what, options, out),
+  );
+
+program
+  .command("get")
+  .description("download a URL through an exit or from an onion service; this does not make you anonymous")
+  .argument("<url>", "an http or https URL", parseUrl)
+  .addOption(from())
+  .addOption(authority())
+  .option("--private-network", "allow relays on one subnet, exits to private addresses, and short time periods")
+  .option("--conflux", "reach the exit by two linked circuits")
+  .addOption(clientKey())
+  .option("--first-hop <fingerprint>", "enter by this relay alone", parseFingerprint)
+  .addOption(timeout(120))
+  .option("--verbose", "report progress and circuits on standard error")
+  .action(async (url: URL, options: NetworkOptions) => (await import("./commands/get.js")).get(url, options, out));
 
 try {
   await program.parseAsync();

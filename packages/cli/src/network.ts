@@ -1,0 +1,25 @@
+import { lookup } from "node:dns/promises";
+import { parseIpAddress, SocketAddress } from "@onionwire/bytes";
+import type { RelayLocation } from "@onionwire/linkspec";
+import type { RsaIdentity } from "@onionwire/llcrypto";
+import { about } from "./output.js";
+
+export interface NetworkOptions {
+  from: { host: string; port: number };
+  authority?: RsaIdentity[];
+  /** In seconds. */
+  timeout: number;
+}
+
+/** The relay that `--from` names. Whoever answers there will do, since all that it serves is verified. */
+export async function sourceRelay({ host, port }: NetworkOptions["from"]): Promise<RelayLocation> {
+  const found = await about("--from", () => lookup(host, { all: true }));
+  return { addresses: found.map(({ address }) => new SocketAddress(parseIpAddress(address), port)) };
+}
+
+/** Without the right authorities nothing verifies, and the message alone does not say what to do. */
+export function withHint(error: unknown, { authority }: NetworkOptions): unknown {
+  if (error instanceof Error && !authority && /authorit|404/.test(error.message))
+    error.message += "; on a private network, name its authorities with --authority";
+  return error;
+}
