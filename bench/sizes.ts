@@ -10,6 +10,8 @@ export const USES = {
   "Ed25519 verification": ["llcrypto", "VerifyingKey, Signature"],
   "a verified consensus": ["netdoc", "parseNetdoc, Consensus"],
   "every document": ["netdoc", "readNetdocs"],
+  circuits: ["proto", "Channel, ClientCirc"],
+  "the client": ["circmgr", "TorClient"],
 };
 
 export async function bundle(entry, names) {
