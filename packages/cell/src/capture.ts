@@ -1,7 +1,7 @@
 // Cells as a person looks at them: from a capture in any form, with each field's bytes.
 import { BytesError, explain, type FieldSpan, type Readable, StreamDecoder, within } from "@onionwire/bytes";
 import { type ChannelCell, channelCell, channelStream, type LinkVersion } from "./channel/codec.js";
-import { parseHex } from "./hex-dump.js";
+import { MAX_HEX_LENGTH, parseHex } from "./hex-dump.js";
 import { relayCell, type RelayFormat, type RelayMessage } from "./relay/codec.js";
 
 /**
@@ -20,7 +20,8 @@ export function captureBytes(capture: Uint8Array | string): Uint8Array {
   const isText = !/[\0-\x08\x0e-\x1f\ufffd]/.test(
     new TextDecoder(encoding).decode(capture.subarray(0, 600), { stream: true }),
   );
-  return isText ? parseHex(new TextDecoder(encoding).decode(capture)) : capture;
+  // No character has more than four bytes, so whatever is cut off here is too long anyway.
+  return isText ? parseHex(new TextDecoder(encoding).decode(capture.subarray(0, 4 * MAX_HEX_LENGTH + 8))) : capture;
 }
 
 /** Settings of {@link explainCells}. */

@@ -4,7 +4,9 @@ import { CellError } from "./error.js";
 
 /** `hexdump` prints a star for lines that repeat; this bounds what one can stand for. */
 const MAX_REPEATED_BYTES = 1 << 24;
-const OFFSET = /^\s*(?:0x)?([\da-f]{4,16})(?::\s+|\s{2,}|\s(?=[\da-f]{2}(?:\s|$))|\s*$)(.*)$/i;
+/** Parsing makes a string for each byte. */
+export const MAX_HEX_LENGTH = 1 << 24;
+const OFFSET = /^\s*(?:0x)?([\da-f]{4,16})(?::\s+|\s{2,}|\s(?=[\da-f]{2}(?:\s|$))|\s*$)(.*)$/is;
 
 const bad = (line: number, reason: string): CellError => new CellError("BadHex", `line ${line + 1}: ${reason}`);
 
@@ -34,6 +36,13 @@ function parsePlain(lines: readonly string[]): Uint8Array {
   return fromHex(digits);
 }
 
+/** The groups of whole bytes at the start. One pattern for all of them would overflow its stack on a long line. */
+function leadingHex(columns: string): string {
+  const groups = columns.split(" ");
+  const end = groups.findIndex((group) => group.length % 2 === 1 || /[^\da-f]/i.test(group));
+  return (end < 0 ? groups : groups.slice(0, end)).join("");
+}
+
 /** The text column can look like hex, so the next line's offset, or else the gap before that column, ends the bytes. */
 function parseDump(lines: readonly string[]): Uint8Array {
   const rows = lines.flatMap((line, number) => {
@@ -45,7 +54,7 @@ function parseDump(lines: readonly string[]): Uint8Array {
       /^[\da-f]{2} /i.test(rest!) && !/^\s*\S+:/.test(line)
         ? rest!.split(/ {3,}| {1,2}[|>]/, 1)[0]!
         : rest!.split("  ", 1)[0]!;
-    const hex = /^(?:(?:[\da-f]{2})+(?: +|$))*/i.exec(columns)![0].replaceAll(" ", "");
+    const hex = leadingHex(columns);
     if (hex === "" && rest!.trim() !== "") throw bad(number, `expected hex digits, found ${quote(rest!)}`);
     return {
       number,
@@ -60,8 +69,11 @@ function parseDump(lines: readonly string[]): Uint8Array {
       const next = rows[i + 1];
       // An offset of zero starts the next packet.
       const length = next && next.offset > 0 ? next.offset - offset : bytes.length;
-      if (repeats && bytes.length > 0 && length > 0 && (repeated += length) <= MAX_REPEATED_BYTES)
-        return Uint8Array.from({ length }, (_, at) => bytes[at % bytes.length]!);
+      if (repeats && bytes.length > 0 && length > 0) {
+        if ((repeated += length) > MAX_REPEATED_BYTES)
+          throw bad(number, `the stars stand for more than ${MAX_REPEATED_BYTES} bytes`);
+        return new Uint8Array(length).map((_, at) => bytes[at % bytes.length]!);
+      }
       if (length < 0 || length > bytes.length || (length === 0 && bytes.length > 0))
         throw bad(
           number,
@@ -73,6 +85,8 @@ function parseDump(lines: readonly string[]): Uint8Array {
 }
 
 export function parseHex(text: string): Uint8Array {
+  if (text.length > MAX_HEX_LENGTH)
+    throw new CellError("BadHex", `the hex is longer than ${MAX_HEX_LENGTH} characters; pass the raw bytes instead`);
   const lines = text.split(/\r?\n|\r/);
   const first = lines.find((line) => line.trim() !== "") ?? "";
   return OFFSET.exec(first)?.[2] ? parseDump(lines) : parsePlain(lines);

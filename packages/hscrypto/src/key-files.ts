@@ -41,7 +41,7 @@ export function encodeServiceFiles(identity: HsIdKeypair): {
 
 function keyBytes(text: string): Uint8Array {
   try {
-    const bare = text.replace(/=+$/, "");
+    const bare = text.replace(/={1,6}$/, "");
     const bytes = (bare.length === 64 ? fromHex : bare.length === 43 ? fromBase64 : fromBase32)(bare);
     if (bytes.length === 32) return bytes;
   } catch {

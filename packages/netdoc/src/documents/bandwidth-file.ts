@@ -36,14 +36,21 @@ export class BandwidthFile {
   }
 }
 
+/** V8 hashes a very long string by its length alone, which would make a map of such keys quadratic. */
+const MAX_KEY_LENGTH = 255;
+
 function split(pair: string, lines: Lines): [string, string] {
   const equals = pair.indexOf("=");
   if (equals < 1) throw lines.invalid("key=value", pair);
+  if (equals > MAX_KEY_LENGTH) throw lines.error("LimitExceeded", `a key is longer than ${MAX_KEY_LENGTH} characters`);
   return [pair.slice(0, equals), pair.slice(equals + 1)];
 }
 
 function parseMeasurement(line: string, lines: Lines): BandwidthMeasurement {
-  const values = new Map(splitWords(line).map((pair) => split(pair, lines)));
+  const words = splitWords(line);
+  // Two more, for the map and the identities.
+  lines.spend(words.length + 2);
+  const values = new Map(words.map((pair) => split(pair, lines)));
   function take<T>(key: string, parse: (text: string) => T): T | undefined {
     const text = values.get(key);
     values.delete(key);

@@ -1,7 +1,7 @@
 // The signatures that authorities exchange before publishing a consensus (dir-spec §3.10).
 import type { Digest, RsaIdentity } from "@onionwire/llcrypto";
 import { arg, item, object } from "../schema/decorators.js";
-import type { Refuse } from "../schema/parser.js";
+import { MAX_SIGNATURES, type Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
 import { hexBytes, objectBytes, time, word } from "../values/basic.js";
 import { hexFingerprint, hexSha1 } from "../values/keys.js";
@@ -41,6 +41,8 @@ export class DetachedSignatures {
     // Each is checked against every signature, so their number is bounded.
     if (this.additionalDigests.length > 16)
       refuse("additional-digest", "there are more than 16 additional digests", 16);
+    if (this.signatures.length + this.additionalSignatures.length > MAX_SIGNATURES)
+      refuse("consensus-digest", `there are more than ${MAX_SIGNATURES} signatures`);
   }
 
   /** @hidden */

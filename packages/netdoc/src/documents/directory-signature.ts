@@ -60,16 +60,26 @@ function isGenuine(cert: AuthorityCert): boolean {
 
 type Signature = AuthoritySignature & { digest: Uint8Array | undefined };
 
-/** The latest-expiring certificate under which the signature is good, or why there is none. */
-function judge(entry: Signature, certs: readonly AuthorityCert[]): AuthorityCert | Pick<Check, "status" | "detail"> {
-  if (!entry.digest) return { status: "unchecked", detail: "unknown digest algorithm" };
+type Judgement = AuthorityCert | Pick<Check, "status" | "detail">;
+
+/** The latest-expiring genuine certificate for a signature's key, or why there is none. */
+function certificateFor(entry: Signature, certs: readonly AuthorityCert[]): Judgement {
   const matching = certs.filter(
     (cert) =>
       cert.identityKey.identity.equals(entry.fingerprint) && cert.signingKey.identity.equals(entry.signingKeyDigest),
   );
   if (matching.length === 0) return { status: "unchecked", detail: "no certificate for its signing key" };
   const cert = matching.toSorted((a, b) => b.expires.getTime() - a.expires.getTime()).find(isGenuine);
-  if (!cert) return { status: "bad", detail: "its certificate has a wrong signature" };
+  return cert ?? { status: "bad", detail: "its certificate has a wrong signature" };
+}
+
+/** The certificate under which the signature is good. With `known`, no certificate is checked twice. */
+function judge(entry: Signature, certs: readonly AuthorityCert[], known: Map<string, Judgement>): Judgement {
+  if (!entry.digest) return { status: "unchecked", detail: "unknown digest algorithm" };
+  const key = entry.fingerprint.toHex() + entry.signingKeyDigest.toHex();
+  const cert = known.get(key) ?? certificateFor(entry, certs);
+  known.set(key, cert);
+  if (!(cert instanceof AuthorityCert)) return cert;
   return cert.signingKey.verify(entry.digest, entry.signature) ? cert : { status: "bad", detail: "wrong signature" };
 }
 
@@ -88,6 +98,7 @@ export function checkQuorum(
   const trusted = trustedAuthorities(options);
   const needed = Math.floor(trusted.size / 2) + 1;
   const signers = new Map<string, Date>();
+  const known = new Map<string, Judgement>();
   const problems = new Map<string, number>();
   for (const entry of signatures) {
     const subject = entry.fingerprint.toHex();
@@ -96,7 +107,7 @@ export function checkQuorum(
       ? { status: "unchecked" as const, detail: "not a trusted authority" }
       : counted
         ? { status: "unchecked" as const, detail: "authority already counted" }
-        : judge(entry, certs);
+        : judge(entry, certs, known);
     if (result instanceof AuthorityCert) {
       signers.set(subject, result.expires);
       check.note(

@@ -6,7 +6,9 @@ export type Change = [start: number, end: number, newStart: number, newEnd: numb
 /** A larger stretch is replaced whole, since comparing it is quadratic. */
 const MAX_TABLE_CELLS = 16_384;
 
-function anchorOf(line: string): string | undefined {
+function anchorOf(whole: string): string | undefined {
+  // An identity is near the start, and V8 hashes a very long string by its length alone.
+  const line = whole.slice(0, 128);
   return line.startsWith("r ") ? line.split(" ", 3)[2] : /^(?:dir-source \S+|directory-footer)/.exec(line)?.[0];
 }
 

@@ -11,7 +11,7 @@ import {
   X25519PublicKey,
 } from "@onionwire/llcrypto";
 import { arg, covered, item, object, signature } from "../schema/decorators.js";
-import type { Refuse } from "../schema/parser.js";
+import { MAX_SIGNATURES, type Refuse } from "../schema/parser.js";
 import type { SignedText } from "../schema/signed-text.js";
 import type { Checker } from "../schema/verification.js";
 import { bit, objectBytes } from "../values/basic.js";
@@ -82,6 +82,8 @@ export class ServerDescriptor extends RelayDescriptor {
   validate(refuse: Refuse): void {
     const { identityKey, identityCertificate: certificate } = this;
     this.digest = this.signature.digest;
+    if (this.familyCertificates.length > MAX_SIGNATURES)
+      refuse("family-cert", `there are more than ${MAX_SIGNATURES} family certificates`, MAX_SIGNATURES);
     this.familyIds = this.familyCertificates.map(({ signingKey }) => familyIdOf(signingKey!));
     if (!(this.fingerprint ??= identityKey.identity).equals(identityKey.identity))
       refuse("fingerprint", `the fingerprint is not that of signing-key, ${identityKey.identity.toHex()}`);

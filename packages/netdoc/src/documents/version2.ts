@@ -17,6 +17,8 @@ import { flagsInAnyOrder } from "./router-status.js";
 import { integerList } from "./statistics.js";
 
 const DAY = 86_400;
+/** They are parsed apart from the document, and so outside its limits. */
+const MAX_INTRO_POINTS_BYTES = 65_536;
 
 /** The signature on a version 2 status. */
 export class NamedRsaSignature extends RsaSignature {
@@ -97,6 +99,8 @@ export class OnionDescriptorV2 {
   validate(refuse: Refuse): void {
     this.address = `${toBase32(this.permanentKey.identity.bytes.subarray(0, 10))}.onion`;
     const message = this.introPointsMessage ?? new Uint8Array(0);
+    if (message.length > MAX_INTRO_POINTS_BYTES)
+      refuse("introduction-points", `this object is larger than ${MAX_INTRO_POINTS_BYTES} bytes`);
     try {
       if (message.length === 0 || startsWith(message, 0, "introduction-point "))
         this.introPoints = parseNetdocs(IntroPointV2, message);

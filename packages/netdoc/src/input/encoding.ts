@@ -3,7 +3,8 @@ import { utf8Bytes } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
 import { startsWith } from "../schema/keywords.js";
 import { startsWithBom } from "../schema/parse.js";
-import { latin1, unwrapping } from "./envelope.js";
+import { latin1 } from "../schema/source.js";
+import { unwrapping } from "./envelope.js";
 import { skipping, sniffing, type Stage } from "./stage.js";
 
 /** A compression format, as recognized from a file's first bytes. */

@@ -1,13 +1,15 @@
 // What documents come wrapped in: a saved HTTP response, or the labels of a file in tor's diff-cache.
 import { quote } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
+import { latin1 } from "../schema/source.js";
 import { skipping, sniffing, type Stage } from "./stage.js";
 
 const MAX_HEADER_BYTES = 65_536;
+const MAX_CHUNK_LINE_BYTES = 1024;
+const MAX_INTERIM_RESPONSES = 20;
 const LABEL =
   /^(?:document-type|compression|flavor|consensus-(?:flavor|valid-after|fresh-until|valid-until|signatories)|(?:from|target)-sha3-digest|from-valid-after|sha3-digest[a-z-]*) /;
 
-export const latin1 = (bytes: Uint8Array): string => String.fromCharCode(...bytes);
 const cutShort = (what: string): NetdocError =>
   new NetdocError("Truncated", `the HTTP response ends ${what}; was the download cut short?`);
 
@@ -35,24 +37,41 @@ function dechunking(next: Stage): Stage {
   let sizeLine = "";
   let left = 0;
   let finished = false;
+
+  /** Gathers the data into `out`, since the next stage would keep an object for each of many tiny chunks. */
+  function scan(chunk: Uint8Array, out: { bytes: Uint8Array; length: number }): void {
+    for (let at = 0; at < chunk.length && !finished;) {
+      if (left > 0) {
+        const piece = chunk.subarray(at, at + left);
+        at += piece.length;
+        left -= piece.length;
+        out.bytes.set(piece, out.length);
+        out.length += piece.length;
+      } else if (chunk[at++] !== 0x0a) {
+        if (sizeLine.length >= MAX_CHUNK_LINE_BYTES)
+          throw new NetdocError(
+            "LimitExceeded",
+            `the size line of an HTTP chunk is longer than ${MAX_CHUNK_LINE_BYTES} bytes`,
+          );
+        sizeLine += String.fromCharCode(chunk[at - 1]!);
+      } else {
+        const size = /^([\da-f]{1,12})\s*(?:;|$)/i.exec(sizeLine)?.[1];
+        if (!size && sizeLine.trim() !== "")
+          throw new NetdocError("NotADocument", `expected the size of an HTTP chunk, found ${quote(sizeLine)}`);
+        left = Number.parseInt(size ?? "0", 16);
+        finished = size !== undefined && left === 0;
+        sizeLine = "";
+      }
+    }
+  }
+
   return {
     push(chunk) {
-      for (let at = 0; at < chunk.length && !finished;) {
-        if (left > 0) {
-          const piece = chunk.subarray(at, at + left);
-          at += piece.length;
-          left -= piece.length;
-          next.push(piece);
-        } else if (chunk[at++] !== 0x0a && sizeLine.length < 1024) {
-          sizeLine += String.fromCharCode(chunk[at - 1]!);
-        } else {
-          const size = /^([\da-f]{1,12})\s*(?:;|$)/i.exec(sizeLine)?.[1];
-          if (!size && sizeLine.trim() !== "")
-            throw new NetdocError("NotADocument", `expected the size of an HTTP chunk, found ${quote(sizeLine)}`);
-          left = Number.parseInt(size ?? "0", 16);
-          finished = size !== undefined && left === 0;
-          sizeLine = "";
-        }
+      const out = { bytes: new Uint8Array(chunk.length), length: 0 };
+      try {
+        scan(chunk, out);
+      } finally {
+        next.push(out.bytes.subarray(0, out.length));
       }
     },
     end() {
@@ -65,7 +84,7 @@ function dechunking(next: Stage): Stage {
 function httpBody(header: string, next: Stage, responses: number): Stage {
   const status = /^HTTP\/\S+ (\d{3})[^\r\n]*/.exec(header);
   // curl saves the header of each redirect and interim response before the final one.
-  const interim = /^[13]/.test(status?.[1] ?? "") && responses < 20;
+  const interim = /^[13]/.test(status?.[1] ?? "") && responses < MAX_INTERIM_RESPONSES;
   const refusal = (): NetdocError =>
     new NetdocError("NotADocument", `this is a saved HTTP response with no document: ${quote(status?.[0] ?? header)}`);
   if (status?.[1] !== "200" && !interim) throw refusal();
@@ -97,6 +116,8 @@ export function unwrapping(next: Stage, responses = 0): Stage {
     if (end)
       return skipping(end.index + end[0].length, http ? httpBody(text.slice(0, end.index), next, responses) : next);
     if (!all && head.length < MAX_HEADER_BYTES) return undefined;
+    if (http && head.length >= MAX_HEADER_BYTES)
+      throw new NetdocError("LimitExceeded", `the HTTP header is longer than ${MAX_HEADER_BYTES} bytes`);
     if (http) throw cutShort("inside its header");
     return next;
   });

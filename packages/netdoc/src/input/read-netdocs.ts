@@ -2,9 +2,9 @@ import { chunksOf, isBytes, quote } from "@onionwire/bytes";
 import { chooseType, DOCUMENT_CLASSES, type DocumentTypes } from "../documents/detect.js";
 import { NetdocError } from "../error.js";
 import type { Class } from "../schema/declarations.js";
-import { DEFAULT_MAX_DOCUMENT_BYTES, type NetdocLimits } from "../schema/lexer.js";
+import type { NetdocLimits } from "../schema/lexer.js";
 import { type Origin, originOf } from "../schema/origin.js";
-import { parsePrepared, prepare, tooLarge } from "../schema/parse.js";
+import { checkLimits, documentLimit, parsePrepared, prepare, tooLarge } from "../schema/parse.js";
 import { contentOf, type Parsed } from "../schema/verification.js";
 import { cleaning, describeForeign } from "./encoding.js";
 import { bytesOf } from "./parse-netdoc.js";
@@ -48,7 +48,7 @@ export interface ReadOptions<Own> extends NetdocLimits {
 
 let builtIn: Landmarks | undefined;
 /** Input is taken in slices, so that results are yielded as they are parsed however large a chunk is. */
-const SLICE_BYTES = 1 << 22;
+const SLICE_BYTES = 1 << 18;
 
 function readPiece(
   piece: Piece,
@@ -57,7 +57,7 @@ function readPiece(
 ): NetdocSuccess<string, object> | NetdocFailure {
   const { bytes, line, candidates } = piece;
   try {
-    if (piece.oversized) throw tooLarge(limits.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES, line);
+    if (piece.oversized) throw tooLarge(documentLimit(limits), line);
     const foreign = candidates.length === 0 && describeForeign(bytes);
     if (foreign) throw new NetdocError("NotADocument", foreign, { line });
     const prepared = prepare(bytes, line, limits);
@@ -96,6 +96,7 @@ export async function* readNetdocs<Own extends object = object>(
   options: ReadOptions<Own> = {},
 ): AsyncGenerator<NetdocResult<DocumentTypes & Own>> {
   type Result = NetdocResult<DocumentTypes & Own>;
+  checkLimits(options);
   const own = new Map(
     Object.entries((options.types ?? {}) as Record<string, Class>).map(([name, type]) => [type, name]),
   );
@@ -103,11 +104,7 @@ export async function* readNetdocs<Own extends object = object>(
     own.size > 0 ? new Landmarks([...own.keys(), ...DOCUMENT_CLASSES]) : (builtIn ??= new Landmarks(DOCUMENT_CLASSES));
   const pieces: Piece[] = [];
   let found = 0;
-  const splitter = new Splitter(
-    landmarks,
-    options.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES,
-    (piece) => (found += pieces.push(piece)),
-  );
+  const splitter = new Splitter(landmarks, documentLimit(options), (piece) => (found += pieces.push(piece)));
   const stage = cleaning(splitter);
   let head: Uint8Array = new Uint8Array(0);
   let failure: NetdocError | undefined;

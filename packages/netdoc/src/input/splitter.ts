@@ -46,6 +46,7 @@ const newKind = (): Kind => ({
 const UNKNOWN = newKind();
 /** Enough of a line to hold any keyword. */
 const LOOKAHEAD = 260;
+const SMALL_PART_BYTES = 64;
 
 /** Tests four bytes at a time for a newline, which on short lines beats the call into `indexOf`. */
 function nextNewline(bytes: Uint8Array, view: DataView, from: number): number {
@@ -144,10 +145,17 @@ export class Splitter implements Stage {
     if (final) {
       if (this.#kind || this.#annotated) this.#cut(bytes.subarray(pieceStart), this.#kind);
     } else if (at > pieceStart) {
-      if (this.#size <= this.#limit)
-        this.#parts.push(bytes.slice(pieceStart, Math.min(at, pieceStart + this.#limit + 1)));
+      if (this.#size <= this.#limit) this.#keep(bytes.slice(pieceStart, Math.min(at, pieceStart + this.#limit + 1)));
       this.#size += at - pieceStart;
     }
+  }
+
+  /** An array costs a hundred bytes or so, so small neighbours are joined. */
+  #keep(part: Uint8Array): void {
+    const last = this.#parts.at(-1);
+    if (last && last.length + part.length <= SMALL_PART_BYTES)
+      this.#parts[this.#parts.length - 1] = joinBytes([last, part]);
+    else this.#parts.push(part);
   }
 
   /** Takes note of the line at `start`, and tells whether it ends the current document. */

@@ -11,18 +11,26 @@ export interface Stage {
  * `choose` returns nothing to ask for more, unless it is told that there is none.
  */
 export function sniffing(choose: (head: Uint8Array, all: boolean) => Stage | undefined): Stage {
-  let head: Uint8Array = new Uint8Array(0);
+  let held: Uint8Array[] = [];
+  let [size, nextTry] = [0, 0];
   let chosen: Stage | undefined;
   return {
     push(chunk) {
       if (chosen) return chosen.push(chunk);
-      head = head.length === 0 ? chunk : joinBytes([head, chunk]);
+      if (chunk.length === 0) return;
+      if ((size += chunk.length) < nextTry) return void held.push(chunk.slice());
+      const head = held.length === 0 ? chunk : joinBytes([...held, chunk]);
       chosen = choose(head, false);
-      if (chosen) chosen.push(head);
-      else if (head === chunk) head = chunk.slice();
+      held = chosen ? [] : [head === chunk ? chunk.slice() : head];
+      // Asking again only after some growth keeps a long head that comes a byte at a time linear.
+      nextTry = size + (size >> 4);
+      chosen?.push(head);
     },
     end() {
-      if (!chosen) (chosen = choose(head, true)!).push(head);
+      if (!chosen) {
+        const head = joinBytes(held);
+        (chosen = choose(head, true)!).push(head);
+      }
       chosen.end();
     },
   };

@@ -39,13 +39,19 @@ export interface OpenedOnionDescriptor {
 /** tor's certificates last 54 hours. Searching further back costs a blinding a period, so it is bounded. */
 const SEARCH_MINUTES = 56 * 60;
 const MAX_SEARCH_PERIODS = 1000;
+const LAST_SEARCHED = Date.UTC(10_000, 0);
 
 function findPeriod(
   descriptor: OnionDescriptor,
   { key }: OnionAddress,
   lengthMinutes: number | undefined,
 ): TimePeriod | undefined {
-  const last = TimePeriod.at(descriptor.signingKeyCertificate.expires, { lengthMinutes }).next();
+  // The expiry is the signer's choice, and may lie before the first period or leave no room for a later date.
+  const expires = Math.min(
+    Math.max(Number(descriptor.signingKeyCertificate.expires), Number(new TimePeriod(0, { lengthMinutes }).start)),
+    LAST_SEARCHED,
+  );
+  const last = TimePeriod.at(new Date(expires), { lengthMinutes }).next();
   const first = Math.max(
     0,
     last.number - Math.min(MAX_SEARCH_PERIODS, Math.ceil(SEARCH_MINUTES / last.lengthMinutes) + 2),

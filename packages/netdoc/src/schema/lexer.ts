@@ -15,13 +15,16 @@ export interface NetdocLimits {
   maxDocumentBytes?: number;
   /** The longest keyword line. Default 1 MiB. */
   maxLineBytes?: number;
-  /** Default 2,000,000. */
+  /** The most items, and also the most annotations and the most elements in all its lists. Default 2,000,000. */
   maxItems?: number;
 }
 
 export const DEFAULT_MAX_DOCUMENT_BYTES = 64 * 1024 * 1024;
 export const DEFAULT_MAX_LINE_BYTES = 1024 * 1024;
 export const DEFAULT_MAX_ITEMS = 2_000_000;
+
+export const TOO_MANY_ELEMENTS = "the document's lists have too many elements (maxItems)";
+let lexers = 0;
 
 /** tor writes lines of 64 characters, but any width is allowed. */
 function unevenBase64(lines: Uint8Array): Uint8Array | undefined {
@@ -33,6 +36,8 @@ function unevenBase64(lines: Uint8Array): Uint8Array | undefined {
 
 /** A cursor on the current item. Offsets are in bytes. */
 export class Lexer implements ItemReader {
+  /** Tells one document from another, without keeping either alive. */
+  readonly serial = ++lexers;
   readonly source: Source;
   readonly bytes: Uint8Array;
   /** Whether the items have run out, at the end of the input or at an annotation. */
@@ -53,13 +58,14 @@ export class Lexer implements ItemReader {
   #labelEnd = 0;
   #dataEnd = 0;
   #itemsLeft: number;
+  #elementsLeft: number;
   readonly #maxLineBytes: number;
 
   constructor(source: Source, start: number, limits: NetdocLimits) {
     this.source = source;
     this.bytes = source.bytes;
     this.end = start;
-    this.#itemsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
+    this.#itemsLeft = this.#elementsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
     this.#maxLineBytes = limits.maxLineBytes ?? DEFAULT_MAX_LINE_BYTES;
     this.advance();
   }
@@ -182,6 +188,11 @@ export class Lexer implements ItemReader {
     this.#takenStart = this.#position;
     this.#takenEnd = this.#position = this.lineEnd;
     return this.source.slice(this.#takenStart, this.lineEnd);
+  }
+
+  /** Accounts for list elements before they are made: two bytes of input can become a hundred of heap. */
+  spend(elements: number): void {
+    if ((this.#elementsLeft -= elements) < 0) throw this.error("LimitExceeded", TOO_MANY_ELEMENTS);
   }
 
   /** Goes back to the first argument. */

@@ -112,6 +112,7 @@ export class Line {
       while (i < parts.length && !lexer.takeKey(parts[i]!.type.key!)) i++;
       if (i === parts.length) {
         if (this.#noExtraArguments) throw lexer.unexpectedArgument();
+        lexer.spend(1);
         extra += `${extra && " "}${lexer.next("")}`;
         continue;
       }
@@ -187,6 +188,7 @@ function readList(lexer: Lexer, type: ValueType<unknown>, multiplicity: Multipli
   const values: unknown[] = [];
   const seen = multiplicity === "set" ? new Set() : undefined;
   while (lexer.hasArgument || (values.length === 0 && multiplicity === "atLeastOne")) {
+    lexer.spend(1);
     const value = type.read(lexer);
     if (values.push(value) !== (seen?.add(identityOf(value)).size ?? values.length))
       throw lexer.invalid("no value twice");

@@ -1,6 +1,6 @@
 import { quote } from "@onionwire/bytes";
 import { NetdocError, type NetdocErrorCode } from "../error.js";
-import { DEFAULT_MAX_ITEMS, DEFAULT_MAX_LINE_BYTES, type NetdocLimits } from "./lexer.js";
+import { DEFAULT_MAX_ITEMS, DEFAULT_MAX_LINE_BYTES, type NetdocLimits, TOO_MANY_ELEMENTS } from "./lexer.js";
 import type { Source } from "./source.js";
 
 /** A cursor on the lines of a document that is not made of items, under the same limits. */
@@ -12,12 +12,13 @@ export class Lines {
   readonly #source: Source;
   readonly #maxLineBytes: number;
   #left: number;
+  #elementsLeft: number;
 
   constructor(source: Source, start: number, limits: NetdocLimits) {
     this.#source = source;
     this.end = start;
     this.#maxLineBytes = limits.maxLineBytes ?? DEFAULT_MAX_LINE_BYTES;
-    this.#left = limits.maxItems ?? DEFAULT_MAX_ITEMS;
+    this.#left = this.#elementsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
   }
 
   next(): string | undefined {
@@ -28,6 +29,10 @@ export class Lines {
     if (newline - this.start > this.#maxLineBytes)
       throw this.error("LimitExceeded", `the line is longer than ${this.#maxLineBytes} bytes (maxLineBytes)`);
     return this.#source.slice(this.start, newline);
+  }
+
+  spend(elements: number): void {
+    if ((this.#elementsLeft -= elements) < 0) throw this.error("LimitExceeded", TOO_MANY_ELEMENTS);
   }
 
   error(code: NetdocErrorCode, reason: string): NetdocError {

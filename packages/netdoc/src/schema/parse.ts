@@ -3,7 +3,7 @@ import { concatBytes } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
 import { customFormats } from "./custom-format.js";
 import type { Class } from "./declarations.js";
-import { DEFAULT_MAX_DOCUMENT_BYTES, Lexer, type NetdocLimits } from "./lexer.js";
+import { DEFAULT_MAX_DOCUMENT_BYTES, DEFAULT_MAX_ITEMS, Lexer, type NetdocLimits } from "./lexer.js";
 import { Extract, setOrigin } from "./origin.js";
 import { Parser } from "./parser.js";
 import { type Schema, schemaOf } from "./schema.js";
@@ -22,10 +22,30 @@ export interface Prepared {
 export const startsWithBom = (bytes: Uint8Array, at: number): boolean =>
   bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf;
 
-function firstItemAt(bytes: Uint8Array): number {
+/** A document is held as one string, and V8's longest is just under 2^29. */
+const MOST_DOCUMENT_BYTES = 500_000_000;
+
+/** NaN would switch a limit off, since no comparison with it holds. */
+export function checkLimits({ maxDocumentBytes, maxLineBytes, maxItems }: NetdocLimits): void {
+  if (!((maxDocumentBytes ?? 0) >= 0 && (maxLineBytes ?? 0) >= 0 && (maxItems ?? 0) >= 0))
+    throw new NetdocError(
+      "InvalidArgument",
+      "maxDocumentBytes, maxLineBytes and maxItems must be numbers, zero or more",
+    );
+}
+
+export const documentLimit = (limits: NetdocLimits): number =>
+  Math.min(limits.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES, MOST_DOCUMENT_BYTES);
+
+function firstItemAt(bytes: Uint8Array, line: number, limits: NetdocLimits): number {
+  let annotationsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
   let start = 0;
   for (let i = 0; i < bytes.length; i++) {
-    if (bytes[i] === AT && i === start) i = bytes.indexOf(NEWLINE, i);
+    if (bytes[i] === AT && i === start) {
+      if (annotationsLeft-- <= 0)
+        throw new NetdocError("LimitExceeded", "the document has too many annotations (maxItems)", { line });
+      i = bytes.indexOf(NEWLINE, i);
+    }
     if (bytes[i] === NEWLINE) start = i + 1;
     else if (bytes[i]! > SPACE) break;
   }
@@ -45,7 +65,8 @@ export function tooLarge(limit: number, line: number): NetdocError {
 }
 
 export function prepare(given: Uint8Array, firstLine: number, limits: NetdocLimits): Prepared {
-  const limit = limits.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES;
+  checkLimits(limits);
+  const limit = documentLimit(limits);
   if (given.length > limit) throw tooLarge(limit, firstLine);
   let bytes = startsWithBom(given, 0) ? given.subarray(3) : given;
   const endedMidLine = bytes[bytes.length - 1] !== NEWLINE;
@@ -57,9 +78,9 @@ export function prepare(given: Uint8Array, firstLine: number, limits: NetdocLimi
   ) {
     throw new NetdocError("NotADocument", "its lines end in a bare CR; convert them to LF", { line: firstLine });
   }
-  let start = firstItemAt(bytes);
+  let start = firstItemAt(bytes, firstLine, limits);
   if (start < bytes.length && bytes[bytes.indexOf(NEWLINE, start) - 1] === CR)
-    start = firstItemAt((bytes = withoutCrlf(bytes)));
+    start = firstItemAt((bytes = withoutCrlf(bytes)), firstLine, limits);
   const source = new Source(bytes, firstLine);
   if (start < bytes.length) return { source, start, endedMidLine };
   if (bytes.includes(AT))

@@ -21,6 +21,11 @@ export interface Validated {
   validate(refuse: Refuse): void;
 }
 
+/** Each warning costs an Error, so a document that is all warnings is refused instead. */
+const MAX_WARNINGS = 1000;
+/** Each signature may cost a pass over the document, and public-key operations. */
+export const MAX_SIGNATURES = 1024;
+
 interface Enclosing {
   readonly schema: Schema;
   readonly outer: Enclosing | undefined;
@@ -93,6 +98,8 @@ export class Parser {
         this.#item(slot, document, count);
       }
       if (slot.signature) {
+        if (count >= MAX_SIGNATURES)
+          throw lexer.error("LimitExceeded", `there are more than ${MAX_SIGNATURES} signatures`);
         (hashes ??= new HashAccumulator()).enter(
           lexer.bytes.subarray(start),
           lexer.start - start,
@@ -199,8 +206,12 @@ export class Parser {
       this.#item(slot, document, count);
       return true;
     } catch (error) {
-      // Each warning costs an Error, so a document that is all warnings is refused instead.
-      if (!(error instanceof NetdocError) || this.warnings.length >= 1000) throw error;
+      if (!(error instanceof NetdocError) || error.code === "LimitExceeded") throw error;
+      if (this.warnings.length >= MAX_WARNINGS)
+        throw lexer.error(
+          "LimitExceeded",
+          `more than ${MAX_WARNINGS} items are malformed; in this one, ${error.reason}`,
+        );
       slot.line!.parts.forEach(({ name }, i) => (holder[name] = before ? before[i] : undefined));
       if (before && slot.list && Array.isArray(before[0])) before[0].length = count;
       this.warnings.push(error);

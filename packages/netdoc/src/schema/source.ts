@@ -12,13 +12,16 @@ function tryUtf8(bytes: Uint8Array): string | undefined {
   }
 }
 
-/** UTF-8 if it is that, and else Latin-1, which keeps every byte. */
-export function decodeText(bytes: Uint8Array): string {
-  let text = tryUtf8(bytes);
-  if (text !== undefined) return text;
-  text = "";
+/** In pieces, since a call takes only so many arguments. */
+export function latin1(bytes: Uint8Array): string {
+  let text = "";
   for (let i = 0; i < bytes.length; i += 4096) text += String.fromCharCode(...bytes.subarray(i, i + 4096));
   return text;
+}
+
+/** UTF-8 if it is that, and else Latin-1, which keeps every byte. */
+export function decodeText(bytes: Uint8Array): string {
+  return tryUtf8(bytes) ?? latin1(bytes);
 }
 
 /** A document's bytes, which end with a newline, beside a string of the same length for fast searching and slicing. */
@@ -27,7 +30,7 @@ export class Source {
   readonly text: string;
   readonly #ascii: boolean;
   readonly #firstLine: number;
-  // Positions are mostly asked for in order, so counting resumes where it stopped.
+  // Each position that is asked for is mostly near the last, so counting resumes from there.
   #countedTo = 0;
   #counted = 0;
 
@@ -52,7 +55,8 @@ export class Source {
 
   position(offset: number): { line: number; column: number } {
     const lineStart = offset === 0 ? 0 : this.text.lastIndexOf("\n", offset - 1) + 1;
-    if (lineStart < this.#countedTo) this.#countedTo = this.#counted = 0;
+    for (; this.#countedTo > lineStart; this.#countedTo--)
+      if (this.bytes[this.#countedTo - 1] === 0x0a) this.#counted--;
     for (; this.#countedTo < lineStart; this.#counted++) this.#countedTo = this.text.indexOf("\n", this.#countedTo) + 1;
     return { line: this.#firstLine + this.#counted, column: offset - lineStart + 1 };
   }

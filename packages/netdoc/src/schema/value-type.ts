@@ -1,5 +1,6 @@
 import { type Choices, utf8Bytes } from "@onionwire/bytes";
 import type { NetdocError } from "../error.js";
+import type { Lexer } from "./lexer.js";
 import { decodeText } from "./source.js";
 
 /** The base64 block that may follow an item's line. */
@@ -80,46 +81,83 @@ export function argumentType<T>({ expected, parse, format = String, sample }: Te
   };
 }
 
-/** The most text that one shared type remembers, in characters. */
+/** The most that one shared type remembers, in characters. An element counts as eight more. */
 const SHARED_BUDGET = 1 << 21;
+
+/** How many parts a line falls into at its spaces, tabs and commas. */
+function elementsIn(text: string): number {
+  let count = 1;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code === 0x2c || code === 0x20 || code === 0x09) count++;
+  }
+  return count;
+}
+
+interface SharedValue<T> {
+  readonly text: string;
+  readonly value: T;
+  readonly elements: number;
+  /** The last document whose limit it was counted against. */
+  serial: number;
+}
 
 /**
  * A type that is the rest of the line. With `shared`, each distinct line is parsed once and documents share the
  * value, which must therefore be immutable.
  */
-export function restType<T>({
-  expected,
-  parse,
-  format = String,
-  sample,
-  shared,
-}: TextFormat<T> & { shared?: boolean }): ValueType<T> {
-  const seen = new Map<string, { text: string; value: T }>();
-  const recent = new Array<{ text: string; value: T } | undefined>(256);
+export function restType<T>(format: TextFormat<T> & { shared?: boolean }): ValueType<T> {
+  return weighedRestType(1, format);
+}
+
+/** A {@link restType} whose every element counts as `weight` against the document's limit. */
+export function weighedRestType<T>(
+  weight: number,
+  { expected, parse, format = String, sample, shared }: TextFormat<T> & { shared?: boolean },
+): ValueType<T> {
+  const seen = new Map<string, SharedValue<T>>();
+  const recent = new Array<SharedValue<T> | undefined>(256);
   let size = 0;
+
+  function readOwn(item: ItemReader): T {
+    const text = item.rest();
+    (item as Lexer).spend(weight * elementsIn(text));
+    return convert(item, expected, parse, text);
+  }
+
+  function reuse(known: SharedValue<T>, lexer: Lexer): T {
+    if (known.serial !== lexer.serial) {
+      lexer.spend(known.elements);
+      known.serial = lexer.serial;
+    }
+    return known.value;
+  }
   function readShared(item: ItemReader): T {
+    const lexer = item as Lexer;
     const slice = item.rest();
     // Comparing with a likely match is cheaper than hashing the whole line.
     const slot = (slice.length * 31 + slice.charCodeAt(slice.length >> 1)) & 255;
     const likely = recent[slot];
-    if (likely?.text === slice) return likely.value;
+    if (likely?.text === slice) return reuse(likely, lexer);
     const known = seen.get(slice);
-    if (known) return (recent[slot] = known).value;
+    if (known) return reuse((recent[slot] = known), lexer);
     // A slice would keep its whole document alive.
     const text = decodeText(utf8Bytes(slice));
+    const elements = weight * elementsIn(text);
+    lexer.spend(elements);
     const value = convert(item, expected, parse, text);
-    if ((size += text.length + 200) > SHARED_BUDGET) {
+    if ((size += text.length + 8 * elements + 200) > SHARED_BUDGET) {
       seen.clear();
       recent.fill(undefined);
       size = 0;
     } else {
-      seen.set(text, { text, value });
+      seen.set(text, { text, value, elements, serial: lexer.serial });
     }
     return value;
   }
   return {
     takes: "rest",
-    read: shared ? readShared : (item) => convert(item, expected, parse, item.rest()),
+    read: shared ? readShared : readOwn,
     write: (out, value) => out.rest(format(value)),
     sample,
   };

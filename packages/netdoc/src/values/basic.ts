@@ -61,8 +61,11 @@ export const anyInteger: ValueType<number> = integerType(
 /** A whole number from 0 to 65535. */
 export const port: ValueType<number> = integerType("a port", 0, 0xffff);
 
-export const parseDecimal = (text: string): number | undefined =>
-  /^-?\d{1,20}(\.\d+)?$/.test(text) ? Number(text) + 0 : undefined;
+export function parseDecimal(text: string): number | undefined {
+  const value = /^-?\d{1,20}(\.\d+)?$/.test(text) ? Number(text) + 0 : NaN;
+  // Twenty nines round up to a number that could not be read back.
+  return Math.abs(value) < 1e20 ? value : undefined;
+}
 export const formatDecimal = (value: number): string =>
   /e/.test(String(value))
     ? value.toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 21 })

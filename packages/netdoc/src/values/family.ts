@@ -68,6 +68,12 @@ export interface FamilyClaims {
   readonly familyIds: readonly string[];
 }
 
+function overlap(a: readonly string[], b: readonly string[]): boolean {
+  if (a.length <= 8) return a.some((id) => b.includes(id));
+  const index = new Set(a);
+  return b.some((id) => index.has(id));
+}
+
 /** Whether two relays are the same, list each other, or share a family id. The options are the consensus's `use-family-*`. */
 export function inSameFamily(
   a: FamilyClaims,
@@ -79,6 +85,6 @@ export function inSameFamily(
     ((options?.useLists ?? true) &&
       a.family.has(b.fingerprint, b.nickname) &&
       b.family.has(a.fingerprint, a.nickname)) ||
-    ((options?.useIds ?? true) && a.familyIds.some((id) => b.familyIds.includes(id)))
+    ((options?.useIds ?? true) && overlap(a.familyIds, b.familyIds))
   );
 }

@@ -1,7 +1,7 @@
 import { quote } from "@onionwire/bytes";
 import { Protocols } from "@onionwire/linkspec";
 import { NetdocError } from "../error.js";
-import { restType, type ValueType } from "../schema/value-type.js";
+import { type ValueType, weighedRestType } from "../schema/value-type.js";
 
 // Before 0.1.0, "pre" or "rc" stood where the last dot does now.
 const STAGES = ["pre", "rc", "."];
@@ -69,8 +69,11 @@ export class TorVersion {
   }
 }
 
+/** `0-63` becomes 64 numbers. */
+const RANGE_WEIGHT = 4;
+
 /** Subprotocol versions as the rest of a line. */
-export const protocols: ValueType<Protocols> = restType({
+export const protocols: ValueType<Protocols> = weighedRestType(RANGE_WEIGHT, {
   expected: "subprotocol versions",
   shared: true,
   parse: (text) => Protocols.parse(text),
