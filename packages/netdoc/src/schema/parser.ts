@@ -229,8 +229,14 @@ export class Parser {
         expected: "a keyword",
         found: keyword,
       });
-    const item = { keyword, arguments: lexer.rest(), section };
-    keepUnknownItem(document, lexer.hasObject ? { ...item, object: lexer.object() } : item);
+    const text = lexer.rest();
+    // Spreading one literal into the other would double what each item takes on the heap.
+    keepUnknownItem(
+      document,
+      lexer.hasObject
+        ? { keyword, arguments: text, section, object: lexer.object() }
+        : { keyword, arguments: text, section },
+    );
   }
 
   #finish(schema: Schema, document: Fields, counts: readonly number[], start: number): void {
