@@ -102,9 +102,13 @@ describe("builders", () => {
       serverVersions: ["0.4.9.11"],
     };
     const from = (type, name) => ({ ...parseNetdoc(type, sample(name)).dangerouslyAssumeValid(), ...times });
+    const listing = (fields) => ({
+      ...fields,
+      authorities: authorities.map(({ fingerprint }, i) => ({ ...fields.authorities[i], fingerprint })),
+    });
     built.vote = n.signVote(from(Vote, "vote"), authorities[0]);
-    built.consensus = n.signConsensus(from(Consensus, "consensus"), authorities);
-    built.microdescConsensus = n.signConsensus(from(Consensus, "consensus-microdesc"), authorities);
+    built.consensus = n.signConsensus(listing(from(Consensus, "consensus")), authorities);
+    built.microdescConsensus = n.signConsensus(listing(from(Consensus, "consensus-microdesc")), authorities);
     built.certs = Buffer.concat(authorities.map(({ certificate }) => encodeNetdoc(certificate)));
   });
 

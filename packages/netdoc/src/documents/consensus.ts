@@ -10,8 +10,8 @@ import { checkQuorum, type ConsensusOptions, DirectorySignature } from "./direct
 import {
   DirSource,
   NetworkStatus,
-  requireLifetime,
-  sampleLifetime,
+  requireSchedule,
+  sampleSchedule,
   secondsAfter,
   SharedRandomValue,
 } from "./network-status.js";
@@ -69,8 +69,11 @@ export class Consensus extends NetworkStatus {
 
   /** @hidden */
   validate(refuse: Refuse): void {
-    requireLifetime(this, refuse);
+    requireSchedule(this, refuse);
     requireSorted(this.relays, refuse);
+    const voters = new Set(this.authorities.map(({ fingerprint }) => fingerprint.toHex()));
+    const stranger = this.signatures.findIndex(({ fingerprint }) => !voters.has(fingerprint.toHex()));
+    if (stranger >= 0) refuse("directory-signature", "the signer is not listed in any dir-source", stranger);
     const microdesc = this.flavor === "microdesc";
     const odd = this.relays.findIndex((relay) => !relay.descriptorDigest !== microdesc);
     if (odd >= 0)
@@ -87,7 +90,8 @@ export class Consensus extends NetworkStatus {
 
   /** @hidden */
   refineSample(): void {
-    sampleLifetime(this);
+    sampleSchedule(this);
+    for (const entry of this.signatures) entry.fingerprint = this.authorities[0]!.fingerprint;
     this.relays = sortedSample(this.relays).filter((relay) => this.flavor === "ns" || relay.microdescDigest);
     if (this.flavor === "microdesc") for (const relay of this.relays) relay.descriptorDigest = undefined;
   }

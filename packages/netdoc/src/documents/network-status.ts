@@ -3,6 +3,7 @@ import type { Ipv4Address } from "@onionwire/bytes";
 import type { Protocols } from "@onionwire/linkspec";
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import { arg, item } from "../schema/decorators.js";
+import type { Lexer } from "../schema/lexer.js";
 import type { Refuse } from "../schema/parser.js";
 import type { ValueType } from "../schema/value-type.js";
 import {
@@ -14,6 +15,7 @@ import {
   oneOf,
   port,
   restOfLine,
+  splitWords,
   time,
   word,
 } from "../values/basic.js";
@@ -36,6 +38,21 @@ export const versionList = commaList(
   (text) => (/^[!-~]+$/.test(text) ? text : undefined),
   (choices) => `0.4.${choices.integer(0, 9)}.1`,
 );
+
+/** Readers that took the first and the last of a repeated key would disagree, so like tor this demands strict order. */
+const sortedParams: ValueType<Map<string, number>> = {
+  ...integerPairs,
+  read(line) {
+    const words = splitWords(line.rest());
+    const odd = words.findIndex((pair, i) => i > 0 && pair <= words[i - 1]!);
+    (line as Lexer).rewind();
+    const params = integerPairs.read(line);
+    if (odd >= 0 || params.size < words.length) throw line.invalid("parameters in lexical order, each once");
+    return params;
+  },
+  write: (out, params) =>
+    integerPairs.write(out, new Map([...params].sort(([a], [b]) => (`${a}=` < `${b}=` ? -1 : 1)))),
+};
 
 /** A value from the authorities' shared-randomness protocol. */
 export class SharedRandomValue {
@@ -80,7 +97,7 @@ export class NetworkStatus {
   @item.optional("required-client-protocols", protocols) requiredClientProtocols?: Protocols;
   @item.optional("required-relay-protocols", protocols) requiredRelayProtocols?: Protocols;
   /** As written. `Consensus.parameter` applies defaults and bounds. */
-  @item.optional("params", integerPairs) params?: Map<string, number>;
+  @item.optional("params", sortedParams) params?: Map<string, number>;
 }
 
 export function requireLifetime(
@@ -89,6 +106,26 @@ export function requireLifetime(
 ): void {
   if (status.freshUntil <= status.validAfter) refuse("fresh-until", "fresh-until must be later than valid-after");
   if (status.validUntil < status.freshUntil) refuse("valid-until", "valid-until must not be earlier than fresh-until");
+}
+
+/** The least that tor takes, even on a test network. */
+const [MIN_INTERVAL_SECONDS, MIN_DELAY_SECONDS] = [10, 2];
+
+export function requireSchedule(status: NetworkStatus, refuse: Refuse): void {
+  const { validAfter, freshUntil, validUntil, votingDelay } = status;
+  requireLifetime(status, refuse);
+  if (freshUntil < secondsAfter(validAfter, MIN_INTERVAL_SECONDS))
+    refuse("fresh-until", `it must be fresh for at least ${MIN_INTERVAL_SECONDS} seconds`);
+  if (validUntil < secondsAfter(validAfter, 2 * MIN_INTERVAL_SECONDS))
+    refuse("valid-until", `it must be valid for at least ${2 * MIN_INTERVAL_SECONDS} seconds`);
+  if (Math.min(votingDelay.voteSeconds, votingDelay.distSeconds) < MIN_DELAY_SECONDS)
+    refuse("voting-delay", `each delay must be at least ${MIN_DELAY_SECONDS} seconds`);
+}
+
+export function sampleSchedule(status: NetworkStatus): void {
+  sampleLifetime(status);
+  status.votingDelay.voteSeconds += MIN_DELAY_SECONDS;
+  status.votingDelay.distSeconds += MIN_DELAY_SECONDS;
 }
 
 export function sampleLifetime(status: { validAfter: Date; freshUntil: Date; validUntil: Date }): void {

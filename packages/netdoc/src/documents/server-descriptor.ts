@@ -13,10 +13,12 @@ import {
 import { arg, covered, item, object, signature } from "../schema/decorators.js";
 import { MAX_SIGNATURES, type Refuse } from "../schema/parser.js";
 import type { SignedText } from "../schema/signed-text.js";
+import { unknownItems } from "../schema/unknown.js";
 import type { Checker } from "../schema/verification.js";
 import { bit, objectBytes } from "../values/basic.js";
 import { familyIdOf } from "../values/family.js";
 import { ed25519Certificate, ed25519Signature, rsa1024Key } from "../values/keys.js";
+import { ExitRule } from "../values/policy.js";
 import { RsaSignature } from "./authority-cert.js";
 import { secondsAfter } from "./network-status.js";
 import { RelayDescriptor } from "./relay-descriptor.js";
@@ -87,6 +89,12 @@ export class ServerDescriptor extends RelayDescriptor {
     this.familyIds = this.familyCertificates.map(({ signingKey }) => familyIdOf(signingKey!));
     if (!(this.fingerprint ??= identityKey.identity).equals(identityKey.identity))
       refuse("fingerprint", `the fingerprint is not that of signing-key, ${identityKey.identity.toHex()}`);
+    if (this.orPort === 0) refuse("router", "the ORPort may not be 0");
+    if (this.bandwidth.average === 0) refuse("bandwidth", "the average bandwidth may not be 0");
+    const ipv6 = unknownItems(this).find(({ keyword }) => keyword === "accept6" || keyword === "reject6");
+    if (ipv6) refuse(ipv6.keyword, "a policy for IPv6 belongs in ipv6-policy");
+    if (this.exitPolicy.rules.some(({ address }) => address?.family === 6))
+      refuse("router", "the exit policy has a rule for IPv6, which belongs in ipv6-policy");
     if (this.tapCrossCertificate && !this.tapKey)
       refuse("onion-key-crosscert", "onion-key-crosscert needs an onion-key");
     if (!this.tapKey && !this.ntorKey)
@@ -126,6 +134,11 @@ export class ServerDescriptor extends RelayDescriptor {
   refineSample(choices: Choices): void {
     this.fingerprint = this.identityKey.identity;
     this.tapKey ??= this.identityKey;
+    this.orPort ||= 1;
+    this.bandwidth.average ||= 1;
+    this.exitPolicy.rules = this.exitPolicy.rules.map((rule) =>
+      rule.address?.family === 6 ? ExitRule.parse("reject *:*") : rule,
+    );
     if (!this.identityCertificate) {
       this.ed25519Identity = this.ed25519Signature = this.ntorCrossCertificate = this.tapCrossCertificate = undefined;
       this.familyCertificates = [];

@@ -25,12 +25,15 @@ import { DirectorySignature } from "./directory-signature.js";
 import {
   DirSource,
   NetworkStatus,
-  requireLifetime,
-  sampleLifetime,
+  requireSchedule,
+  sampleSchedule,
   secondsAfter,
   SharedRandomValue,
 } from "./network-status.js";
 import { findRelay, requireSorted, sortedSample, StatusEntry } from "./router-status.js";
+
+/** tor keeps a vote's flags as the bits of one word. */
+const MAX_KNOWN_FLAGS = 64;
 
 /** A percentage is read as a fraction. */
 function parseThreshold(text: string): number | undefined {
@@ -125,13 +128,17 @@ export class Vote extends NetworkStatus {
 
   /** @hidden */
   validate(refuse: Refuse): void {
-    requireLifetime(this, refuse);
+    requireSchedule(this, refuse);
     requireSorted(this.relays, refuse);
     if (this.flavor !== "ns") refuse("network-status-version", "a vote has no flavor");
     this.fingerprint = this.authority.fingerprint;
     this.digest = this.signature.digest && Digest.fromBytes(this.signature.digest);
     if (!this.fingerprint.equals(this.certificate.fingerprint))
       refuse("dir-source", "the authority is not the one in the vote's certificate");
+    if (this.knownFlags.size > MAX_KNOWN_FLAGS)
+      refuse("known-flags", `a vote may know at most ${MAX_KNOWN_FLAGS} flags`);
+    const unlisted = this.relays.findIndex(({ flags }) => [...flags].some((flag) => !this.knownFlags.has(flag)));
+    if (unlisted >= 0) refuse("s", "a flag is not listed in known-flags", unlisted);
     const identities = new Set<string>();
     this.relays.forEach(({ ed25519Identity: id = "none" }, i) => {
       if (id !== "none" && identities.size === identities.add(id.toBase64()).size)
@@ -141,9 +148,12 @@ export class Vote extends NetworkStatus {
 
   /** @hidden */
   refineSample(choices: Choices): void {
-    sampleLifetime(this);
+    sampleSchedule(this);
     this.flavor = "ns";
     this.relays = sortedSample(this.relays);
+    this.knownFlags = new Set(
+      [this.knownFlags, ...this.relays.map(({ flags }) => flags)].flatMap((flags) => [...flags]).sort(),
+    );
     for (const relay of this.relays.slice(1)) relay.ed25519Identity = choices.pick(["none", undefined]);
     this.authority.fingerprint = this.certificate.fingerprint;
   }
