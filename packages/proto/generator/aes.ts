@@ -1,9 +1,9 @@
-// AES-128 from byte shuffles, after Hamburg, "Accelerating AES with Vector Permute Instructions" (CHES 2009).
+// Single blocks of AES-128 from byte shuffles, after Hamburg, "Accelerating AES with Vector Permute Instructions" (CHES 2009).
 // CGO changes keys with every cell, and setting up the platform's AES costs more than this takes to run.
 //
 // Write x in GF(256) as i t + j t', with i and j in GF(16), t t' = 1 and a = (t + t')^2, and let k = i + j. Then 1/x
 // is linear in the inverses of j + 1/(1/i + a/k) and i + 1/(1/j + a/k), and each step is a lookup of 16 entries.
-import { Func, i32, LAYOUT, load, param, store, vector, xor } from "./wat.js";
+import { Func, i32, LAYOUT, load, store, vector, xor } from "./wat.js";
 
 const BYTES = Array.from({ length: 256 }, (_, i) => i);
 const times = (a: number, b: number): number =>
@@ -41,7 +41,6 @@ const [ONE_OVER, A_OVER, LOW, AFFINE, POLYNOMIAL] = [
 ] as [string, string, string, string, string];
 const [TOWER, TOWER_OF_UNSPREAD] = [linear(toTower), linear((x) => toTower(unspread(x)))];
 const [PLAIN, SPREAD] = [ofInverse((x) => x), ofInverse(spread)];
-const [ONCE, TWICE] = [ofInverse((x) => toTower(spread(x))), ofInverse((x) => toTower(times(2, spread(x))))];
 const [SHIFT_ROWS, UNSHIFT_ROWS] = [vector((i) => (5 * i) & 15), vector((i) => (13 * i) & 15)];
 const ROTATIONS = [0, 1, 2, 3].map((n) => vector((i) => (i & 12) | ((i + n) & 3)));
 
@@ -70,15 +69,13 @@ function mix(f: Func, once: string, twice: string): string {
   return xor(sum, rotate(sum, 1), rotate(once, 3));
 }
 
-/** Expands both AES keys, side by side since each is one long chain. The PRF's is stored as {@link keystream} adds it. */
+/** Expands both AES keys, side by side since each is one long chain. */
 export const expandKeys = new Func("expandKeys", [], (f) => {
   const lastWord = vector((i) => 12 + ((i + 1) & 3));
   const shifts = [4, 8].map((n) => vector((i) => (i < n ? 16 : i - n)));
   let keys = [f.hold(load(LAYOUT.KEYS)), f.hold(load(LAYOUT.KEYS + 32))];
   for (let round = 0, constant = 1; ; round++, constant = times(constant, 2)) {
-    f.emit(store(LAYOUT.ET_SCHEDULE + 16 * round, keys[0]!));
-    const folded = round === 0 ? keys[1]! : xor(keys[1]!, AFFINE);
-    f.emit(store(LAYOUT.PRF_SCHEDULE + 16 * round, round === 10 ? folded : lookup(TOWER, nibbles(f, folded))));
+    f.emit(store(LAYOUT.ET_SCHEDULE + 16 * round, keys[0]!), store(LAYOUT.PRF_SCHEDULE + 16 * round, keys[1]!));
     if (round === 10) return;
     const added = vector((i) => (i & 3 ? 0 : constant));
     keys = keys.map((key) => {
@@ -86,34 +83,6 @@ export const expandKeys = new Func("expandKeys", [], (f) => {
       return f.hold(xor(sums, added, substitute(f, pick(key, lastWord))));
     });
   }
-});
-
-/** Blocks that {@link keystream} makes at a time. */
-export const LANES = 4;
-
-/** Counter mode from the block at HASH, whose last six bits count from `first`. The rounds stay in the tower basis. */
-export const keystream = new Func("keystream", ["first", "groups"], (f) => {
-  const iv = f.hold(`(v128.and ${load(LAYOUT.HASH)} ${vector((i) => (i === 15 ? 0xc0 : 0xff))})`);
-  const out = f.hold(i32(LAYOUT.KEYSTREAM), "i32");
-  f.repeat(param("groups"), () => {
-    const blocks = Array.from({ length: LANES }, (_, lane) => {
-      const counter = `(i8x16.replace_lane 15 (v128.const i64x2 0 0) (i32.add ${param("first")} ${i32(lane)}))`;
-      return f.hold(xor(lookup(TOWER, nibbles(f, xor(iv, counter))), load(LAYOUT.PRF_SCHEDULE)));
-    });
-    const key = f.hold(i32(LAYOUT.PRF_SCHEDULE + 16), "i32");
-    f.repeat(f.hold(i32(9), "i32"), () => {
-      for (const block of blocks) {
-        const inverted = invert(f, pick(block, SHIFT_ROWS));
-        f.assign(block, xor(mix(f, f.hold(lookup(ONCE, inverted)), lookup(TWICE, inverted)), load(0, key)));
-      }
-      f.advance(key, 16);
-    });
-    blocks.forEach((block, lane) => {
-      f.emit(store(16 * lane, xor(lookup(SPREAD, invert(f, pick(block, SHIFT_ROWS))), load(0, key)), out));
-    });
-    f.advance(out, 16 * LANES);
-    f.advance(param("first"), LANES);
-  });
 });
 
 const roundKey = (round: number): string => load(LAYOUT.ET_SCHEDULE + 16 * round);

@@ -1,5 +1,5 @@
 // The parts of CGO (proposal 359), on the cell at CELL: a left block, and 493 bytes on the right.
-import { decryptBlock, encryptBlock, LANES } from "./aes.js";
+import { decryptBlock, encryptBlock } from "./aes.js";
 import { call, Func, i32, LAYOUT, load, param, store, xor } from "./wat.js";
 
 const { CELL, HASH, KEYS, KEYSTREAM, PREVIOUS_TAG } = LAYOUT;
@@ -20,7 +20,7 @@ const tweaked = (name: string, cipher: typeof encryptBlock): Func =>
       store(CELL + 509, i32(0), undefined, "i32"),
       clearHash,
     );
-    f.emit(call("polyval", KEYS + 16, PREVIOUS_TAG, 1), call("polyval", KEYS + 16, CELL + 15, 31));
+    f.emit(call("polyvalKey", KEYS + 16), call("polyval", PREVIOUS_TAG, 1), call("polyval", CELL + 15, 31));
     f.emit(store(CELL, xor(cipher(f, xor(left, load(HASH))), load(HASH))));
   });
 
@@ -29,9 +29,9 @@ export const cgo = [
   tweaked("etDecrypt", decryptBlock),
   // Stream 0 is blocks 0 to 30, and stream 1 the five after them.
   new Func("prf", ["tweak", "stream"], (f) => {
-    const groups = `(select ${i32(Math.ceil(5 / LANES))} ${i32(Math.ceil(31 / LANES))} ${param("stream")})`;
-    f.emit(clearHash, call("polyval", KEYS + 48, param("tweak"), 1));
-    f.emit(call("keystream", `(i32.mul ${param("stream")} ${i32(31)})`, groups));
+    const byStream = (zero: number, one: number): string => `(select ${i32(one)} ${i32(zero)} ${param("stream")})`;
+    f.emit(clearHash, call("polyvalKey", KEYS + 48), call("polyval", param("tweak"), 1));
+    f.emit(call("keystream", byStream(0, 4), byStream(4, 1)));
   }),
   new Func("uivEncrypt", ["command"], (f) => {
     f.emit(call("etEncrypt", param("command")), call("prf", CELL, 0), call("mask", CELL + 16));

@@ -1,13 +1,14 @@
 // Assembles the relay ciphers into src/crypto/binary.ts.
 import { writeFileSync } from "node:fs";
 import loadWabt from "wabt";
-import { expandKeys, keystream } from "./aes.js";
+import { expandKeys } from "./aes.js";
 import { cgo, mask } from "./cgo.js";
-import { polyval } from "./polyval.js";
+import { keystream } from "./counter-mode.js";
+import { polyval, polyvalKey } from "./polyval.js";
 import { sha1 } from "./sha1.js";
 import { LAYOUT, moduleText } from "./wat.js";
 
-const functions = [expandKeys, keystream, polyval, sha1, mask, ...cgo];
+const functions = [expandKeys, keystream, polyvalKey, polyval, sha1, mask, ...cgo];
 const parsed = (await loadWabt()).parseWat("ciphers.wat", moduleText(functions));
 parsed.validate();
 const signatures = functions.map((f) => `${f.name}(${f.params.map((name) => `${name}: number`).join(", ")}): void;`);

@@ -1,52 +1,61 @@
-// POLYVAL (RFC 8452). WebAssembly has no carry-less product, so integers are multiplied with three of every four bits
-// cleared, which leaves the carries room to fall.
-import { fold, Func, LAYOUT, load, param, store } from "./wat.js";
+// POLYVAL (RFC 8452). WebAssembly has no carry-less product, but a shuffle looks up 16 nibbles at once: with a table
+// of byte i of each small multiple of the key, it gives byte i of the key's product with each byte of a block.
+import { Func, i32, LAYOUT, load, param, store, vector, xor } from "./wat.js";
 
-const [xor, or, and, mul] = [fold("i64.xor"), fold("i64.or"), fold("i64.and"), fold("i64.mul")];
-const i64 = (value: bigint | number): string => `(i64.const ${value})`;
-const left = (x: string, bits: number): string => `(i64.shl ${x} ${i64(bits)})`;
-const right = (x: string, bits: number): string => `(i64.shr_u ${x} ${i64(bits)})`;
-const COMBS = [0n, 1n, 2n, 3n].map((n) => i64(0x1111111111111111n << n));
+const { HASH, SHIFTED_KEY, MULTIPLES } = LAYOUT;
+/** A byte times the key has 17 bytes. */
+const ROWS = 17;
+const ZERO = "(v128.const i64x2 0 0)";
+const LOW = vector(() => 15);
+const HAS_BIT = [0, 1, 2, 3].map((bit) => vector((n) => (n & (1 << bit) ? 0xff : 0)));
 
-/** Absorbs `blocks` blocks at `data` into HASH. */
-export const polyval = new Func("polyval", ["key", "data", "blocks"], (f) => {
-  const hold = (code: string): string => f.hold(code, "i64");
-  const word = (offset: number, base?: string): string => load(offset, base, "i64");
-  const comb = (x: string): string[] => COMBS.map((mask) => hold(and(x, mask)));
+const left = (x: string, bits: number): string => `(i64x2.shl ${x} ${i32(bits)})`;
+const right = (x: string, bits: number): string => `(i64x2.shr_u ${x} ${i32(bits)})`;
+/** Sixteen bytes from `start` on, of `low` followed by `high`. */
+const slice = (low: string, high: string, start: number): string =>
+  `(i8x16.shuffle ${Array.from({ length: 16 }, (_, i) => start + i).join(" ")} ${low} ${high})`;
 
-  function reverse(word: string): string {
-    let x = hold(word);
-    for (const bits of [1, 2, 4, 8, 16]) {
-      const mask = i64(((1n << 64n) - 1n) / ((1n << BigInt(bits)) + 1n));
-      x = hold(or(left(and(x, mask), bits), and(right(x, bits), mask)));
+/** Fills MULTIPLES for the key at `key`: for each row, a table for low nibbles and one for high. */
+export const polyvalKey = new Func("polyvalKey", ["key"], (f) => {
+  const key = f.hold(load(0, param("key")));
+  const [below, above] = [f.hold(slice(ZERO, key, 8)), f.hold(slice(key, ZERO, 8))];
+  for (let bit = 0; bit < 8; bit++) {
+    f.emit(store(SHIFTED_KEY + 32 * bit, bit === 0 ? key : xor(left(key, bit), right(below, 64 - bit))));
+    f.emit(store(SHIFTED_KEY + 32 * bit + 16, bit === 0 ? ZERO : right(above, 64 - bit)));
+  }
+  const masks = HAS_BIT.map((mask) => f.hold(mask));
+  const [from, to] = [f.hold(i32(SHIFTED_KEY), "i32"), f.hold(i32(MULTIPLES), "i32")];
+  f.repeat(f.hold(i32(ROWS), "i32"), () => {
+    for (const half of [0, 1]) {
+      const terms = masks.map((mask, bit) => `(v128.and ${mask} (v128.load8_splat offset=${32 * (4 * half + bit)} ${from}))`);
+      f.emit(store(16 * half, xor(...terms), to));
     }
-    return hold(`(i64.rotl ${x} ${i64(32)})`);
-  }
+    f.advance(from, 1);
+    f.advance(to, 32);
+  });
+});
 
-  /** Karatsuba's three factors, and the same reversed: the low half of a reversed product is the high half. */
-  function factors(low: string, high: string): string[] {
-    const [backLow, backHigh] = [reverse(low), reverse(high)];
-    return [low, high, xor(low, high), backLow, backHigh, xor(backLow, backHigh)];
-  }
-
-  const key = factors(hold(word(0, param("key"))), hold(word(8, param("key")))).map((x) => comb(hold(x)));
-  const [low, high] = [hold(word(LAYOUT.HASH)), hold(word(LAYOUT.HASH + 8))];
+/** Absorbs `blocks` blocks at `data` into HASH, under the key that {@link polyvalKey} was last given. */
+export const polyval = new Func("polyval", ["data", "blocks"], (f) => {
+  const hash = f.hold(load(HASH));
   f.repeat(param("blocks"), () => {
-    const input = factors(hold(xor(low, word(0, param("data")))), hold(xor(high, word(8, param("data")))));
-    const [p0, p1, p2, q0, q1, q2] = input.map((factor, n) => {
-      const x = comb(hold(factor));
-      return hold(
-        or(...COMBS.map((mask, k) => and(xor(...x.map((part, i) => mul(part, key[n]![(k - i) & 3]!))), mask))),
-      );
-    }) as [string, string, string, string, string, string];
-    const [h0, h1, h2] = [q0, q1, xor(q0, q1, q2)].map((x) => right(reverse(x), 1)) as [string, string, string];
+    const x = f.hold(xor(hash, load(0, param("data"))));
+    const nibbles = [f.hold(`(v128.and ${x} ${LOW})`), f.hold(`(v128.and (i32x4.shr_u ${x} ${i32(4)}) ${LOW})`)];
+    const row = (i: number): string =>
+      f.hold(xor(...nibbles.map((index, half) => `(i8x16.swizzle ${load(MULTIPLES + 32 * i + 16 * half)} ${index})`)));
+    // Row i belongs i bytes up in a product of 32 bytes.
+    const [low, high] = [row(0), row(16)];
+    for (let i = 1; i < 16; i++) {
+      const bytes = row(i);
+      f.assign(low, xor(low, slice(ZERO, bytes, 16 - i)));
+      f.assign(high, xor(high, slice(bytes, ZERO, 16 - i)));
+    }
     // Montgomery reduction by x^128 + x^127 + x^126 + x^121 + 1, a word at a time.
-    const up = (x: string): string => xor(left(x, 63), left(x, 62), left(x, 57));
-    const over = (x: string): string => xor(x, right(x, 1), right(x, 2), right(x, 7));
-    const second = hold(xor(h0, p0, p1, p2, up(p0)));
-    f.assign(low, xor(p1, h2, over(p0), up(second)));
-    f.assign(high, xor(h1, over(second)));
+    const up = (words: string): string => xor(left(words, 63), left(words, 62), left(words, 57));
+    const folded = f.hold(xor(low, slice(ZERO, f.hold(up(low)), 8)));
+    const down = xor(folded, right(folded, 1), right(folded, 2), right(folded, 7));
+    f.assign(hash, xor(high, down, slice(f.hold(up(folded)), ZERO, 8)));
     f.advance(param("data"), 16);
   });
-  f.emit(store(LAYOUT.HASH, low, undefined, "i64"), store(LAYOUT.HASH + 8, high, undefined, "i64"));
+  f.emit(store(HASH, hash));
 });

@@ -15,9 +15,12 @@ export const LAYOUT = {
   KEYSTREAM: 1088,
   SHA_STATE: 1664,
   SHA_INPUT: 1728,
+  SHIFTED_KEY: 2560,
+  MULTIPLES: 2816,
+  SLICED_KEYS: 3392,
 } as const;
 
-const FIRST_CONSTANT = 3072;
+const FIRST_CONSTANT = 4672;
 const constants: number[] = [];
 
 /** An expression that loads these 16 bytes. V8 would rebuild a `v128.const` from halves at each use. */
