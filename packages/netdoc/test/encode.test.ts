@@ -182,3 +182,30 @@ print(json.dumps([descriptor.contact.decode(), descriptor.extra_info_digest == e
     },
   );
 });
+
+test("a signature that covers its own line covers the arguments on it", async () => {
+  const { identityKey } = await relayKeys();
+  const signingKey = identityKey.publicKey;
+  const fields = {
+    version: 2,
+    hostname: "a",
+    address: relayFields.address,
+    dirPort: 80,
+    fingerprint: signingKey.identity,
+    published,
+    signingKey,
+    relays: [],
+  };
+  const sign = (name) =>
+    n.signNetdoc(n.NetworkStatusV2, fields, {
+      signature: (signed) => ({ nickname: name(), signature: identityKey.sign(signed.hash("sha1", "line")) }),
+    });
+  expect(
+    parseNetdoc(
+      n.NetworkStatusV2,
+      sign(() => "moria"),
+    ).verify({ at: published }).signature.nickname,
+  ).toBe("moria");
+  let count = 0;
+  expect(thrown(() => sign(() => `name${count++}`)).code).toBe("Unencodable");
+});

@@ -140,12 +140,24 @@ class Encoder {
   #sign(slot: Slot, makers: readonly SignatureMaker<unknown>[], hashes: HashAccumulator): void {
     const keyword = slot.keywords[0]!;
     for (const make of makers) {
-      // A signature that covers its own line has no arguments on it, and any other has at least itself.
       const takesArguments =
         (slot.item!.type as Partial<ItemClassType>).takesArguments ?? slot.item!.type.takes !== "object";
-      const text = concatBytes(this.bytes(), keyword, takesArguments ? " " : "\n");
-      hashes.enter(text, text.length - keyword.length - 1, text.length - 1, text.length - 1);
-      this.#item(slot, { [slot.name]: make(hashes) }, "");
+      const before = this.bytes();
+      const signOver = (line: string): string => {
+        const text = concatBytes(before, line);
+        hashes.enter(text, before.length, before.length + keyword.length, text.length - 1);
+        const out = new ItemText(slot.keywords, this.#verbatim);
+        slot.line!.write(out, { [slot.name]: make(hashes) }, "");
+        return out.toString();
+      };
+      let item = signOver(keyword + (takesArguments ? " " : "\n"));
+      // The arguments are known only now, so a signature that covers them has to be made again.
+      if (takesArguments && hashes.coversLine) {
+        const line = item.slice(0, item.indexOf("\n") + 1);
+        if (!(item = signOver(line)).startsWith(line))
+          throw unencodable("the signature changes the line that it covers");
+      }
+      this.#text += item;
     }
   }
 

@@ -24,10 +24,14 @@ export class HashAccumulator implements SignedText {
   #document: Uint8Array = new Uint8Array(0);
   #ends: Record<Extent, number> | undefined;
 
+  /** Whether the present item has asked for text through its own line. */
+  coversLine = false;
+
   /** Offsets are in `document`. */
   enter(document: Uint8Array, itemStart: number, keywordEnd: number, lineEnd: number): void {
     const first = this.#ends;
     this.#document = document;
+    this.coversLine = false;
     this.#ends = {
       body: first?.body ?? itemStart,
       "first-keyword": first?.["first-keyword"] ?? keywordEnd + 1,
@@ -37,6 +41,7 @@ export class HashAccumulator implements SignedText {
   }
 
   bytes(through: Extent): Uint8Array {
+    this.coversLine ||= through === "line";
     return this.#document.subarray(0, this.#ends![through]);
   }
 
