@@ -29,8 +29,11 @@ const SWAP_MASKS = [0x55, 0x33, 0x0f].map((mask) => vector(() => mask));
 
 /** The first block of each group of eight. The PRF's stream 0 is four groups, and its stream 1 the fifth. */
 const GROUPS = [0, 8, 16, 24, 31];
-const counterBits = (first: number, bit: number): number => BITS.reduce((byte, n) => byte | ((((first + n) >> bit) & 1) << n), 0);
-const [COUNTERS] = GROUPS.flatMap((first) => BITS.map((bit) => vector((i) => (i === 15 ? counterBits(first, bit) : 0))));
+const counterBits = (first: number, bit: number): number =>
+  BITS.reduce((byte, n) => byte | ((((first + n) >> bit) & 1) << n), 0);
+const [COUNTERS] = GROUPS.flatMap((first) =>
+  BITS.map((bit) => vector((i) => (i === 15 ? counterBits(first, bit) : 0))),
+);
 
 const pick = (x: string, order: string): string => `(i8x16.swizzle ${x} ${order})`;
 const nextRows = (x: string, rows: number): string =>
@@ -47,7 +50,10 @@ function mixColumns(f: Func, slices: readonly string[]): string[] {
   const next = slices.map((x) => f.hold(nextRows(x, 1)));
   const sums = slices.map((x, bit) => f.hold(xor(x, next[bit]!)));
   // Doubling moves each bit up one, and brings the top one back as 0x1b.
-  const doubled = (bit: number): string[] => [...(bit > 0 ? [sums[bit - 1]!] : []), ...((0x1b >> bit) & 1 ? [sums[7]!] : [])];
+  const doubled = (bit: number): string[] => [
+    ...(bit > 0 ? [sums[bit - 1]!] : []),
+    ...((0x1b >> bit) & 1 ? [sums[7]!] : []),
+  ];
   return BITS.map((bit) => xor(next[bit]!, nextRows(sums[bit]!, 2), ...doubled(bit)));
 }
 
@@ -57,7 +63,9 @@ function unslice(f: Func, slices: readonly string[]): string[] {
   SWAP_MASKS.forEach((mask, level) => {
     const distance = 1 << level;
     for (const low of BITS.filter((bit) => !(bit & distance))) {
-      const swapped = f.hold(`(v128.and ${xor(`(i32x4.shr_u ${x[low]} ${i32(distance)})`, x[low + distance]!)} ${mask})`);
+      const swapped = f.hold(
+        `(v128.and ${xor(`(i32x4.shr_u ${x[low]} ${i32(distance)})`, x[low + distance]!)} ${mask})`,
+      );
       x[low + distance] = f.hold(xor(x[low + distance]!, swapped));
       x[low] = f.hold(xor(x[low]!, `(i32x4.shl ${swapped} ${i32(distance)})`));
     }
@@ -94,7 +102,9 @@ export const keystream = new Func("keystream", ["firstGroup", "groups"], (f) => 
       f.advance(key, 128);
     });
     const lastKey = f.hold(xor(load(PRF_SCHEDULE + 160), AFFINE));
-    unslice(f, substitute(f, state)).forEach((x, n) => f.emit(store(16 * n, xor(pick(x, SHIFT_TO_COLUMNS), lastKey), out)));
+    unslice(f, substitute(f, state)).forEach((x, n) =>
+      f.emit(store(16 * n, xor(pick(x, SHIFT_TO_COLUMNS), lastKey), out)),
+    );
     f.advance(out, 128);
     f.advance(counters, 128);
   });

@@ -27,7 +27,9 @@ export const polyvalKey = new Func("polyvalKey", ["key"], (f) => {
   const [from, to] = [f.hold(i32(SHIFTED_KEY), "i32"), f.hold(i32(MULTIPLES), "i32")];
   f.repeat(f.hold(i32(ROWS), "i32"), () => {
     for (const half of [0, 1]) {
-      const terms = masks.map((mask, bit) => `(v128.and ${mask} (v128.load8_splat offset=${32 * (4 * half + bit)} ${from}))`);
+      const terms = masks.map(
+        (mask, bit) => `(v128.and ${mask} (v128.load8_splat offset=${32 * (4 * half + bit)} ${from}))`,
+      );
       f.emit(store(16 * half, xor(...terms), to));
     }
     f.advance(from, 1);

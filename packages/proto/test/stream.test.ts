@@ -123,6 +123,23 @@ test("closing the writable side leaves the reply to come, and closeWhenIdle wait
   expect(await new Response(stream.readable).text()).toBe("asked");
 });
 
+test("closeWhenIdle lets the end of an upload pass a slow relay", async () => {
+  const { build, streams, wires, clock } = network();
+  const circuit = await build();
+  const stream = await circuit.beginStream("x", 1);
+  circuit.closeWhenIdle();
+  wires[2].held = [];
+  await stream.write(pattern(10));
+  await clock.advance(0);
+  await stream.write(pattern(10));
+  stream.close();
+  await clock.advance(1000);
+  wires[2].release();
+  expect((await readAll(streams[0])).length).toBe(20);
+  await clock.advance(15_000);
+  expect(circuit.state).toBe("closed");
+});
+
 test("as a Duplex it echoes, and gives what it has before it fails", async () => {
   const { build, streams, settle } = network();
   const circuit = await build();

@@ -70,10 +70,19 @@ export abstract class Tunnel implements Disposable {
     return (await this.#lookUp(query, options)).flatMap((answer) => ("hostname" in answer ? [answer.hostname] : []));
   }
 
-  /** Closes it as soon as it has no streams, which may be now. */
+  /** Closes it once it has no streams, and what they last sent has had time to arrive. That may be now. */
   closeWhenIdle(): void {
-    const closeIfIdle = (): void => void (this.streamCount === 0 && this.terminate());
-    for (const table of this.shared.tables) table.onIdle = closeIfIdle;
+    const { clock, closed, tables } = this.shared;
+    let cancel: (() => void) | undefined;
+    const closeIfIdle = (): void => {
+      cancel?.();
+      if (this.streamCount > 0 || this.isClosing) return;
+      const left = Math.max(...tables.map((table) => table.deliveringUntil)) - clock.now();
+      if (left > 0) cancel = clock.after(left, closeIfIdle);
+      else this.terminate();
+    };
+    void closed.then(() => cancel?.());
+    for (const table of tables) table.onIdle = closeIfIdle;
     closeIfIdle();
   }
 

@@ -41,7 +41,10 @@ export const connectTls: Connector = ({ address, port }, { signal }) =>
     const socket = connect({ host: address.toString(), port, rejectUnauthorized: false, minVersion: "TLSv1.2" });
     const abort = (): void => void socket.destroy(signal.reason as Error);
     signal.addEventListener("abort", abort);
-    socket.once("error", reject).once("secureConnect", () => {
+    // OpenSSL's own message is a line of codes and source paths.
+    const fail = (cause: Error & { library?: string; reason?: string }): void =>
+      reject(cause.library ? new Error(`TLS failed (${cause.reason}); is that an ORPort?`, { cause }) : cause);
+    socket.once("error", fail).once("secureConnect", () => {
       signal.removeEventListener("abort", abort);
       const certificate = socket.getPeerX509Certificate();
       if (certificate) resolve(transportOf(socket, certificate.raw));

@@ -33,6 +33,7 @@ export class StreamState {
   peer: TimedAddress | undefined;
   /** Counts data both ways, so that a stalled stream can be told from a slow one. */
   progress = 0;
+  hasSent = false;
   readonly #control = new Queue<RelayMessage>();
   #isAnswered = false;
   #change: Deferred<void> | undefined;
@@ -108,6 +109,7 @@ export class StreamState {
     }
     const data = this.unsent.take(room);
     this.flow.sent(data.length);
+    this.hasSent = true;
     this.host.charge(-data.length);
     this.progress++;
     this.#notify();

@@ -11,6 +11,8 @@ import { type Opening, type StreamHost, StreamState } from "./state.js";
 
 /** For how long messages may still come for a stream that has ended. Its id is not used again until then. */
 const LINGER = 120_000;
+/** Relays drop what they hold when DESTROY comes, and nothing acknowledges the last cells, so they get this long. */
+const DELIVERY = 15_000;
 /** What an open stream costs against the memory quota, besides its queues. */
 const STREAM_BYTES = 2048;
 
@@ -27,6 +29,8 @@ export class StreamTable implements StreamHost {
   /** When the last stream ended. */
   idleSince: number | undefined;
   hasBeenUsed = false;
+  /** Until when data of a stream that we ended may still be on its way. */
+  deliveringUntil = -Infinity;
   readonly #open = new Map<number, StreamState>();
   /** When each id ended, oldest first. */
   readonly #ended = new Map<number, number>();
@@ -118,6 +122,7 @@ export class StreamTable implements StreamHost {
     this.#withControl.delete(stream);
     this.#ended.set(stream.id, this.clock.now());
     this.charge(-STREAM_BYTES);
+    if (stream.hasSent && stream.outcome?.code === "Closed") this.deliveringUntil = this.clock.now() + DELIVERY;
     if (this.#open.size > 0) return;
     this.idleSince = this.clock.now();
     // The stream's END has yet to be written.
