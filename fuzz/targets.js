@@ -5,6 +5,7 @@
 //   run      parses bytes, and holds the result to the laws in oracles.js
 //   binary   true if changes to words and lines would be wasted on it
 import { cells, hexDumps, keys, values } from "./small-parsers.js";
+import { directoryResponses, links, machines, messages } from "./network.js";
 import { diffs, onion, otherDocuments, relayDocuments, statusDocuments, streams } from "./documents.js";
 
 export const TARGETS = {
@@ -16,5 +17,9 @@ export const TARGETS = {
   onion,
   cells,
   keys,
+  machines,
+  links,
+  circuits: messages,
+  "directory-responses": directoryResponses,
   text: () => [...values(), hexDumps()],
 };
