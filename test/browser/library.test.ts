@@ -5,7 +5,7 @@ import { facts, sampleText } from "../support/samples.js";
 import { site } from "./harness.js";
 
 // These exist in the page.
-declare const llcrypto, netdoc;
+declare const llcrypto, netdoc, proto;
 
 describe.skipIf(lacks("chromium", "the library in a browser"))("the library in a browser", () => {
   const visit = site("test/browser/library");
@@ -31,6 +31,39 @@ describe.skipIf(lacks("chromium", "the library in a browser"))("the library in a
     await expect
       .poll(() => page.workers().map((worker) => worker.url()))
       .toEqual([expect.stringContaining("batch-worker"), expect.stringContaining("batch-worker")]);
+  });
+
+  test("a circuit carries a stream under each cipher, over Web Streams", async () => {
+    const { page } = await visit();
+    const echoed = await page.evaluate(async () => {
+      const onStream = (request) => {
+        const { readable, writable } = request.accept();
+        return readable.pipeTo(writable);
+      };
+      const relay = new proto.RelayServer({ keys: await proto.generateRelayKeys(), onStream });
+      const [up, down, session] = [
+        new TransformStream(),
+        new TransformStream(),
+        { serverCertificate: new Uint8Array(8) },
+      ];
+      void relay.accept(proto.streamTransport({ readable: up.readable, writable: down.writable }, session));
+      const channel = await proto.Channel.open(
+        proto.streamTransport({ readable: down.readable, writable: up.writable }, session),
+        relay.identities,
+      );
+      const texts = [];
+      for (const cipher of ["tor1", "cgo"]) {
+        const stream = await (
+          await proto.ClientCirc.build(channel, [relay.target()], { cipher })
+        ).beginStream("echo", 7);
+        await stream.write(new TextEncoder().encode(cipher.repeat(50_000)));
+        let text = "";
+        while (text.length < cipher.length * 50_000) text += new TextDecoder().decode(await stream.read());
+        texts.push(text);
+      }
+      return texts;
+    });
+    expect(echoed).toEqual(["tor1".repeat(50_000), "cgo".repeat(50_000)]);
   });
 
   test("openOnionDescriptor opens a descriptor from tor, for its own address only", async () => {

@@ -44,7 +44,11 @@ async function* unwrap(input: Input): AsyncGenerator<Uint8Array> {
   } catch (cause) {
     yield* output;
     if (!(cause instanceof NetdocError)) throw cause;
-    throw new ArchiveError(cause.code === "Truncated" ? "Truncated" : "Unreadable", cause.message, { cause });
+    throw new ArchiveError(
+      cause.code === "Truncated" || cause.code === "LimitExceeded" ? cause.code : "Unreadable",
+      cause.message,
+      { cause },
+    );
   }
 }
 

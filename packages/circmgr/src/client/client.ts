@@ -164,6 +164,12 @@ export class TorClient implements Disposable {
         timeout,
         signal,
       });
+      const follow = ({ consensus }: Directory): void => {
+        const seconds = Math.min(Math.max(consensus.params?.get("nf_conntimeout_clients") ?? 1800, 60), 86_400);
+        client.#manager.reconfigure({ unusedTimeout: options.timing?.unusedTimeout ?? 1000 * seconds });
+      };
+      follow(client.directory);
+      client.#keeper.onChange(follow);
       return client;
     } catch (error) {
       client.close();
