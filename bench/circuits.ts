@@ -1,5 +1,5 @@
 // Our client beside tor's, on a private network. Each download has a new circuit, and the contenders take turns.
-import { execFile, spawn, spawnSync } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
@@ -45,13 +45,6 @@ async function compare(title, contenders) {
 
 export async function run() {
   if (lacks("tor", "the circuit benchmarks")) return;
-  if (!process.env.ONIONWIRE_ISOLATED) {
-    const args = [join(import.meta.dirname, "../scripts/isolated.js"), ...process.execArgv, ...process.argv.slice(1)];
-    process.exitCode =
-      spawnSync(process.execPath, args, { stdio: "inherit", env: { ...process.env, ONIONWIRE_ISOLATED: "1" } })
-        .status ?? 1;
-    return;
-  }
   const block = Buffer.alloc(LENGTH / 200);
   const source = createServer((socket) => Readable.from(Array(200).fill(block)).pipe(socket.on("error", () => {})));
   await once(source.listen(0, "127.0.0.1"), "listening");
@@ -127,9 +120,9 @@ export async function run() {
     for (const name of readdirSync(client.dir)) rmSync(join(client.dir, name), { recursive: true });
     const started = performance.now();
     network.restart("client");
-    let socket;
-    while (!(socket = await socksConnect(client.socksPort, "127.0.0.1", files.port).catch(() => sleep(5))))
-      if (performance.now() - started > 120_000) throw new Error("tor did not start");
+    // Asked any earlier, tor spins on choosing an exit before it knows one.
+    while (!network.read(client, "log").includes("Bootstrapped 100%")) await sleep(5);
+    const socket = await socksConnect(client.socksPort, "127.0.0.1", files.port);
     socket.write("GET /1 HTTP/1.0\r\n\r\n");
     await once(socket, "data");
     socket.destroy();

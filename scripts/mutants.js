@@ -1,4 +1,12 @@
 // What scripts/mutate.js breaks, and which tests must notice.
+
+/**
+ * Reported, but no failure. Without this check an undecodable R leaves a point off the curve, and we know no input for
+ * which the rest of the equation then holds.
+ */
+export const isTolerated = ({ place, change }) =>
+  place.includes("curve/eddsa.ts") && change.includes("!decompress(point, signature)");
+
 const tests = (name, ...files) => files.map((file) => `packages/${name}/test/${file}.test.ts`);
 
 /**

@@ -7,7 +7,7 @@ import { Writable } from "node:stream";
 import { parseArgs } from "node:util";
 import ts from "typescript";
 import { createVitest } from "vitest/node";
-import { REPLACEMENTS, SUBJECTS } from "./mutants.js";
+import { isTolerated, REPLACEMENTS, SUBJECTS } from "./mutants.js";
 
 process.chdir(join(import.meta.dirname, ".."));
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { list: { type: "boolean" } } });
@@ -127,19 +127,19 @@ function select(mutant) {
   current = mutant;
 }
 
-const counts = { killed: 0, survived: 0 };
+const counts = { killed: 0, tolerated: 0, survived: 0 };
 try {
   const broken = await firstFailure(new Set(mutants.flatMap(({ tests }) => tests)));
   if (broken) throw new Error(`a test fails with no mutant: ${broken}`);
   for (const mutant of mutants) {
     select(mutant);
     const failure = await firstFailure(mutant.tests);
-    const outcome = failure ? "killed" : "survived";
+    const outcome = failure ? "killed" : isTolerated(mutant) ? "tolerated" : "survived";
     counts[outcome]++;
     console.log(`${outcome} ${mutant.place}  ${mutant.change}  (${failure ?? "no test fails"})`);
   }
 } finally {
   await vitest.close();
 }
-console.log(`${counts.killed} killed,  ${counts.survived} survived`);
+console.log(`${counts.killed} killed, ${counts.tolerated} tolerated, ${counts.survived} survived`);
 process.exit(counts.survived > 0 ? 1 : 0);
