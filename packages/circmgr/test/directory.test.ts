@@ -202,7 +202,8 @@ describe("DirectoryKeeper", async () => {
   const template = consensusOf(sample("consensus-microdesc"));
   const hourly = (hour, { relays = template.relays, keys = authority } = {}) => {
     const times = { validAfter: later(hour), freshUntil: later(hour + 1), validUntil: later(hour + 3) };
-    return netdoc.signConsensus({ ...template, ...times, relays }, [keys]);
+    const authorities = [{ ...template.authorities[0], fingerprint: keys.fingerprint }];
+    return netdoc.signConsensus({ ...template, ...times, authorities, relays }, [keys]);
   };
   const hourOf = (directory) => (directory.consensus.validAfter - published) / HOUR;
 
