@@ -21,17 +21,17 @@ export {
   type VirtualHopOptions,
 } from "./circuit/client-circ.js";
 export type { PaddingOptions } from "./circuit/padder.js";
-export { type BeginOptions, Tunnel } from "./circuit/tunnel.js";
+export type { BeginOptions, Tunnel } from "./circuit/tunnel.js";
 export { type Clock, SimulatedClock, systemClock } from "./clock.js";
 export { type ConfluxOptions, ConfluxTunnel, type LegResult } from "./conflux/tunnel.js";
 export type { RelayCipher } from "./crypto/hop.js";
 export { ProtoError, type ProtoErrorCode } from "./error.js";
-export { CIRCUIT_PARAMETERS, type NetworkParameters } from "./flow/parameters.js";
+export type { NetworkParameters } from "./flow/parameters.js";
 export { hsNtorClient, type HsNtorContext, hsNtorService } from "./handshake/hs-ntor.js";
 export type { CircuitTarget, HopChoices } from "./handshake/negotiate.js";
 export { type MemoryAccount, MemoryQuota } from "./memory.js";
-export { RelayCircuit } from "./relay/circuit.js";
+export type { RelayCircuit } from "./relay/circuit.js";
 export { RelayServer, type RelayServerOptions } from "./relay/server.js";
-export { DataStream, type StreamOptions } from "./stream/data-stream.js";
+export type { DataStream, StreamOptions } from "./stream/data-stream.js";
 export type { IncomingStream } from "./stream/incoming.js";
 export type { WaitOptions } from "./wait.js";

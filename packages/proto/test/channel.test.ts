@@ -1,8 +1,9 @@
 import { encode } from "onionwire/bytes";
 import { channelCell } from "onionwire/cell";
 import { NETWORK_PARAMETERS } from "../../netdoc/src/index.js";
-import { Channel, CIRCUIT_PARAMETERS, ClientCirc, SimulatedClock, streamTransport } from "onionwire/proto";
+import { Channel, ClientCirc, SimulatedClock, streamTransport } from "onionwire/proto";
 import { expect, test } from "vitest";
+import { DEFAULTS } from "../src/flow/parameters.js";
 import { failsWith, network, pattern, wire } from "./network.js";
 
 const cell = (value, linkVersion = 5) => encode(channelCell({ linkVersion }), value);
@@ -129,5 +130,5 @@ test("runs over Web Streams", async () => {
 });
 
 test("has the defaults that a consensus has", () => {
-  for (const [name, value] of Object.entries(CIRCUIT_PARAMETERS)) expect(value, name).toBe(NETWORK_PARAMETERS[name][0]);
+  for (const [name, value] of Object.entries(DEFAULTS)) expect(value, name).toBe(NETWORK_PARAMETERS[name][0]);
 });

@@ -133,6 +133,18 @@ test.each([
   );
 });
 
+test.each([
+  [126, "open"],
+  [127, "closed"],
+])("a first SWITCH of %i leaves its leg %s", async (skipped, state) => {
+  const { linking, circuits, legs, settle } = await setUp();
+  await (await linking).tunnel.beginStream("x", 1, { optimistic: true });
+  await settle();
+  circuits[3][1].send({ streamId: 0, command: "CONFLUX_SWITCH", skipped });
+  await settle();
+  expect(legs[1].state).toBe(state);
+});
+
 test("outlives an idle leg, but not one that carried data", async () => {
   for (const [lost, survives] of [
     [1, true],

@@ -3,7 +3,7 @@ import { buffer } from "node:stream/consumers";
 import { parseIpAddress } from "onionwire/bytes";
 import { toDuplex } from "onionwire/proto/node";
 import { describe, expect, test } from "vitest";
-import { defaultParameters } from "../src/flow/parameters.js";
+import { settingsFrom } from "../src/flow/parameters.js";
 import { Vegas } from "../src/flow/vegas.js";
 import { digestOf, failsWith, lastStreamId, network, pattern, readAll } from "./network.js";
 
@@ -165,7 +165,7 @@ test("as a Duplex it echoes, and gives what it has before it fails", async () =>
 });
 
 test.each([300, 2000])("Vegas settles just above a path that holds %i cells", (capacity) => {
-  const vegas = new Vegas(defaultParameters, "exit", 31);
+  const vegas = new Vegas(settingsFrom(undefined), "exit", 31);
   for (let i = 0; i < 20_000; i++) vegas.acknowledge(100 * Math.max(1, vegas.window / capacity), vegas.window, false);
   // Between alpha and beta cells are queued, to within a step.
   expect(vegas.window - capacity).toBeGreaterThanOrEqual(186 - 31);
@@ -175,11 +175,7 @@ test.each([300, 2000])("Vegas settles just above a path that holds %i cells", (c
 });
 
 test("Vegas does not grow a window that is not used", () => {
-  const vegas = new Vegas(
-    { parameter: (name) => (name === "cc_cwnd_init" ? 500 : defaultParameters.parameter(name)) },
-    "exit",
-    31,
-  );
+  const vegas = new Vegas(settingsFrom({ parameter: (name) => ({ cc_cwnd_init: 500 })[name] }), "exit", 31);
   for (let i = 0; i < 1000; i++) vegas.acknowledge(100, 31, false);
   expect(vegas.window).toBe(500);
 });

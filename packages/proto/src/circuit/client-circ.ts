@@ -7,7 +7,7 @@ import { isRelay } from "../channel/pool.js";
 import type { Clock } from "../clock.js";
 import { hopCrypto, type RelayCipher } from "../crypto/hop.js";
 import { asProtoError, misuse, ProtoError } from "../error.js";
-import { defaultParameters, type NetworkParameters } from "../flow/parameters.js";
+import { type NetworkParameters, settingsFrom } from "../flow/parameters.js";
 import { hsKeys } from "../handshake/hs-ntor.js";
 import {
   type Agreement,
@@ -78,10 +78,10 @@ export class ClientCirc extends Tunnel {
   #isExtending = false;
 
   /** Takes a circuit id on the channel. The circuit is pending until {@link createFirstHop} has finished. */
-  constructor(channel: Channel, { parameters = defaultParameters }: CircuitOptions = {}) {
+  constructor(channel: Channel, { parameters }: CircuitOptions = {}) {
     super();
     this.channel = channel;
-    this.reactor = new ClientReactor(channel.link, channel.quota, parameters);
+    this.reactor = new ClientReactor(channel.link, channel.quota, settingsFrom(parameters));
   }
 
   /** Builds a whole circuit. The first relay is the channel's, and the timeout is for each hop. */

@@ -13,7 +13,7 @@ import type { Link } from "../channel/link.js";
 import type { HopCrypto } from "../crypto/hop.js";
 import { cell, lastTag } from "../crypto/workspace.js";
 import { asProtoError, violation } from "../error.js";
-import type { NetworkParameters } from "../flow/parameters.js";
+import type { Settings } from "../flow/parameters.js";
 import { StreamSwitch, StreamWindow } from "../flow/stream.js";
 import { CircuitWindow } from "../flow/window.js";
 import type { Agreement } from "../handshake/negotiate.js";
@@ -30,7 +30,7 @@ export interface StreamRoute {
 export interface EndpointHost {
   readonly link: Link;
   readonly account: Account;
-  readonly parameters: NetworkParameters;
+  readonly parameters: Settings;
   wake(): void;
 }
 

@@ -4,7 +4,7 @@ import type { ChannelCell, DestroyReason, RelayMessage } from "@onionwire/cell";
 import { type Link, type Port, RELAY, RELAY_EARLY } from "../channel/link.js";
 import { cell } from "../crypto/workspace.js";
 import { misuse, ProtoError, violation } from "../error.js";
-import type { NetworkParameters } from "../flow/parameters.js";
+import type { Settings } from "../flow/parameters.js";
 import type { Account, MemoryQuota } from "../memory.js";
 import { Deferred } from "../wait.js";
 import { Endpoint, type EndpointHost, isForCircuit } from "./endpoint.js";
@@ -38,7 +38,7 @@ export class ClientReactor implements Port, EndpointHost {
   constructor(
     readonly link: Link,
     quota: MemoryQuota,
-    readonly parameters: NetworkParameters,
+    readonly parameters: Settings,
   ) {
     this.id = link.attach(this);
     this.account = quota.open((error) => this.fail(error));

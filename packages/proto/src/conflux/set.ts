@@ -91,6 +91,10 @@ export class ConfluxSet {
     if (!this.legs.has(leg)) throw violation("CONFLUX_SWITCH came before CONFLUX_LINKED");
     if (skipped === 0 || leg.hasJustSwitched) throw violation("a CONFLUX_SWITCH changes nothing, or follows another");
     if (this.lastSent === 0) throw violation("CONFLUX_SWITCH came before any stream was begun");
+    // Until we acknowledge something, the exit has only its first windows, and an answer and an END for each stream.
+    const most = (this.legs.size - 1) * leg.reactor.parameters.parameter("cc_cwnd_init") + 2 * this.lastSent;
+    if (skipped > most && [...this.legs].every(({ lastReceived }) => lastReceived === 0))
+      throw violation(`the first CONFLUX_SWITCH skips ${skipped} messages, more than can have been sent`);
     leg.lastReceived += skipped;
     leg.hasJustSwitched = true;
   }

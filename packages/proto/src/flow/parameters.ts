@@ -1,5 +1,5 @@
 /** The consensus parameters that circuits use, with the values that hold where a consensus is silent. */
-export const CIRCUIT_PARAMETERS = Object.freeze({
+export const DEFAULTS = {
   circwindow: 1000,
   cc_alg: 2,
   cc_cwnd_full_gap: 4,
@@ -29,11 +29,18 @@ export const CIRCUIT_PARAMETERS = Object.freeze({
   cc_vegas_delta_onion: 434,
   cc_xoff_client: 500,
   cc_xoff_exit: 500,
-});
+};
 
 /** Where circuits get their settings. A verified `Consensus` is one. */
 export interface NetworkParameters {
-  parameter(name: keyof typeof CIRCUIT_PARAMETERS): number;
+  /** The value of a consensus parameter, or undefined for its default. */
+  parameter(name: string): number | undefined;
 }
 
-export const defaultParameters: NetworkParameters = { parameter: (name) => CIRCUIT_PARAMETERS[name] };
+export interface Settings {
+  parameter(name: keyof typeof DEFAULTS): number;
+}
+
+export const settingsFrom = (given: NetworkParameters | undefined): Settings => ({
+  parameter: (name) => given?.parameter(name) ?? DEFAULTS[name],
+});

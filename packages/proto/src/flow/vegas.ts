@@ -1,5 +1,5 @@
 // Tor's Vegas congestion control (proposal 324 §3.3): the window follows an estimate of what is queued at relays.
-import type { NetworkParameters } from "./parameters.js";
+import type { Settings } from "./parameters.js";
 
 /** A sample this many times the usual, or this small a part of it, means that the clock jumped or stalled. */
 const CLOCK_FAULT_RATIO = 5000;
@@ -15,7 +15,7 @@ export class Vegas {
   #untilWindowEnds = 0;
 
   constructor(
-    private readonly parameters: NetworkParameters,
+    private readonly parameters: Settings,
     private readonly path: "exit" | "onion",
     private readonly increment: number,
   ) {

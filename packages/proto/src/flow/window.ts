@@ -4,7 +4,7 @@ import type { SendmeMessage } from "@onionwire/cell";
 import type { Clock } from "../clock.js";
 import { violation } from "../error.js";
 import { Queue } from "../queue.js";
-import type { NetworkParameters } from "./parameters.js";
+import type { Settings } from "./parameters.js";
 import { Vegas } from "./vegas.js";
 
 const FIXED_INCREMENT = 100;
@@ -22,7 +22,7 @@ export class CircuitWindow {
   readonly #expected = new Queue<{ tag: Uint8Array; at: number }>();
 
   constructor(
-    parameters: NetworkParameters,
+    parameters: Settings,
     private readonly clock: Clock,
     path: "exit" | "onion",
     sendmeIncrement: number | undefined,

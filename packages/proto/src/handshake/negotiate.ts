@@ -11,7 +11,7 @@ import type { RandomSource, X25519PublicKey } from "@onionwire/llcrypto";
 import type { RelayKeys } from "../channel/credentials.js";
 import { type HopCrypto, hopCrypto } from "../crypto/hop.js";
 import { asProtoError, misuse, ProtoError } from "../error.js";
-import type { NetworkParameters } from "../flow/parameters.js";
+import type { Settings } from "../flow/parameters.js";
 import { fastClient, fastServer } from "./fast.js";
 import type { ClientHandshake } from "./kdf.js";
 import { ntorV3Client, ntorV3Server } from "./ntor-v3.js";
@@ -60,7 +60,7 @@ function decodeExtensions<T>(read: () => T): T {
 export function offer(
   target: CircuitTarget | undefined,
   choices: HopChoices,
-  parameters: NetworkParameters,
+  parameters: Settings,
   random: RandomSource,
 ): Offer {
   const has = (name: string, version: number): boolean => target?.protocols?.supports(name, version) ?? false;
@@ -119,7 +119,7 @@ export function offer(
 }
 
 /** An unusual increment would tell this circuit from others. */
-export const isFairIncrement = (increment: number, parameters: NetworkParameters): boolean =>
+export const isFairIncrement = (increment: number, parameters: Settings): boolean =>
   increment > 0 && Math.abs(increment - parameters.parameter("cc_sendme_inc")) <= 1;
 
 /** The relay's side of {@link offer}. */
@@ -127,7 +127,7 @@ export function answer(
   type: HandshakeType | "FAST",
   request: Uint8Array,
   own: RelayKeys,
-  parameters: NetworkParameters,
+  parameters: Settings,
   random: RandomSource,
 ): Agreement & { reply: Uint8Array } {
   if (type === "FAST" || type === "NTOR") {

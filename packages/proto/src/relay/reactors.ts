@@ -13,7 +13,7 @@ import { nextWithPadding, type Padder } from "../circuit/padder.js";
 import { destroyed } from "../circuit/reactor.js";
 import { cell } from "../crypto/workspace.js";
 import { asProtoError, type ProtoError, violation } from "../error.js";
-import type { NetworkParameters } from "../flow/parameters.js";
+import type { Settings } from "../flow/parameters.js";
 import type { Agreement } from "../handshake/negotiate.js";
 import type { Account, MemoryQuota } from "../memory.js";
 import { Queue } from "../queue.js";
@@ -21,7 +21,7 @@ import { Deferred } from "../wait.js";
 
 export interface RelayDuties {
   readonly quota: MemoryQuota;
-  readonly parameters: NetworkParameters;
+  readonly parameters: Settings;
   /** A channel to the relay that an EXTEND2 names. */
   linkFor(request: Extend2Message, from: Link, signal: AbortSignal): Promise<Link>;
 }
@@ -78,7 +78,7 @@ class Side implements Port {
 
 export class RelayCircuitState implements EndpointHost {
   readonly account: Account;
-  readonly parameters: NetworkParameters;
+  readonly parameters: Settings;
   readonly endpoint: Endpoint;
   readonly closed = new Deferred<ProtoError>();
   readonly toClient: Side;

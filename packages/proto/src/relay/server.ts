@@ -11,7 +11,7 @@ import { ChannelPool, isRelay } from "../channel/pool.js";
 import type { Connector, Transport } from "../channel/transport.js";
 import { type Clock, systemClock } from "../clock.js";
 import { asProtoError, ProtoError, violation } from "../error.js";
-import { defaultParameters, type NetworkParameters } from "../flow/parameters.js";
+import { type NetworkParameters, settingsFrom } from "../flow/parameters.js";
 import { answer, type CircuitTarget } from "../handshake/negotiate.js";
 import { MemoryQuota } from "../memory.js";
 import type { IncomingStream } from "../stream/incoming.js";
@@ -50,13 +50,7 @@ export class RelayServer implements Disposable {
   #closeReason: ProtoError | undefined;
 
   constructor(options: RelayServerOptions) {
-    const {
-      keys,
-      clock = systemClock,
-      random = randomBytes,
-      quota = new MemoryQuota(),
-      parameters = defaultParameters,
-    } = options;
+    const { keys, clock = systemClock, random = randomBytes, quota = new MemoryQuota() } = options;
     this.identities = {
       fingerprint: keys.rsaIdentity.publicKey.identity,
       ed25519Identity: keys.identity.verifyingKey.toIdentity(),
@@ -64,7 +58,11 @@ export class RelayServer implements Disposable {
     this.#options = options;
     this.#clock = clock;
     this.#random = random;
-    this.#duties = { quota, parameters, linkFor: (request, from, signal) => this.#linkFor(request, from, signal) };
+    this.#duties = {
+      quota,
+      parameters: settingsFrom(options.parameters),
+      linkFor: (request, from, signal) => this.#linkFor(request, from, signal),
+    };
     this.#outbound =
       options.extend &&
       new ChannelPool(options.extend.connector, {
