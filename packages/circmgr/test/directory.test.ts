@@ -255,7 +255,7 @@ describe("DirectoryKeeper", async () => {
     const keys = { identityKey: authority.identityKey, signingKey: await RsaPrivateKey.generate() };
     const certificate = parseNetdoc(AuthorityCert, netdoc.signAuthorityCert({ published, expires: later(9) }, keys));
     server.certs = [content(certificate)];
-    server.micro = hourly(1, { keys: { ...keys, certificate } });
+    server.micro = hourly(1, { keys: { ...authority, ...keys, certificate } });
     server.intercept = (_, from) => from && netdoc.makeConsensusDiff(hourly(-1), server.micro);
     const [first, second] = await Promise.all([keeper.refresh(), keeper.refresh()]);
     expect([hourOf(first), first === second]).toEqual([1, true]);
