@@ -59,3 +59,18 @@ export class ByteQueue {
     return bytes;
   }
 }
+
+/**
+ * Copies cells that must wait. A view would keep the whole chunk that a cell came in alive, and a buffer for each
+ * costs more than its decryption.
+ */
+export class CellCopier {
+  #slab = new Uint8Array(0);
+  #used = 0;
+
+  copy(bytes: Uint8Array): Uint8Array {
+    if (this.#slab.length - this.#used < bytes.length) [this.#slab, this.#used] = [new Uint8Array(4096), 0];
+    this.#slab.set(bytes, this.#used);
+    return this.#slab.subarray(this.#used, (this.#used += bytes.length));
+  }
+}

@@ -3,6 +3,7 @@ import { CELL_BODY_BYTES, type RelayMessage } from "@onionwire/cell";
 import type { Endpoint, StreamRoute } from "../circuit/endpoint.js";
 import type { ClientReactor } from "../circuit/reactor.js";
 import { asProtoError, ProtoError, violation } from "../error.js";
+import { CellCopier } from "../queue.js";
 import type { StreamTable } from "../stream/table.js";
 import { SequenceHeap } from "./heap.js";
 
@@ -43,6 +44,7 @@ export class ConfluxSet {
   current: Leg | undefined;
   lastSent = 0;
   lastDelivered = 0;
+  readonly #copier = new CellCopier();
   readonly #early = new SequenceHeap<{ sequence: number; message: RelayMessage }>();
 
   constructor(
@@ -131,11 +133,8 @@ export class ConfluxSet {
           "LimitExceeded",
           `more than ${this.mostEarly} conflux messages are out of order (maxReordered)`,
         );
-      // A view would keep the whole chunk that it came in alive.
-      early.push({
-        sequence,
-        message: message.command === "DATA" ? { ...message, data: message.data.slice() } : message,
-      });
+      if (message.command === "DATA") message.data = this.#copier.copy(message.data);
+      early.push({ sequence, message });
       return this.streams.charge(CELL_BODY_BYTES);
     }
     this.lastDelivered++;

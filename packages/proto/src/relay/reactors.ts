@@ -16,7 +16,7 @@ import { asProtoError, type ProtoError, violation } from "../error.js";
 import type { Settings } from "../flow/parameters.js";
 import type { Agreement } from "../handshake/negotiate.js";
 import type { Account, MemoryQuota } from "../memory.js";
-import { Queue } from "../queue.js";
+import { CellCopier, Queue } from "../queue.js";
 import { Deferred } from "../wait.js";
 
 export interface RelayDuties {
@@ -42,6 +42,7 @@ export const destroyReason = (error: ProtoError): DestroyReason => REASONS[error
 /** One of the two channels of a circuit, with the cells that wait to be relayed to it. */
 class Side implements Port {
   readonly #waiting = new Queue<{ command: number; body: Uint8Array }>();
+  readonly #copier = new CellCopier();
   id = 0;
   /** The peer has destroyed its part, or the channel is gone. */
   isGone = false;
@@ -63,9 +64,8 @@ class Side implements Port {
     this.state.fail(error);
   }
 
-  /** Copies the body, since a view would keep the whole chunk that it came in alive. */
   enqueue(command: number, body: Uint8Array): void {
-    this.#waiting.push({ command, body: body.slice() });
+    this.#waiting.push({ command, body: this.#copier.copy(body) });
     this.state.account.change(CELL_BODY_BYTES);
     this.link.wake(this);
   }
