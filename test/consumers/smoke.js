@@ -31,3 +31,18 @@ const entries = Array(300).fill({ key: key.verifyingKey, message, signature: key
 assert.deepEqual(await pool.findInvalidSignatures(entries.with(7, { ...entries[0], message: new Uint8Array(2) })), [7]);
 pool.close();
 console.log("smoke test passed");
+
+const { Channel, ClientCirc, generateRelayKeys, RelayServer, streamTransport } = await import("onionwire/proto");
+const relay = new RelayServer({
+  keys: await generateRelayKeys(),
+  onStream: (request) => request.accept().write(Uint8Array.of(7)),
+});
+const [up, down, session] = [new TransformStream(), new TransformStream(), { serverCertificate: new Uint8Array(8) }];
+void relay.accept(streamTransport({ readable: up.readable, writable: down.writable }, session));
+const channel = await Channel.open(
+  streamTransport({ readable: down.readable, writable: up.writable }, session),
+  relay.identities,
+);
+const stream = await (await ClientCirc.build(channel, [relay.target()])).beginStream("x", 1);
+if ((await stream.read())[0] !== 7) throw new Error("a circuit did not carry its data");
+channel.close();
