@@ -6,6 +6,7 @@ import { readArchive } from "onionwire/archive";
 import { explainCells, verifyCerts } from "onionwire/cell";
 import { BatchPool, SigningKey } from "onionwire/llcrypto";
 import { Consensus, openOnionDescriptor, parseNetdoc } from "onionwire/netdoc";
+import { Channel, ClientCirc, generateRelayKeys, RelayServer, streamTransport } from "onionwire/proto";
 
 const sample = (name) => readFileSync(`samples/${name}`);
 const { authorities, validAt, onions, periodMinutes, linkRelay } = JSON.parse(sample("facts.json"));
@@ -30,9 +31,7 @@ const [key, message, pool] = [SigningKey.generate(), new Uint8Array(1), new Batc
 const entries = Array(300).fill({ key: key.verifyingKey, message, signature: key.sign(message) });
 assert.deepEqual(await pool.findInvalidSignatures(entries.with(7, { ...entries[0], message: new Uint8Array(2) })), [7]);
 pool.close();
-console.log("smoke test passed");
 
-const { Channel, ClientCirc, generateRelayKeys, RelayServer, streamTransport } = await import("onionwire/proto");
 const relay = new RelayServer({
   keys: await generateRelayKeys(),
   onStream: (request) => request.accept().write(Uint8Array.of(7)),
@@ -44,5 +43,6 @@ const channel = await Channel.open(
   relay.identities,
 );
 const stream = await (await ClientCirc.build(channel, [relay.target()])).beginStream("x", 1);
-if ((await stream.read())[0] !== 7) throw new Error("a circuit did not carry its data");
+assert.equal((await stream.read())[0], 7);
 channel.close();
+console.log("smoke test passed");

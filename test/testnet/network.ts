@@ -116,9 +116,10 @@ function routerConfig(node, root) {
 
 /**
  * Starts the network and waits until it carries traffic. With `client`, tor's own client joins it. With `onionPort`,
- * so do an open and a restricted onion service, whose port 80 leads to that port on loopback.
+ * so do an open and a restricted onion service, whose port 80 leads to that port on loopback. Exits look
+ * names up at `dnsPort` on loopback.
  */
-export async function startTestnet({ client = false, onionPort = 0 } = {}) {
+export async function startTestnet({ client = false, onionPort = 0, dnsPort = 53 } = {}) {
   const root = mkdtempSync(join(tmpdir(), "onionwire-testnet-"));
   const ports = await freePorts(40);
   const nodes = Object.fromEntries(
@@ -222,7 +223,7 @@ export async function startTestnet({ client = false, onionPort = 0 } = {}) {
 
   try {
     writeFileSync(join(root, "empty"), "");
-    writeFileSync(join(root, "resolv.conf"), "nameserver 127.0.0.1\n");
+    writeFileSync(join(root, "resolv.conf"), `nameserver 127.0.0.1:${dnsPort}\n`);
     await Promise.all(routers.map(makeKeys));
     network.authorities = authorities.map(({ v3ident }) => v3ident);
     // The first consensus comes 9 seconds from now, whatever the clock says.

@@ -1,5 +1,6 @@
 // Servers for the private network's exits and onion services to reach, and its relays as circuit targets.
 import { createCipheriv, createHash } from "node:crypto";
+import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { createServer as createHttpServer } from "node:http";
 import { createServer } from "node:net";
@@ -47,6 +48,21 @@ export const fileServer = () =>
       await pipeline(Readable.from(noise(length)), response).catch(() => {});
     }),
   );
+
+/** Knows one name: found.test is 127.0.0.1, and so is any reverse lookup. */
+export async function dnsServer() {
+  const socket = createSocket("udp4").on("message", (query, { port, address }) => {
+    const [name, end] = [Buffer.from("\x05found\x04test\0"), query.indexOf(0, 12) + 5];
+    const type = query[end - 3];
+    const isKnown = type === 12 || query.toString("latin1", 12, end - 4).toLowerCase() === name.toString();
+    const data = isKnown && { 1: [127, 0, 0, 1], 12: [...name] }[type];
+    const header = [query[0], query[1], 0x81, isKnown ? 0x80 : 0x83, 0, 1, 0, data ? 1 : 0, 0, 0, 0, 0];
+    const answer = data ? [0xc0, 12, 0, type, 0, 1, 0, 0, 0, 60, 0, data.length, ...data] : [];
+    socket.send(Buffer.from([...header, ...query.subarray(12, end), ...answer]), port, address);
+  });
+  await once(socket.bind(0, "127.0.0.1"), "listening");
+  return { port: socket.address().port, close: () => socket.close() };
+}
 
 export async function targetsOf(network) {
   const entries = parseNetdocs(ServerDescriptor, await network.fetchDir("/tor/server/all")).map((unverified) => {

@@ -5,17 +5,18 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { lacks } from "../support/needs.js";
 import { startTestnet, until } from "../testnet/network.js";
-import { digestOf, echoServer, fileServer, noise, targetsOf } from "../testnet/traffic.js";
+import { digestOf, dnsServer, echoServer, fileServer, noise, targetsOf } from "../testnet/traffic.js";
 
 const MB = 1_000_000;
 
 describe.skipIf(lacks("tor", "circuits through real tor"))("circuits through real tor", () => {
-  let network, relays, echo, files;
+  let network, relays, echo, files, dns;
   beforeAll(async () => {
-    [network, echo, files] = await Promise.all([startTestnet(), echoServer(), fileServer()]);
+    [echo, files, dns] = await Promise.all([echoServer(), fileServer(), dnsServer()]);
+    network = await startTestnet({ dnsPort: dns.port });
     relays = await targetsOf(network);
   });
-  afterAll(() => (echo?.close(), files?.close(), network?.stop()));
+  afterAll(() => (echo?.close(), files?.close(), dns?.close(), network?.stop()));
 
   async function build(path, choices = {}, environment = {}) {
     const targets = path.map((hop) => relays[hop] ?? hop);
@@ -85,8 +86,10 @@ describe.skipIf(lacks("tor", "circuits through real tor"))("circuits through rea
 
   test("the exit resolves, and says why it refuses", async () => {
     const circuit = await build(PATH);
-    expect((await circuit.resolve("192.0.2.9")).map(String)).toEqual(["192.0.2.9"]);
-    await expect(circuit.resolve("not a name")).rejects.toMatchObject({ code: "ResolveFailed" });
+    expect((await circuit.resolve("found.test")).map(String)).toEqual(["127.0.0.1"]);
+    expect((await circuit.resolveName("192.0.2.9")).map((name) => name.toLowerCase())).toEqual(["found.test"]);
+    expect(String((await circuit.beginStream("found.test", echo.port)).peer.address)).toBe("127.0.0.1");
+    await expect(circuit.resolve("lost.test")).rejects.toMatchObject({ code: "ResolveFailed" });
     await expect(circuit.beginStream("127.0.0.1", 1)).rejects.toMatchObject({ code: "StreamEnded" });
     await expect((await build(["relay0", "relay1"])).beginStream("127.0.0.1", echo.port)).rejects.toMatchObject({
       reason: "EXITPOLICY",

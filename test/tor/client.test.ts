@@ -17,18 +17,18 @@ import { compileSamples, PAGES, runSample, samplesIn } from "../support/docs.js"
 import { lacks } from "../support/needs.js";
 import { cli, cliPath } from "../support/samples.js";
 import { startTestnet, until } from "../testnet/network.js";
-import { digestOf, fileServer, noise } from "../testnet/traffic.js";
+import { digestOf, dnsServer, fileServer, noise } from "../testnet/traffic.js";
 
 describe.skipIf(lacks("tor", "the client and its commands on real tor"))(
   "the client and its commands on real tor",
   () => {
-    let network, files, from;
+    let network, files, dns, from;
     beforeAll(async () => {
-      files = await fileServer();
-      network = await startTestnet({ onionPort: files.port });
+      [files, dns] = await Promise.all([fileServer(), dnsServer()]);
+      network = await startTestnet({ onionPort: files.port, dnsPort: dns.port });
       from = `127.0.0.1:${network.nodes.relay0.orPort}`;
     });
-    afterAll(() => (files?.close(), network?.stop()));
+    afterAll(() => (files?.close(), dns?.close(), network?.stop()));
 
     const node = (args, env = {}) =>
       new Promise((resolve) =>
@@ -90,7 +90,8 @@ describe.skipIf(lacks("tor", "the client and its commands on real tor"))(
 
     test("get through an exit", async () => {
       await arrives(5_000_000, download(local(5_000_000)));
-      await arrives(10, download(local("moved")));
+      await arrives(10, download(`http://found.test:${files.port}/moved`));
+      await fails(download("http://lost.test/"), /RESOLVEFAILED/);
       expect(
         await arrives(10, download(local(10), "--verbose", "--first-hop", network.nodes.relay1.fingerprint)),
       ).toMatch(/^circuit relay1, \w+, exit/m);

@@ -5,7 +5,7 @@ import { CircmgrError, type TargetUsage, TorClient } from "@onionwire/circmgr";
 import { httpAgent, httpsAgent } from "@onionwire/circmgr/node";
 import { OnionAddress } from "@onionwire/hscrypto";
 import type { RsaIdentity } from "@onionwire/llcrypto";
-import { type ClientCirc, ConfluxTunnel, messageOf, type Tunnel } from "@onionwire/proto";
+import { type ClientCirc, messageOf, type Tunnel } from "@onionwire/proto";
 import { connectTls } from "@onionwire/proto/node";
 import { clientKeyFrom } from "../client-key.js";
 import { type NetworkOptions, sourceRelay, withHint } from "../network.js";
@@ -74,8 +74,7 @@ export async function get(url: URL, options: GetOptions, out: Output): Promise<v
     clientKey: (address) => (service?.equals(address) ? key : undefined),
     onProgress: (text) => (options.verbose ? out.warn(text) : out.progress(() => text)),
     onTunnel(tunnel: Tunnel, { kind }: TargetUsage) {
-      if (kind !== "directory")
-        circuits.push(...(tunnel instanceof ConfluxTunnel ? tunnel.legs : [tunnel as ClientCirc]));
+      if (kind !== "directory") circuits.push(...tunnel.legs);
     },
   }).catch((error: unknown) => {
     throw withHint(error, options);

@@ -115,6 +115,10 @@ export class ClientCirc extends Tunnel {
     return [...this.#path];
   }
 
+  get legs(): readonly ClientCirc[] {
+    return [this];
+  }
+
   get hopCount(): number {
     return this.#path.length;
   }

@@ -7,7 +7,9 @@ import { DataStream, type StreamOptions } from "../stream/data-stream.js";
 import type { Opening, StreamState } from "../stream/state.js";
 import type { StreamTable } from "../stream/table.js";
 import { bounded, type WaitOptions } from "../wait.js";
+import type { ClientCirc } from "./client-circ.js";
 import { checkedCopy } from "./endpoint.js";
+import type { PaddingOptions } from "./padder.js";
 
 /** Settings of a new stream. The timeout and signal cover the wait for CONNECTED. */
 export interface BeginOptions extends StreamOptions, WaitOptions {
@@ -21,6 +23,10 @@ export interface BeginOptions extends StreamOptions, WaitOptions {
 export abstract class Tunnel implements Disposable {
   /** Why it closed, once it has. */
   abstract get closeReason(): ProtoError | undefined;
+  /** The circuits that carry it now. A circuit is its own only leg. */
+  abstract get legs(): readonly ClientCirc[];
+  /** Installs padding machines at the last hop, or removes them. */
+  abstract setPadding(padding: PaddingOptions | undefined): void;
   /** Closes it at once, and fails its streams. */
   abstract terminate(): void;
   /** @internal */
