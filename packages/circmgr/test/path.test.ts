@@ -82,6 +82,14 @@ describe("choosePath", () => {
     expect(absent(network({ 0: change }), options)).toEqual(expected);
   });
 
+  test.each(["Fast", "Stable"])("a private network does without %s", (without) => {
+    expect(absent(network({ 0: { without } }, { privateNetwork: true }), { exit: { ports: [22] } })).toEqual([
+      "",
+      "",
+      "",
+    ]);
+  });
+
   const id = { lines: [`family-ids ed25519:${"A".repeat(43)}`] };
   const listing = { 0: { lists: 1 }, 1: { lists: 0 }, 2: { lists: 0 } };
   const neighbours = { 1: { address: "10.0.255.1" } };

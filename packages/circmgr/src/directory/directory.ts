@@ -26,7 +26,7 @@ export class Directory {
   readonly consensus: Consensus;
   /** The relays that have a descriptor, an ntor key and an agreed Ed25519 identity, in order of fingerprint. */
   readonly relays: readonly Relay[];
-  /** Whether relays may share a subnet, and onion time periods be as short as on tor's testing networks. */
+  /** Whether relays may share a subnet or lack the Fast and Stable flags, and onion time periods be as short as on tor's testing networks. */
   readonly privateNetwork: boolean;
   #index: Map<string, Relay> | undefined;
   #ring: HsDirRing<Relay> | undefined;

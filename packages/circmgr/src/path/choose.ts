@@ -65,9 +65,18 @@ function exitRules({ ports, address }: NonNullable<PathOptions["exit"]>): Rule[]
 }
 
 /** The rules for a position that do not depend on the other hops. */
-function rulesFor(position: PathPosition, isEntry: boolean, { exit, avoid, require: accepts }: PathOptions): Rule[] {
-  const rules = ["Running", "Valid", "Fast"].map(withFlag);
-  if (exit?.ports.some((port) => LONG_LIVED_PORTS.has(port))) rules.push(withFlag("Stable"));
+function rulesFor(
+  directory: Directory,
+  position: PathPosition,
+  isEntry: boolean,
+  { exit, avoid, require: accepts }: PathOptions,
+): Rule[] {
+  const rules = ["Running", "Valid"].map(withFlag);
+  // These flags go by rank, so in a small network even the only exit can lack them.
+  if (!directory.privateNetwork) {
+    rules.push(withFlag("Fast"));
+    if (exit?.ports.some((port) => LONG_LIVED_PORTS.has(port))) rules.push(withFlag("Stable"));
+  }
   if (position !== "middle") rules.push(withoutFlag("MiddleOnly"));
   // As in tor, the policy makes an exit. The Exit flag only sets its weight.
   if (position === "last" && exit) rules.push(withoutFlag("BadExit"), ...exitRules(exit));
@@ -109,7 +118,7 @@ export function choosePath(directory: Directory, options: PathOptions = {}): Rel
     const complete = order.every((index) => {
       const position = index === last ? "last" : index === 0 ? "first" : "middle";
       const role = index === last && exit ? "exit" : index === 0 ? "guard" : "middle";
-      const rules = [...rulesFor(position, index === 0, options), ...apartFrom(directory, taken)];
+      const rules = [...rulesFor(directory, position, index === 0, options), ...apartFrom(directory, taken)];
       const relay = draw(directory, role, rules, random);
       if (typeof relay !== "string") return taken.push((path[index] = relay));
       if (attempt < ATTEMPTS && index !== order[0]) return false;
