@@ -178,7 +178,7 @@ describe.skipIf(lacks("corpus", "the distribution of paths"))("the distribution 
       const has = (flag) => s.split(" ").includes(flag);
       const exits = has("Exit") && !has("BadExit");
       const kind = has("Guard") ? (exits ? "d" : "g") : exits ? "e" : "m";
-      return { id, has, kind, bandwidth: has("Fast") && has("Running") && has("Valid") ? Number(w) : 0 };
+      return { id, has, kind, bandwidth: has("Running") && has("Valid") ? Number(w) : 0 };
     });
     const weights = {
       guard: (e) => (e.has("Guard") && !e.has("MiddleOnly") ? e.bandwidth * W[`g${e.kind}`] : 0),
