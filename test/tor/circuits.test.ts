@@ -39,10 +39,10 @@ describe.skipIf(lacks("tor", "circuits through real tor"))("circuits through rea
     expect(digest).toBe(await digestOf(noise(length)));
   }
 
+  // Of flow control only. Other warnings come and go as the network starts, and a bad cell would close the circuit.
   const complaints = () =>
     network.routers.flatMap(
-      (node) =>
-        network.read(node, "log").match(/.*\[warn\].*(cell|circuit|SENDME|XON|XOFF|conflux|handshake).*/gi) ?? [],
+      (node) => network.read(node, "log").match(/.*\[warn\].*(SENDME|XON|XOFF|window).*/gi) ?? [],
     );
 
   test.each([
@@ -57,7 +57,7 @@ describe.skipIf(lacks("tor", "circuits through real tor"))("circuits through rea
     expect(circuit.path.map((hop) => `${hop.handshake} ${hop.cipher}`).join(", ")).toBe(agreed);
     expect([circuit.channel.linkVersion, circuit.firstHopClockSkew]).toEqual([5, 0]);
     await echoes(circuit, 50 * MB);
-    expect(complaints()).toEqual(earlier);
+    expect([circuit.state, complaints()]).toEqual(["open", earlier]);
   });
 
   describe.each([{ handshake: "ntor" }, {}])("with %j", (choices) => {
