@@ -4,3 +4,4 @@ export * from "./public.js";
 export { messageOf } from "./error.js";
 export { bounded, Deferred } from "./wait.js";
 export { ChannelPool } from "./channel/pool.js";
+export { isFairIncrement } from "./handshake/negotiate.js";

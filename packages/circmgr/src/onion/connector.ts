@@ -4,7 +4,7 @@ import { IntroducePayload, type RelayMessageOf, relayMessageBody } from "@onionw
 import type { OnionAddress } from "@onionwire/hscrypto";
 import { linkSpecifiersOf, locationOf } from "@onionwire/linkspec";
 import type { IntroPoint, OpenedOnionDescriptor } from "@onionwire/netdoc";
-import { type ClientCirc, hsNtorClient } from "@onionwire/proto";
+import { type ClientCirc, hsNtorClient, isFairIncrement } from "@onionwire/proto";
 import type { CircuitMaker } from "../client/circuits.js";
 import type { Relay } from "../directory/relay.js";
 import { CircmgrError } from "../error.js";
@@ -103,7 +103,7 @@ export class OnionConnector {
     try {
       const rendezvous = await meeting;
       const { flowControl } = opened.service;
-      const isFair = flowControl && Math.abs(flowControl.sendmeIncrement - directory.parameter("cc_sendme_inc")) <= 1;
+      const isFair = flowControl && isFairIncrement(flowControl.sendmeIncrement, directory.consensus);
       const sendmeIncrement =
         isFair && flowControl.versions.includes(2) && directory.parameter("cc_alg") === 2
           ? flowControl.sendmeIncrement
