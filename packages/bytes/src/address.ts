@@ -1,8 +1,11 @@
-import { kindOf, mismatch } from "./error.js";
+import * as be from "./kinds.js";
+import { mismatch, must, plainBytes } from "./error.js";
+import type { Kind } from "./kinds.js";
 import { fromPool } from "./radix.js";
 import type { Choices } from "./readable.js";
 import { decode, type Reader } from "./reader.js";
-import { equalBytes, quote, utf8Bytes } from "./text.js";
+import { equalBytes, quoteUnlessSecret, utf8Bytes } from "./text.js";
+import { type BytesLike, kindOf } from "./values.js";
 import { encode, type Writer } from "./writer.js";
 
 /** A dotted quad as a 32-bit number, or -1. Leading zeros are refused, since some software reads them as octal. */
@@ -73,13 +76,14 @@ export class Ipv4Address {
   readonly value: number;
 
   constructor(value: number) {
-    if (value !== value >>> 0) throw mismatch("InvalidArgument", "an unsigned 32-bit number", kindOf(value));
+    if (typeof value !== "number" || value !== value >>> 0)
+      throw mismatch("InvalidArgument", "an unsigned 32-bit number", kindOf(value));
     this.value = value;
   }
 
   static parse(text: string): Ipv4Address {
     const address = tryParseIp(text);
-    if (address?.family !== 4) throw mismatch("InvalidMessage", "an IPv4 address", quote(text));
+    if (address?.family !== 4) throw mismatch("InvalidMessage", "an IPv4 address", quoteUnlessSecret(text));
     return address;
   }
 
@@ -100,6 +104,7 @@ export class Ipv4Address {
   }
 
   equals(other: IpAddress): boolean {
+    must(other, anIpAddress, "other");
     return other.family === 4 && other.value === this.value;
   }
 
@@ -121,15 +126,15 @@ export class Ipv6Address {
   readonly bytes: Uint8Array;
 
   /** Keeps `bytes` without copying. */
-  constructor(bytes: Uint8Array) {
-    if (bytes?.length !== 16) throw mismatch("InvalidArgument", "16 bytes", kindOf(bytes));
-    this.bytes = bytes;
+  constructor(bytes: BytesLike) {
+    this.bytes = plainBytes(bytes, "bytes");
+    if (this.bytes.length !== 16) throw mismatch("InvalidArgument", "16 bytes", kindOf(this.bytes));
   }
 
   /** Takes the address with or without square brackets. */
   static parse(text: string): Ipv6Address {
     const address = tryParseIp(text);
-    if (address?.family !== 6) throw mismatch("InvalidMessage", "an IPv6 address", quote(text));
+    if (address?.family !== 6) throw mismatch("InvalidMessage", "an IPv6 address", quoteUnlessSecret(text));
     return address;
   }
 
@@ -150,6 +155,7 @@ export class Ipv6Address {
   }
 
   equals(other: IpAddress): boolean {
+    must(other, anIpAddress, "other");
     return other.family === 6 && equalBytes(other.bytes, this.bytes);
   }
 
@@ -174,6 +180,11 @@ export class Ipv6Address {
 /** An address of either family; `family` tells which. */
 export type IpAddress = Ipv4Address | Ipv6Address;
 
+export const anIpAddress: Kind = /* @__PURE__ */ be.satisfying(
+  "an Ipv4Address or an Ipv6Address",
+  (value) => value instanceof Ipv4Address || value instanceof Ipv6Address,
+);
+
 export function scanIp(text: Uint8Array, start: number, end: number): IpAddress | undefined {
   const bracketed = text[start] === 0x5b && text[end - 1] === 0x5d ? 1 : 0;
   const v4 = bracketed ? -1 : scanIpv4(text, start, end);
@@ -183,14 +194,14 @@ export function scanIp(text: Uint8Array, start: number, end: number): IpAddress 
 }
 
 export function tryParseIp(text: string): IpAddress | undefined {
-  const codes = utf8Bytes(text);
+  const codes = utf8Bytes(must(text, be.string, "an address"));
   return scanIp(codes, 0, codes.length);
 }
 
 /** Reads an address of either family. */
 export function parseIpAddress(text: string): IpAddress {
   const address = tryParseIp(text);
-  if (!address) throw mismatch("InvalidMessage", "an IP address", quote(text));
+  if (!address) throw mismatch("InvalidMessage", "an IP address", quoteUnlessSecret(text));
   return address;
 }
 
@@ -211,15 +222,14 @@ export class SocketAddress {
   readonly port: number;
 
   constructor(address: IpAddress, port: number) {
-    if (port !== (port & 0xffff)) throw mismatch("InvalidArgument", "a port from 0 to 65535", kindOf(port));
-    this.address = address;
-    this.port = port;
+    this.address = must(address, anIpAddress, "address");
+    this.port = must(port, be.port, "port");
   }
 
   static parse(text: string): SocketAddress {
-    const codes = utf8Bytes(text);
+    const codes = utf8Bytes(must(text, be.string, "an address"));
     const address = scanSocketAddress(codes, 0, codes.length);
-    if (!address) throw mismatch("InvalidMessage", "ADDRESS:PORT or [IPV6]:PORT", quote(text));
+    if (!address) throw mismatch("InvalidMessage", "ADDRESS:PORT or [IPV6]:PORT", quoteUnlessSecret(text));
     return address;
   }
 

@@ -1,7 +1,8 @@
-import { BytesError, byteCount, kindOf, mismatch } from "./error.js";
+import { BytesError, mismatch } from "./error.js";
 import { type IntegerCodec, restBytes } from "./primitives.js";
 import { type ByteType, type Choices, type Codec, codecOf, sampleOf } from "./readable.js";
 import type { Reader } from "./reader.js";
+import { byteCount, kindOf } from "./values.js";
 import { encode, type Writer } from "./writer.js";
 
 /** A value preceded by its length in bytes, which it must fill. Without a `type`, the bytes themselves. */

@@ -1,3 +1,6 @@
+import { checker, type Must } from "./kinds.js";
+import { type BytesLike, kindOf, viewOfBytes } from "./values.js";
+
 /**
  * Why bytes could not be read or written.
  *
@@ -94,31 +97,17 @@ export function plural(count: number, noun: string): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-export function byteCount(count: number): string {
-  return count === 1 ? "1 byte" : `${count} bytes`;
+/** The error for a fault in the calling program. */
+export function misuse(message: string): BytesError {
+  return new BytesError("InvalidArgument", message);
 }
 
-/** Names a wrong argument's type without showing its content, which may be secret. */
-export function kindOf(value: unknown): string {
-  if (isBytes(value)) return byteCount(value.length);
-  return value === null || value === undefined || typeof value === "number" || typeof value === "bigint"
-    ? String(value)
-    : `a value of type ${typeof value}`;
-}
+export const must: Must = /* @__PURE__ */ checker(misuse);
 
-/** Unlike `instanceof`, this holds for arrays from another realm, such as a test sandbox. */
-export function isBytes(value: unknown): value is Uint8Array {
-  return (
-    value instanceof Uint8Array ||
-    (ArrayBuffer.isView(value) && Reflect.get(value, Symbol.toStringTag) === "Uint8Array")
-  );
-}
-
-/** A plain view, so that `slice` copies and results look the same whether or not the input was a Buffer. */
-export function plainBytes(value: Uint8Array, name: string): Uint8Array {
-  if (value instanceof Uint8Array && value.constructor === Uint8Array) return value;
-  if (!isBytes(value)) throw mismatch("InvalidArgument", `${name} to be a Uint8Array`, kindOf(value));
-  return new Uint8Array(value.buffer, value.byteOffset, value.length);
+export function plainBytes(value: BytesLike, name: string): Uint8Array {
+  const bytes = viewOfBytes(value);
+  if (!bytes) throw mismatch("InvalidArgument", `${name} to be a Uint8Array`, kindOf(value));
+  return bytes;
 }
 
 export function requireCount(count: number): void {

@@ -1,5 +1,6 @@
 import type { ByteType } from "./readable.js";
 import { decode, type FieldObserver } from "./reader.js";
+import type { BytesLike } from "./values.js";
 
 /** The bytes of one named field, and of the fields inside it. */
 export interface FieldSpan {
@@ -12,7 +13,7 @@ export interface FieldSpan {
 }
 
 /** Decodes `bytes` and tells which of them belong to which field. */
-export function explain<T>(type: ByteType<T>, bytes: Uint8Array): { value: T; fields: FieldSpan[] } {
+export function explain<T>(type: ByteType<T>, bytes: BytesLike): { value: T; fields: FieldSpan[] } {
   const fields: FieldSpan[] = [];
   const open: FieldSpan[] = [];
   const observer: FieldObserver = {

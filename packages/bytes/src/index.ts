@@ -1,11 +1,16 @@
 export * from "./public.js";
 
 // Shared with the other packages, but not offered to users.
-export { scanIp, scanIpv4, scanSocketAddress, tryParseIp } from "./address.js";
+export { anIpAddress, scanIp, scanIpv4, scanSocketAddress, tryParseIp } from "./address.js";
 export { Declarations, type FieldSite } from "./decorators.js";
-export { formatPath, isBytes, kindOf, plainBytes, plural, within } from "./error.js";
-export { isoTime, JSON_EXTRAS } from "./json.js";
+export { formatPath, plainBytes, plural, within } from "./error.js";
+export { isoTime, JSON_EXTRAS, withJsonForm } from "./json.js";
+export * as be from "./kinds.js";
+export { checker, type Kind, type Must } from "./kinds.js";
 export { fromPool, scanBase64, scanHex } from "./radix.js";
-export { sampleOf } from "./readable.js";
-export { chunksOf } from "./stream.js";
-export { compareBytes, joinBytes, quote, utf8Bytes } from "./text.js";
+export { aByteType, sampleOf } from "./readable.js";
+export { aReader } from "./reader.js";
+export { aSource, chunksOf } from "./stream.js";
+export { aWriter } from "./writer.js";
+export { compareBytes, joinBytes, looksLikeKey, quote, quoteUnlessSecret, utf8Bytes } from "./text.js";
+export { isBytes, isThenable, kindOf, tagOf, viewOfBytes } from "./values.js";

@@ -1,11 +1,27 @@
-import { isBytes } from "./error.js";
 import { toHex } from "./radix.js";
+import { isBytes } from "./values.js";
 
 /** A value that `JSON.stringify` writes without loss. */
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
 /** A property under this symbol holds further members of an object's JSON form. */
 export const JSON_EXTRAS = Symbol("onionwire extras");
+
+function setToJson(this: ReadonlySet<unknown>): unknown[] {
+  return [...this];
+}
+
+function mapToJson(this: ReadonlyMap<string, unknown>): object {
+  return Object.fromEntries(this);
+}
+
+/**
+ * Makes `JSON.stringify` write a set or a map's content, instead of `{}`. The method is hidden on the object itself,
+ * since a subclass would not be strictly equal to a plain `Set` or `Map`.
+ */
+export function withJsonForm<T extends ReadonlySet<unknown> | ReadonlyMap<string, unknown>>(collection: T): T {
+  return Object.defineProperty(collection, "toJSON", { value: collection instanceof Set ? setToJson : mapToJson });
+}
 
 export function isoTime(time: Date): string {
   return time.toISOString().replace(".000Z", "Z");
@@ -21,8 +37,9 @@ export function toJson(value: unknown): Json {
   if (Array.isArray(value)) return value.map(toJson);
   if (isBytes(value)) return toHex(value);
   if (value instanceof Date) return isoTime(value);
-  if ("toJSON" in value && typeof value.toJSON === "function") return toJson((value.toJSON as () => unknown)());
   if (value instanceof Set) return Array.from(value, toJson);
+  if (!(value instanceof Map) && "toJSON" in value && typeof value.toJSON === "function")
+    return toJson((value.toJSON as () => unknown)());
   const members: Record<string, Json> = {};
   const extras = (value as { [JSON_EXTRAS]?: object })[JSON_EXTRAS];
   const entries =

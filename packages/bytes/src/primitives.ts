@@ -1,6 +1,7 @@
-import { byteCount, isBytes, kindOf, mismatch, requireCount } from "./error.js";
+import { mismatch, requireCount } from "./error.js";
 import type { Choices, Codec } from "./readable.js";
 import { utf8Bytes } from "./text.js";
+import { byteCount, isBytes, kindOf } from "./values.js";
 
 /** An unsigned integer of up to 32 bits: what a length, a count or a tag is made of. */
 export interface IntegerCodec extends Codec<number> {

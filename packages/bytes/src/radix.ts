@@ -1,6 +1,8 @@
 // Hex, base32 and base64 (RFC 4648). The scanners read ranges of ASCII bytes, so parsers need make no strings.
-import { mismatch } from "./error.js";
+import * as be from "./kinds.js";
+import { BytesError, mismatch, must, plainBytes } from "./error.js";
 import { quote, utf8Bytes } from "./text.js";
+import type { BytesLike } from "./values.js";
 
 const HEX = "0123456789abcdef";
 const BASE32 = "abcdefghijklmnopqrstuvwxyz234567";
@@ -18,8 +20,13 @@ const BASE32_VALUES = /* @__PURE__ */ digitValues(BASE32, "ABCDEFGHIJKLMNOPQRSTU
 const BASE64_VALUES = /* @__PURE__ */ digitValues(BASE64);
 const ascii = /* @__PURE__ */ new TextDecoder();
 
-function format(bytes: Uint8Array, alphabet: string, width: number): string {
+/** V8's longest string is just under 2^29 characters. */
+const LONGEST_TEXT = 500_000_000;
+
+function format(given: BytesLike, alphabet: string, width: number): string {
+  const bytes = plainBytes(given, "bytes");
   const length = Math.ceil((8 * bytes.length) / width);
+  if (length > LONGEST_TEXT) throw new BytesError("LimitExceeded", `${bytes.length} bytes are too many for a string`);
   const codes = length <= 512 ? new Array<number>(length) : new Uint8Array(length);
   const mask = alphabet.length - 1;
   let pending = 0;
@@ -123,8 +130,7 @@ function parse(
   values: Int8Array,
   scan: (text: Uint8Array, start: number, end: number, allocate: Allocator) => Uint8Array | undefined,
 ): Uint8Array {
-  if (typeof text !== "string") throw mismatch("InvalidArgument", `${name} text`, `a value of type ${typeof text}`);
-  const codes = utf8Bytes(text);
+  const codes = utf8Bytes(must(text, be.string, `${name} text`));
   const bytes = scan(codes, 0, codes.length, fresh);
   if (bytes) return bytes;
   const at = codes.findIndex((code) => values[code]! < 0 && !(code === PAD && values === BASE64_VALUES));
@@ -133,7 +139,7 @@ function parse(
 }
 
 /** Lower-case hex. */
-export function toHex(bytes: Uint8Array): string {
+export function toHex(bytes: BytesLike): string {
   return format(bytes, HEX, 4);
 }
 
@@ -142,10 +148,14 @@ export function fromHex(text: string): Uint8Array {
   return parse(text, "hex", HEX_VALUES, scanHex);
 }
 
+const BASE64_OPTIONS = /* @__PURE__ */ be.options({ padded: be.boolean });
+
 /** Base64, unpadded as Tor writes keys and digests unless `padded` is set. */
-export function toBase64(bytes: Uint8Array, options?: { padded?: boolean }): string {
+export function toBase64(bytes: BytesLike, options?: { padded?: boolean }): string {
+  // `list.map(toBase64)` passes an index here.
+  const settings = typeof options === "number" ? {} : must(options, BASE64_OPTIONS, "options");
   const text = format(bytes, BASE64, 6);
-  return options?.padded ? text + "=".repeat(-text.length & 3) : text;
+  return settings?.padded ? text + "=".repeat(-text.length & 3) : text;
 }
 
 /** Reads base64, fully padded or unpadded. */
@@ -154,7 +164,7 @@ export function fromBase64(text: string): Uint8Array {
 }
 
 /** Lower-case, unpadded base32, as in onion addresses. */
-export function toBase32(bytes: Uint8Array): string {
+export function toBase32(bytes: BytesLike): string {
   return format(bytes, BASE32, 5);
 }
 

@@ -1,5 +1,8 @@
-import { BytesError, kindOf } from "./error.js";
+import * as be from "./kinds.js";
+import { BytesError, must } from "./error.js";
+import type { Kind } from "./kinds.js";
 import type { Reader } from "./reader.js";
+import { kindOf } from "./values.js";
 import type { Writer } from "./writer.js";
 
 /** Something that can be taken from a {@link Reader}. A class with a static `takeFrom` is one. */
@@ -54,6 +57,25 @@ export function readableOf<T>(type: ByteType<T>): Readable<T> {
   throw new BytesError("InvalidArgument", `${name} is not Readable: give it a static takeFrom, or @field declarations`);
 }
 
+/** Anything that {@link readableOf} takes. */
+export const aByteType: Kind = /* @__PURE__ */ be.satisfying(
+  "Readable: give it a static takeFrom, or @field declarations",
+  (type) =>
+    typeof (type as Partial<Readable<unknown>> | undefined)?.takeFrom === "function" ||
+    (typeof type === "function" && compileDeclared?.(type as new () => object) !== undefined),
+);
+
+/**
+ * Whether a value that writes itself can stand for a class. Its own method decides what is written, so a scalar
+ * given for a public key would otherwise go out in the key's place. Keys of one length share their method.
+ */
+function isWrittenLike(type: ByteType<unknown>, value: Partial<Writable>): boolean {
+  const own = typeof type === "function" ? (type.prototype as Partial<Writable> | undefined)?.writeTo : undefined;
+  const valueType = value.constructor as Partial<Readable<unknown>> | undefined;
+  if (!own || valueType === Object || value instanceof (type as new () => unknown)) return true;
+  return value.writeTo === own && valueType?.minLength === (type as Readable<unknown>).minLength;
+}
+
 /** Resolves any {@link ByteType} to an object with `takeFrom` and `writeTo`. */
 export function codecOf<T>(type: ByteType<T>): Codec<T> {
   const readable: Readable<T> & Partial<Codec<T>> = readableOf(type);
@@ -64,11 +86,11 @@ export function codecOf<T>(type: ByteType<T>): Codec<T> {
     sample: readable.sample?.bind(readable),
     writeTo(w, value) {
       const writable = value as Partial<Writable> | undefined;
-      if (typeof writable?.writeTo !== "function") {
+      if (typeof writable?.writeTo !== "function" || !isWrittenLike(type, writable)) {
         const name = typeof type === "function" ? type.name : "a value";
         throw new BytesError("InvalidArgument", `expected ${name} with a writeTo method, found ${kindOf(value)}`);
       }
-      writable.writeTo(w);
+      must(writable.writeTo(w), be.settled, "the result of writeTo");
     },
   };
 }

@@ -1,5 +1,8 @@
-import { BytesError, byteCount, incomplete, mismatch, plainBytes, requireCount, within } from "./error.js";
+import * as be from "./kinds.js";
+import { BytesError, incomplete, mismatch, must, plainBytes, requireCount, within } from "./error.js";
+import type { Kind } from "./kinds.js";
 import { type ByteType, readableOf } from "./readable.js";
+import { byteCount, type BytesLike } from "./values.js";
 
 /** A position in a {@link Reader}, for {@link Reader.range}. */
 export type Cursor = number & { readonly cursor: unique symbol };
@@ -18,6 +21,7 @@ export interface ReaderOptions {
   observer?: FieldObserver;
 }
 
+const OPTIONS = /* @__PURE__ */ be.options({ maxDepth: be.limit, observer: be.withMethods("enter", "leave") });
 const MAX_DEPTH = 200;
 const MAX_EMPTY_ELEMENTS = 65_536;
 
@@ -48,19 +52,14 @@ export class Reader {
   }
 
   /** Reads input that is all there is: running short is `MissingData`. */
-  static from(bytes: Uint8Array, options?: ReaderOptions): Reader {
-    return new Reader(
-      plainBytes(bytes, "bytes"),
-      0,
-      bytes.length,
-      false,
-      options?.maxDepth ?? MAX_DEPTH,
-      options?.observer,
-    );
+  static from(bytes: BytesLike, options?: ReaderOptions): Reader {
+    const view = plainBytes(bytes, "bytes");
+    const settings = options === undefined ? undefined : must(options, OPTIONS, "options");
+    return new Reader(view, 0, view.length, false, settings?.maxDepth ?? MAX_DEPTH, settings?.observer);
   }
 
   /** Reads the start of a stream: running short is `Incomplete`. Only the outermost reader should be one of these. */
-  static fromPossiblyIncomplete(bytes: Uint8Array, options?: ReaderOptions): Reader {
+  static fromPossiblyIncomplete(bytes: BytesLike, options?: ReaderOptions): Reader {
     const reader = Reader.from(bytes, options);
     reader.#open = true;
     return reader;
@@ -287,8 +286,11 @@ export class Reader {
   }
 }
 
+export const aReader: Kind = (value, name, complain) =>
+  value instanceof Reader ? value : complain(name, "a Reader", value);
+
 /** Reads one value that must fill `bytes` exactly. Byte fields of the result are views of `bytes`. */
-export function decode<T>(type: ByteType<T>, bytes: Uint8Array, options?: ReaderOptions): T {
+export function decode<T>(type: ByteType<T>, bytes: BytesLike, options?: ReaderOptions): T {
   const r = Reader.from(bytes, options);
   const value = r.extract(type);
   r.shouldBeExhausted();

@@ -1,6 +1,9 @@
-import { BytesError, byteCount, plainBytes, within } from "./error.js";
+import * as be from "./kinds.js";
+import { BytesError, plainBytes, within } from "./error.js";
+import type { Kind } from "./kinds.js";
 import { type ByteType, type Readable, readableOf } from "./readable.js";
 import { Reader } from "./reader.js";
+import { byteCount, type BytesLike } from "./values.js";
 
 /** Settings of a {@link StreamDecoder}. */
 export interface StreamOptions {
@@ -49,7 +52,7 @@ export class StreamDecoder<T> {
    * Returns the messages that `chunk` completes. If malformed bytes follow good messages, those are still returned,
    * and the next call throws; {@link feed} throws at once.
    */
-  push(chunk: Uint8Array): T[] {
+  push(chunk: BytesLike): T[] {
     const messages: T[] = [];
     try {
       this.feed(chunk, (message) => messages.push(message));
@@ -60,7 +63,7 @@ export class StreamDecoder<T> {
   }
 
   /** Hands each message that `chunk` completes to `deliver`, before the next is decoded. */
-  feed(chunk: Uint8Array, deliver: (message: T) => unknown): void {
+  feed(chunk: BytesLike, deliver: (message: T) => unknown): void {
     if (this.#failure) throw this.#failure.error;
     const bytes = plainBytes(chunk, "chunk");
     try {
@@ -162,6 +165,15 @@ export class StreamDecoder<T> {
     this.#end += piece.length;
   }
 }
+
+/** Anything that {@link chunksOf} iterates. */
+export const aSource: Kind = /* @__PURE__ */ be.satisfying(
+  "bytes, or a stream or an iterable of them (for a Response, its body)",
+  (source) =>
+    typeof source === "object" &&
+    source !== null &&
+    (Symbol.iterator in source || Symbol.asyncIterator in source || "getReader" in source),
+);
 
 /** Iterates any stream, including the Web streams of browsers that cannot iterate them natively. */
 export async function* chunksOf<T>(source: Iterable<T> | AsyncIterable<T> | ReadableStream<T>): AsyncGenerator<T> {

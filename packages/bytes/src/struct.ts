@@ -1,6 +1,7 @@
 import { Declarations, type FieldDecorator } from "./decorators.js";
-import { BytesError, kindOf, mismatch } from "./error.js";
+import { BytesError, mismatch } from "./error.js";
 import { type ByteType, type Codec, codecOf, installCompiler, sampleOf } from "./readable.js";
+import { kindOf } from "./values.js";
 
 type Fields = Record<string, unknown>;
 

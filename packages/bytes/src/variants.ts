@@ -1,12 +1,15 @@
 import { prefixed } from "./combinators.js";
-import { BytesError, kindOf, mismatch } from "./error.js";
+import { BytesError, mismatch } from "./error.js";
+import { withJsonForm } from "./json.js";
 import type { IntegerCodec } from "./primitives.js";
 import { type Codec, codecOf, sampleOf } from "./readable.js";
+import { quoteUnlessSecret } from "./text.js";
+import { kindOf } from "./values.js";
 
 function valueOf(names: Readonly<Record<string, number>>, value: string | number, offset: number): number {
   if (typeof value === "number") return value;
   if (Object.hasOwn(names, value)) return names[value]!;
-  throw mismatch("OutOfRange", `a number or one of ${Object.keys(names).join(", ")}`, JSON.stringify(value), offset);
+  throw mismatch("OutOfRange", `a number or one of ${Object.keys(names).join(", ")}`, quoteUnlessSecret(value), offset);
 }
 
 /** An integer read as its name, or as the number itself when it has none, so that tomorrow's values survive. */
@@ -37,7 +40,7 @@ export function flags<const Name extends string>(
   const toSet = (bits: number): Set<Name | number> => {
     const set = new Set<Name | number>();
     for (let bit = 1; bit <= bits; bit *= 2) if (bits & bit) set.add(byBit.get(bit) ?? bit);
-    return set;
+    return withJsonForm(set);
   };
   return {
     minLength: type.minLength,
@@ -111,7 +114,7 @@ export function taggedUnion<
       }
       const code = codes.get(name ?? "");
       if (code === undefined)
-        throw mismatch("OutOfRange", `a ${key} of ${[...codes.keys()].join(", ")}`, String(name), w.length);
+        throw mismatch("OutOfRange", `a ${key} of ${[...codes.keys()].join(", ")}`, quoteUnlessSecret(name), w.length);
       byCode.get(code)!.writeTo(w.write(tag, code), value);
     },
     sample(choices) {

@@ -1,5 +1,7 @@
-import { byteCount, isBytes, kindOf, mismatch, plainBytes, requireCount, within } from "./error.js";
+import { mismatch, plainBytes, requireCount, within } from "./error.js";
+import type { Kind } from "./kinds.js";
 import { type ByteType, codecOf } from "./readable.js";
+import { byteCount, isBytes, kindOf } from "./values.js";
 
 /** Builds bytes, mirroring {@link Reader}. A value that does not fit its field is an error, never wrapped. */
 export class Writer {
@@ -148,3 +150,6 @@ export class Writer {
 export function encode<T>(type: ByteType<T>, value: NoInfer<T>): Uint8Array {
   return new Writer().write(type, value).toBytes();
 }
+
+export const aWriter: Kind = (value, name, complain) =>
+  value instanceof Writer ? value : complain(name, "a Writer", value);

@@ -1,0 +1,55 @@
+// Tells kinds of JavaScript value apart, and names them in errors without showing what may be secret.
+
+/** Anything that holds bytes: a `Uint8Array` or `Buffer`, another view of single bytes, or a whole buffer. */
+export type BytesLike = Uint8Array | Uint8ClampedArray | Int8Array | DataView | ArrayBuffer | SharedArrayBuffer;
+
+/** The built-in name of a value's kind. Unlike `instanceof`, it holds across realms, such as a test sandbox. */
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
+}
+
+export function isBytes(value: unknown): value is Uint8Array {
+  return value instanceof Uint8Array || (ArrayBuffer.isView(value) && tagOf(value) === "Uint8Array");
+}
+
+/**
+ * A plain view of any {@link BytesLike}, so that `slice` copies and results look the same whatever held the input.
+ * Arrays of wider numbers are left out, since their byte order is the machine's.
+ */
+export function viewOfBytes(value: unknown): Uint8Array | undefined {
+  if (value instanceof Uint8Array && value.constructor === Uint8Array) return value;
+  if (typeof value !== "object") return undefined;
+  const tag = tagOf(value);
+  try {
+    if (tag === "ArrayBuffer" || tag === "SharedArrayBuffer") return new Uint8Array(value as ArrayBuffer);
+    if (!ArrayBuffer.isView(value) || !/8|DataView/.test(tag)) return undefined;
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  } catch {
+    return undefined; // Its buffer was transferred away.
+  }
+}
+
+/** Whether a value is a promise, or anything else that `await` would wait for. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
+}
+
+export function byteCount(count: number): string {
+  return count === 1 ? "1 byte" : `${count} bytes`;
+}
+
+/** A bigint of more bits than any field on the wire has may be a key. */
+const LONGEST_SHOWN_BIGINT = 2n ** 65n;
+
+/** Names a wrong argument. Text, bytes and large integers are only described, since they may be secret. */
+export function kindOf(value: unknown): string {
+  if (isBytes(value)) return byteCount(value.length);
+  if (value === null || value === undefined || typeof value === "number" || typeof value === "boolean")
+    return String(value);
+  if (typeof value === "bigint")
+    return -LONGEST_SHOWN_BIGINT < value && value < LONGEST_SHOWN_BIGINT ? `${value}n` : "a large bigint";
+  if (typeof value !== "object") return `a ${typeof value}`;
+  if (Array.isArray(value)) return "an array";
+  const name: unknown = (Object.getPrototypeOf(value) as object | null)?.constructor?.name;
+  return typeof name === "string" && /^\w+$/.test(name) && name !== "Object" ? `an instance of ${name}` : "an object";
+}
