@@ -1,6 +1,6 @@
-import { concatBytes, equalBytes, fromBase32, quote, toBase32 } from "@onionwire/bytes";
+import { be, concatBytes, equalBytes, fromBase32, quote, quoteUnlessSecret, toBase32 } from "@onionwire/bytes";
 import { CompressedEdwardsY, hash } from "@onionwire/llcrypto";
-import { HsError, requireRole } from "./error.js";
+import { HsError, must, requireRole } from "./error.js";
 import { HsIdKey } from "./keys.js";
 
 const VERSION = Uint8Array.of(3);
@@ -20,6 +20,15 @@ function labelOf(text: string): string | undefined {
   return labels.at(-1)!.toLowerCase() === "onion" ? labels.at(-2) : undefined;
 }
 
+/**
+ * Whether a host name is under `.onion`, however it is spelled: in any case, and with any dots or white space after
+ * it. Such a name must never reach an exit or a resolver (RFC 7686), whether or not it is a valid address.
+ */
+export function isOnionHost(host: string): boolean {
+  const labels = must(host, be.string, "host").toLowerCase().split(".");
+  return labels.findLast((label) => label.trim() !== "")?.trim() === "onion";
+}
+
 /** A version 3 onion address (rend-spec-v3 §6). It prints, and appears in JSON, in lower case with `.onion`. */
 export class OnionAddress {
   readonly key: HsIdKey;
@@ -30,11 +39,11 @@ export class OnionAddress {
 
   /** Takes any letter case, with or without `.onion`, with subdomains or a port, or inside a URL. */
   static parse(text: string): OnionAddress {
-    const label = typeof text === "string" ? labelOf(text) : undefined;
+    const label = labelOf(must(text, be.string, "text"));
     if (label === undefined)
       throw new HsError(
         "NotOnionAddress",
-        `${quote(String(text))} is not an onion address: its host does not end in .onion`,
+        `expected an onion address, whose host ends in .onion, found ${quoteUnlessSecret(text)}`,
       );
     const stray = /[^A-Za-z2-7]/.exec(label)?.[0];
     if (stray)
@@ -73,7 +82,7 @@ export class OnionAddress {
   }
 
   equals(other: OnionAddress): boolean {
-    return this.key.equals(other.key);
+    return this.key.equals(must(other, be.instanceOf(OnionAddress), "other").key);
   }
 
   toString(): string {

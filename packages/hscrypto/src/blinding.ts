@@ -1,14 +1,15 @@
 // Key blinding (rend-spec-v3 appendix A.2), subcredentials (§2.1) and the MAC (§0.3).
-import { concatBytes } from "@onionwire/bytes";
+import { be, type BytesLike, concatBytes } from "@onionwire/bytes";
 import { EdwardsPoint, ExpandedSecretKey, hash, PublicBytes, Scalar, type VerifyingKey } from "@onionwire/llcrypto";
-import { HsError, requireRole } from "./error.js";
+import { misuse, must, requireRole } from "./error.js";
 import { HsBlindIdKey, HsBlindIdKeypair, HsIdKey, HsIdKeypair } from "./keys.js";
-import { int8, type TimePeriod } from "./time-period.js";
+import { aPeriod, int8, type TimePeriod } from "./time-period.js";
 
 const BASE_POINT =
   "(15112221349535400772501151409588531511454012693041857206046113283949847762202, 46316835694926478169428394003475163141307993866256225615783033603165251855960)";
 
 export function blindingFactor(identity: HsIdKey, period: TimePeriod): Uint8Array {
+  must(period, aPeriod, "period");
   return hash(
     "sha3-256",
     concatBytes(
@@ -49,7 +50,8 @@ export function blindKey(identity: HsIdKey, period: TimePeriod): HsBlindIdKey {
 
 /** The secret of {@link blindKey}. Together with the address it reveals the identity's secret, so guard it as well. */
 export function blindKeypair(identity: HsIdKeypair, period: TimePeriod): HsBlindIdKeypair {
-  const secret = blindSecret(requireRole(identity, HsIdKeypair).toBytes(), blindingFactor(identity.publicKey, period));
+  const factor = blindingFactor(requireRole(identity, HsIdKeypair).publicKey, period);
+  const secret = blindSecret(identity.toBytes(), factor);
   const keypair = new HsBlindIdKeypair(secret);
   secret.wipe();
   return keypair;
@@ -59,9 +61,10 @@ export function blindKeypair(identity: HsIdKeypair, period: TimePeriod): HsBlind
 export class Subcredential extends PublicBytes {
   declare protected readonly subcredential: never;
 
-  static fromBytes(bytes: Uint8Array): Subcredential {
-    if (bytes?.length !== 32) throw new HsError("InvalidArgument", "a subcredential must be 32 bytes");
-    return new Subcredential(new Uint8Array(bytes));
+  static fromBytes(bytes: BytesLike): Subcredential {
+    const given = must(bytes, be.bytes, "bytes");
+    if (given.length !== 32) throw misuse("a subcredential must be 32 bytes");
+    return new Subcredential(new Uint8Array(given));
   }
 
   static derive(identity: HsIdKey, blinded: HsBlindIdKey): Subcredential {
@@ -71,6 +74,7 @@ export class Subcredential extends PublicBytes {
 }
 
 /** The onion services' MAC: the SHA3-256 of the key's length, the key and the message. */
-export function hsMac(key: Uint8Array, ...message: readonly (Uint8Array | string)[]): Uint8Array {
-  return hash("sha3-256", int8(key.length), key, ...message);
+export function hsMac(key: BytesLike, ...message: readonly (BytesLike | string)[]): Uint8Array {
+  const secret = must(key, be.bytes, "key");
+  return hash("sha3-256", int8(secret.length), secret, ...message);
 }

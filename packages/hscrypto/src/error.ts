@@ -1,3 +1,5 @@
+import { checker, kindOf, type Must } from "@onionwire/bytes";
+
 /** Why an onion address, key or key file was refused. */
 export type HsErrorCode =
   | "NotOnionAddress"
@@ -21,11 +23,13 @@ export class HsError extends Error {
   }
 }
 
+/** The error for a fault in the calling program. */
+export const misuse = (message: string): HsError => new HsError("InvalidArgument", message);
+
+export const must: Must = /* @__PURE__ */ checker(misuse);
+
 /** The compiler keeps key roles apart; this does the same for plain JavaScript. */
 export function requireRole<T extends object>(key: T, type: { name: string; prototype: T }): T {
   if (Object.prototype.isPrototypeOf.call(type.prototype, key)) return key;
-  throw new HsError(
-    "WrongKeyRole",
-    `expected ${type.name}, found ${(key as object | undefined)?.constructor.name ?? "nothing"}`,
-  );
+  throw new HsError("WrongKeyRole", `expected ${type.name}, found ${kindOf(key).replace("an instance of ", "")}`);
 }

@@ -1,5 +1,5 @@
 // The files in a HiddenServiceDir and in a ClientOnionAuthDir.
-import { fromBase32, fromBase64, fromHex, toBase32 } from "@onionwire/bytes";
+import { be, type BytesLike, fromBase32, fromBase64, fromHex, toBase32 } from "@onionwire/bytes";
 import {
   decodePublicKeyFile,
   decodeSecretKeyFile,
@@ -7,11 +7,11 @@ import {
   encodeSecretKeyFile,
 } from "@onionwire/llcrypto";
 import { OnionAddress } from "./address.js";
-import { HsError, requireRole } from "./error.js";
+import { HsError, must, requireRole } from "./error.js";
 import { HsClientDescEncKey, HsClientDescEncKeypair, HsIdKey, HsIdKeypair } from "./keys.js";
 
 /** Reads `hs_ed25519_secret_key`. */
-export function decodeServiceSecretKey(file: Uint8Array): HsIdKeypair {
+export function decodeServiceSecretKey(file: BytesLike): HsIdKeypair {
   const key = decodeSecretKeyFile(file);
   const keypair = new HsIdKeypair(key);
   key.wipe();
@@ -19,7 +19,7 @@ export function decodeServiceSecretKey(file: Uint8Array): HsIdKeypair {
 }
 
 /** Reads `hs_ed25519_public_key`. */
-export function decodeServicePublicKey(file: Uint8Array): HsIdKey {
+export function decodeServicePublicKey(file: BytesLike): HsIdKey {
   return new HsIdKey(decodePublicKeyFile(file));
 }
 
@@ -51,7 +51,7 @@ function keyBytes(text: string): Uint8Array {
 }
 
 const lineOf = (text: string): string =>
-  text
+  must(text, be.string, "text")
     .split("\n")
     .map((line) => line.trim())
     .find((line) => line !== "" && !line.startsWith("#")) ?? "";
@@ -87,5 +87,6 @@ export function parseClientKey(text: string): { address: OnionAddress | undefine
 
 /** The content of a `.auth_private` file. */
 export function formatClientKey(address: OnionAddress, key: HsClientDescEncKeypair): string {
+  must(address, be.instanceOf(OnionAddress), "address");
   return `${address.toString().slice(0, 56)}:descriptor:x25519:${upperBase32(requireRole(key, HsClientDescEncKeypair).toBytes())}\n`;
 }

@@ -2,7 +2,7 @@
  * Onion service keys, addresses, blinding, time periods and the directory ring.
  * @module onionwire/hscrypto
  */
-export { OnionAddress } from "./address.js";
+export { isOnionHost, OnionAddress } from "./address.js";
 export { blindKey, blindKeypair, hsMac, Subcredential } from "./blinding.js";
 export { HsError, type HsErrorCode } from "./error.js";
 export * from "./key-files.js";

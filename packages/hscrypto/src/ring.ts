@@ -1,22 +1,28 @@
 // Which relays hold a service's descriptor (rend-spec-v3 §2.2.3).
-import { compareBytes } from "@onionwire/bytes";
-import { type Ed25519Identity, hash } from "@onionwire/llcrypto";
-import { requireRole } from "./error.js";
+import { be, type BytesLike, compareBytes } from "@onionwire/bytes";
+import { Ed25519Identity, hash, VerifyingKey } from "@onionwire/llcrypto";
+import { must, requireRole } from "./error.js";
 import { HsBlindIdKey } from "./keys.js";
-import { int8, type TimePeriod } from "./time-period.js";
+import { aPeriod, int8, type TimePeriod } from "./time-period.js";
 
 /** Stands in for the shared random value when the consensus has none. */
 export function disasterValue(period: TimePeriod): Uint8Array {
+  must(period, aPeriod, "period");
   return hash("sha3-256", "shared-random-disaster", int8(period.lengthMinutes), int8(period.number));
 }
 
 /** A relay's place on the ring. */
-export function relayIndex(identity: Ed25519Identity, sharedRandom: Uint8Array, period: TimePeriod): Uint8Array {
-  return hash("sha3-256", "node-idx", identity.bytes, sharedRandom, int8(period.number), int8(period.lengthMinutes));
+export function relayIndex(identity: Ed25519Identity, sharedRandom: BytesLike, period: TimePeriod): Uint8Array {
+  must(identity, be.instanceOf(Ed25519Identity, VerifyingKey), "identity");
+  must(period, aPeriod, "period");
+  const value = must(sharedRandom, be.bytes, "sharedRandom");
+  return hash("sha3-256", "node-idx", identity.bytes, value, int8(period.number), int8(period.lengthMinutes));
 }
 
 /** The place of one replica of a descriptor. Replicas count from 1. */
 export function serviceIndex(key: HsBlindIdKey, replica: number, period: TimePeriod): Uint8Array {
+  must(replica, be.count, "replica");
+  must(period, aPeriod, "period");
   return hash(
     "sha3-256",
     "store-at-idx",
@@ -33,19 +39,18 @@ export class HsDirRing<Relay extends { readonly ed25519Identity: Ed25519Identity
   readonly #places: readonly { index: Uint8Array; relay: Relay }[];
 
   /** `sharedRandom` is the value that was current when the period began. */
-  constructor(relays: Iterable<Relay>, period: TimePeriod, sharedRandom: Uint8Array = disasterValue(period)) {
-    this.period = period;
-    this.#places = Array.from(relays, (relay) => ({
+  constructor(relays: Iterable<Relay>, period: TimePeriod, sharedRandom: BytesLike = disasterValue(period)) {
+    this.period = must(period, aPeriod, "period");
+    must(sharedRandom, be.bytes, "sharedRandom");
+    this.#places = Array.from(must(relays, be.listOf(be.record), "relays"), (relay) => ({
       index: relayIndex(relay.ed25519Identity, sharedRandom, period),
       relay,
     })).sort((a, b) => compareBytes(a.index, b.index));
   }
 
   /** For each replica, the next `spread` relays that were not chosen already. The defaults are those for fetching. */
-  responsibleFor(
-    key: HsBlindIdKey,
-    { replicas = 2, spread = 3 }: { replicas?: number; spread?: number } = {},
-  ): Relay[] {
+  responsibleFor(key: HsBlindIdKey, options: { replicas?: number; spread?: number } = {}): Relay[] {
+    const { replicas = 2, spread = 3 } = must(options, be.options({ replicas: be.count, spread: be.count }), "options");
     const places = this.#places;
     const chosen = new Set<Relay>();
     for (let replica = 1; replica <= replicas; replica++) {

@@ -1,5 +1,5 @@
 // What keys of all roles have in common. Each role in keys.ts is a subclass, so that none can stand in for another.
-import type { Choices, Reader } from "@onionwire/bytes";
+import { be, type BytesLike, type Choices, type Reader } from "@onionwire/bytes";
 import {
   type Ed25519Signer,
   ExpandedSecretKey,
@@ -8,11 +8,13 @@ import {
   Secret,
   type Signature,
   SigningKey,
+  type SignOptions,
   VerifyingKey,
   type VerifyOptions,
   X25519PublicKey,
   X25519SecretKey,
 } from "@onionwire/llcrypto";
+import { must } from "./error.js";
 
 const wrap = <T>(type: unknown, key: unknown): T => new (type as new (key: unknown) => T)(key);
 
@@ -23,11 +25,11 @@ export abstract class Ed25519Role extends PublicBytes {
   readonly key: VerifyingKey;
 
   constructor(key: VerifyingKey) {
-    super(key.bytes);
+    super(must(key, be.instanceOf(VerifyingKey), "key").bytes);
     this.key = key;
   }
 
-  static fromBytes<T extends Ed25519Role>(this: new (key: VerifyingKey) => T, bytes: Uint8Array): T {
+  static fromBytes<T extends Ed25519Role>(this: new (key: VerifyingKey) => T, bytes: BytesLike): T {
     return new this(VerifyingKey.fromBytes(bytes));
   }
 
@@ -39,7 +41,7 @@ export abstract class Ed25519Role extends PublicBytes {
     return wrap(this, VerifyingKey.sample(choices));
   }
 
-  verify(message: Uint8Array, signature: Signature, options?: VerifyOptions): boolean {
+  verify(message: BytesLike, signature: Signature, options?: VerifyOptions): boolean {
     return this.key.verify(message, signature, options);
   }
 
@@ -55,6 +57,7 @@ export abstract class Ed25519RoleKeypair<Public extends Ed25519Role> extends Sec
 
   /** Copies `key`, so each has to be wiped separately. */
   protected constructor(key: ExpandedSecretKey | SigningKey, role: new (key: VerifyingKey) => Public) {
+    must(key, be.instanceOf(ExpandedSecretKey, SigningKey), "key");
     const source = key instanceof SigningKey ? key.toExpanded() : key;
     super(source.toBytes());
     this.#key = source === key ? ExpandedSecretKey.fromBytes(this.secretBytes) : source;
@@ -77,8 +80,8 @@ export abstract class Ed25519RoleKeypair<Public extends Ed25519Role> extends Sec
     return ExpandedSecretKey.fromBytes(this.secretBytes);
   }
 
-  sign(message: Uint8Array): Signature {
-    return this.#key.sign(message);
+  sign(message: BytesLike, options?: SignOptions): Signature {
+    return this.#key.sign(message, options);
   }
 
   override wipe(): void {
@@ -94,11 +97,11 @@ export abstract class X25519Role extends PublicBytes {
   readonly key: X25519PublicKey;
 
   constructor(key: X25519PublicKey) {
-    super(key.bytes);
+    super(must(key, be.instanceOf(X25519PublicKey), "key").bytes);
     this.key = key;
   }
 
-  static fromBytes<T extends X25519Role>(this: new (key: X25519PublicKey) => T, bytes: Uint8Array): T {
+  static fromBytes<T extends X25519Role>(this: new (key: X25519PublicKey) => T, bytes: BytesLike): T {
     return new this(X25519PublicKey.fromBytes(bytes));
   }
 
@@ -118,12 +121,12 @@ export abstract class X25519RoleKeypair<Public extends X25519Role> extends Secre
 
   /** Copies `key`, so each has to be wiped separately. */
   protected constructor(key: X25519SecretKey, role: new (key: X25519PublicKey) => Public) {
-    super(key.toBytes());
+    super(must(key, be.instanceOf(X25519SecretKey), "key").toBytes());
     this.#key = X25519SecretKey.fromBytes(this.secretBytes);
     this.publicKey = new role(key.publicKey);
   }
 
-  static fromBytes<T>(this: new (key: X25519SecretKey) => T, bytes: Uint8Array): T {
+  static fromBytes<T>(this: new (key: X25519SecretKey) => T, bytes: BytesLike): T {
     return adopt(this, X25519SecretKey.fromBytes(bytes));
   }
 

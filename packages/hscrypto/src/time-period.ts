@@ -1,5 +1,5 @@
-import { encode, u64 } from "@onionwire/bytes";
-import { HsError } from "./error.js";
+import { be, encode, type Kind, u64 } from "@onionwire/bytes";
+import { HsError, must } from "./error.js";
 
 /** How a network divides time into periods. */
 export interface PeriodSettings {
@@ -10,6 +10,7 @@ export interface PeriodSettings {
 }
 
 const MINUTE = 60_000;
+const SETTINGS = /* @__PURE__ */ be.options({ lengthMinutes: be.number, offsetMinutes: be.number });
 
 /** The span for which one blinded key is used (rend-spec-v3 §2.2.1). It is immutable. */
 export class TimePeriod {
@@ -17,10 +18,12 @@ export class TimePeriod {
   readonly lengthMinutes: number;
   readonly offsetMinutes: number;
 
-  constructor(
-    number: number,
-    { lengthMinutes = 1440, offsetMinutes = Math.floor(lengthMinutes / 2) }: PeriodSettings = {},
-  ) {
+  constructor(number: number, settings: PeriodSettings = {}) {
+    const { lengthMinutes = 1440, offsetMinutes = Math.floor(lengthMinutes / 2) } = must(
+      settings,
+      SETTINGS,
+      "settings",
+    );
     if (!Number.isSafeInteger(lengthMinutes) || lengthMinutes < 1)
       throw new HsError("InvalidArgument", "a period's length must be a whole number of minutes, at least 1");
     if (!Number.isSafeInteger(number) || number < 0 || !Number.isFinite(offsetMinutes))
@@ -33,6 +36,7 @@ export class TimePeriod {
 
   /** The period that contains `time`. */
   static at(time: Date, settings?: PeriodSettings): TimePeriod {
+    must(time, be.date, "time");
     const first = new TimePeriod(0, settings);
     return new TimePeriod(Math.floor((Number(time) / MINUTE - first.offsetMinutes) / first.lengthMinutes), first);
   }
@@ -47,6 +51,7 @@ export class TimePeriod {
   }
 
   contains(time: Date): boolean {
+    must(time, be.date, "time");
     return this.start <= time && time < this.end;
   }
 
@@ -62,6 +67,8 @@ export class TimePeriod {
     return { number: this.number, lengthMinutes: this.lengthMinutes, start: this.start, end: this.end };
   }
 }
+
+export const aPeriod: Kind = /* @__PURE__ */ be.instanceOf(TimePeriod);
 
 /** The specification's INT_8. */
 export const int8 = (value: number | bigint): Uint8Array => encode(u64, BigInt(value));

@@ -1,17 +1,21 @@
 // The ways to name and reach a relay (tor-spec §5.1.2).
 import {
+  anIpAddress,
+  be,
   type Codec,
   counted,
   field,
   Ipv4Address,
   Ipv6Address,
+  type Kind,
   restBytes,
   SocketAddress,
   taggedUnion,
-  u8,
   u16,
+  u8,
 } from "@onionwire/bytes";
-import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
+import { Ed25519Identity, PublicBytes, RsaIdentity } from "@onionwire/llcrypto";
+import { must } from "./error.js";
 
 /** An ORPort on IPv4. */
 export class Ipv4Specifier {
@@ -67,8 +71,19 @@ export interface RelayLocation {
   readonly ed25519Identity?: Ed25519Identity | undefined;
 }
 
+export const IDENTITIES: Readonly<Record<string, Kind>> = {
+  fingerprint: be.instanceOf(RsaIdentity),
+  // A VerifyingKey will do too, but to name that class would bring the curve into every bundle.
+  ed25519Identity: be.satisfying("an Ed25519Identity", (key) => key instanceof PublicBytes && key.bytes.length === 32),
+};
+
+const anAddress = be.having({ address: anIpAddress, port: be.port });
+export const aLocation: Kind = be.having({ addresses: be.arrayOf(anAddress) }, IDENTITIES);
+export const aLinkSpecifier: Kind = be.having({ type: be.oneOf("ipv4", "ipv6", "rsa", "ed25519", "unknown") });
+
 /** The specifiers for a relay, in the order that tor sends them. */
-export function linkSpecifiersOf({ addresses, fingerprint, ed25519Identity }: RelayLocation): LinkSpecifier[] {
+export function linkSpecifiersOf(relay: RelayLocation): LinkSpecifier[] {
+  const { addresses, fingerprint, ed25519Identity } = must(relay, aLocation, "relay");
   const specifiers: LinkSpecifier[] = [];
   for (const { address, port } of addresses) if (address.family === 4) specifiers.push({ type: "ipv4", address, port });
   if (fingerprint) specifiers.push({ type: "rsa", identity: fingerprint });
@@ -79,6 +94,7 @@ export function linkSpecifiersOf({ addresses, fingerprint, ed25519Identity }: Re
 
 /** What a list of specifiers says. Of two identities of one kind, the first is taken. */
 export function locationOf(specifiers: readonly LinkSpecifier[]): RelayLocation {
+  must(specifiers, be.arrayOf(aLinkSpecifier), "specifiers");
   return {
     addresses: specifiers
       .filter((s) => s.type === "ipv4" || s.type === "ipv6")

@@ -1,8 +1,8 @@
-import { type Choices, quote } from "@onionwire/bytes";
-import { LinkspecError } from "./error.js";
+import { be, type Choices, quoteUnlessSecret } from "@onionwire/bytes";
+import { LinkspecError, must } from "./error.js";
 
 /** The subprotocols that have a number on the wire, which is their index here. */
-export const PROTOCOL_NAMES = [
+export const PROTOCOL_NAMES = Object.freeze([
   "Link",
   "LinkAuth",
   "Relay",
@@ -16,7 +16,7 @@ export const PROTOCOL_NAMES = [
   "Padding",
   "FlowCtrl",
   "Conflux",
-] as const;
+] as const);
 
 /** A subprotocol's name. Names that are not listed work too. */
 export type ProtocolName = (typeof PROTOCOL_NAMES)[number] | (string & {});
@@ -58,11 +58,15 @@ export class Protocols {
 
   static parse(text: string): Protocols {
     const entries = new Map<string, number[]>();
-    for (const entry of text.split(/[ \t]+/).filter(Boolean)) {
+    for (const entry of must(text, be.string, "text")
+      .split(/[ \t]+/)
+      .filter(Boolean)) {
       const [, name, ranges] = /^([\w-]{1,100})=(.*)$/.exec(entry) ?? [];
       const versions = ranges === undefined ? undefined : parseVersions(ranges);
       if (!name || !versions)
-        throw new LinkspecError(`expected NAME=VERSIONS with versions up to ${MAX_VERSION}, found ${quote(entry)}`);
+        throw new LinkspecError(
+          `expected NAME=VERSIONS with versions up to ${MAX_VERSION}, found ${quoteUnlessSecret(entry)}`,
+        );
       if (entries.has(name)) throw new LinkspecError(`subprotocol ${name} is listed twice`);
       entries.set(name, versions);
     }
@@ -70,6 +74,7 @@ export class Protocols {
   }
 
   static sample(choices: Choices): Protocols {
+    must(choices, be.choices, "choices");
     const ranges = (): string => Array.from({ length: choices.integer(0, 4) }, () => choices.integer(1, 8)).join(",");
     return Protocols.parse(
       ["Link", "Relay", "Future"]
@@ -80,6 +85,8 @@ export class Protocols {
   }
 
   supports(name: ProtocolName, version: number): boolean {
+    must(name, be.string, "name");
+    must(version, be.number, "version");
     return this.versions[name]?.includes(version) ?? false;
   }
 
@@ -89,7 +96,7 @@ export class Protocols {
 
   /** The versions in `required` that are not in this set. */
   missing(required: Protocols): Protocols {
-    const lacking = required
+    const lacking = must(required, be.instanceOf(Protocols), "required")
       .#entries()
       .map(([name, versions]): [string, number[]] => [
         name,

@@ -2,7 +2,7 @@
  * Link specifiers and subprotocol versions.
  * @module onionwire/linkspec
  */
-export { LinkspecError } from "./error.js";
+export { LinkspecError, type LinkspecErrorCode } from "./error.js";
 export type {
   Ed25519Specifier,
   Ipv4Specifier,

@@ -1,8 +1,10 @@
 // Batches that share the thread with timers and I/O.
-import { platform } from "#platform";
-import { type BatchEntry, requireEntries, statementOf } from "./batch.js";
+import { be } from "@onionwire/bytes";
+import { type BatchEntry, refuseSignatureOptions, statementsOf } from "./batch.js";
 import { invalidAmong, type Statement } from "./curve/batch.js";
+import { must } from "./error.js";
 import { createHasher } from "./hash.js";
+import { paced, STEP_MS, type Steps } from "./pacing.js";
 
 /** Settings of a job that takes a while. */
 export interface JobOptions {
@@ -10,79 +12,97 @@ export interface JobOptions {
   signal?: AbortSignal;
 }
 
-/** Well under the 10 ms that timers may be held up, since a slice can overrun and a collection can strike. */
-const SLICE_MS = 3;
 /** Longer messages are hashed ahead, a piece at a time. */
 const LONG_MESSAGE = 2048;
 const PIECE_BYTES = 32_768;
+const MOST_IN_A_STEP = 256;
+const JOB_OPTIONS = /* @__PURE__ */ be.options({ signal: be.signal });
 
-/** Gives the event loop a turn whenever a slice of time has been used. */
-class Pacer {
-  readonly #signal: AbortSignal | undefined;
-  #since = performance.now();
+/** How many signatures fit a step. It follows the measured speed, which rises as the engine optimizes. */
+let stepSize = 2;
 
-  constructor(signal: AbortSignal | undefined) {
-    this.#signal = signal;
-    signal?.throwIfAborted();
-  }
-
-  get due(): boolean {
-    return performance.now() - this.#since >= SLICE_MS / 2;
-  }
-
-  async rest(): Promise<void> {
-    await platform.yieldToEventLoop();
-    this.#signal?.throwIfAborted();
-    this.#since = performance.now();
-  }
+export function signalsOf(options: JobOptions): AbortSignal[] {
+  const { signal } = must(options, JOB_OPTIONS, "options");
+  refuseSignatureOptions(options, "options");
+  return signal ? [signal] : [];
 }
 
-export async function prepareStatements(entries: readonly BatchEntry[], { signal }: JobOptions): Promise<Statement[]> {
-  const pacer = new Pacer(signal);
-  const statements: Statement[] = [];
-  for (const entry of requireEntries(entries)) {
-    let statement = statementOf(entry, statements.length);
-    if (statement.message.length > LONG_MESSAGE) {
-      const hasher = createHasher("sha512").update(statement.signature.subarray(0, 32)).update(statement.key);
-      for (let at = 0; at < statement.message.length; at += PIECE_BYTES) {
-        hasher.update(statement.message.subarray(at, at + PIECE_BYTES));
-        if (pacer.due) await pacer.rest();
-      }
-      statement = { ...statement, message: hasher.digest(), hashed: true };
+/** The entries as they are at the call, in memory of our own. A long message that several share is copied once. */
+export function snapshotOf(entries: readonly BatchEntry[]): Statement[] {
+  const statements = statementsOf(entries);
+  const shortLength = ({ message }: Statement): number => (message.length > LONG_MESSAGE ? 0 : message.length);
+  const slab = new Uint8Array(statements.reduce((sum, statement) => sum + 32 + 64 + shortLength(statement), 0));
+  const longCopies = new Map<Uint8Array, Uint8Array>();
+  let used = 0;
+  function copy(bytes: Uint8Array): Uint8Array {
+    if (bytes.length > LONG_MESSAGE) {
+      const own = longCopies.get(bytes) ?? new Uint8Array(bytes);
+      longCopies.set(bytes, own);
+      return own;
     }
-    if (statements.push(statement) % 256 === 0 && pacer.due) await pacer.rest();
+    slab.set(bytes, used);
+    used += bytes.length;
+    return slab.subarray(used - bytes.length, used);
   }
-  return statements;
+  return statements.map(({ key, point, signature, message }) => ({
+    key: copy(key),
+    point,
+    signature: copy(signature),
+    message: copy(message),
+    hashed: false,
+  }));
 }
 
-export async function invalidAmongAsync(
-  statements: readonly Statement[],
-  locate: boolean,
-  { signal }: JobOptions,
-): Promise<number[]> {
-  const pacer = new Pacer(signal);
+/** Replaces each long message by the hash that verifying needs. */
+export function* hashLongMessages(statements: Statement[]): Steps<void> {
+  for (const [index, statement] of statements.entries()) {
+    const { key, signature, message } = statement;
+    if (message.length <= LONG_MESSAGE) continue;
+    const hasher = createHasher("sha512").update(signature.subarray(0, 32)).update(key);
+    for (let at = 0; at < message.length; at += PIECE_BYTES) {
+      hasher.update(message.subarray(at, at + PIECE_BYTES));
+      yield;
+    }
+    statements[index] = { ...statement, message: hasher.digest(), hashed: true };
+  }
+}
+
+/** Checks some signatures together, and learns from the time it took how many to take next. */
+function holdInOneStep(slice: readonly Statement[]): boolean {
+  const began = performance.now();
+  const holds = invalidAmong(slice, false).length === 0;
+  const fitting = (slice.length * STEP_MS) / Math.max(performance.now() - began, 0.01);
+  // A batch that fails may stop early, and so tells nothing of the speed.
+  if (holds) stepSize = Math.max(2, Math.min(2 * stepSize, Math.floor(fitting), MOST_IN_A_STEP));
+  return holds;
+}
+
+/** `invalidAmong`, a step at a time. */
+export function* findInvalidInSteps(statements: Statement[], locate: boolean): Steps<number[]> {
+  yield* hashLongMessages(statements);
   const invalid: number[] = [];
-  // The size follows the measured speed, which is low at first and rises as the engine optimizes.
-  for (let start = 0, size = 2; start < statements.length;) {
-    if (start > 0) await pacer.rest();
-    const slice = statements.slice(start, start + size);
-    const began = performance.now();
-    const holds = invalidAmong(slice, false).length === 0;
-    const fitting = (slice.length * SLICE_MS) / Math.max(performance.now() - began, 0.1);
-    if (!holds && !locate) return [start];
-    for (let i = 0; !holds && i < slice.length; i++) {
-      if (pacer.due) await pacer.rest();
-      if (invalidAmong([slice[i]!], false).length > 0) invalid.push(start + i);
+  for (let start = 0; start < statements.length;) {
+    if (start > 0) yield;
+    const slice = statements.slice(start, start + stepSize);
+    if (!holdInOneStep(slice)) {
+      if (!locate) return [start];
+      for (const [offset, statement] of slice.entries()) {
+        yield;
+        if (invalidAmong([statement], false).length > 0) invalid.push(start + offset);
+      }
     }
     start += slice.length;
-    size = Math.max(2, Math.min(2 * size, Math.floor(fitting), 256));
   }
   return invalid;
 }
 
-/** `verifyBatch` in slices of about 3 ms, between which timers and I/O run. Leave the entries unchanged meanwhile. */
+/**
+ * `verifyBatch` in steps of about 2 ms, between which timers and I/O run. All such jobs share that budget. The entries
+ * and their bytes are copied at the call, so you may change them at once.
+ */
 export async function verifyBatchAsync(entries: readonly BatchEntry[], options: JobOptions = {}): Promise<boolean> {
-  return (await invalidAmongAsync(await prepareStatements(entries, options), false, options)).length === 0;
+  const invalid = await paced(findInvalidInSteps(snapshotOf(entries), false), signalsOf(options));
+  return invalid.length === 0;
 }
 
 /** `findInvalidSignatures`, paced like {@link verifyBatchAsync}. */
@@ -90,5 +110,5 @@ export async function findInvalidSignaturesAsync(
   entries: readonly BatchEntry[],
   options: JobOptions = {},
 ): Promise<number[]> {
-  return invalidAmongAsync(await prepareStatements(entries, options), true, options);
+  return paced(findInvalidInSteps(snapshotOf(entries), true), signalsOf(options));
 }

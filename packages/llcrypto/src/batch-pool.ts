@@ -1,8 +1,10 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+import { be } from "@onionwire/bytes";
 import { workers } from "#workers";
-import { invalidAmongAsync, type JobOptions, prepareStatements } from "./batch-async.js";
+import { findInvalidInSteps, hashLongMessages, type JobOptions, signalsOf, snapshotOf } from "./batch-async.js";
 import type { BatchEntry } from "./batch.js";
-import { CryptoError } from "./error.js";
+import { CryptoError, must } from "./error.js";
+import { paced } from "./pacing.js";
 import { type Job, packJob } from "./workers/job.js";
 import type { WorkerPort } from "./workers/types.js";
 
@@ -27,13 +29,11 @@ export class BatchPool {
   readonly #size: number;
   readonly #members = new Set<Member>();
   readonly #queue: Task[] = [];
-  #closed = false;
+  readonly #closing = new AbortController();
 
   /** By default there is a worker for each core. */
   constructor(options: { workers?: number } = {}) {
-    this.#size = options.workers ?? workers.coreCount();
-    if (!Number.isInteger(this.#size) || this.#size < 1)
-      throw new CryptoError("InvalidArgument", "workers must be a whole number of 1 or more");
+    this.#size = must(options, be.options({ workers: be.integer(1) }), "options").workers ?? workers.coreCount();
   }
 
   /** The same answer as `verifyBatch`. */
@@ -48,7 +48,7 @@ export class BatchPool {
 
   /** Stops the workers, and rejects the jobs that are not finished. */
   close(): void {
-    this.#closed = true;
+    this.#closing.abort(closedError());
     for (const member of this.#members) this.#drop(member, closedError());
     for (const task of this.#queue.splice(0)) task.reject(closedError());
   }
@@ -59,11 +59,12 @@ export class BatchPool {
   }
 
   async #run(entries: readonly BatchEntry[], locate: boolean, options: JobOptions): Promise<number[]> {
-    const statements = await prepareStatements(entries, options);
-    if (this.#closed) throw closedError();
-    if (statements.length < WORTH_A_WORKER) return invalidAmongAsync(statements, locate, options);
-    const { signal } = options;
-    signal?.throwIfAborted();
+    const statements = snapshotOf(entries);
+    const [signal] = signalsOf(options);
+    const signals = signal ? [this.#closing.signal, signal] : [this.#closing.signal];
+    if (statements.length < WORTH_A_WORKER) return paced(findInvalidInSteps(statements, locate), signals);
+    await paced(hashLongMessages(statements), signals);
+    for (const each of signals) each.throwIfAborted();
     // A multiple of the pool's size, so that the workers finish together.
     const slices = this.#size * Math.ceil(statements.length / (this.#size * MAX_SLICE));
     const length = Math.max(WORTH_A_WORKER / 2, Math.ceil(statements.length / slices));
@@ -130,6 +131,7 @@ export class BatchPool {
     this.#members.delete(member);
     member.port.terminate();
     member.task?.reject(error);
+    member.task = undefined;
   }
 }
 

@@ -1,10 +1,26 @@
 // Tor's own certificate formats (cert-spec §2).
-import { type Choices, decode, isoTime, openEnum, prefixed, type Reader, u8, u16, Writer } from "@onionwire/bytes";
-import { CryptoError } from "./error.js";
+import {
+  aReader,
+  aWriter,
+  be,
+  type BytesLike,
+  type Choices,
+  decode,
+  isoTime,
+  openEnum,
+  prefixed,
+  type Reader,
+  sampleOf,
+  u16,
+  u8,
+  Writer,
+} from "@onionwire/bytes";
+import { CryptoError, misuse, must, requireInstance } from "./error.js";
 import { hash } from "./hash.js";
 import { Ed25519Identity, Signature } from "./identity.js";
-import type { RsaPrivateKey, RsaPublicKey } from "./rsa.js";
-import { type Ed25519Signer, SigningKey } from "./signing-key.js";
+import { RsaPrivateKey, RsaPublicKey } from "./rsa.js";
+import { aSigner, type Ed25519Signer, SigningKey } from "./signing-key.js";
+import { sampleBytes } from "./values.js";
 import { VerifyingKey } from "./verifying-key.js";
 
 const CERTIFICATE_TYPES = {
@@ -63,9 +79,19 @@ const takeExpiry = (r: Reader): Date => new Date(Math.min(r.takeU32() * HOUR, LA
 const expiry = { takeFrom: takeExpiry };
 const hoursOf = (expires: Date): number => Math.ceil(expires.getTime() / HOUR);
 
+const aName = /* @__PURE__ */ be.textOr(be.integer(0, 255));
+const aPublicKey = /* @__PURE__ */ be.having({ bytes: be.bytes });
+const CONTENTS = /* @__PURE__ */ be.shape(
+  { type: aName, expires: be.date, certifiedKey: aPublicKey },
+  { keyType: aName, includeSigningKey: be.boolean },
+);
+const VERIFY_OPTIONS = /* @__PURE__ */ be.shape(
+  { at: be.date },
+  { type: aName, signedBy: be.instanceOf(VerifyingKey) },
+);
+const CROSS_VERIFY_OPTIONS = /* @__PURE__ */ be.shape({ at: be.date, signedBy: be.instanceOf(RsaPublicKey) });
+
 function requireUnexpired(expires: Date, at: Date): void {
-  if (!(at instanceof Date) || Number.isNaN(at.getTime()))
-    throw new CryptoError("InvalidArgument", "at must be a valid Date");
   if (at > expires)
     throw new CryptoError("Expired", `the certificate expired at ${isoTime(expires)}, before ${isoTime(at)}`);
 }
@@ -85,7 +111,7 @@ export class Ed25519Certificate {
   readonly #bytes: Uint8Array;
 
   private constructor(r: Reader) {
-    const start = r.cursor();
+    const start = must(r, aReader, "r").cursor();
     const version = r.field("version", u8);
     if (version !== 1) throw r.invalid("certificate version 1", version, start);
     this.type = r.field("type", certificateType);
@@ -113,11 +139,13 @@ export class Ed25519Certificate {
     return new Ed25519Certificate(r);
   }
 
-  static fromBytes(bytes: Uint8Array): Ed25519Certificate {
+  static fromBytes(bytes: BytesLike): Ed25519Certificate {
     return decode(Ed25519Certificate, bytes);
   }
 
   static create(contents: CertificateContents, signer: Ed25519Signer): Ed25519Certificate {
+    contents = must(contents, CONTENTS, "contents");
+    must(signer, aSigner, "signer");
     const w = new Writer().writeU8(1).field("type", certificateType, contents.type).writeU32(hoursOf(contents.expires));
     w.write(keyType, contents.keyType ?? "ED25519").write(
       Ed25519Identity,
@@ -128,13 +156,14 @@ export class Ed25519Certificate {
     return Ed25519Certificate.fromBytes(w.write(Signature, signer.sign(w.toBytes())).toBytes());
   }
 
-  static sample(choices: Choices, type: CertificateType = certificateType.sample!(choices)): Ed25519Certificate {
+  static sample(choices: Choices, type?: CertificateType): Ed25519Certificate {
+    must(choices, be.choices, "choices");
     const contents = {
-      type,
+      type: type ?? sampleOf(certificateType, choices),
       expires: new Date(choices.integer(0, 1e6) * HOUR),
       certifiedKey: VerifyingKey.sample(choices),
     };
-    return Ed25519Certificate.create(contents, SigningKey.fromSeed(choices.bytes(32)));
+    return Ed25519Certificate.create(contents, SigningKey.fromSeed(sampleBytes(choices, 32)));
   }
 
   /** A copy of what the signature covers. */
@@ -144,6 +173,7 @@ export class Ed25519Certificate {
 
   /** Checks the signature alone, and that the certificate names no other signer. */
   isSignedBy(key: VerifyingKey): boolean {
+    requireInstance(key, VerifyingKey, "key");
     return (this.signingKey?.equals(key.toIdentity()) ?? true) && key.verify(this.signedBytes, this.signature);
   }
 
@@ -152,13 +182,16 @@ export class Ed25519Certificate {
    * certificate names is used, and it is for the caller to decide whether to trust {@link signingKey}.
    */
   verify(options: { at: Date; type?: CertificateType; signedBy?: VerifyingKey }): Ed25519Identity {
-    if (options.type !== undefined && options.type !== this.type)
-      throw new CryptoError("BadCertificate", `expected a certificate of type ${options.type}, found ${this.type}`);
-    const key = options.signedBy ?? (this.signingKey && VerifyingKey.tryFromBytes(this.signingKey.bytes));
+    const settings = must(options, VERIFY_OPTIONS, "options");
+    // A look-up that found nothing must not turn into trust in whichever signer the certificate names.
+    if (options.signedBy === null) throw misuse("options.signedBy must be of type VerifyingKey, not null");
+    if (settings.type !== undefined && settings.type !== this.type)
+      throw new CryptoError("BadCertificate", `expected a certificate of type ${settings.type}, found ${this.type}`);
+    const key = settings.signedBy ?? (this.signingKey && VerifyingKey.tryFromBytes(this.signingKey.bytes));
     if (!key) throw new CryptoError("BadCertificate", "the certificate names no valid signer, and none was given");
     if (!this.isSignedBy(key))
       throw new CryptoError("BadCertificate", `the certificate is not signed by ${key.toString()}`);
-    requireUnexpired(this.expires, options.at);
+    requireUnexpired(this.expires, settings.at);
     return this.certifiedKey;
   }
 
@@ -167,7 +200,7 @@ export class Ed25519Certificate {
   }
 
   writeTo(w: Writer): void {
-    w.writeBytes(this.#bytes);
+    must(w, aWriter, "w").writeBytes(this.#bytes);
   }
 }
 
@@ -183,7 +216,7 @@ export class RsaCrossCertificate {
   readonly #bytes: Uint8Array;
 
   private constructor(r: Reader) {
-    const start = r.cursor();
+    const start = must(r, aReader, "r").cursor();
     this.certifiedKey = r.field("certifiedKey", Ed25519Identity);
     this.expires = r.field("expires", expiry);
     this.signature = r.field("signature", rsaSignature).slice();
@@ -194,23 +227,25 @@ export class RsaCrossCertificate {
     return new RsaCrossCertificate(r);
   }
 
-  static fromBytes(bytes: Uint8Array): RsaCrossCertificate {
+  static fromBytes(bytes: BytesLike): RsaCrossCertificate {
     return decode(RsaCrossCertificate, bytes);
   }
 
   static create(identity: Ed25519Identity, expires: Date, signer: RsaPrivateKey): RsaCrossCertificate {
-    const w = new Writer().write(Ed25519Identity, identity).writeU32(hoursOf(expires));
+    requireInstance(signer, RsaPrivateKey, "signer");
+    const w = new Writer().write(Ed25519Identity, identity).writeU32(hoursOf(must(expires, be.date, "expires")));
     return RsaCrossCertificate.fromBytes(w.write(rsaSignature, signer.sign(crossDigest(w.toBytes()))).toBytes());
   }
 
   static sample(choices: Choices): RsaCrossCertificate {
     return RsaCrossCertificate.fromBytes(
-      new Writer().writeBytes(choices.bytes(36)).write(rsaSignature, choices.bytes(128)).toBytes(),
+      new Writer().writeBytes(sampleBytes(choices, 36)).write(rsaSignature, choices.bytes(128)).toBytes(),
     );
   }
 
   /** Checks signature and expiry, and returns the certified identity. */
   verify(options: { at: Date; signedBy: RsaPublicKey }): Ed25519Identity {
+    options = must(options, CROSS_VERIFY_OPTIONS, "options");
     if (!options.signedBy.verify(crossDigest(this.#bytes.subarray(0, 36)), this.signature)) {
       throw new CryptoError(
         "BadCertificate",
@@ -226,6 +261,6 @@ export class RsaCrossCertificate {
   }
 
   writeTo(w: Writer): void {
-    w.writeBytes(this.#bytes);
+    must(w, aWriter, "w").writeBytes(this.#bytes);
   }
 }

@@ -1,10 +1,16 @@
-import type { Choices, Reader, Writer } from "@onionwire/bytes";
+import { aWriter, be, type BytesLike, type Choices, type Kind, type Reader, type Writer } from "@onionwire/bytes";
 import { BASE, NEUTRAL, ORDER } from "./curve/binary.js";
 import { get, loadPoint, ops, POINT, put, savePoint, scratch, secretly, type StoredPoint } from "./curve/core.js";
 import { decodePoint } from "./curve/eddsa.js";
-import * as edwards from "./curve/edwards.js";
 import { edwardsToMontgomery, ladder, montgomeryToEdwards } from "./curve/montgomery.js";
-import { multiply, multiplyBase } from "./curve/multiply.js";
+import {
+  MAX_SECRET_TERMS,
+  multiply,
+  multiplyBase,
+  secretPoints,
+  secretScalars,
+  sumSecretTerms,
+} from "./curve/multiply.js";
 import {
   MAX_TERMS,
   MAX_WINDOW,
@@ -14,10 +20,11 @@ import {
   termScalars,
 } from "./curve/multiscalar.js";
 import { straus } from "./curve/straus.js";
-import { copyOf, CryptoError, requireInstance } from "./error.js";
+import { copyOf, CryptoError, must, requireChoice, requireInstance } from "./error.js";
 import { bytesOfScalar, type Scalar } from "./scalar.js";
-import { PublicBytes, sampleChecked, takeChecked } from "./values.js";
+import { PublicBytes, sampleBytes, sampleChecked, takeChecked, takeCopy } from "./values.js";
 import { pointOfKey, VerifyingKey } from "./verifying-key.js";
+import * as edwards from "./curve/edwards.js";
 
 const [p, q] = [scratch(POINT), scratch(POINT)];
 const [a, b] = [scratch(32), scratch(32)];
@@ -26,21 +33,54 @@ export let limbsOfPoint: (point: EdwardsPoint, name?: string) => StoredPoint;
 /** Runs `work`, which returns the address of its result. */
 export let computePoint: (work: () => number) => EdwardsPoint;
 
+const MULTISCALAR_OPTIONS = /* @__PURE__ */ be.options({
+  algorithm: be.oneOf("straus", "pippenger"),
+  window: be.integer(2, MAX_WINDOW),
+});
+
+interface Term {
+  readonly scalar: Uint8Array;
+  readonly point: StoredPoint;
+}
+
+const anything: Kind = (value) => value;
+
+/** Reads both lists to their ends first, since an iterator's code could otherwise run while the core is in use. */
+function termsOf(scalars: Iterable<Scalar>, points: Iterable<EdwardsPoint>): Term[] {
+  const allScalars = [...must(scalars, be.listOf(anything), "scalars")];
+  const allPoints = [...must(points, be.listOf(anything), "points")];
+  if (allScalars.length !== allPoints.length) {
+    const message = `scalars has ${allScalars.length} elements, but points has ${allPoints.length}`;
+    throw new CryptoError("InvalidLength", message);
+  }
+  return allScalars.map((scalar, i) => ({
+    scalar: bytesOfScalar(scalar, "each of scalars"),
+    point: limbsOfPoint(allPoints[i]!, "each of points"),
+  }));
+}
+
+function loadTerms(terms: readonly Term[], scalarRow: number, pointRow: number): void {
+  for (const [i, { scalar, point }] of terms.entries()) {
+    put(scalarRow + 32 * i, scalar);
+    loadPoint(pointRow + POINT * i, point);
+  }
+}
+
 /** 32 bytes that may encode an {@link EdwardsPoint}: y, and the sign of x. It prints as upper-case hex. */
 export class CompressedEdwardsY extends PublicBytes {
   static readonly minLength = 32;
   declare protected readonly compressedEdwardsY: never;
 
-  static fromBytes(bytes: Uint8Array): CompressedEdwardsY {
+  static fromBytes(bytes: BytesLike): CompressedEdwardsY {
     return new CompressedEdwardsY(copyOf(bytes, "a compressed point", 32));
   }
 
   static takeFrom(r: Reader): CompressedEdwardsY {
-    return new CompressedEdwardsY(r.take(32).slice());
+    return new CompressedEdwardsY(takeCopy(r, 32));
   }
 
   static sample(choices: Choices): CompressedEdwardsY {
-    return new CompressedEdwardsY(choices.bytes(32));
+    return new CompressedEdwardsY(sampleBytes(choices, 32));
   }
 
   /** Nothing if no point has this y. Like Go and dalek it accepts a y of p or more, and a zero x with its sign set. */
@@ -80,7 +120,7 @@ export class EdwardsPoint {
   }
 
   /** Throws `InvalidPoint` where {@link CompressedEdwardsY.decompress} returns nothing. */
-  static fromBytes(bytes: Uint8Array): EdwardsPoint {
+  static fromBytes(bytes: BytesLike): EdwardsPoint {
     const point = CompressedEdwardsY.fromBytes(bytes).decompress();
     if (!point) throw new CryptoError("InvalidPoint", "bytes are not the encoding of a point on the Ed25519 curve");
     return point;
@@ -119,28 +159,50 @@ export class EdwardsPoint {
     );
   }
 
-  /** The sum of `scalars[i] * points[i]`, by Straus's or Pippenger's method. Any length takes the same 5 MB. */
+  /** The sum of `scalars[i] * points[i]`, for secret scalars: its time depends only on how many there are. */
+  static multiscalarMultiply(scalars: Iterable<Scalar>, points: Iterable<EdwardsPoint>): EdwardsPoint {
+    const terms = termsOf(scalars, points);
+    let total = EdwardsPoint.IDENTITY;
+    for (let start = 0; start < terms.length; start += MAX_SECRET_TERMS) {
+      const part = terms.slice(start, start + MAX_SECRET_TERMS);
+      const sum = computePoint(() => {
+        loadTerms(part, secretScalars, secretPoints);
+        return sumSecretTerms(p, part.length);
+      });
+      total = total.add(sum);
+    }
+    return total;
+  }
+
+  /** `whenZero` if `choice` is 0 and `whenOne` if it is 1, without a branch. */
+  static select(whenZero: EdwardsPoint, whenOne: EdwardsPoint, choice: 0 | 1): EdwardsPoint {
+    return computePoint(() => {
+      loadPoint(p, limbsOfPoint(whenZero, "whenZero"));
+      loadPoint(q, limbsOfPoint(whenOne, "whenOne"));
+      edwards.swapPointsIf(p, q, requireChoice(choice));
+      return p;
+    });
+  }
+
+  /** The two in their order if `choice` is 0, and exchanged if it is 1, without a branch. */
+  static conditionalSwap(first: EdwardsPoint, second: EdwardsPoint, choice: 0 | 1): [EdwardsPoint, EdwardsPoint] {
+    return [EdwardsPoint.select(first, second, choice), EdwardsPoint.select(second, first, choice)];
+  }
+
+  /** The sum of `scalars[i] * points[i]`, for public scalars, by Straus's or Pippenger's method, in 5 MB at any length. */
   static multiscalarMultiplyVartime(
-    scalars: readonly Scalar[],
-    points: readonly EdwardsPoint[],
+    scalars: Iterable<Scalar>,
+    points: Iterable<EdwardsPoint>,
     options: MultiscalarOptions = {},
   ): EdwardsPoint {
-    if (scalars.length !== points.length)
-      throw new CryptoError("InvalidLength", `scalars has ${scalars.length} elements, but points has ${points.length}`);
-    const { window = 2, algorithm = "straus" } = options;
-    if (!Number.isInteger(window) || window < 2 || window > MAX_WINDOW)
-      throw new CryptoError("InvalidArgument", `window must be from 2 to ${MAX_WINDOW}`);
-    if (algorithm !== "straus" && algorithm !== "pippenger")
-      throw new CryptoError("InvalidArgument", 'algorithm must be "straus" or "pippenger"');
-    const part = Math.ceil(points.length / Math.ceil(points.length / MAX_TERMS));
+    const settings = must(options, MULTISCALAR_OPTIONS, "options");
+    const terms = termsOf(scalars, points);
+    const partLength = Math.ceil(terms.length / Math.ceil(terms.length / MAX_TERMS));
     let total = EdwardsPoint.IDENTITY;
-    for (let start = 0; start < points.length; start += part) {
-      const count = Math.min(part, points.length - start);
-      for (let i = 0; i < count; i++) {
-        put(termScalars + 32 * i, bytesOfScalar(scalars[start + i]!, "each of scalars"));
-        loadPoint(termPoints + POINT * i, limbsOfPoint(points[start + i]!, "each of points"));
-      }
-      total = total.add(computePoint(() => sumTerms(p, count, false, undefined, options)));
+    for (let start = 0; start < terms.length; start += partLength) {
+      const part = terms.slice(start, start + partLength);
+      loadTerms(part, termScalars, termPoints);
+      total = total.add(computePoint(() => sumTerms(p, part.length, false, undefined, settings)));
     }
     return total;
   }
@@ -155,6 +217,11 @@ export class EdwardsPoint {
 
   negate(): EdwardsPoint {
     return computePoint(() => (edwards.negatePoint(this.#load()), p));
+  }
+
+  /** The negative if `choice` is 1, and an equal point if it is 0, without a branch. */
+  conditionalNegate(choice: 0 | 1): EdwardsPoint {
+    return EdwardsPoint.select(this, this.negate(), choice);
   }
 
   double(): EdwardsPoint {
@@ -203,7 +270,7 @@ export class EdwardsPoint {
   }
 
   writeTo(w: Writer): void {
-    w.writeBytes(this.toBytes());
+    must(w, aWriter, "w").writeBytes(this.toBytes());
   }
 
   toString(): string {
@@ -223,16 +290,16 @@ export class EdwardsPoint {
 export class MontgomeryPoint extends PublicBytes {
   static readonly minLength = 32;
 
-  static fromBytes(bytes: Uint8Array): MontgomeryPoint {
+  static fromBytes(bytes: BytesLike): MontgomeryPoint {
     return new MontgomeryPoint(copyOf(bytes, "a Montgomery point", 32));
   }
 
   static takeFrom(r: Reader): MontgomeryPoint {
-    return new MontgomeryPoint(r.take(32).slice());
+    return new MontgomeryPoint(takeCopy(r, 32));
   }
 
   static sample(choices: Choices): MontgomeryPoint {
-    return new MontgomeryPoint(choices.bytes(32));
+    return new MontgomeryPoint(sampleBytes(choices, 32));
   }
 
   /** The scalar is not clamped; see `Scalar.fromClamped`. */

@@ -1,4 +1,4 @@
-import { isBytes, kindOf } from "@onionwire/bytes";
+import { be, type BytesLike, checker, kindOf, type Must } from "@onionwire/bytes";
 
 /** Why a cryptographic value was refused. A signature that is merely wrong is `false`, not an error. */
 export type CryptoErrorCode =
@@ -27,19 +27,31 @@ export class CryptoError extends Error {
   }
 }
 
-export function requireBytes(value: Uint8Array, name: string, length?: number): Uint8Array {
-  if (!isBytes(value)) throw new CryptoError("InvalidArgument", `${name} must be a Uint8Array, not ${kindOf(value)}`);
-  if (length !== undefined && value.length !== length)
-    throw new CryptoError("InvalidLength", `${name} must be ${length} bytes, not ${value.length}`);
-  return value;
+/** The error for a fault in the calling program. */
+export const misuse = (message: string): CryptoError => new CryptoError("InvalidArgument", message);
+
+export const must: Must = /* @__PURE__ */ checker(misuse);
+
+/** A plain view of bytes, of `length` if that is given. */
+export function requireBytes(value: BytesLike, name: string, length?: number): Uint8Array {
+  const bytes = must(value, be.bytes, name);
+  if (length !== undefined && bytes.length !== length)
+    throw new CryptoError("InvalidLength", `${name} must be ${length} bytes, not ${bytes.length}`);
+  return bytes;
 }
 
-/** A private copy. A Buffer's own `slice` would share its memory. */
-export function copyOf(value: Uint8Array, name: string, length?: number): Uint8Array {
+/** A copy that the caller cannot change. */
+export function copyOf(value: BytesLike, name: string, length?: number): Uint8Array {
   return new Uint8Array(requireBytes(value, name, length));
 }
 
 export function requireInstance<T extends object>(value: T, type: { name: string; prototype: T }, name: string): T {
   if (Object.prototype.isPrototypeOf.call(type.prototype, value)) return value;
-  throw new CryptoError("InvalidArgument", `${name} must be of type ${type.name}, not ${kindOf(value)}`);
+  throw misuse(`${name} must be of type ${type.name}, not ${kindOf(value)}`);
+}
+
+/** The condition of a constant-time selection. It may be secret, so it is tested without a branch on its value. */
+export function requireChoice(choice: 0 | 1): 0 | 1 {
+  if (typeof choice !== "number" || (choice & 1) !== choice) throw misuse("choice must be 0 or 1");
+  return choice;
 }

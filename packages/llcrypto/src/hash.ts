@@ -1,26 +1,58 @@
-import { concatBytes, isBytes } from "@onionwire/bytes";
+import { be, type BytesLike, concatBytes, isBytes } from "@onionwire/bytes";
+import { misuse, must } from "./error.js";
 import { platform } from "#platform";
-import { CryptoError, requireBytes } from "./error.js";
 import type { Cipher, HashAlgorithm, Hasher } from "./platform/types.js";
 
-const ALGORITHMS: readonly HashAlgorithm[] = ["sha1", "sha256", "sha512", "sha3-256", "sha3-512"];
+const anAlgorithm = /* @__PURE__ */ be.oneOf("sha1", "sha256", "sha512", "sha3-256", "sha3-512");
+
+/** Node refuses 2 GiB in one call. */
+const LONGEST_PIECE = 1 << 30;
+
+/** A platform's hasher, behind checks of its arguments and its state. */
+class CheckedHasher implements Hasher {
+  #running: Hasher | undefined;
+
+  constructor(running: Hasher) {
+    this.#running = running;
+  }
+
+  update(bytes: BytesLike | string): Hasher {
+    const running = this.#unfinished();
+    bytes = must(bytes, be.bytesOrText, "data");
+    if (bytes.length <= LONGEST_PIECE) running.update(bytes);
+    else
+      for (let at = 0; at < bytes.length; at += LONGEST_PIECE) running.update(bytes.subarray(at, at + LONGEST_PIECE));
+    return this;
+  }
+
+  digest(): Uint8Array {
+    const running = this.#unfinished();
+    this.#running = undefined;
+    return running.digest();
+  }
+
+  copy(): Hasher {
+    return new CheckedHasher(this.#unfinished().copy());
+  }
+
+  #unfinished(): Hasher {
+    if (!this.#running) throw misuse("this hash has ended; to go on after a digest, take the digest of a copy");
+    return this.#running;
+  }
+}
 
 /** Starts a hash of data that comes in pieces. */
 export function createHasher(algorithm: HashAlgorithm): Hasher {
-  return platform.createHasher(known(algorithm));
-}
-
-function known(algorithm: HashAlgorithm): HashAlgorithm {
-  if (ALGORITHMS.includes(algorithm)) return algorithm;
-  throw new CryptoError("InvalidArgument", `algorithm must be one of ${ALGORITHMS.join(", ")}`);
+  return new CheckedHasher(platform.createHasher(must(algorithm, anAlgorithm, "algorithm")));
 }
 
 /** Hashes the parts one after another, strings as UTF-8. */
-export function hash(algorithm: HashAlgorithm, ...parts: readonly (Uint8Array | string)[]): Uint8Array {
+export function hash(algorithm: HashAlgorithm, ...parts: readonly (BytesLike | string)[]): Uint8Array {
   const [first] = parts;
-  if (parts.length === 1 && isBytes(first)) return platform.hash(known(algorithm), first);
+  if (parts.length === 1 && isBytes(first) && first.length <= LONGEST_PIECE)
+    return platform.hash(must(algorithm, anAlgorithm, "algorithm"), first);
   const hasher = createHasher(algorithm);
-  for (const part of parts) hasher.update(typeof part === "string" ? concatBytes(part) : requireBytes(part, "data"));
+  for (const part of parts) hasher.update(must(part, be.bytesOrText, "data"));
   return hasher.digest();
 }
 

@@ -1,3 +1,4 @@
+import type { BytesLike } from "@onionwire/bytes";
 import { put } from "./curve/core.js";
 import { clamp } from "./curve/digits.js";
 import type { WideHash } from "./curve/sha512.js";
@@ -10,11 +11,11 @@ import { VerifyingKey, type VerifyOptions, verifyWith } from "./verifying-key.js
 
 /** The operations of {@link hazardousEd25519Sha3}. */
 export interface HazardousEd25519Sha3 {
-  keyFromSeed(seed: Uint8Array): ExpandedSecretKey;
-  prehash(message: Uint8Array): Prehash;
-  sign(key: ExpandedSecretKey, message: Uint8Array, options?: SignOptions): Signature;
+  keyFromSeed(seed: BytesLike): ExpandedSecretKey;
+  prehash(message: BytesLike): Prehash;
+  sign(key: ExpandedSecretKey, message: BytesLike, options?: SignOptions): Signature;
   signPrehashed(key: ExpandedSecretKey, prehash: Prehash, options?: SignOptions): Signature;
-  verify(key: VerifyingKey, message: Uint8Array, signature: Signature, options?: VerifyOptions): boolean;
+  verify(key: VerifyingKey, message: BytesLike, signature: Signature, options?: VerifyOptions): boolean;
   verifyPrehashed(key: VerifyingKey, prehash: Prehash, signature: Signature, options?: VerifyOptions): boolean;
 }
 

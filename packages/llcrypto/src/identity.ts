@@ -1,7 +1,16 @@
 // Names and signatures that are only bytes. Nothing here loads the curve.
-import { type Choices, fromBase64, fromHex, quote, type Reader } from "@onionwire/bytes";
-import { copyOf, CryptoError } from "./error.js";
-import { PublicBytes } from "./values.js";
+import {
+  be,
+  type BytesLike,
+  type Choices,
+  fromBase64,
+  fromHex,
+  quoteUnlessSecret,
+  type Reader,
+  viewOfBytes,
+} from "@onionwire/bytes";
+import { copyOf, CryptoError, must } from "./error.js";
+import { PublicBytes, sampleBytes, takeCopy } from "./values.js";
 
 function parseText(
   text: string,
@@ -9,13 +18,14 @@ function parseText(
   lengths: readonly number[],
   decode: (text: string) => Uint8Array,
 ): Uint8Array {
+  must(text, be.string, "text");
   try {
-    const bytes = decode(text);
+    const bytes = decode(text.trim());
     if (lengths.includes(bytes.length)) return bytes;
   } catch {
     // Reported below, with what the caller should have given.
   }
-  throw new CryptoError("InvalidEncoding", `expected ${expected}, found ${quote(String(text))}`);
+  throw new CryptoError("InvalidEncoding", `expected ${expected}, found ${quoteUnlessSecret(text)}`);
 }
 
 /** A relay's or an authority's fingerprint: the SHA-1 of its RSA identity key. It prints as upper-case hex. */
@@ -23,7 +33,7 @@ export class RsaIdentity extends PublicBytes {
   static readonly minLength = 20;
   declare protected readonly rsaIdentity: never;
 
-  static fromBytes(bytes: Uint8Array): RsaIdentity {
+  static fromBytes(bytes: BytesLike): RsaIdentity {
     return new RsaIdentity(copyOf(bytes, "an RSA identity", 20));
   }
 
@@ -35,11 +45,11 @@ export class RsaIdentity extends PublicBytes {
   }
 
   static takeFrom(r: Reader): RsaIdentity {
-    return new RsaIdentity(r.take(20).slice());
+    return new RsaIdentity(takeCopy(r, 20));
   }
 
   static sample(choices: Choices): RsaIdentity {
-    return new RsaIdentity(choices.bytes(20));
+    return new RsaIdentity(sampleBytes(choices, 20));
   }
 
   override toString(): string {
@@ -52,7 +62,7 @@ export class Ed25519Identity extends PublicBytes {
   static readonly minLength = 32;
   declare protected readonly ed25519Identity: never;
 
-  static fromBytes(bytes: Uint8Array): Ed25519Identity {
+  static fromBytes(bytes: BytesLike): Ed25519Identity {
     return new Ed25519Identity(copyOf(bytes, "an Ed25519 identity", 32));
   }
 
@@ -64,11 +74,11 @@ export class Ed25519Identity extends PublicBytes {
   }
 
   static takeFrom(r: Reader): Ed25519Identity {
-    return new Ed25519Identity(r.take(32).slice());
+    return new Ed25519Identity(takeCopy(r, 32));
   }
 
   static sample(choices: Choices): Ed25519Identity {
-    return new Ed25519Identity(choices.bytes(32));
+    return new Ed25519Identity(sampleBytes(choices, 32));
   }
 }
 
@@ -76,20 +86,20 @@ export class Ed25519Identity extends PublicBytes {
 export class Signature extends PublicBytes {
   static readonly minLength = 64;
 
-  static fromBytes(bytes: Uint8Array): Signature {
+  static fromBytes(bytes: BytesLike): Signature {
     return new Signature(copyOf(bytes, "signature", 64));
   }
 
-  static fromComponents(r: Uint8Array, s: Uint8Array): Signature {
+  static fromComponents(r: BytesLike, s: BytesLike): Signature {
     return new Signature(Uint8Array.of(...copyOf(r, "r", 32), ...copyOf(s, "s", 32)));
   }
 
   static takeFrom(r: Reader): Signature {
-    return new Signature(r.take(64).slice());
+    return new Signature(takeCopy(r, 64));
   }
 
   static sample(choices: Choices): Signature {
-    return new Signature(choices.bytes(64));
+    return new Signature(sampleBytes(choices, 64));
   }
 
   /** A copy of the encoded point R. */
@@ -105,8 +115,8 @@ export class Signature extends PublicBytes {
 
 /** The SHA-1 or SHA-256 digest by which one document refers to another. It prints as upper-case hex. */
 export class Digest extends PublicBytes {
-  static fromBytes(bytes: Uint8Array): Digest {
-    return new Digest(copyOf(bytes, "a digest", bytes?.length === 20 ? 20 : 32));
+  static fromBytes(bytes: BytesLike): Digest {
+    return new Digest(copyOf(bytes, "a digest", viewOfBytes(bytes)?.length === 20 ? 20 : 32));
   }
 
   /** Reads hex or base64. */

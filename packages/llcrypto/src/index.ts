@@ -4,5 +4,6 @@ export * from "./public.js";
 export { aesBlocks, aesCtr, shake256 } from "./hash.js";
 export { adopter } from "./identity.js";
 export type { Cipher } from "./platform/types.js";
+export { aSigner } from "./signing-key.js";
 export { PublicBytes, Secret } from "./values.js";
 export { selfSignedCertificate } from "./x509.js";

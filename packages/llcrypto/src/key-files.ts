@@ -1,14 +1,17 @@
 // tor's key files: a 32-byte header "== KIND: TAG ==", padded with NULs, and then the value.
-import { BytesError, encode, utf8Bytes } from "@onionwire/bytes";
+import { be, BytesError, type BytesLike, utf8Bytes } from "@onionwire/bytes";
 import { Ed25519Certificate } from "./certificate.js";
-import { CryptoError, requireBytes } from "./error.js";
+import { CryptoError, must, requireBytes } from "./error.js";
+import { Ed25519Identity } from "./identity.js";
 import { ExpandedSecretKey, SigningKey } from "./signing-key.js";
+import { PublicBytes } from "./values.js";
 import { VerifyingKey } from "./verifying-key.js";
 
 const HEADER_BYTES = 32;
 
-function contentOf(file: Uint8Array, kind: string, length?: number): Uint8Array {
-  const header = String.fromCharCode(...requireBytes(file, "file").subarray(0, HEADER_BYTES));
+function contentOf(given: BytesLike, kind: string, length?: number): Uint8Array {
+  const file = requireBytes(given, "file");
+  const header = String.fromCharCode(...file.subarray(0, HEADER_BYTES));
   if (header.startsWith("== Boxed"))
     throw new CryptoError(
       "InvalidKey",
@@ -33,7 +36,7 @@ function fileOf(kind: string, tag: number, content: Uint8Array): Uint8Array {
 }
 
 /** Reads a file such as `ed25519_master_id_secret_key` or `hs_ed25519_secret_key`. */
-export function decodeSecretKeyFile(file: Uint8Array): ExpandedSecretKey {
+export function decodeSecretKeyFile(file: BytesLike): ExpandedSecretKey {
   return ExpandedSecretKey.fromBytes(contentOf(file, "ed25519v1-secret", 64));
 }
 
@@ -42,6 +45,8 @@ export function encodeSecretKeyFile(
   key: ExpandedSecretKey | SigningKey,
   role: "identity" | "signing" = "identity",
 ): Uint8Array {
+  must(key, be.instanceOf(ExpandedSecretKey, SigningKey), "key");
+  must(role, be.oneOf("identity", "signing"), "role");
   const expanded = key instanceof SigningKey ? key.toExpanded() : key;
   const file = fileOf("ed25519v1-secret", role === "signing" ? 4 : 0, expanded.toBytes());
   if (expanded !== key) expanded.wipe();
@@ -49,17 +54,20 @@ export function encodeSecretKeyFile(
 }
 
 /** Reads a file such as `ed25519_master_id_public_key` or `hs_ed25519_public_key`. */
-export function decodePublicKeyFile(file: Uint8Array): VerifyingKey {
+export function decodePublicKeyFile(file: BytesLike): VerifyingKey {
   return VerifyingKey.fromBytes(contentOf(file, "ed25519v1-public", 32));
 }
 
 /** Writes an identity's public key as tor stores it. */
 export function encodePublicKeyFile(key: VerifyingKey): Uint8Array {
+  // A key in a role is a public key too. A secret has `toBytes` as well, so this takes nothing else on trust.
+  const bare = key instanceof PublicBytes && "key" in key ? key.key : key;
+  must(bare, be.instanceOf(VerifyingKey, Ed25519Identity), "key");
   return fileOf("ed25519v1-public", 0, key.toBytes());
 }
 
 /** Reads a file such as `ed25519_signing_cert`. The certificate is not verified. */
-export function decodeCertificateFile(file: Uint8Array): Ed25519Certificate {
+export function decodeCertificateFile(file: BytesLike): Ed25519Certificate {
   try {
     return Ed25519Certificate.fromBytes(contentOf(file, "ed25519v1-cert"));
   } catch (cause) {
@@ -71,6 +79,6 @@ export function decodeCertificateFile(file: Uint8Array): Ed25519Certificate {
 
 /** Writes a certificate as tor stores it. */
 export function encodeCertificateFile(certificate: Ed25519Certificate): Uint8Array {
-  const bytes = encode(Ed25519Certificate, certificate);
+  const bytes = must(certificate, be.instanceOf(Ed25519Certificate), "certificate").toBytes();
   return fileOf("ed25519v1-cert", bytes[1]!, bytes);
 }

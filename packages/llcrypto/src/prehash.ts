@@ -1,6 +1,6 @@
 // Ed25519ph and Ed25519ctx (RFC 8032 §5.1).
-import { concatBytes } from "@onionwire/bytes";
-import { CryptoError, requireBytes } from "./error.js";
+import { be, type BytesLike, concatBytes } from "@onionwire/bytes";
+import { CryptoError, must, requireBytes } from "./error.js";
 import { createHasher } from "./hash.js";
 
 declare const madeByHashing: unique symbol;
@@ -20,7 +20,7 @@ export interface Prehash {
 export class Prehasher {
   readonly #hasher = createHasher("sha512");
 
-  update(chunk: Uint8Array): this {
+  update(chunk: BytesLike): this {
     this.#hasher.update(requireBytes(chunk, "chunk"));
     return this;
   }
@@ -31,7 +31,7 @@ export class Prehasher {
 }
 
 /** Hashes a whole message for Ed25519ph. */
-export function prehash(message: Uint8Array): Prehash {
+export function prehash(message: BytesLike): Prehash {
   return new Prehasher().update(message).finish();
 }
 
@@ -44,15 +44,18 @@ export function digestOf(given: Prehash, algorithm: Prehash["algorithm"]): Uint8
 /** Settings for making a signature. */
 export interface SignOptions {
   /** Up to 255 bytes that bind the signature to one use. With a whole message it selects Ed25519ctx, and may not be empty. */
-  context?: Uint8Array;
+  context?: BytesLike;
 }
 
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 
+const SIGN_OPTIONS = /* @__PURE__ */ be.options({ context: be.bytes });
+
 /** RFC 8032's dom2. */
 export function domainOf(options: SignOptions | undefined, prehashed: boolean): Uint8Array {
-  if (options?.context === undefined && !prehashed) return NOTHING;
-  const context = requireBytes(options?.context ?? NOTHING, "context");
+  const given = options === undefined ? undefined : must(options, SIGN_OPTIONS, "options").context;
+  if (given === undefined && !prehashed) return NOTHING;
+  const context = requireBytes(given ?? NOTHING, "context");
   const min = prehashed ? 0 : 1;
   if (context.length < min || context.length > 255)
     throw new CryptoError("InvalidLength", `context must be ${min} to 255 bytes, not ${context.length}`);

@@ -1,11 +1,11 @@
-import type { Choices, Reader, Writer } from "@onionwire/bytes";
+import { aWriter, be, type BytesLike, type Choices, type Reader, type Writer } from "@onionwire/bytes";
 import { get, loadPoint, POINT, put, savePoint, scratch, secretly } from "./curve/core.js";
 import type { MultiscalarOptions } from "./curve/multiscalar.js";
 import { decodeRistretto, encodeRistretto, mapToRistretto, sameRistretto } from "./curve/ristretto.js";
 import { computePoint, EdwardsPoint, limbsOfPoint } from "./edwards-point.js";
-import { copyOf, CryptoError, requireBytes, requireInstance } from "./error.js";
+import { copyOf, CryptoError, must, requireBytes, requireInstance } from "./error.js";
 import type { Scalar } from "./scalar.js";
-import { PublicBytes, takeChecked } from "./values.js";
+import { PublicBytes, sampleBytes, takeChecked, takeCopy } from "./values.js";
 
 const [p, q] = [scratch(POINT), scratch(POINT)];
 const encoded = scratch(32);
@@ -15,16 +15,16 @@ let wrap: (point: EdwardsPoint) => RistrettoPoint;
 export class CompressedRistretto extends PublicBytes {
   static readonly minLength = 32;
 
-  static fromBytes(bytes: Uint8Array): CompressedRistretto {
+  static fromBytes(bytes: BytesLike): CompressedRistretto {
     return new CompressedRistretto(copyOf(bytes, "a compressed point", 32));
   }
 
   static takeFrom(r: Reader): CompressedRistretto {
-    return new CompressedRistretto(r.take(32).slice());
+    return new CompressedRistretto(takeCopy(r, 32));
   }
 
   static sample(choices: Choices): CompressedRistretto {
-    return new CompressedRistretto(choices.bytes(32));
+    return new CompressedRistretto(sampleBytes(choices, 32));
   }
 
   /** Nothing unless these bytes are the one encoding of an element. */
@@ -64,17 +64,17 @@ export class RistrettoPoint {
   }
 
   /** Throws `InvalidPoint` where {@link CompressedRistretto.decompress} returns nothing. */
-  static fromBytes(bytes: Uint8Array): RistrettoPoint {
+  static fromBytes(bytes: BytesLike): RistrettoPoint {
     const point = CompressedRistretto.fromBytes(bytes).decompress();
     if (!point) throw new CryptoError("InvalidPoint", "bytes are not the encoding of a Ristretto element");
     return point;
   }
 
   /** Maps 64 uniform bytes, such as a SHA-512 digest, to an element whose logarithm nobody knows. */
-  static fromUniformBytes(bytes: Uint8Array): RistrettoPoint {
-    requireBytes(bytes, "bytes", 64);
+  static fromUniformBytes(bytes: BytesLike): RistrettoPoint {
+    const uniform = requireBytes(bytes, "bytes", 64);
     const half = (start: number): EdwardsPoint =>
-      computePoint(() => mapToRistretto(p, put(encoded, bytes.subarray(start, start + 32))));
+      computePoint(() => mapToRistretto(p, put(encoded, uniform.subarray(start, start + 32))));
     return wrap(half(0).add(half(32)));
   }
 
@@ -83,7 +83,7 @@ export class RistrettoPoint {
   }
 
   static sample(choices: Choices): RistrettoPoint {
-    return RistrettoPoint.fromUniformBytes(choices.bytes(64));
+    return RistrettoPoint.fromUniformBytes(sampleBytes(choices, 64));
   }
 
   static multiplyBase(scalar: Scalar): RistrettoPoint {
@@ -95,19 +95,42 @@ export class RistrettoPoint {
     return wrap(EdwardsPoint.doubleBaseMultiplyVartime(scalar, RistrettoPoint.#inside(point, "point"), baseScalar));
   }
 
-  /** The sum of `scalars[i] * points[i]`. */
+  /** The sum of `scalars[i] * points[i]`, for secret scalars: its time depends only on how many there are. */
+  static multiscalarMultiply(scalars: Iterable<Scalar>, points: Iterable<RistrettoPoint>): RistrettoPoint {
+    return wrap(EdwardsPoint.multiscalarMultiply(scalars, RistrettoPoint.#allInside(points)));
+  }
+
+  /** The sum of `scalars[i] * points[i]`, for public scalars. */
   static multiscalarMultiplyVartime(
-    scalars: readonly Scalar[],
-    points: readonly RistrettoPoint[],
+    scalars: Iterable<Scalar>,
+    points: Iterable<RistrettoPoint>,
     options?: MultiscalarOptions,
   ): RistrettoPoint {
-    return wrap(
-      EdwardsPoint.multiscalarMultiplyVartime(
-        scalars,
-        points.map((point) => RistrettoPoint.#inside(point, "each of points")),
-        options,
-      ),
-    );
+    return wrap(EdwardsPoint.multiscalarMultiplyVartime(scalars, RistrettoPoint.#allInside(points), options));
+  }
+
+  /** `whenZero` if `choice` is 0 and `whenOne` if it is 1, without a branch. */
+  static select(whenZero: RistrettoPoint, whenOne: RistrettoPoint, choice: 0 | 1): RistrettoPoint {
+    const first = RistrettoPoint.#inside(whenZero, "whenZero");
+    return wrap(EdwardsPoint.select(first, RistrettoPoint.#inside(whenOne, "whenOne"), choice));
+  }
+
+  /** The two in their order if `choice` is 0, and exchanged if it is 1, without a branch. */
+  static conditionalSwap(
+    first: RistrettoPoint,
+    second: RistrettoPoint,
+    choice: 0 | 1,
+  ): [RistrettoPoint, RistrettoPoint] {
+    return [RistrettoPoint.select(first, second, choice), RistrettoPoint.select(second, first, choice)];
+  }
+
+  static #allInside(points: Iterable<RistrettoPoint>): EdwardsPoint[] {
+    return Array.from(must(points, be.listOf(be.instanceOf(RistrettoPoint)), "points"), (point) => point.#point);
+  }
+
+  /** The negative if `choice` is 1, and an equal element if it is 0, without a branch. */
+  conditionalNegate(choice: 0 | 1): RistrettoPoint {
+    return wrap(this.#point.conditionalNegate(choice));
   }
 
   add(other: RistrettoPoint): RistrettoPoint {
@@ -148,7 +171,7 @@ export class RistrettoPoint {
   }
 
   writeTo(w: Writer): void {
-    w.writeBytes(this.toBytes());
+    must(w, aWriter, "w").writeBytes(this.toBytes());
   }
 
   toString(): string {

@@ -1,12 +1,22 @@
 // RSA as Tor uses it: PKCS#1 v1.5 padding around a bare digest, with no DigestInfo.
-import { type Choices, compareBytes, equalBytes, fromBase64, type Reader, toBase64 } from "@onionwire/bytes";
+import {
+  aReader,
+  be,
+  type BytesLike,
+  type Choices,
+  compareBytes,
+  equalBytes,
+  fromBase64,
+  type Reader,
+  toBase64,
+} from "@onionwire/bytes";
 import { platform } from "#platform";
 import { decodeIntegers, encodeIntegers, subjectKeyOf, takeIntegers } from "./der.js";
-import { copyOf, CryptoError, requireBytes } from "./error.js";
+import { copyOf, CryptoError, must, requireBytes } from "./error.js";
 import { hash } from "./hash.js";
 import { RsaIdentity } from "./identity.js";
 import type { RsaOperation, RsaSecretNumbers } from "./platform/types.js";
-import { PublicBytes, Secret } from "./values.js";
+import { PublicBytes, sampleBytes, Secret } from "./values.js";
 
 const MIN_BITS = 512;
 /** OpenSSL's own ceiling. */
@@ -26,7 +36,7 @@ function problemWith(modulus: Uint8Array, exponent: Uint8Array): string | undefi
 }
 
 function padded(payload: Uint8Array, length: number): Uint8Array {
-  if (requireBytes(payload, "digest").length > length - 11)
+  if (payload.length > length - 11)
     throw new CryptoError("InvalidLength", `digest must be at most ${length - 11} bytes, not ${payload.length}`);
   const block = new Uint8Array(length).fill(0xff, 2, length - payload.length - 1);
   block[1] = 1;
@@ -39,7 +49,9 @@ function toPem(label: string, der: Uint8Array): string {
 }
 
 function fromPem(label: string, pem: string): Uint8Array {
-  const body = new RegExp(`-----BEGIN ${label}-----([^-]*)-----END ${label}-----`).exec(pem)?.[1];
+  const body = new RegExp(`-----BEGIN ${label}-----([^-]*)-----END ${label}-----`).exec(
+    must(pem, be.string, "pem"),
+  )?.[1];
   try {
     if (body !== undefined) return fromBase64(body.replace(/\s/g, ""));
   } catch {
@@ -50,6 +62,8 @@ function fromPem(label: string, pem: string): Uint8Array {
 
 const numbersOf = (der: Uint8Array): [Uint8Array, Uint8Array] =>
   decodeIntegers(der, 2, "a PKCS#1 RSA public key") as [Uint8Array, Uint8Array];
+
+const VERIFY_OPTIONS = /* @__PURE__ */ be.options({ allowSuffix: be.boolean });
 
 const RELAY_KEY_HEAD = [0x30, 0x81, 0x89, 0x02, 0x81, 0x81, 0x00];
 const RELAY_KEY_TAIL = [0x02, 0x03, 0x01, 0x00, 0x01];
@@ -77,7 +91,7 @@ export class RsaPublicKey extends PublicBytes {
     this.#exponent = exponent.reduce((value, byte) => value * 256 + byte, 0);
   }
 
-  static fromDer(der: Uint8Array): RsaPublicKey {
+  static fromDer(der: BytesLike): RsaPublicKey {
     return new RsaPublicKey(copyOf(der, "der"));
   }
 
@@ -86,12 +100,12 @@ export class RsaPublicKey extends PublicBytes {
   }
 
   /** The subject key of an X.509 certificate in DER. The certificate is not verified. */
-  static fromX509(certificate: Uint8Array): RsaPublicKey {
+  static fromX509(certificate: BytesLike): RsaPublicKey {
     return RsaPublicKey.fromDer(subjectKeyOf(requireBytes(certificate, "certificate")));
   }
 
   static takeFrom(r: Reader): RsaPublicKey {
-    const start = r.cursor();
+    const start = must(r, aReader, "r").cursor();
     const [modulus, exponent] = takeIntegers(r, 2);
     const problem = problemWith(modulus!, exponent!);
     if (problem) throw r.invalid("a usable RSA key", problem, start);
@@ -100,7 +114,7 @@ export class RsaPublicKey extends PublicBytes {
 
   /** Well-formed, though nobody knows its factors. */
   static sample(choices: Choices): RsaPublicKey {
-    const modulus = choices.bytes(128);
+    const modulus = sampleBytes(choices, 128);
     modulus[0]! |= 0x80;
     modulus[127]! |= 1;
     return new RsaPublicKey(encodeIntegers([modulus, Uint8Array.of(1, 0, 1)]));
@@ -120,22 +134,23 @@ export class RsaPublicKey extends PublicBytes {
   }
 
   /** Whether `signature` is over exactly `digest`. With `allowSuffix`, as for tor's cross-certificates, more may follow it. */
-  verify(digest: Uint8Array, signature: Uint8Array, options?: { allowSuffix?: boolean }): boolean {
+  verify(digest: BytesLike, signature: BytesLike, options?: { allowSuffix?: boolean }): boolean {
+    const signed = requireBytes(digest, "digest");
+    const claimed = requireBytes(signature, "signature");
+    const allowSuffix = must(options, VERIFY_OPTIONS, "options")?.allowSuffix;
     if (!this.#verifier) {
       const numbers = numbersOf(this.bytes);
       this.#verifier = { modulus: numbers[0], operation: platform.rsaPublic(...numbers) };
     }
     const { modulus, operation } = this.#verifier;
-    requireBytes(digest, "digest");
-    if (requireBytes(signature, "signature").length !== modulus.length || compareBytes(signature, modulus) >= 0)
-      return false;
-    const block = operation(signature);
+    if (claimed.length !== modulus.length || compareBytes(claimed, modulus) >= 0) return false;
+    const block = operation(claimed);
     const separator = block.indexOf(0, 2);
     if (separator < 10) return false;
     const payload = block.subarray(separator + 1);
     return (
       equalBytes(block, padded(payload, block.length)) &&
-      equalBytes(options?.allowSuffix ? payload.subarray(0, digest.length) : payload, digest)
+      equalBytes(allowSuffix ? payload.subarray(0, signed.length) : payload, signed)
     );
   }
 
@@ -155,7 +170,7 @@ export class RsaPrivateKey extends Secret {
     this.publicKey = RsaPublicKey.fromDer(encodeIntegers([n, e]));
   }
 
-  static fromDer(der: Uint8Array): RsaPrivateKey {
+  static fromDer(der: BytesLike): RsaPrivateKey {
     return new RsaPrivateKey(copyOf(der, "der"));
   }
 
@@ -166,7 +181,7 @@ export class RsaPrivateKey extends Secret {
 
   /** Relay keys must have 1024 bits. */
   static async generate(bits = 1024): Promise<RsaPrivateKey> {
-    if (!Number.isInteger(bits / 8) || bits < 1024 || bits > MAX_BITS)
+    if (typeof bits !== "number" || !Number.isInteger(bits / 8) || bits < 1024 || bits > MAX_BITS)
       throw new CryptoError("InvalidArgument", `bits must be a multiple of 8 from 1024 to ${MAX_BITS}`);
     const algorithm = {
       name: "RSASSA-PKCS1-v1_5",
@@ -192,8 +207,8 @@ export class RsaPrivateKey extends Secret {
     return Object.fromEntries(SECRET_NUMBERS.map((name, i) => [name, numbers[i]])) as RsaSecretNumbers;
   }
 
-  sign(digest: Uint8Array): Uint8Array {
-    const block = padded(digest, Math.ceil(this.publicKey.bits / 8));
+  sign(digest: BytesLike): Uint8Array {
+    const block = padded(requireBytes(digest, "digest"), Math.ceil(this.publicKey.bits / 8));
     const numbers = this.#numbers();
     try {
       const signature = (this.#operation ??= platform.rsaPrivate(numbers))(block);

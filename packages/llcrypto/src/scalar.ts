@@ -1,12 +1,12 @@
-import { kindOf, type Choices, type Reader, type Writer } from "@onionwire/bytes";
+import { aWriter, be, type BytesLike, type Choices, kindOf, type Reader, type Writer } from "@onionwire/bytes";
 import { bigintFromBytes, bigintToBytes } from "./bigint.js";
 import { ORDER, SCALAR_MINUS_ONE, SCALAR_ONE, SCALAR_ZERO } from "./curve/binary.js";
 import { get, loadCore, memory, ops, put, sameBytes, scratch, secretly } from "./curve/core.js";
 import { clamp, isBelow, nonAdjacentForm, signedRadix } from "./curve/digits.js";
-import { copyOf, CryptoError, requireBytes, requireInstance } from "./error.js";
+import { copyOf, CryptoError, must, requireBytes, requireChoice, requireInstance } from "./error.js";
 import { hash } from "./hash.js";
 import { randomBytes, type RandomSource, withRandom } from "./random.js";
-import { Secret, takeChecked } from "./values.js";
+import { sampleBytes, Secret, takeChecked } from "./values.js";
 
 const [a, b, c] = [scratch(32), scratch(32), scratch(32)];
 const wide = scratch(64);
@@ -42,39 +42,39 @@ export class Scalar extends Secret {
   }
 
   /** Whether 32 little-endian bytes are below the group order. */
-  static isCanonicalVartime(bytes: Uint8Array): boolean {
+  static isCanonicalVartime(bytes: BytesLike): boolean {
     loadCore();
     return isBelow(requireBytes(bytes, "bytes", 32), 0, memory, ORDER);
   }
 
   /** Throws `NonCanonicalScalar` unless the bytes are below the group order. */
-  static fromCanonicalBytes(bytes: Uint8Array): Scalar {
+  static fromCanonicalBytes(bytes: BytesLike): Scalar {
     const scalar = new Scalar(copyOf(bytes, "bytes", 32));
     if (!scalar.isCanonical()) throw new CryptoError("NonCanonicalScalar", "bytes are not below the group order");
     return scalar;
   }
 
   /** Reduces 32 little-endian bytes. */
-  static fromBytesModOrder(bytes: Uint8Array): Scalar {
-    requireBytes(bytes, "bytes", 32);
-    return Scalar.#compute(() => ops.scalarMulAdd(a, put(a, bytes), SCALAR_ONE, SCALAR_ZERO));
+  static fromBytesModOrder(bytes: BytesLike): Scalar {
+    const given = requireBytes(bytes, "bytes", 32);
+    return Scalar.#compute(() => ops.scalarMulAdd(a, put(a, given), SCALAR_ONE, SCALAR_ZERO));
   }
 
   /** Reduces 64 little-endian bytes, which gives a uniform scalar if they are uniform. */
-  static fromBytesModOrderWide(bytes: Uint8Array): Scalar {
-    requireBytes(bytes, "bytes", 64);
-    return Scalar.#compute(() => ops.scalarReduceWide(a, put(wide, bytes)));
+  static fromBytesModOrderWide(bytes: BytesLike): Scalar {
+    const given = requireBytes(bytes, "bytes", 64);
+    return Scalar.#compute(() => ops.scalarReduceWide(a, put(wide, given)));
   }
 
   /** Keeps the low 255 bits, unreduced, for uses that depend on the bit pattern. */
-  static fromBits(bytes: Uint8Array): Scalar {
+  static fromBits(bytes: BytesLike): Scalar {
     const own = copyOf(bytes, "bytes", 32);
     own[31]! &= 0x7f;
     return new Scalar(own);
   }
 
   /** Clamps as RFC 7748 and RFC 8032 do. The result is unreduced, so it still clears the cofactor. */
-  static fromClamped(bytes: Uint8Array): Scalar {
+  static fromClamped(bytes: BytesLike): Scalar {
     return new Scalar(clamp(copyOf(bytes, "bytes", 32)));
   }
 
@@ -90,7 +90,7 @@ export class Scalar extends Secret {
   }
 
   /** Reduces the SHA-512 of the parts. For another hash or a stream, give its digest to {@link fromBytesModOrderWide}. */
-  static fromHash(...parts: readonly (Uint8Array | string)[]): Scalar {
+  static fromHash(...parts: readonly (BytesLike | string)[]): Scalar {
     const digest = hash("sha512", ...parts);
     const scalar = Scalar.fromBytesModOrderWide(digest);
     digest.fill(0);
@@ -105,7 +105,7 @@ export class Scalar extends Secret {
   }
 
   static sample(choices: Choices): Scalar {
-    return Scalar.fromBytesModOrder(choices.bytes(32));
+    return Scalar.fromBytesModOrder(sampleBytes(choices, 32));
   }
 
   static sum(scalars: Iterable<Scalar>): Scalar {
@@ -118,13 +118,19 @@ export class Scalar extends Secret {
 
   /** `whenZero` if `choice` is 0 and `whenOne` if it is 1, without a branch. */
   static select(whenZero: Scalar, whenOne: Scalar, choice: 0 | 1): Scalar {
-    if ((choice & 1) !== choice) throw new CryptoError("InvalidArgument", "choice must be 0 or 1");
+    requireChoice(choice);
     const other = bytesOfScalar(whenOne, "whenOne");
     return new Scalar(bytesOfScalar(whenZero, "whenZero").map((byte, i) => byte ^ (-choice & (byte ^ other[i]!))));
   }
 
+  /** The two in their order if `choice` is 0, and exchanged if it is 1, without a branch. */
+  static conditionalSwap(first: Scalar, second: Scalar, choice: 0 | 1): [Scalar, Scalar] {
+    return [Scalar.select(first, second, choice), Scalar.select(second, first, choice)];
+  }
+
   /** Inverts many scalars for the price of one, and gives the product of the inverses too. Zero is `NotInvertible`. */
   static batchInvert(scalars: readonly Scalar[]): { inverses: Scalar[]; product: Scalar } {
+    scalars = must(scalars, be.listOf(be.instanceOf(Scalar)), "scalars");
     const prefixes = [Scalar.ONE];
     for (const scalar of scalars) prefixes.push(prefixes.at(-1)!.multiply(scalar));
     if (prefixes.at(-1)!.isZero())
@@ -146,7 +152,7 @@ export class Scalar extends Secret {
 
   static #fold(scalars: Iterable<Scalar>, start: Scalar, step: (total: Scalar, scalar: Scalar) => Scalar): Scalar {
     let total = start;
-    for (const scalar of scalars) {
+    for (const scalar of must(scalars, be.listOf(be.instanceOf(Scalar)), "scalars")) {
       const previous = total;
       total = step(previous, scalar);
       previous.wipe();
@@ -168,6 +174,14 @@ export class Scalar extends Secret {
 
   negate(): Scalar {
     return Scalar.ZERO.subtract(this);
+  }
+
+  /** The negative if `choice` is 1, and an equal scalar if it is 0, without a branch. */
+  conditionalNegate(choice: 0 | 1): Scalar {
+    const negative = this.negate();
+    const chosen = Scalar.select(this, negative, choice);
+    negative.wipe();
+    return chosen;
   }
 
   multiply(other: Scalar): Scalar {
@@ -217,8 +231,11 @@ export class Scalar extends Secret {
     });
   }
 
+  /** Writes the canonical encoding, which is the only one that is read. {@link toBytes} keeps the bit pattern. */
   writeTo(w: Writer): void {
-    w.writeBytes(this.secretBytes);
+    const reduced = this.reduce();
+    must(w, aWriter, "w").writeBytes(reduced.secretBytes);
+    reduced.wipe();
   }
 
   /** Not constant-time, and the result cannot be wiped. */

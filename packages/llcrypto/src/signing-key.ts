@@ -1,4 +1,4 @@
-import { concatBytes, equalBytes } from "@onionwire/bytes";
+import { be, type BytesLike, concatBytes, equalBytes, type Kind, tagOf } from "@onionwire/bytes";
 import { clamp } from "./curve/digits.js";
 import { expandSeed, publicKeyOf, sign } from "./curve/eddsa.js";
 import { sha512, type WideHash } from "./curve/sha512.js";
@@ -18,7 +18,23 @@ export interface Ed25519Signer {
   sign(message: Uint8Array): Signature;
 }
 
-export let signWith: (hash: WideHash, key: ExpandedSecretKey, domain: Uint8Array, message: Uint8Array) => Signature;
+export let signWith: (hash: WideHash, key: ExpandedSecretKey, domain: Uint8Array, message: BytesLike) => Signature;
+
+/** Anything that is an {@link Ed25519Signer}. */
+export const aSigner: Kind = /* @__PURE__ */ be.having({
+  verifyingKey: be.instanceOf(VerifyingKey),
+  sign: be.synchronous,
+});
+
+/** What 64 bytes are instead of an expanded key, if that can be told. By chance, neither test ever holds. */
+function mistakenForm(bytes: Uint8Array): string | undefined {
+  const isHexDigit = (byte: number): boolean => (byte >= 0x30 && byte <= 0x39) || ((byte | 0x20) - 0x61) >>> 0 < 6;
+  if (bytes.every(isHexDigit)) return "hex text; decode it with fromHex, and give a seed to SigningKey.fromSeed";
+  const expanded = clamp(expandSeed(sha512, bytes.subarray(0, 32)));
+  const isKeypair = equalBytes(publicKeyOf(expanded), bytes.subarray(32));
+  expanded.fill(0);
+  return isKeypair ? "a seed and its public key; give them to SigningKey.fromKeypairBytes" : undefined;
+}
 
 /**
  * A secret scalar and a nonce prefix, as tor stores keys and as blinding produces them. It derives its own public
@@ -30,7 +46,8 @@ export class ExpandedSecretKey extends Secret implements Ed25519Signer {
   static {
     signWith = (wideHash, key, domain, message) => {
       // A message in shared memory could change between the two passes over it, which would reveal the key.
-      const steady = requireBytes(message, "message").buffer instanceof ArrayBuffer ? message : new Uint8Array(message);
+      const bytes = requireBytes(message, "message");
+      const steady = tagOf(bytes.buffer) === "ArrayBuffer" ? bytes : new Uint8Array(bytes);
       return Signature.fromBytes(sign(wideHash, key.secretBytes, key.#publicBytes, domain, steady));
     };
   }
@@ -44,12 +61,19 @@ export class ExpandedSecretKey extends Secret implements Ed25519Signer {
     this.#verifyingKey = VerifyingKey.fromBytes(this.#publicBytes);
   }
 
-  /** 32 bytes of scalar, used as they are, then 32 of nonce prefix. */
-  static fromBytes(bytes: Uint8Array): ExpandedSecretKey {
-    return new ExpandedSecretKey(copyOf(bytes, "an expanded secret key", 64));
+  /**
+   * 32 bytes of scalar, used as they are, then 32 of nonce prefix. Any 64 bytes would make some key, so the two things
+   * that are mistaken for one are refused: a seed in hex, and a seed with its public key.
+   */
+  static fromBytes(bytes: BytesLike): ExpandedSecretKey {
+    const own = copyOf(bytes, "an expanded secret key", 64);
+    const mistake = mistakenForm(own);
+    if (!mistake) return new ExpandedSecretKey(own);
+    own.fill(0);
+    throw new CryptoError("InvalidKey", `these 64 bytes are not an expanded secret key, but ${mistake}`);
   }
 
-  static fromSeed(seed: Uint8Array): ExpandedSecretKey {
+  static fromSeed(seed: BytesLike): ExpandedSecretKey {
     return new ExpandedSecretKey(clamp(expandSeed(sha512, requireBytes(seed, "seed", 32))));
   }
 
@@ -72,7 +96,7 @@ export class ExpandedSecretKey extends Secret implements Ed25519Signer {
     return Scalar.fromBytesModOrder(this.secretBytes.subarray(0, 32));
   }
 
-  sign(message: Uint8Array, options?: SignOptions): Signature {
+  sign(message: BytesLike, options?: SignOptions): Signature {
     return signWith(sha512, this, domainOf(options, false), message);
   }
 
@@ -91,7 +115,7 @@ export class SigningKey extends Secret implements Ed25519Signer {
     this.#expanded = ExpandedSecretKey.fromSeed(seed);
   }
 
-  static fromSeed(seed: Uint8Array): SigningKey {
+  static fromSeed(seed: BytesLike): SigningKey {
     return new SigningKey(copyOf(seed, "seed", 32));
   }
 
@@ -100,9 +124,10 @@ export class SigningKey extends Secret implements Ed25519Signer {
   }
 
   /** The seed and then the public key, as Go and libsodium store them. Throws `MismatchedKeypair` if they disagree. */
-  static fromKeypairBytes(keypair: Uint8Array): SigningKey {
-    const key = SigningKey.fromSeed(requireBytes(keypair, "keypair", 64).subarray(0, 32));
-    if (equalBytes(key.verifyingKey.bytes, keypair.subarray(32))) return key;
+  static fromKeypairBytes(keypair: BytesLike): SigningKey {
+    const bytes = requireBytes(keypair, "keypair", 64);
+    const key = SigningKey.fromSeed(bytes.subarray(0, 32));
+    if (equalBytes(key.verifyingKey.bytes, bytes.subarray(32))) return key;
     key.wipe();
     throw new CryptoError("MismatchedKeypair", "the second half of keypair is not the public key of the first");
   }
@@ -133,7 +158,7 @@ export class SigningKey extends Secret implements Ed25519Signer {
     return this.#expanded.toScalar();
   }
 
-  sign(message: Uint8Array, options?: SignOptions): Signature {
+  sign(message: BytesLike, options?: SignOptions): Signature {
     return this.#expanded.sign(message, options);
   }
 
@@ -143,7 +168,7 @@ export class SigningKey extends Secret implements Ed25519Signer {
   }
 
   /** The same as `verifyingKey.verify`. */
-  verify(message: Uint8Array, signature: Signature, options?: VerifyOptions): boolean {
+  verify(message: BytesLike, signature: Signature, options?: VerifyOptions): boolean {
     return this.verifyingKey.verify(message, signature, options);
   }
 

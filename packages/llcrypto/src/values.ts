@@ -1,7 +1,18 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 // The two kinds of fixed-length value: public ones, which print, and secret ones, which do not.
-import { type Choices, compareBytes, equalBytes, type Reader, toBase64, toHex, type Writer } from "@onionwire/bytes";
-import { CryptoError } from "./error.js";
+import {
+  aReader,
+  aWriter,
+  be,
+  type Choices,
+  compareBytes,
+  equalBytes,
+  type Reader,
+  toBase64,
+  toHex,
+  type Writer,
+} from "@onionwire/bytes";
+import { CryptoError, must } from "./error.js";
 
 const INSPECT = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
 
@@ -19,15 +30,19 @@ export abstract class PublicBytes {
   }
 
   writeTo(w: Writer): void {
-    w.writeBytes(this.bytes);
+    must(w, aWriter, "w").writeBytes(this.bytes);
   }
 
   equals(other: this | undefined): boolean {
-    return other instanceof PublicBytes && equalBytes(this.bytes, other.bytes);
+    if (other instanceof PublicBytes) return equalBytes(this.bytes, other.bytes);
+    // Text or bytes that spell the same value would be "not equal", which is a wrong answer.
+    must(other, be.optional(be.instanceOf(this.constructor)), "other");
+    return false;
   }
 
   /** Orders by encoding, as Tor sorts. */
   compare(other: this): number {
+    if (!(other instanceof PublicBytes)) must(other, be.instanceOf(this.constructor), "other");
     return compareBytes(this.bytes, other.bytes);
   }
 
@@ -76,7 +91,7 @@ export abstract class Secret {
 
   /** Compares in constant time. */
   equals(other: this): boolean {
-    return other instanceof Secret && equalBytes(this.secretBytes, other.secretBytes);
+    return equalBytes(this.secretBytes, must(other, be.instanceOf(this.constructor), "other").secretBytes);
   }
 
   /** Overwrites the secret. Any later use throws. */
@@ -111,15 +126,25 @@ export function takeChecked<T>(
   expected: string,
   decode: (bytes: Uint8Array) => T | undefined,
 ): T {
-  const at = r.cursor();
+  const at = must(r, aReader, "r").cursor();
   const value = decode(r.take(length));
   if (value === undefined) throw r.invalid(expected, "other bytes", at);
   return value;
 }
 
+/** A copy of the next `length` bytes. */
+export function takeCopy(r: Reader, length: number): Uint8Array {
+  return must(r, aReader, "r").take(length).slice();
+}
+
+/** Any `length` bytes, for a sample. */
+export function sampleBytes(choices: Choices, length: number): Uint8Array {
+  return must(choices, be.choices, "choices").bytes(length);
+}
+
 /** Samples bytes until `decode` accepts them. */
 export function sampleChecked<T>(choices: Choices, length: number, decode: (bytes: Uint8Array) => T | undefined): T {
-  for (const bytes = choices.bytes(length); ; bytes[0]!++) {
+  for (const bytes = sampleBytes(choices, length); ; bytes[0]!++) {
     const value = decode(bytes);
     if (value !== undefined) return value;
   }

@@ -1,10 +1,10 @@
-import type { Choices, Reader } from "@onionwire/bytes";
+import { be, type BytesLike, type Choices, type Reader } from "@onionwire/bytes";
 import { loadPoint, POINT, put, scratch, secretly, type StoredPoint } from "./curve/core.js";
 import { decodePoint, type VerificationRule, verify } from "./curve/eddsa.js";
 import { hasSmallOrder } from "./curve/edwards.js";
 import { edwardsToMontgomery, montgomeryToEdwards } from "./curve/montgomery.js";
 import { sha512, type WideHash } from "./curve/sha512.js";
-import { copyOf, CryptoError, requireBytes, requireInstance } from "./error.js";
+import { copyOf, CryptoError, must, requireBytes, requireInstance } from "./error.js";
 import { createHasher } from "./hash.js";
 import { Ed25519Identity, Signature } from "./identity.js";
 import { digestOf, domainOf, type Prehash, type SignOptions } from "./prehash.js";
@@ -19,12 +19,12 @@ export interface VerifyOptions extends SignOptions {
 
 /** Checks a signature on a message that comes in pieces. Trust no piece before {@link finish} returns true. */
 export interface StreamVerifier {
-  update(chunk: Uint8Array): StreamVerifier;
+  update(chunk: BytesLike): StreamVerifier;
   finish(): boolean;
 }
 
 function ruleOf(options: VerifyOptions | undefined): VerificationRule {
-  const rule = options?.rule ?? "cofactorless";
+  const rule = must(options, be.optional(be.record), "options")?.rule ?? "cofactorless";
   if (rule === "cofactorless" || rule === "strict" || rule === "zip215") return rule;
   throw new CryptoError("InvalidArgument", 'rule must be "cofactorless", "strict" or "zip215"');
 }
@@ -47,14 +47,14 @@ export class VerifyingKey extends PublicBytes {
   }
 
   /** Returns nothing if the bytes are not a point. Non-canonical encodings are accepted, and kept as given. */
-  static tryFromBytes(bytes: Uint8Array): VerifyingKey | undefined {
+  static tryFromBytes(bytes: BytesLike): VerifyingKey | undefined {
     const own = copyOf(bytes, "key", 32);
     const decoded = decodePoint(own);
     return decoded && new VerifyingKey(own, decoded);
   }
 
   /** Throws `InvalidPoint` if the bytes are not a point. */
-  static fromBytes(bytes: Uint8Array): VerifyingKey {
+  static fromBytes(bytes: BytesLike): VerifyingKey {
     const key = VerifyingKey.tryFromBytes(bytes);
     if (!key) throw new CryptoError("InvalidPoint", "key is not the encoding of a point on the Ed25519 curve");
     return key;
@@ -66,7 +66,8 @@ export class VerifyingKey extends PublicBytes {
 
   /** The key that an X25519 key maps to, given the sign of x, or nothing for a key on the twist. */
   static fromX25519(key: X25519PublicKey, sign: 0 | 1): VerifyingKey | undefined {
-    const bytes = secretly(() => montgomeryToEdwards(requireInstance(key, X25519PublicKey, "key").bytes, sign));
+    const u = requireInstance(key, X25519PublicKey, "key").bytes;
+    const bytes = secretly(() => montgomeryToEdwards(u, sign));
     return bytes && VerifyingKey.tryFromBytes(bytes);
   }
 
@@ -91,7 +92,7 @@ export class VerifyingKey extends PublicBytes {
     return hasSmallOrder(loadPoint(point, this.#point));
   }
 
-  verify(message: Uint8Array, signature: Signature, options?: VerifyOptions): boolean {
+  verify(message: BytesLike, signature: Signature, options?: VerifyOptions): boolean {
     return verifyWith(sha512, this, domainOf(options, false), message, signature, options);
   }
 
@@ -102,7 +103,8 @@ export class VerifyingKey extends PublicBytes {
 
   /** The same check as {@link verify}, without holding the message in memory. */
   verifyStream(signature: Signature, options?: VerifyOptions): StreamVerifier {
-    const { bytes, r } = requireInstance(signature, Signature, "signature");
+    const bytes = requireInstance(signature, Signature, "signature").toBytes();
+    const r = bytes.subarray(0, 32);
     const rule = ruleOf(options);
     const hasher = createHasher("sha512").update(domainOf(options, false)).update(r).update(this.bytes);
     const verifier: StreamVerifier = {
@@ -117,7 +119,7 @@ export function verifyWith(
   hash: WideHash,
   key: VerifyingKey,
   domain: Uint8Array,
-  message: Uint8Array,
+  message: BytesLike,
   signature: Signature,
   options?: VerifyOptions,
 ): boolean {

@@ -1,11 +1,11 @@
-import type { Choices, Reader } from "@onionwire/bytes";
+import type { BytesLike, Choices, Reader } from "@onionwire/bytes";
 import { POINT, put, scratch, secretly } from "./curve/core.js";
 import { clamp } from "./curve/digits.js";
 import { edwardsToMontgomery, ladder } from "./curve/montgomery.js";
 import { multiplyBase } from "./curve/multiply.js";
 import { copyOf, CryptoError, requireBytes, requireInstance } from "./error.js";
 import { randomBytes, type RandomSource, withRandom } from "./random.js";
-import { PublicBytes, Secret } from "./values.js";
+import { PublicBytes, sampleBytes, Secret, takeCopy } from "./values.js";
 
 const scalar = scratch(32);
 const product = scratch(POINT);
@@ -15,16 +15,16 @@ export class X25519PublicKey extends PublicBytes {
   static readonly minLength = 32;
   declare protected readonly x25519PublicKey: never;
 
-  static fromBytes(bytes: Uint8Array): X25519PublicKey {
+  static fromBytes(bytes: BytesLike): X25519PublicKey {
     return new X25519PublicKey(copyOf(bytes, "an X25519 public key", 32));
   }
 
   static takeFrom(r: Reader): X25519PublicKey {
-    return new X25519PublicKey(r.take(32).slice());
+    return new X25519PublicKey(takeCopy(r, 32));
   }
 
   static sample(choices: Choices): X25519PublicKey {
-    return new X25519PublicKey(choices.bytes(32));
+    return new X25519PublicKey(sampleBytes(choices, 32));
   }
 }
 
@@ -38,16 +38,16 @@ function withClamped(secret: Uint8Array, work: () => Uint8Array): Uint8Array {
 }
 
 /** The bare function of RFC 7748. It returns zeros for a point of small order; {@link X25519SecretKey} refuses those. */
-export function x25519(secret: Uint8Array, u: Uint8Array): Uint8Array {
-  requireBytes(u, "u", 32);
-  return withClamped(requireBytes(secret, "secret", 32), () => ladder(scalar, u));
+export function x25519(secret: BytesLike, u: BytesLike): Uint8Array {
+  const point = requireBytes(u, "u", 32);
+  return withClamped(requireBytes(secret, "secret", 32), () => ladder(scalar, point));
 }
 
 /** A Diffie-Hellman secret. It is kept as given, and clamped when used. */
 export class X25519SecretKey extends Secret {
   #publicKey: X25519PublicKey | undefined;
 
-  static fromBytes(bytes: Uint8Array): X25519SecretKey {
+  static fromBytes(bytes: BytesLike): X25519SecretKey {
     return new X25519SecretKey(copyOf(bytes, "an X25519 secret key", 32));
   }
 

@@ -45,6 +45,11 @@ export function negatePoint(p: number): void {
   negate(p + T, p + T);
 }
 
+/** Exchanges two points if `condition` is 1, without a branch. */
+export function swapPointsIf(p: number, q: number, condition: number): void {
+  for (let offset = 0; offset < POINT; offset += FE) ops.feSwapIf(p + offset, q + offset, condition);
+}
+
 /** Whether ab = cd. */
 export function sameProduct(a: number, b: number, c: number, d: number): number {
   ops.feMul(u, a, b);

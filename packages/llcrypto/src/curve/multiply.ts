@@ -44,19 +44,54 @@ export function multiplyBase(out: number, scalar: number): number {
   return out;
 }
 
+/** Fills `table` with 1 to 8 times the point, using `spare` on the way. */
+function tabulate(table: number, p: number, spare: number): void {
+  ops.toCached(table, p);
+  ops.copyPoint(spare, p);
+  for (let i = 1; i < 8; i++) {
+    ops.addCached(spare, spare, table, 1);
+    ops.toCached(table + i * POINT, spare);
+  }
+}
+
 export function multiply(out: number, scalar: number, p: number): number {
   const radix = radix16(scalar);
-  ops.toCached(multiples, p);
-  ops.copyPoint(out, p);
-  for (let i = 1; i < 8; i++) {
-    ops.addCached(out, out, multiples, 1);
-    ops.toCached(multiples + i * POINT, out);
-  }
+  tabulate(multiples, p, out);
   ops.copyPoint(out, NEUTRAL);
   for (let i = 63; i >= 0; i--) {
     ops.lookUpCached(entry, multiples, radix[i]!);
     ops.addCached(out, out, entry, i === 0 ? 1 : 0);
     if (i > 0) ops.double(out, out, 4);
   }
+  return out;
+}
+
+/** How many terms share one chain of doublings. Beyond this the doublings are a twentieth of the work. */
+export const MAX_SECRET_TERMS = 64;
+export const secretScalars = reserve(32 * MAX_SECRET_TERMS);
+export const secretPoints = reserve(POINT * MAX_SECRET_TERMS);
+const termMultiples = reserve(8 * POINT * MAX_SECRET_TERMS);
+const termDigits = reserve(64 * MAX_SECRET_TERMS);
+
+/**
+ * The sum over the first `count` of `secretScalars` and `secretPoints`, by Straus's method with signed radix-16 digits.
+ * Each digit costs one addition, and selects its multiple by reading all eight and negating without a branch.
+ * These rows are too large for the scratch memory, so they are wiped here.
+ */
+export function sumSecretTerms(out: number, count: number): number {
+  const allDigits = new Int8Array(memory.buffer, termDigits, 64 * count);
+  for (let term = 0; term < count; term++) {
+    signedRadix(allDigits.subarray(64 * term, 64 * term + 64), memory, secretScalars + 32 * term, 4);
+    tabulate(termMultiples + 8 * POINT * term, secretPoints + POINT * term, out);
+  }
+  ops.copyPoint(out, NEUTRAL);
+  for (let position = 63; position >= 0; position--) {
+    for (let term = 0; term < count; term++) {
+      ops.lookUpCached(entry, termMultiples + 8 * POINT * term, allDigits[64 * term + position]!);
+      ops.addCached(out, out, entry, 1);
+    }
+    if (position > 0) ops.double(out, out, 4);
+  }
+  memory.fill(0, secretScalars, termDigits + 64 * MAX_SECRET_TERMS);
   return out;
 }

@@ -1,4 +1,4 @@
-import { platform } from "#platform";
+import { createHasher } from "../hash.js";
 import { memory, ops, put, scratch } from "./core.js";
 
 const BUFFER_BYTES = 1024;
@@ -14,7 +14,7 @@ export const sha512: WideHash = (out, parts) => {
   // Padding is a one bit, zeros, and the length in bits as 128 bits.
   const padded = (length + 17 + 127) & ~127;
   if (length > BUFFER_BYTES - 17) {
-    const hasher = platform.createHasher("sha512");
+    const hasher = createHasher("sha512");
     for (const part of parts) hasher.update(part);
     const digest = hasher.digest();
     put(out, digest);

@@ -7,7 +7,8 @@ export const workers: Workers = {
     // Some of the parent's flags, such as --input-type, would stop a worker from starting.
     const worker = new Worker(new URL("./batch-worker.js", import.meta.url), { execArgv: [] })
       .on("message", onMessage)
-      .on("error", onError);
+      .on("error", onError)
+      .on("exit", (status) => onError(`it exited with status ${status}`));
     return {
       post: (message, transfer) => worker.postMessage(message, transfer),
       setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
