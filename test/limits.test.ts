@@ -65,7 +65,7 @@ test.each([
     9,
     (count) => measurements(`bw=1 node_id=${"0".repeat(40)}${" a=1".repeat(count - 4)}\n`, { maxItems: 9 }),
   ],
-  ["more than 1000 items are malformed", 1000, (count) => parse(micro + "a x\n".repeat(count))],
+  ["more than 100000 items are malformed", 100_000, (count) => parse(micro + "a x\n".repeat(count))],
   ["more than 1024 signatures", 1024, (count) => n.parseNetdoc(n.Consensus, body + signature.repeat(count))],
   ["expected a keyword", 255, (size) => parse(`${micro}${"x".repeat(size)}\n`)],
   ["a key is longer", 255, (size) => measurements(`${"x".repeat(size)}=1\n`)],

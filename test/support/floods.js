@@ -102,7 +102,7 @@ export const FLOODS = {
   ],
   "the most items, and 64 MiB of subprotocols": [
     1024,
-    "LimitExceeded",
+    "consensus",
     () => read(withRelays(60, (i) => `s\n${i < 4 ? "xx yy\n".repeat(499_000) : ""}pr _${i}=1 ${ranges}\n`)),
   ],
   "64 MiB of unknown arguments": [

@@ -1,4 +1,4 @@
-import { formatPath } from "@onionwire/bytes";
+import { checker, formatPath, type Must } from "@onionwire/bytes";
 
 /** Why a document could not be read, written or trusted. docs/errors.md explains each. */
 export type NetdocErrorCode =
@@ -90,6 +90,15 @@ export function inField<E>(error: E, ...steps: (string | number)[]): E {
   }
   return error;
 }
+
+/** The error for a fault in the calling program. */
+export const misuse = (message: string): NetdocError => new NetdocError("InvalidArgument", message);
+
+export const must: Must = /* @__PURE__ */ checker(misuse);
+
+/** Whether an error is about the program or its limits, and so must not be reported as one bad value. */
+export const isFatal = (error: NetdocError): boolean =>
+  error.code === "LimitExceeded" || error.code === "InvalidDeclaration";
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

@@ -3,6 +3,9 @@ export * from "./public.js";
 // Shared with the other packages, but not offered to users.
 export { type Compression, detectCompression, isTar } from "./input/encoding.js";
 export { hasEnvelope, unwrapping } from "./input/envelope.js";
+export { aListOfAuthorities } from "./documents/authority-cert.js";
+export { LIMITS } from "./schema/parse.js";
+export { isPrivateAddress } from "./values/policy.js";
 export { contentOf } from "./schema/verification.js";
 export { DOCUMENT_CLASSES } from "./documents/detect.js";
 export { sampleDocument } from "./schema/sample.js";

@@ -43,7 +43,7 @@ export {
 
 // Declaring
 export type { Sampled } from "./schema/sample.js";
-export type { ItemOptions } from "./schema/declarations.js";
+export type { DocumentClass, Hook, Hooks, ItemOptions } from "./schema/declarations.js";
 export {
   arg,
   computed,
@@ -52,6 +52,7 @@ export {
   item,
   type ItemType,
   type Keywords,
+  lenientSyntax,
   noExtraArguments,
   object,
   signature,

@@ -49,7 +49,7 @@ describe("a server descriptor", () => {
 
   test.each([
     ["", {}],
-    ["", old, rsaOnly],
+    ["identity-ed25519", old, rsaOnly],
     ["router-signature", {}, { signature: byRsa(rsaStranger) }],
     ["router-sig-ed25519", {}, { ed25519Signature: byEd25519(stranger) }],
     ["identity-ed25519", { identityCertificate: spoiled(good.identityCertificate) }],

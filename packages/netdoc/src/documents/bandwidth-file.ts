@@ -1,7 +1,7 @@
 // A bandwidth scanner's measurements (bandwidth-file-spec), from version 1.0.0 on.
-import { type Choices, escapeControls } from "@onionwire/bytes";
+import { be, type Choices, escapeControls, withJsonForm } from "@onionwire/bytes";
 import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
-import { messageOf } from "../error.js";
+import { messageOf, must } from "../error.js";
 import { customFormats } from "../schema/custom-format.js";
 import { unencodable } from "../schema/item-writer.js";
 import { Lines } from "../schema/lines.js";
@@ -26,12 +26,12 @@ export class BandwidthFile {
   /** `1.0.0` if the file does not say. */
   version = "1.0.0";
   /** The header's other lines, as written. */
-  header = new Map<string, string>();
+  header = withJsonForm(new Map<string, string>());
   relays: BandwidthMeasurement[] = [];
 
   /** A header line that is a time, such as `file_created` or `earliest_bandwidth`. */
   headerTime(key: string): Date | undefined {
-    const time = new Date(`${this.header.get(key)?.replace(" ", "T")}Z`);
+    const time = new Date(`${this.header.get(must(key, be.string, "key"))?.replace(" ", "T")}Z`);
     return Number.isNaN(time.getTime()) ? undefined : time;
   }
 }
@@ -50,7 +50,7 @@ function parseMeasurement(line: string, lines: Lines): BandwidthMeasurement {
   const words = splitWords(line);
   // Two more, for the map and the identities.
   lines.spend(words.length + 2);
-  const values = new Map(words.map((pair) => split(pair, lines)));
+  const values = withJsonForm(new Map(words.map((pair) => split(pair, lines))));
   function take<T>(key: string, parse: (text: string) => T): T | undefined {
     const text = values.get(key);
     values.delete(key);
@@ -72,7 +72,7 @@ function parseMeasurement(line: string, lines: Lines): BandwidthMeasurement {
 function parse(lines: Lines): BandwidthFile {
   const file = new BandwidthFile();
   const first = lines.next()!;
-  if (!/^\d{1,11}$/.test(first.trim())) throw lines.invalid("a Unix time", first, "WrongDocumentType");
+  if (!/^\d{1,11}$/.test(first.trim())) throw lines.wrongType("a Unix time");
   file.timestamp = new Date(1000 * Number(first));
   for (let line = lines.next(), inHeader = true; line !== undefined; line = lines.next()) {
     // sbws 0.1.0 ended the header with four signs instead of five, and version 1.0.0 has no header to end.

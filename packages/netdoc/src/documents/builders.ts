@@ -1,18 +1,19 @@
 // Builds and signs Tor's documents. Each builder fills in what follows from the keys, and returns the bytes.
-import { concatBytes } from "@onionwire/bytes";
+import { be, concatBytes, type Kind } from "@onionwire/bytes";
 import {
+  aSigner,
   Ed25519Certificate,
   type Ed25519Signer,
   ExpandedSecretKey,
-  type RsaPrivateKey,
-  type X25519SecretKey,
+  RsaPrivateKey,
+  X25519SecretKey,
 } from "@onionwire/llcrypto";
-import { NetdocError } from "../error.js";
+import { must, NetdocError } from "../error.js";
 import { type NetdocFields, type SignatureMaker, signNetdoc } from "../schema/encoder.js";
 import { contentOf, type Unverified } from "../schema/verification.js";
 import { AuthorityCert, type RsaSignature } from "./authority-cert.js";
 import { Consensus } from "./consensus.js";
-import { type DirectorySignature, statusDigest } from "./directory-signature.js";
+import { aCertificate, type DirectorySignature, statusDigest } from "./directory-signature.js";
 import { ExtraInfo } from "./extra-info.js";
 import { secondsAfter } from "./network-status.js";
 import { type Ed25519RouterSignature, routerEd25519Digest, ServerDescriptor } from "./server-descriptor.js";
@@ -41,6 +42,16 @@ export interface AuthorityKeys {
   certificate: AuthorityCert | Unverified<AuthorityCert>;
   signingKey: RsaPrivateKey;
 }
+
+const anRsaKey = be.instanceOf(RsaPrivateKey);
+const aMasterKey: Kind = (value, name, complain) =>
+  value instanceof Ed25519Certificate ? value : aSigner(value, name, complain);
+const SIGNING_KEYS = { identityKey: anRsaKey, ed25519Identity: aMasterKey, signingKey: aSigner };
+const RELAY_KEYS = be.shape(
+  { ...SIGNING_KEYS, ntorKey: be.instanceOf(X25519SecretKey) },
+  { tapKey: anRsaKey, familyKeys: be.arrayOf(aSigner) },
+);
+const AUTHORITY_KEYS = be.shape({ certificate: aCertificate, signingKey: anRsaKey });
 
 const byRsa =
   (key: RsaPrivateKey): SignatureMaker<RsaSignature> =>
@@ -74,7 +85,8 @@ function certify(
 
 /** A server descriptor, with its keys, certificates, cross-certificates and both signatures. */
 export function signServerDescriptor(fields: NetdocFields<ServerDescriptor>, keys: RelayKeys): Uint8Array {
-  const { identityKey, signingKey, ntorKey, tapKey, familyKeys = [] } = keys;
+  const { identityKey, signingKey, ntorKey, tapKey, familyKeys = [] } = must(keys, RELAY_KEYS, "keys");
+  must(fields, be.record, "fields");
   const { expires, identityCertificate } = certify(fields.published, keys);
   const certifiedKey =
     identityCertificate.signingKey ?? mismatch("the certificate in ed25519Identity does not name its signer");
@@ -107,6 +119,8 @@ export function signServerDescriptor(fields: NetdocFields<ServerDescriptor>, key
 
 /** An extra-info. Give its `digest` and `sha256` to the descriptor that is published at the same time. */
 export function signExtraInfo(fields: NetdocFields<ExtraInfo>, keys: RelaySigningKeys): Uint8Array {
+  must(fields, be.record, "fields");
+  must(keys, be.shape(SIGNING_KEYS), "keys");
   const fromKeys = {
     fingerprint: keys.identityKey.publicKey.identity,
     identityCertificate: certify(fields.published, keys).identityCertificate,
@@ -121,8 +135,10 @@ export function signExtraInfo(fields: NetdocFields<ExtraInfo>, keys: RelaySignin
 /** An authority's key certificate. `fields` needs `published` and `expires`. */
 export function signAuthorityCert(
   fields: NetdocFields<AuthorityCert>,
-  { identityKey, signingKey }: { identityKey: RsaPrivateKey; signingKey: RsaPrivateKey },
+  keys: { identityKey: RsaPrivateKey; signingKey: RsaPrivateKey },
 ): Uint8Array {
+  must(fields, be.record, "fields");
+  const { identityKey, signingKey } = must(keys, be.shape({ identityKey: anRsaKey, signingKey: anRsaKey }), "keys");
   const fingerprint = identityKey.publicKey.identity;
   const fromKeys = {
     fingerprint,
@@ -150,13 +166,16 @@ function byAuthority(
 
 /** A vote, with the authority's certificate inside. Relays must be in order of fingerprint. */
 export function signVote(fields: NetdocFields<Vote>, keys: AuthorityKeys): Uint8Array {
-  const certificate = contentOf<AuthorityCert>(keys.certificate);
+  must(fields, be.record, "fields");
+  const certificate = contentOf<AuthorityCert>(must(keys, AUTHORITY_KEYS, "keys").certificate);
   const authority = { ...fields.authority, fingerprint: certificate.fingerprint };
   return signNetdoc(Vote, { ...fields, authority, certificate }, { signature: byAuthority(keys, "sha1") });
 }
 
 /** A consensus, signed by each of the authorities. Relays must be in order of fingerprint. */
 export function signConsensus(fields: NetdocFields<Consensus>, authorities: readonly AuthorityKeys[]): Uint8Array {
+  must(fields, be.record, "fields");
+  must(authorities, be.arrayOf(AUTHORITY_KEYS), "authorities");
   return signNetdoc(Consensus, fields, {
     signatures: authorities.map((keys) => byAuthority(keys, fields.flavor === "microdesc" ? "sha256" : "sha1")),
   });

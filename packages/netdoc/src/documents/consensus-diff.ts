@@ -1,5 +1,5 @@
 // Consensus diffs: a subset of ed, between two digests (dir-spec appendix E, proposal 140).
-import { concatBytes, equalBytes, fromHex, joinBytes } from "@onionwire/bytes";
+import { type BytesLike, concatBytes, equalBytes, fromHex, joinBytes } from "@onionwire/bytes";
 import { hash } from "@onionwire/llcrypto";
 import { NetdocError } from "../error.js";
 import { cleanBytes, parseNetdoc } from "../input/parse-netdoc.js";
@@ -8,7 +8,7 @@ import { unencodable } from "../schema/item-writer.js";
 import type { NetdocLimits } from "../schema/lexer.js";
 import { Lines } from "../schema/lines.js";
 import { originOf } from "../schema/origin.js";
-import { prepare } from "../schema/parse.js";
+import { checkLimits, prepare } from "../schema/parse.js";
 import { Source } from "../schema/source.js";
 import { upperHex } from "../values/basic.js";
 import { changesBetween } from "./line-changes.js";
@@ -47,7 +47,7 @@ function parse(
   const lines = new Lines(source, start, limits);
   const diff = new ConsensusDiff();
   const intro = lines.next()!;
-  if (intro !== `${INTRO} 1`) throw lines.invalid(`${INTRO} 1`, intro, "WrongDocumentType");
+  if (intro !== `${INTRO} 1`) throw lines.wrongType(`${INTRO} 1`);
   const hashes = lines.next() ?? "";
   const [, from, to] = /^hash ([\da-f]{64}) ([\da-f]{64})$/i.exec(hashes) ?? [];
   if (!from || !to) throw lines.invalid("hash and two SHA3-256 digests in hex", hashes);
@@ -122,7 +122,7 @@ customFormats.set(ConsensusDiff, {
 
 /** A consensus as text: its exact bytes, where each line starts, and where its signatures do. */
 function linesOf(
-  input: Uint8Array | string,
+  input: BytesLike | string,
   name: string,
   limits: NetdocLimits,
 ): { source: Source; starts: number[]; bodyLines: number; signed: Uint8Array } {
@@ -145,8 +145,8 @@ function linesOf(
 }
 
 /** The digest by which a diff, or a request for one, names this consensus as its base. */
-export function consensusDiffDigest(consensus: Uint8Array | string, limits: NetdocLimits = {}): Uint8Array {
-  return hash("sha3-256", linesOf(consensus, "base", limits).signed);
+export function consensusDiffDigest(consensus: BytesLike | string, limits: NetdocLimits = {}): Uint8Array {
+  return hash("sha3-256", linesOf(consensus, "base", checkLimits(limits)).signed);
 }
 
 function requireDigest(what: string, actual: Uint8Array, expected: Uint8Array): void {
@@ -157,10 +157,11 @@ function requireDigest(what: string, actual: Uint8Array, expected: Uint8Array): 
 
 /** The consensus that a diff makes of `base`. Both digests are checked, but the result still has to be verified. */
 export function applyConsensusDiff(
-  base: Uint8Array | string,
-  diff: Uint8Array | string,
+  base: BytesLike | string,
+  diff: BytesLike | string,
   limits: NetdocLimits = {},
 ): Uint8Array {
+  limits = checkLimits(limits);
   const parsed = parseNetdoc(ConsensusDiff, diff, limits);
   const { source, starts, signed } = linesOf(base, "base", limits);
   requireDigest("the base is not the consensus that this diff applies to", hash("sha3-256", signed), parsed.fromDigest);
@@ -185,10 +186,11 @@ export function applyConsensusDiff(
 
 /** A diff that turns `base` into `target`, in time linear in their size. */
 export function makeConsensusDiff(
-  base: Uint8Array | string,
-  target: Uint8Array | string,
+  base: BytesLike | string,
+  target: BytesLike | string,
   limits: NetdocLimits = {},
 ): Uint8Array {
+  limits = checkLimits(limits);
   const [from, to] = [linesOf(base, "base", limits), linesOf(target, "target", limits)];
   if (to.source.text.includes("\n.\n"))
     throw unencodable("the target has a line that is a lone dot, which a diff cannot insert");

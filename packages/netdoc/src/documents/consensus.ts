@@ -1,6 +1,7 @@
 // The consensus, in both flavours (dir-spec §3.4.1, §3.9.2).
-import type { Digest, RsaIdentity } from "@onionwire/llcrypto";
-import { NetdocError } from "../error.js";
+import { be, quoteUnlessSecret } from "@onionwire/bytes";
+import { Digest, type RsaIdentity } from "@onionwire/llcrypto";
+import { misuse, must } from "../error.js";
 import { item, signature, subdocument } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
@@ -18,6 +19,14 @@ import {
 import { NETWORK_PARAMETERS, type ParameterBounds, type ParameterName } from "./parameters.js";
 import { findRelay, requireSorted, RouterStatus, sortedSample } from "./router-status.js";
 
+const aTriple = be.optional(
+  be.satisfying(
+    "[default, least, greatest]",
+    (bounds) => Array.isArray(bounds) && bounds.length === 3 && bounds.every((bound) => typeof bound === "number"),
+  ),
+);
+const aListOfDescriptors = be.listOf(be.having({ digest: be.instanceOf(Digest) }));
+
 /** An authority whose vote went into a consensus. */
 export class ConsensusAuthority extends DirSource {
   /** Absent for an authority's legacy key. */
@@ -31,7 +40,7 @@ export class Consensus extends NetworkStatus {
   @item.optional("shared-rand-previous-value", SharedRandomValue) sharedRandPrevious?: SharedRandomValue;
   @item.optional("shared-rand-current-value", SharedRandomValue) sharedRandCurrent?: SharedRandomValue;
   @subdocument.atLeastOne(ConsensusAuthority) authorities!: ConsensusAuthority[];
-  /** In ascending order of fingerprint. */
+  /** In ascending order of fingerprint, until you sort them otherwise. */
   @subdocument.many(RouterStatus) relays!: RouterStatus[];
   @item.flag("directory-footer") hasFooter = true;
   /** `Wgg` and the rest, out of the parameter `bwweightscale`. */
@@ -48,8 +57,10 @@ export class Consensus extends NetworkStatus {
   /** A parameter that is not known here, with the default and bounds that you give. */
   parameter(name: string, bounds: ParameterBounds): number;
   parameter(name: string, bounds?: ParameterBounds): number {
+    must(name, be.string, "name");
+    must(bounds, aTriple, "bounds");
     if (!bounds && !Object.hasOwn(NETWORK_PARAMETERS, name))
-      throw new NetdocError("InvalidArgument", `the bounds of ${name} are not known; pass them`);
+      throw misuse(`the bounds of the parameter ${quoteUnlessSecret(name)} are not known; pass them`);
     const [fallback, min, max] = bounds ?? NETWORK_PARAMETERS[name as ParameterName];
     const value = this.params?.get(name);
     return value === undefined ? fallback : Math.min(max, Math.max(min, value));
@@ -60,7 +71,8 @@ export class Consensus extends NetworkStatus {
    * descriptors that are not listed, are left out.
    */
   join<T extends { readonly digest: Digest }>(descriptors: Iterable<T>): { relay: RouterStatus; descriptor: T }[] {
-    const byDigest = new Map(Array.from(descriptors, (descriptor) => [descriptor.digest.toBase64(), descriptor]));
+    const given = must(descriptors, aListOfDescriptors, "descriptors");
+    const byDigest = new Map(Array.from(given, (descriptor) => [descriptor.digest.toBase64(), descriptor]));
     return this.relays.flatMap((relay) => {
       const descriptor = byDigest.get((relay.microdescDigest ?? relay.descriptorDigest)?.toBase64() ?? "");
       return descriptor ? { relay, descriptor } : [];

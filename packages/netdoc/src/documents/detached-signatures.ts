@@ -5,6 +5,7 @@ import { MAX_SIGNATURES, type Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
 import { hexBytes, objectBytes, time, word } from "../values/basic.js";
 import { hexFingerprint, hexSha1 } from "../values/keys.js";
+import { trustedAuthorities } from "./authority-cert.js";
 import { AuthoritySignature, certsOf, checkQuorum, type ConsensusOptions } from "./directory-signature.js";
 import { requireLifetime, sampleLifetime } from "./network-status.js";
 
@@ -53,7 +54,7 @@ export class DetachedSignatures {
   /** @hidden */
   checkSignatures(check: Checker, given: ConsensusOptions): void {
     const at = check.time(this.validAfter);
-    const options = { certs: certsOf(given), authorities: given.authorities && [...given.authorities] };
+    const options = { certs: certsOf(given), authorities: trustedAuthorities(given) };
     const plain = this.signatures.map((entry) => ({
       ...entry,
       digest: entry.algorithm === "sha1" ? this.consensusDigest.bytes : undefined,

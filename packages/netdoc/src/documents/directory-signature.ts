@@ -1,12 +1,12 @@
 // The signatures on a consensus, and the rule that counts them (dir-spec §3.4.1).
-import { isBytes, isoTime, plural } from "@onionwire/bytes";
+import { be, type BytesLike, isoTime, type Kind, plural, viewOfBytes } from "@onionwire/bytes";
 import type { RsaIdentity } from "@onionwire/llcrypto";
-import { NetdocError } from "../error.js";
+import { must, NetdocError } from "../error.js";
 import { parseNetdocs } from "../input/parse-netdoc.js";
 import { arg, covered, object } from "../schema/decorators.js";
 import type { SignedText } from "../schema/signed-text.js";
 import type { ValueType } from "../schema/value-type.js";
-import { type Check, type Checker, contentOf, type Unverified } from "../schema/verification.js";
+import { type Check, type Checker, Unverified } from "../schema/verification.js";
 import { objectBytes } from "../values/basic.js";
 import { hexFingerprint } from "../values/keys.js";
 import { AuthorityCert, type AuthorityOptions, checkCertification, trustedAuthorities } from "./authority-cert.js";
@@ -42,15 +42,22 @@ export class DirectorySignature extends AuthoritySignature {
 /** What checking a consensus needs. */
 export interface ConsensusOptions extends AuthorityOptions {
   /** The authorities' certificates, parsed or as a file's content. They are checked here, so need not be beforehand. */
-  certs: Iterable<AuthorityCert | Unverified<AuthorityCert>> | Uint8Array | string;
+  certs: Iterable<AuthorityCert | Unverified<AuthorityCert>> | BytesLike | string;
 }
 
 export function certsOf({ certs }: ConsensusOptions): AuthorityCert[] {
   if (certs === undefined)
     throw new NetdocError("InvalidArgument", "a consensus needs the option certs: the authorities' certificates");
-  const parsed = typeof certs === "string" || isBytes(certs) ? parseNetdocs(AuthorityCert, certs) : certs;
-  return Array.from(parsed, (cert) => contentOf<AuthorityCert>(cert));
+  const content = typeof certs === "string" ? certs : viewOfBytes(certs);
+  const parsed = content === undefined ? certs : parseNetdocs(AuthorityCert, content);
+  return must(parsed as AuthorityCert[], be.listOf(aCertificate), "options.certs");
 }
+
+/** An authority's certificate, verified or not. It comes back unwrapped. */
+export const aCertificate: Kind = (value, name, complain) => {
+  const certificate = value instanceof Unverified ? (value.dangerouslyAssumeValid() as unknown) : value;
+  return certificate instanceof AuthorityCert ? certificate : complain(name, "of type AuthorityCert", certificate);
+};
 
 function isGenuine(cert: AuthorityCert): boolean {
   let genuine = true;

@@ -1,6 +1,7 @@
 // A relay's signed statistics (dir-spec §2.1.2).
-import type { Choices } from "@onionwire/bytes";
-import { Digest, type Ed25519Certificate, hash, Signature, VerifyingKey } from "@onionwire/llcrypto";
+import { be, type Choices } from "@onionwire/bytes";
+import { Digest, type Ed25519Certificate, hash, RsaPublicKey, Signature, VerifyingKey } from "@onionwire/llcrypto";
+import { must } from "../error.js";
 import { computed, item, signature } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
@@ -23,6 +24,8 @@ export interface ExtraInfoOptions {
     | Pick<ServerDescriptor, "nickname" | "identityKey" | "ed25519Identity" | "extraInfoDigest" | "extraInfoSha256">
     | undefined;
 }
+
+const aDescriptor = be.optional(be.having({ nickname: be.string, identityKey: be.instanceOf(RsaPublicKey) }));
 
 /** The statistics that a relay publishes beside its server descriptor. */
 export class ExtraInfo extends RelayStatistics {
@@ -51,6 +54,7 @@ export class ExtraInfo extends RelayStatistics {
 
   /** @hidden */
   checkSignatures(check: Checker, { descriptor }: ExtraInfoOptions): void {
+    must(descriptor, aDescriptor, "options.descriptor");
     const { identityCertificate: certificate, ed25519Signature: own } = this;
     if (certificate && own) {
       checkCertificate(check, "identity-ed25519", certificate, check.time(this.published));

@@ -1,5 +1,6 @@
 // The part of a server descriptor that clients need (dir-spec §3.3).
 import type { Choices, IpAddress, SocketAddress } from "@onionwire/bytes";
+import type { Protocols } from "@onionwire/linkspec";
 import {
   adopter,
   Digest,
@@ -9,15 +10,14 @@ import {
   type RsaPublicKey,
   type X25519PublicKey,
 } from "@onionwire/llcrypto";
-import type { Protocols } from "@onionwire/linkspec";
 import { computed, item } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import { unknownItems } from "../schema/unknown.js";
 import type { ValueType } from "../schema/value-type.js";
-import { Family, family, familyIds } from "../values/family.js";
+import { family, Family, familyIds } from "../values/family.js";
 import { base64Fingerprint, ed25519Identity, rsa1024Key, socketAddress, x25519Key } from "../values/keys.js";
-import { addressOf, PortPolicy, portPolicy } from "../values/policy.js";
-import { protocols } from "../values/version.js";
+import { looseProtocols } from "../values/loose.js";
+import { destinationOf, portPolicy, PortPolicy } from "../values/policy.js";
 
 /** The keyword has to stay, since it introduces the document, but the key went with the TAP handshake. */
 const optionalTapKey: ValueType<RsaPublicKey | undefined> = {
@@ -60,18 +60,22 @@ export class Microdescriptor {
   @item.optional("ntor-onion-key", x25519Key) ntorKey?: X25519PublicKey;
   @item.many("a", socketAddress, { lenient: true }) orAddresses!: SocketAddress[];
   @item.default("family", family, Family.EMPTY) family!: Family;
-  @item.default("family-ids", familyIds, NO_IDS) familyIds!: readonly string[];
+  @item.default("family-ids", familyIds, NO_IDS, { lenient: true }) familyIds!: readonly string[];
   @item.default("p", portPolicy, PortPolicy.REJECT_ALL) exitPolicy!: PortPolicy;
   @item.default("p6", portPolicy, PortPolicy.REJECT_ALL) ipv6Policy!: PortPolicy;
-  @item.optional("pr", protocols) protocols?: Protocols;
+  @item.optional("pr", looseProtocols, { lenient: true }) protocols?: Protocols;
   @item.many("id", relayId) ids!: RelayId[];
   @computed((bytes) => new OwnDigest(hash("sha256", bytes))) digest!: Digest;
   /** From {@link ids}. Absent before 2015, and for some relays until 2020. */
   ed25519Identity?: Ed25519Identity;
 
+  /** Whether the IPv4 summary allows the port. */
+  allows(port: number): boolean;
   /** Whether the summary for the address's family allows the port. A summary says nothing of single addresses. */
-  allows(address: IpAddress | string, port: number): boolean {
-    return (addressOf(address).family === 4 ? this.exitPolicy : this.ipv6Policy).allows(port);
+  allows(address: IpAddress | string, port: number): boolean;
+  allows(first: IpAddress | string | number, second?: number): boolean {
+    const [address, port] = destinationOf(first, second);
+    return (address?.family === 6 ? this.ipv6Policy : this.exitPolicy).allowsPort(port);
   }
 
   /** @hidden */

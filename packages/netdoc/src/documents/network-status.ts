@@ -1,7 +1,8 @@
 // What consensuses and votes have in common (dir-spec §3.4.1).
-import type { Ipv4Address } from "@onionwire/bytes";
+import { be, type Ipv4Address } from "@onionwire/bytes";
 import type { Protocols } from "@onionwire/linkspec";
 import type { RsaIdentity } from "@onionwire/llcrypto";
+import { must } from "../error.js";
 import { arg, item } from "../schema/decorators.js";
 import type { Lexer } from "../schema/lexer.js";
 import type { Refuse } from "../schema/parser.js";
@@ -37,6 +38,7 @@ export const versionList = commaList(
   "versions",
   (text) => (/^[!-~]+$/.test(text) ? text : undefined),
   (choices) => `0.4.${choices.integer(0, 9)}.1`,
+  (version) => must(version, be.string, "each version"),
 );
 
 /** Readers that took the first and the last of a repeated key would disagree, so like tor this demands strict order. */

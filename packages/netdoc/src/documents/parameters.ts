@@ -91,6 +91,9 @@ export const NETWORK_PARAMETERS = {
   HiddenServiceEnableIntroDoSRatePerSec: [25, 0, MAX],
 } satisfies Record<string, ParameterBounds>;
 
+// Every consensus reads this one table.
+for (const bounds of Object.values(Object.freeze(NETWORK_PARAMETERS))) Object.freeze(bounds);
+
 /** A parameter's default, least and greatest value. */
 export type ParameterBounds = readonly [fallback: number, min: number, max: number];
 

@@ -2,49 +2,54 @@
 import type { IpAddress, Ipv4Address, SocketAddress } from "@onionwire/bytes";
 import type { Protocols } from "@onionwire/linkspec";
 import type { Digest, Ed25519Identity, RsaIdentity, X25519PublicKey } from "@onionwire/llcrypto";
-import { arg, flatten, item } from "../schema/decorators.js";
-import { anyInteger, bit, integer, port, restOfLine, time, word } from "../values/basic.js";
-import { Family, family } from "../values/family.js";
+import { arg, flatten, item, lenientSyntax } from "../schema/decorators.js";
+import { bit, restOfLine, word } from "../values/basic.js";
+import { family, Family } from "../values/family.js";
+import { base64Sha256, hexSha1, ipv4Address, nickname, socketAddress } from "../values/keys.js";
 import {
-  base64Sha256,
-  ed25519Identity,
-  hexSha1,
-  ipv4Address,
-  nickname,
-  paddedX25519Key,
-  socketAddress,
-  spacedFingerprint,
-} from "../values/keys.js";
-import { addressOf, ExitPolicy, PortPolicy, portPolicy } from "../values/policy.js";
-import { protocols, TorVersion } from "../values/version.js";
+  looseBit,
+  looseCount,
+  looseFingerprint,
+  looseIdentity,
+  looseNtorKey,
+  loosePort,
+  loosePortPolicy,
+  looseProtocols,
+  looseTime,
+  looseUptime,
+  unusedPort,
+} from "../values/loose.js";
+import { destinationOf, ExitPolicy, PortPolicy } from "../values/policy.js";
+import { TorVersion } from "../values/version.js";
 import { History, Overload } from "./statistics.js";
 
 /** A relay's own account of its capacity, in bytes a second. */
 export class Bandwidth {
-  @arg(integer) average!: number;
-  @arg(integer) burst!: number;
-  @arg(integer) observed!: number;
+  @arg(looseCount) average!: number;
+  @arg(looseCount) burst!: number;
+  @arg(looseCount) observed!: number;
 }
 
 /** The fields that server descriptors and sanitized bridge descriptors share. */
+@lenientSyntax
 export class RelayDescriptor {
   @item("router", nickname) nickname!: string;
   @arg(ipv4Address) address!: Ipv4Address;
-  @arg(port) orPort!: number;
-  @arg(port) socksPort = 0;
+  @arg(loosePort) orPort!: number;
+  @arg(unusedPort) socksPort = 0;
   /** 0 if it has none. */
-  @arg(port) dirPort = 0;
-  @item.optional("master-key-ed25519", ed25519Identity) ed25519Identity?: Ed25519Identity;
+  @arg(loosePort) dirPort = 0;
+  @item.optional("master-key-ed25519", looseIdentity) ed25519Identity?: Ed25519Identity;
   @item.many("or-address", socketAddress, { lenient: true }) orAddresses!: SocketAddress[];
   @item.optional("platform", restOfLine) platform?: string;
   /** The `protocols` line, which `proto` replaced. */
-  @item.optional("protocols", restOfLine) legacyProtocols?: string;
-  @item.optional("proto", protocols) protocols?: Protocols;
-  @item("published", time) published!: Date;
+  @item.optional("protocols", restOfLine, { lenient: true }) legacyProtocols?: string;
+  @item.optional("proto", looseProtocols, { lenient: true }) protocols?: Protocols;
+  @item("published", looseTime) published!: Date;
   /** Old descriptors may leave the line out, in which case it is filled in from the identity key. */
-  @item.default("fingerprint", spacedFingerprint, undefined as never) fingerprint!: RsaIdentity;
+  @item.default("fingerprint", looseFingerprint, undefined as never) fingerprint!: RsaIdentity;
   /** In seconds. Some old versions of tor wrote negative ones. */
-  @item.optional("uptime", anyInteger) uptime?: number;
+  @item.optional("uptime", looseUptime, { lenient: true }) uptime?: number;
   @item("bandwidth", Bandwidth) bandwidth!: Bandwidth;
   /** The SHA-1 of the signed part of its extra-info. */
   @item.optional("extra-info-digest", hexSha1, { lenient: true }) extraInfoDigest?: Digest;
@@ -55,16 +60,16 @@ export class RelayDescriptor {
   @item.optional("read-history", History, { lenient: true }) readHistory?: History;
   @item.optional("write-history", History, { lenient: true }) writeHistory?: History;
   @item.optional("eventdns", bit, { lenient: true }) eventDns?: boolean;
-  @item.default("hibernating", bit, false) hibernating!: boolean;
+  @item.default("hibernating", looseBit, false) hibernating!: boolean;
   @item.optional("overload-general", Overload, { lenient: true }) overload?: Overload;
   @item.flag("hidden-service-dir") hiddenServiceDir!: boolean;
   @item.flag("allow-single-hop-exits") allowSingleHopExits!: boolean;
   @item.optional("contact", restOfLine) contact?: string;
-  @item.optional("bridge-distribution-request", word) bridgeDistribution?: string;
-  @item.optional("ntor-onion-key", paddedX25519Key) ntorKey?: X25519PublicKey;
+  @item.optional("bridge-distribution-request", word, { lenient: true }) bridgeDistribution?: string;
+  @item.optional("ntor-onion-key", looseNtorKey) ntorKey?: X25519PublicKey;
   /** For IPv4. */
   @flatten(ExitPolicy) exitPolicy!: ExitPolicy;
-  @item.default("ipv6-policy", portPolicy, PortPolicy.REJECT_ALL) ipv6Policy!: PortPolicy;
+  @item.default("ipv6-policy", loosePortPolicy, PortPolicy.REJECT_ALL) ipv6Policy!: PortPolicy;
   @item.flag("tunnelled-dir-server") tunnelledDirServer!: boolean;
 
   /** The version in {@link platform}, in a form that can be compared. */
@@ -72,9 +77,13 @@ export class RelayDescriptor {
     return TorVersion.tryParse(this.platform ?? "");
   }
 
+  /** Whether the relay may exit to this port of some IPv4 address. */
+  allows(port: number): boolean;
   /** Whether the relay exits to this address and port, by the policy for the address's family. */
-  allows(address: IpAddress | string, targetPort: number): boolean {
-    const target = addressOf(address);
-    return target.family === 4 ? this.exitPolicy.allows(target, targetPort) : this.ipv6Policy.allows(targetPort);
+  allows(address: IpAddress | string, port: number): boolean;
+  allows(first: IpAddress | string | number, second?: number): boolean {
+    const [address, port] = destinationOf(first, second);
+    if (!address) return this.exitPolicy.allowsPort(port);
+    return (address.family === 4 ? this.exitPolicy : this.ipv6Policy).allows(address, port);
   }
 }

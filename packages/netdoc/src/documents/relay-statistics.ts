@@ -1,6 +1,6 @@
 // The statistics in an extra-info document (dir-spec §2.1.2). Relays have published garbage in these lines, so each is lenient.
 import type { Digest, RsaIdentity } from "@onionwire/llcrypto";
-import { arg, item } from "../schema/decorators.js";
+import { arg, item, lenientSyntax } from "../schema/decorators.js";
 import { argumentType, restType } from "../schema/value-type.js";
 import {
   anyInteger,
@@ -16,6 +16,7 @@ import {
   word,
 } from "../values/basic.js";
 import { hexFingerprint, hexSha1, nickname } from "../values/keys.js";
+import { looseTime } from "../values/loose.js";
 import { History, integerList, Interval, Overload } from "./statistics.js";
 
 /** Counts by country, port, status or the like. */
@@ -91,10 +92,11 @@ export class Transport {
 const lenient = { lenient: true };
 
 /** The fields that extra-infos and sanitized bridge extra-infos share. Each is named after its keyword. */
+@lenientSyntax
 export class RelayStatistics {
   @item("extra-info", nickname) nickname!: string;
   @arg(hexFingerprint) fingerprint!: RsaIdentity;
-  @item("published", time) published!: Date;
+  @item("published", looseTime) published!: Date;
   @item.optional("write-history", History, lenient) writeHistory?: History;
   @item.optional("read-history", History, lenient) readHistory?: History;
   @item.optional("ipv6-write-history", History, lenient) ipv6WriteHistory?: History;

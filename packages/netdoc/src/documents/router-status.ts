@@ -1,14 +1,16 @@
 // What a status document says about one relay (dir-spec §3.4.1).
-import type { Ipv4Address, SocketAddress } from "@onionwire/bytes";
+import { be, type Ipv4Address, type SocketAddress } from "@onionwire/bytes";
 import type { Protocols } from "@onionwire/linkspec";
 import { type Digest, RsaIdentity } from "@onionwire/llcrypto";
+import { must } from "../error.js";
 import { arg, item } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import { named, restType, type ValueType } from "../schema/value-type.js";
 import { bit, frozenSet, integer, joinChecked, port, restOfLine, splitWords, time } from "../values/basic.js";
 import { base64Fingerprint, base64Sha1, base64Sha256, ipv4Address, nickname, socketAddress } from "../values/keys.js";
-import { type PortPolicy, portPolicy } from "../values/policy.js";
-import { protocols, TorVersion } from "../values/version.js";
+import { looseProtocols } from "../values/loose.js";
+import { portPolicy, type PortPolicy } from "../values/policy.js";
+import { TorVersion } from "../values/version.js";
 
 const FLAGS = [
   "Authority",
@@ -53,7 +55,10 @@ function flagsType(sorted: boolean): ValueType<ReadonlySet<RelayFlag>> {
       const flags = splitWords(text);
       return sorted && flags.some((flag, i) => i > 0 && flag <= flags[i - 1]!) ? undefined : frozenSet(flags);
     },
-    format: (flags) => joinChecked(sorted ? [...flags].sort() : [...flags], " "),
+    format(flags) {
+      const names = [...must(flags, be.listOf(be.string), "flags")];
+      return joinChecked(sorted ? names.sort() : names, " ");
+    },
     sample: (choices) => new Set(FLAGS.filter(() => choices.integer(0, 3) === 3)),
   });
 }
@@ -85,8 +90,8 @@ export class StatusEntry {
   @item.many("a", socketAddress, { lenient: true }) orAddresses!: SocketAddress[];
   @item("s", sortedFlags) flags!: ReadonlySet<RelayFlag>;
   /** As written, such as `Tor 0.4.8.12`. See {@link torVersion}. */
-  @item.optional("v", restOfLine) version?: string;
-  @item.optional("pr", protocols) protocols?: Protocols;
+  @item.optional("v", restOfLine, { lenient: true }) version?: string;
+  @item.optional("pr", looseProtocols, { lenient: true }) protocols?: Protocols;
   /** The weight for path selection, nominally in kilobytes a second. */
   @item.optional("w", named("Bandwidth", integer)) bandwidth?: number;
   @arg.optional(named("Measured", integer)) measured?: number;
@@ -121,14 +126,30 @@ export function sortedSample<T extends StatusEntry>(relays: readonly T[]): T[] {
   return [...new Map(relays.map((relay) => [relay.fingerprint.toHex(), relay])).values()].sort(byFingerprint);
 }
 
+/** Where each fingerprint stood in a list when that was last looked at. */
+interface RelayIndex {
+  readonly fingerprints: readonly RsaIdentity[];
+  readonly positions: ReadonlyMap<string, number>;
+}
+
+const indexes = new WeakMap<readonly StatusEntry[], RelayIndex>();
+
+function indexOf(relays: readonly StatusEntry[]): RelayIndex {
+  const fingerprints = relays.map((relay) => relay.fingerprint);
+  const index = { fingerprints, positions: new Map(fingerprints.map((each, position) => [each.toBase64(), position])) };
+  indexes.set(relays, index);
+  return index;
+}
+
+/** The list is the caller's to sort, filter or add to, so an answer from the index counts only if it is still true. */
 export function findRelay<T extends StatusEntry>(relays: readonly T[], identity: RsaIdentity | string): T | undefined {
+  must(identity, be.textOr(be.instanceOf(RsaIdentity)), "fingerprint");
   const wanted = typeof identity === "string" ? RsaIdentity.parse(identity) : identity;
-  for (let low = 0, high = relays.length; low < high;) {
-    const middle = (low + high) >> 1;
-    const order = relays[middle]!.fingerprint.compare(wanted);
-    if (order === 0) return relays[middle];
-    if (order < 0) low = middle + 1;
-    else high = middle;
-  }
-  return undefined;
+  const lookUp = ({ positions }: RelayIndex): T | undefined => relays[positions.get(wanted.toBase64()) ?? -1];
+  const index = indexes.get(relays) ?? indexOf(relays);
+  const found = lookUp(index);
+  if (found?.fingerprint.equals(wanted)) return found;
+  const { fingerprints } = index;
+  const isCurrent = relays.length === fingerprints.length && relays.every((r, i) => r.fingerprint === fingerprints[i]);
+  return isCurrent ? undefined : lookUp(indexOf(relays));
 }

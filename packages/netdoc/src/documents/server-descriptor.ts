@@ -42,6 +42,8 @@ export class NtorCrossCertificate {
 export const identityCertificate = ed25519Certificate("IDENTITY_V_SIGNING");
 
 const DAY = 86_400;
+/** tor has refused descriptors without an Ed25519 identity since 0.4.5, whose first stable release was before this. */
+const ED25519_REQUIRED_FROM = Date.UTC(2021, 2);
 
 /** Checks a certificate's signature and expiry. The signer is the one that it names. */
 export function checkCertificate(check: Checker, name: string, certificate: Ed25519Certificate, at: Date): void {
@@ -167,7 +169,13 @@ export class ServerDescriptor extends RelayDescriptor {
     // A day for clock skew, and the age at which tor discards a descriptor.
     check.period("descriptor lifetime", at, secondsAfter(this.published, -DAY), secondsAfter(this.published, 5 * DAY));
     if (!certificate) {
-      if (cross ?? this.tapCrossCertificate)
+      if (this.published.getTime() >= ED25519_REQUIRED_FROM)
+        check.require(
+          "identity-ed25519",
+          false,
+          "the descriptor has no Ed25519 identity, which tor requires since 2021",
+        );
+      else if (cross ?? this.tapCrossCertificate)
         check.require("identity-ed25519", false, "the descriptor has a cross-certificate, but no Ed25519 identity");
       return;
     }

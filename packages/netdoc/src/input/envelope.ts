@@ -1,5 +1,5 @@
 // What documents come wrapped in: a saved HTTP response, or the labels of a file in tor's diff-cache.
-import { quote } from "@onionwire/bytes";
+import { quote, quoteUnlessSecret } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
 import { latin1 } from "../schema/source.js";
 import { skipping, sniffing, type Stage } from "./stage.js";
@@ -57,7 +57,10 @@ function dechunking(next: Stage): Stage {
       } else {
         const size = /^([\da-f]{1,12})\s*(?:;|$)/i.exec(sizeLine)?.[1];
         if (!size && sizeLine.trim() !== "")
-          throw new NetdocError("NotADocument", `expected the size of an HTTP chunk, found ${quote(sizeLine)}`);
+          throw new NetdocError(
+            "NotADocument",
+            `expected the size of an HTTP chunk, found ${quoteUnlessSecret(sizeLine)}`,
+          );
         left = Number.parseInt(size ?? "0", 16);
         finished = size !== undefined && left === 0;
         sizeLine = "";
@@ -86,7 +89,10 @@ function httpBody(header: string, next: Stage, responses: number): Stage {
   // curl saves the header of each redirect and interim response before the final one.
   const interim = /^[13]/.test(status?.[1] ?? "") && responses < MAX_INTERIM_RESPONSES;
   const refusal = (): NetdocError =>
-    new NetdocError("NotADocument", `this is a saved HTTP response with no document: ${quote(status?.[0] ?? header)}`);
+    new NetdocError(
+      "NotADocument",
+      `this is a saved HTTP response with no document: ${status ? quote(status[0]) : "it has no status"}`,
+    );
   if (status?.[1] !== "200" && !interim) throw refusal();
   return sniffing((body, all) => {
     if (body.length < 32 && !all) return undefined;

@@ -1,21 +1,16 @@
-import { isBytes, joinBytes, kindOf, plainBytes, utf8Bytes } from "@onionwire/bytes";
-import { NetdocError } from "../error.js";
-import type { Class } from "../schema/declarations.js";
+import { be, type BytesLike, joinBytes } from "@onionwire/bytes";
+import { must, NetdocError } from "../error.js";
+import type { Class, DocumentClass } from "../schema/declarations.js";
 import type { NetdocLimits } from "../schema/lexer.js";
-import { parsePrepared, prepare } from "../schema/parse.js";
+import { checkLimits, parsePrepared, prepare } from "../schema/parse.js";
 import type { Parsed } from "../schema/verification.js";
 import { cleaning, describeForeign } from "./encoding.js";
 import { Landmarks, Splitter } from "./splitter.js";
 
-export function bytesOf(input: Uint8Array | string): Uint8Array {
-  if (typeof input === "string") return utf8Bytes(input);
-  if (!isBytes(input))
-    throw new NetdocError("InvalidArgument", `expected a Uint8Array or a string, found ${kindOf(input)}`);
-  return plainBytes(input, "input");
-}
+export const bytesOf = (input: BytesLike | string): Uint8Array => must(input, be.bytesOrText, "input");
 
 /** The whole input, out of its encoding and envelope. It is not copied if it had neither. */
-export function cleanBytes(input: Uint8Array | string): Uint8Array {
+export function cleanBytes(input: BytesLike | string): Uint8Array {
   const parts: Uint8Array[] = [];
   const stage = cleaning({ push: (chunk) => void (chunk.length > 0 && parts.push(chunk)), end() {} });
   stage.push(bytesOf(input));
@@ -40,22 +35,22 @@ function parseAs(type: Class, bytes: Uint8Array, line: number, limits: NetdocLim
  * byte-order mark, UTF-16 and a saved HTTP header are all dealt with.
  */
 export function parseNetdoc<T extends object>(
-  type: new () => T,
-  input: Uint8Array | string,
+  type: DocumentClass<T>,
+  input: BytesLike | string,
   limits: NetdocLimits = {},
 ): Parsed<T> {
-  return parseAs(type, cleanBytes(input), 1, limits) as Parsed<T>;
+  return parseAs(type, cleanBytes(input), 1, checkLimits(limits)) as Parsed<T>;
 }
 
 const landmarks = new WeakMap<Class, Landmarks>();
 
 /** Parses any number of documents of one class, and throws at the first bad one. `readNetdocs` goes on instead. */
 export function parseNetdocs<T extends object>(
-  type: new () => T,
-  input: Uint8Array | string,
+  type: DocumentClass<T>,
+  input: BytesLike | string,
   limits: NetdocLimits = {},
 ): Parsed<T>[] {
-  return parseChunks(type, [], limits, cleanBytes(input));
+  return parseChunks<T>(type, [], checkLimits(limits), cleanBytes(input));
 }
 
 /** `last` is a final chunk that is not copied. */

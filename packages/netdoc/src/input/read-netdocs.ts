@@ -1,21 +1,22 @@
-import { chunksOf, isBytes, quote } from "@onionwire/bytes";
+import { aSource, be, type BytesLike, chunksOf, quote, viewOfBytes } from "@onionwire/bytes";
 import { chooseType, DOCUMENT_CLASSES, type DocumentTypes } from "../documents/detect.js";
-import { NetdocError } from "../error.js";
-import type { Class } from "../schema/declarations.js";
+import { must, NetdocError } from "../error.js";
+import { type Class, type DocumentClass, isDeclaredKeyword } from "../schema/declarations.js";
 import type { NetdocLimits } from "../schema/lexer.js";
 import { type Origin, originOf } from "../schema/origin.js";
-import { checkLimits, documentLimit, parsePrepared, prepare, tooLarge } from "../schema/parse.js";
-import { contentOf, type Parsed } from "../schema/verification.js";
+import { documentLimit, LIMITS, parsePrepared, prepare, tooLarge } from "../schema/parse.js";
+import { contentOf, type Parsed, Unverified } from "../schema/verification.js";
 import { cleaning, describeForeign } from "./encoding.js";
 import { bytesOf } from "./parse-netdoc.js";
 import { Landmarks, type Piece, Splitter } from "./splitter.js";
 
 /** Bytes, text, or any stream or iterable of them. */
 export type NetdocSource =
-  | Uint8Array
+  | BytesLike
   | string
-  | Iterable<Uint8Array | string>
-  | AsyncIterable<Uint8Array | string>
+  | Blob
+  | Iterable<BytesLike | string>
+  | AsyncIterable<BytesLike | string>
   | ReadableStream<Uint8Array>
   | ReadableStream<string>;
 
@@ -43,7 +44,7 @@ export type NetdocResult<Types = DocumentTypes> =
 /** Settings of {@link readNetdocs}. */
 export interface ReadOptions<Own> extends NetdocLimits {
   /** Your own document classes, by the name that results should have. Each is recognized by its first keyword. */
-  types?: { [Name in keyof Own]: new () => Own[Name] };
+  types?: { [Name in keyof Own]: DocumentClass<Own[Name]> };
 }
 
 let builtIn: Landmarks | undefined;
@@ -64,11 +65,11 @@ function readPiece(
     const { source, start } = prepared;
     const type = candidates.find((candidate) => own.has(candidate)) ?? chooseType(candidates, prepared);
     if (!type) {
-      const found = source.slice(start, Math.min(start + 200, source.text.indexOf("\n", start)));
-      throw new NetdocError("NotADocument", `no known document starts with ${quote(found)}`, {
-        ...source.position(start),
-        found,
-      });
+      // A line is quoted only if it is part of some document. Otherwise it may be a key or a password.
+      const first = source.slice(start, Math.min(start + 200, source.text.indexOf("\n", start)));
+      const found = isDeclaredKeyword(first.split(/[ \t]/, 1)[0]!) ? first : undefined;
+      const reason = `no known document starts ${found ? `with ${quote(found)}` : "here"}`;
+      throw new NetdocError("NotADocument", reason, { ...source.position(start), found });
     }
     const document = parsePrepared(type, prepared, limits);
     const origin = originOf(document)!;
@@ -87,6 +88,29 @@ function readPiece(
   }
 }
 
+/** A doubtful piece is one document if it reads as a signed one, and otherwise as many as it seems to be. */
+function readPieces(
+  piece: Piece,
+  landmarks: Landmarks,
+  own: ReadonlyMap<Class, string>,
+  limits: NetdocLimits,
+): (NetdocSuccess<string, object> | NetdocFailure)[] {
+  const whole = readPiece(piece, own, limits);
+  if (!piece.isDoubtful || whole.document instanceof Unverified) return [whole];
+  const parts: Piece[] = [];
+  new Splitter(landmarks, Infinity, (part) => parts.push(part), piece.line).end(piece.bytes);
+  return parts.map((part) => readPiece(part, own, limits));
+}
+
+const OPTIONS = be.options({ ...LIMITS, types: be.record });
+
+/** The chunks of any source. */
+function chunksIn(source: NetdocSource): AsyncIterable<BytesLike | string> {
+  if (typeof source === "string" || viewOfBytes(source)) return chunksOf([source as BytesLike | string]);
+  const stream = source instanceof Blob ? source.stream() : source;
+  return chunksOf(must(stream as Iterable<BytesLike>, aSource, "source"));
+}
+
 /**
  * Reads every document in a source, detecting each one's type. A bad document yields its error and its bytes, and
  * reading goes on; only a failure of the source itself is thrown. Memory is bounded by the largest document.
@@ -96,7 +120,7 @@ export async function* readNetdocs<Own extends object = object>(
   options: ReadOptions<Own> = {},
 ): AsyncGenerator<NetdocResult<DocumentTypes & Own>> {
   type Result = NetdocResult<DocumentTypes & Own>;
-  checkLimits(options);
+  options = must(options, OPTIONS, "options");
   const own = new Map(
     Object.entries((options.types ?? {}) as Record<string, Class>).map(([name, type]) => [type, name]),
   );
@@ -117,24 +141,18 @@ export async function* readNetdocs<Own extends object = object>(
       splitter.end();
     }
   };
-  const whole = typeof source !== "object" || source === null || isBytes(source);
-  if (!whole && !(Symbol.iterator in source || Symbol.asyncIterator in source || "getReader" in source)) {
-    throw new NetdocError(
-      "InvalidArgument",
-      "expected bytes, text, a stream or an iterable; for a Response or a Blob, pass its stream",
-    );
-  }
-  for await (const chunk of chunksOf<Uint8Array | string>(whole ? [source] : source)) {
+  for await (const chunk of chunksIn(source)) {
     const bytes = bytesOf(chunk);
     if (head.length === 0) head = bytes.slice(0, 4096);
     for (let at = 0; at < bytes.length && !failure; at += SLICE_BYTES) {
       attempt(() => stage.push(bytes.subarray(at, at + SLICE_BYTES)));
-      for (const piece of pieces.splice(0)) yield readPiece(piece, own, options) as Result;
+      for (const piece of pieces.splice(0))
+        for (const result of readPieces(piece, landmarks, own, options)) yield result as Result;
     }
     if (failure) break;
   }
   if (!failure) attempt(() => stage.end());
-  for (const piece of pieces) yield readPiece(piece, own, options) as Result;
+  for (const piece of pieces) for (const result of readPieces(piece, landmarks, own, options)) yield result as Result;
   if (found === 0) failure ??= new NetdocError("EmptyInput", "the input is empty");
   if (failure) yield { type: "error", error: failure, bytes: head, line: 1 };
 }

@@ -15,6 +15,8 @@ export interface Piece {
   readonly oversized: boolean;
   /** The classes that start as it does. */
   readonly candidates: readonly Class[];
+  /** Whether it has a line that starts another kind of document, which was taken for one of its own unknown items. */
+  readonly isDoubtful: boolean;
 }
 
 /** The documents that start with one keyword. */
@@ -27,6 +29,8 @@ interface Kind {
   intro: string | undefined;
   /** A diff quotes other documents' lines. */
   quotes: boolean;
+  /** Anyone can publish one, and put any keyword before its signature. */
+  isOpenToAll: boolean;
 }
 
 interface Landmark {
@@ -42,11 +46,14 @@ const newKind = (): Kind => ({
   signatures: new Set(),
   intro: undefined,
   quotes: false,
+  isOpenToAll: false,
 });
 const UNKNOWN = newKind();
 /** Enough of a line to hold any keyword. */
 const LOOKAHEAD = 260;
 const SMALL_PART_BYTES = 64;
+/** Authorities take no upload near this size, so beyond it another document's keyword is what it seems. */
+const MAX_DOUBTFUL_BYTES = 128 * 1024;
 
 /** Tests four bytes at a time for a newline, which on short lines beats the call into `indexOf`. */
 function nextNewline(bytes: Uint8Array, view: DataView, from: number): number {
@@ -82,6 +89,7 @@ export class Landmarks {
         kind.candidates.push(type);
         kind.intro = schema ? schema.slots[0]!.keywords[0] : keyword;
         kind.quotes ||= !schema;
+        kind.isOpenToAll ||= schema?.hasLenientSyntax ?? false;
         for (const inner of schema ? keywordsOf(schema) : []) kind.inner.add(inner);
         for (const slot of schema?.slots ?? [])
           if (slot.signature) kind.signatures.add(landmark(slot.keywords[0]!).keyword);
@@ -102,13 +110,18 @@ export class Splitter implements Stage {
   /** The start of a line that is too short yet to be recognized. */
   #carry: Uint8Array = new Uint8Array(0);
   #midLine = false;
-  #line = 1;
-  #pieceLine = 1;
+  #line: number;
+  #pieceLine: number;
   #kind: Kind | undefined;
   #annotated = false;
   #signed = false;
+  #isDoubtful = false;
+  readonly #isEager: boolean;
 
-  constructor(landmarks: Landmarks, limit: number, emit: (piece: Piece) => void) {
+  /** An eager splitter cuts at every line that can start a document. It takes apart a doubtful piece that was none. */
+  constructor(landmarks: Landmarks, limit: number, emit: (piece: Piece) => void, eagerFromLine?: number) {
+    this.#isEager = eagerFromLine !== undefined;
+    this.#line = this.#pieceLine = eagerFromLine ?? 1;
     this.#landmarks = landmarks;
     this.#limit = limit;
     this.#emit = emit;
@@ -132,7 +145,7 @@ export class Splitter implements Stage {
       if (!this.#midLine) {
         if (newline < 0 && !final && bytes.length - at < LOOKAHEAD) break;
         const kind = this.#kind;
-        if (this.#startsDocument(bytes, at)) {
+        if (this.#startsDocument(bytes, at, pieceStart)) {
           this.#cut(bytes.subarray(pieceStart, at), kind);
           pieceStart = at;
         }
@@ -159,7 +172,7 @@ export class Splitter implements Stage {
   }
 
   /** Takes note of the line at `start`, and tells whether it ends the current document. */
-  #startsDocument(bytes: Uint8Array, lineStart: number): boolean {
+  #startsDocument(bytes: Uint8Array, lineStart: number, pieceStart: number): boolean {
     const start = startsWithBom(bytes, lineStart) ? lineStart + 3 : lineStart;
     const first = bytes[start] ?? 0x0a;
     const current = this.#kind;
@@ -180,6 +193,11 @@ export class Splitter implements Stage {
       const outside = !current.inner.has(keyword);
       const foreign = !current.quotes && (mark.decisive ? finished || outside : finished && outside);
       if (!mark.starts || !(foreign || keyword === current.intro)) return false;
+      const mayBeOwn = current.isOpenToAll && !finished && keyword !== current.intro && !this.#isEager;
+      if (mayBeOwn && this.#size + lineStart - pieceStart < MAX_DOUBTFUL_BYTES) {
+        this.#isDoubtful = true;
+        return false;
+      }
     } else if (end === start) {
       while (bytes[end] === 0x20 || bytes[end] === 0x09 || bytes[end] === 0x0d) end++;
       if ((bytes[end] ?? 0x0a) === 0x0a) return false;
@@ -201,6 +219,8 @@ export class Splitter implements Stage {
     this.#parts = [];
     this.#size = 0;
     this.#pieceLine = this.#line;
-    this.#emit({ bytes, line, oversized, candidates: kind?.candidates ?? [] });
+    const isDoubtful = this.#isDoubtful && !oversized;
+    this.#isDoubtful = false;
+    this.#emit({ bytes, line, oversized, candidates: kind?.candidates ?? [], isDoubtful });
   }
 }

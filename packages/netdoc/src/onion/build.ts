@@ -1,26 +1,27 @@
-import { compareBytes } from "@onionwire/bytes";
+import { be, compareBytes } from "@onionwire/bytes";
 import {
+  aPeriod,
   blindKeypair,
   HsClientDescEncKey,
   HsDescSigningKeypair,
   type HsIdKeypair,
-  type HsIntroPtSessionIdKey,
+  HsIntroPtSessionIdKey,
   HsSvcDescEncKeypair,
-  type HsSvcNtorKey,
+  HsSvcNtorKey,
   requireRole,
   Subcredential,
   type TimePeriod,
 } from "@onionwire/hscrypto";
-import type { LinkSpecifier } from "@onionwire/linkspec";
+import { aLinkSpecifier, type LinkSpecifier } from "@onionwire/linkspec";
 import {
   type CertificateType,
   Ed25519Certificate,
   randomBytes,
   type RandomSource,
   VerifyingKey,
-  type X25519PublicKey,
+  X25519PublicKey,
 } from "@onionwire/llcrypto";
-import { NetdocError } from "../error.js";
+import { must, NetdocError } from "../error.js";
 import { encodeNetdoc, type NetdocFields, signNetdoc } from "../schema/encoder.js";
 import { clientEntry, LayerCipher } from "./cipher.js";
 import { OnionDescriptor, signedMessage } from "./descriptor.js";
@@ -58,8 +59,27 @@ export interface OnionDescriptorContents {
 const CLIENTS_MULTIPLE = 16;
 const PADDING_MULTIPLE = 10_000;
 
+const anIntroPoint = be.having({
+  linkSpecifiers: be.arrayOf(aLinkSpecifier),
+  ntorKey: be.instanceOf(X25519PublicKey),
+  authKey: be.instanceOf(HsIntroPtSessionIdKey),
+  encryptionKey: be.instanceOf(HsSvcNtorKey),
+});
+const CONTENTS = be.shape(
+  { identity: be.record, period: aPeriod, revisionCounter: be.bigint, introPoints: be.arrayOf(anIntroPoint) },
+  {
+    service: be.record,
+    authorizedClients: be.arrayOf(be.record),
+    expires: be.date,
+    lifetimeMinutes: be.number,
+    signingKey: be.record,
+    random: be.random,
+  },
+);
+
 /** Builds, encrypts and signs a version 3 onion descriptor. */
 export function signOnionDescriptor(contents: OnionDescriptorContents): Uint8Array {
+  contents = must(contents, CONTENTS, "contents");
   const {
     identity,
     period,

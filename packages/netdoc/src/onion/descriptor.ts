@@ -48,6 +48,11 @@ export class OnionDescriptor {
   /** The key that signed {@link signingKeyCertificate}, under which directories file the descriptor. */
   blindedKey!: HsBlindIdKey;
 
+  /** The fields, with the revision counter as decimal text, since `JSON.stringify` refuses a bigint. */
+  toJSON(): object {
+    return { ...this, revisionCounter: String(this.revisionCounter) };
+  }
+
   /** @hidden */
   validate(refuse: Refuse): void {
     const key = VerifyingKey.tryFromBytes(this.signingKeyCertificate.signingKey!.bytes);

@@ -1,14 +1,15 @@
 // The two plaintexts inside an onion descriptor (rend-spec-v3 §2.5.1.2, §2.5.2.2).
-import { type Choices, decode, encode, fromBase64, toBase64 } from "@onionwire/bytes";
+import { be, type Choices, decode, encode, fromBase64, toBase64 } from "@onionwire/bytes";
 import { HsIntroPtSessionIdKey, HsSvcDescEncKey, HsSvcNtorKey } from "@onionwire/hscrypto";
 import { formatVersions, type LinkSpecifier, LinkSpecifiers, parseVersions, type Protocols } from "@onionwire/linkspec";
 import {
   type Ed25519Certificate,
-  type Ed25519Identity,
+  Ed25519Identity,
   type RsaPublicKey,
   VerifyingKey,
   type X25519PublicKey,
 } from "@onionwire/llcrypto";
+import { must } from "../error.js";
 import { arg, item, subdocument } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import { argumentType, type ValueType } from "../schema/value-type.js";
@@ -162,6 +163,7 @@ export class OnionServiceInfo {
     check: Checker,
     options: { /** The key that signed the descriptor. */ signingKey: Ed25519Identity },
   ): void {
+    must(options.signingKey, be.instanceOf(Ed25519Identity, VerifyingKey), "options.signingKey");
     const signer = VerifyingKey.tryFromBytes(options.signingKey.bytes);
     check.require("signing key", signer !== undefined, "the descriptor's signing key is not a point on the curve");
     for (const point of this.introPoints) {

@@ -1,5 +1,6 @@
-import { equalBytes, isBytes, isoTime } from "@onionwire/bytes";
+import { be, type BytesLike, equalBytes, isoTime } from "@onionwire/bytes";
 import {
+  aPeriod,
   blindKey,
   HsClientDescEncKeypair,
   OnionAddress,
@@ -8,9 +9,9 @@ import {
   TimePeriod,
 } from "@onionwire/hscrypto";
 import { CryptoError } from "@onionwire/llcrypto";
-import { NetdocError } from "../error.js";
+import { must, NetdocError } from "../error.js";
 import { parseNetdoc } from "../input/parse-netdoc.js";
-import type { Parsed, TimeOptions, Unverified } from "../schema/verification.js";
+import { type Parsed, timeOf, type TimeOptions, Unverified } from "../schema/verification.js";
 import { clientEntry, LayerCipher } from "./cipher.js";
 import { OnionDescriptor } from "./descriptor.js";
 import { OnionMiddleLayer, OnionServiceInfo } from "./layers.js";
@@ -35,6 +36,11 @@ export interface OpenedOnionDescriptor {
   readonly restricted: boolean;
   readonly service: OnionServiceInfo;
 }
+
+const OPTIONS = be.shape(
+  { address: be.textOr(be.instanceOf(OnionAddress)) },
+  { period: aPeriod, periodMinutes: be.integer(1), clientKey: be.record },
+);
 
 /** tor's certificates last 54 hours. Searching further back costs a blinding a period, so it is bounded. */
 const SEARCH_MINUTES = 56 * 60;
@@ -94,10 +100,7 @@ function cookieFor(
   key: HsClientDescEncKeypair,
 ): Uint8Array | undefined {
   try {
-    const { id, apply } = clientEntry(
-      subcredential,
-      requireRole(key, HsClientDescEncKeypair).diffieHellman(middle.ephemeralKey.key),
-    );
+    const { id, apply } = clientEntry(subcredential, key.diffieHellman(middle.ephemeralKey.key));
     const entry = middle.clients.find((client) => equalBytes(client.id, id));
     return entry && apply(entry.iv, entry.encryptedCookie);
   } catch (error) {
@@ -111,12 +114,15 @@ function cookieFor(
  * tells `WrongAddress`, `WrongTimePeriod`, `ClientKeyRequired` and `WrongClientKey` apart.
  */
 export function openOnionDescriptor(
-  input: Uint8Array | string | Unverified<OnionDescriptor>,
+  input: BytesLike | string | Unverified<OnionDescriptor>,
   options: OpenOnionOptions,
 ): OpenedOnionDescriptor {
-  const { at, clientKey } = options;
-  const address = typeof options.address === "string" ? OnionAddress.parse(options.address) : options.address;
-  const unverified = typeof input === "string" || isBytes(input) ? parseNetdoc(OnionDescriptor, input) : input;
+  const settings = { ...must(options, OPTIONS, "options"), at: timeOf(options) };
+  const { at, clientKey } = settings;
+  if (clientKey) requireRole(clientKey, HsClientDescEncKeypair);
+  const address = typeof settings.address === "string" ? OnionAddress.parse(settings.address) : settings.address;
+  const unverified = input instanceof Unverified ? input : parseNetdoc(OnionDescriptor, input);
+  must(unverified.dangerouslyAssumeValid(), be.instanceOf(OnionDescriptor), "input");
   // Time is checked after the address, which is the more basic mistake.
   const descriptor = unverified.verify({ at: "published" });
   const { blindedKey, revisionCounter } = descriptor;
@@ -127,7 +133,7 @@ export function openOnionDescriptor(
   );
   if (!outer) throw new NetdocError("WrongAddress", `the descriptor is not for the address ${address.toString()}`);
   unverified.verify({ at });
-  const period = requirePeriod(descriptor, address, options);
+  const period = requirePeriod(descriptor, address, settings);
   const middle = parseLayer(OnionMiddleLayer, outer, "first");
   const cookie = clientKey && cookieFor(middle, subcredential, clientKey);
   const inner = new LayerCipher("encrypted", blindedKey, subcredential, revisionCounter, cookie).decrypt(

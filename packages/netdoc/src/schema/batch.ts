@@ -1,11 +1,29 @@
+import { be } from "@onionwire/bytes";
 import { findInvalidSignatures } from "@onionwire/llcrypto";
-import type { NetdocError } from "../error.js";
-import { type Check, type Signed, startChecks, type Unverified, type VerifyOptionsOf } from "./verification.js";
+import { must, type NetdocError } from "../error.js";
+import {
+  type Check,
+  type Signed,
+  startChecks,
+  timeOf,
+  type TimeOptions,
+  Unverified,
+  type VerifyOptionsOf,
+} from "./verification.js";
 
 /** The outcome for one document of a batch: the document, or why not. */
 export type BatchVerdict<T> = { readonly checks: readonly Check[] } & (
   { readonly document: T; readonly error: undefined } | { readonly document: undefined; readonly error: NetdocError }
 );
+
+/** An iterator among the options would be used up by the first document, so it is read into an array. */
+function reusable<Options extends TimeOptions>(options: Options): Options {
+  timeOf(options);
+  const isIterator = (value: unknown): value is Iterable<unknown> =>
+    typeof value === "object" && value !== null && Symbol.iterator in value && "next" in value;
+  const lists = Object.entries(options).flatMap(([name, value]) => (isIterator(value) ? [[name, [...value]]] : []));
+  return lists.length === 0 ? options : { ...options, ...(Object.fromEntries(lists) as object) };
+}
 
 /**
  * Verifies many documents with all their Ed25519 signatures in one batch, which is two to three times as fast. A
@@ -16,6 +34,8 @@ export function verifyNetdocBatch<T extends Signed>(
   documents: readonly Unverified<T>[],
   options: VerifyOptionsOf<T>,
 ): BatchVerdict<T>[] {
+  documents = must(documents, be.arrayOf(be.instanceOf(Unverified)), "documents");
+  options = reusable(options);
   const lists = documents.map((document) => startChecks(document.dangerouslyAssumeValid(), options));
   const pending = lists.flatMap((list) => list.pending);
   const invalid = new Set(findInvalidSignatures(pending));

@@ -1,5 +1,5 @@
 // What the decorators record, and the rules for which field may follow which.
-import { Declarations } from "@onionwire/bytes";
+import { checker, Declarations, type Done, isThenable, type Must } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
 import type { SignedText } from "./signed-text.js";
 import type { ValueType } from "./value-type.js";
@@ -49,6 +49,46 @@ export type Entry =
 
 export const invalidDeclaration = (message: string): NetdocError => new NetdocError("InvalidDeclaration", message);
 export const declarations = new Declarations<Entry>(invalidDeclaration);
+
+/** Checks part of a declaration, as `must` checks an argument. */
+export const declared: Must = /* @__PURE__ */ checker(invalidDeclaration);
+
+/** Refuses the promise of a hook that has yet to do its work. Going on without it would fail open. */
+export function requireSettled<T>(result: T, hook: string): T {
+  if (!isThenable(result)) return result;
+  result.then(undefined, () => {});
+  throw invalidDeclaration(`${hook} returned a promise, but must finish before it returns; await what it needs first`);
+}
+
+/** The methods that a document class may have. The compiler refuses an `async` one. */
+export interface Hooks {
+  /** See `Validated`. */
+  readonly validate?: Hook;
+  /** See `Signed`. */
+  readonly checkSignatures?: Hook;
+  /** See `Sampled`. */
+  readonly refineSample?: Hook;
+}
+
+/** A method that has finished when it returns. A field may have a hook's name too. */
+export type Hook = ((...args: never[]) => Done) | string | number | boolean | undefined;
+
+/** A class of documents. */
+export type DocumentClass<T> = new () => T & Hooks;
+
+/** The classes whose lines are read as tor reads them. */
+export const lenientClasses = new WeakSet<object>();
+export const declaredKeywords = new Set<string>();
+
+/** Whether some class has an item of this name, so that the word is no secret. */
+export const isDeclaredKeyword = (word: string): boolean => declaredKeywords.has(word);
+
+/** Whether a class or one of its ancestors is in a set. */
+export function isMarked(type: Class, marked: WeakSet<object>): boolean {
+  for (let ancestor: object | null = type; ancestor; ancestor = Object.getPrototypeOf(ancestor) as object | null)
+    if (marked.has(ancestor)) return true;
+  return false;
+}
 
 export const isList = (multiplicity: Multiplicity): boolean => multiplicity !== "one" && multiplicity !== "optional";
 export const isRequired = (multiplicity: Multiplicity): boolean =>
@@ -105,7 +145,7 @@ export function problemWith(entry: Entry, earlier: readonly Entry[]): string | u
 
 /** A class's entries, checked as a whole: inheritance and overriding can break a rule that each definition kept. */
 export function entriesOf(type: Class): Entry[] {
-  if (typeof type !== "function")
+  if (typeof type !== "function" || !type.prototype)
     throw new NetdocError("InvalidArgument", "expected a class declared with the netdoc decorators");
   const entries = declarations.of(type).filter((entry) => entry.kind !== "skip");
   if (entries.length === 0) throw invalidDeclaration(`${type.name} declares no fields`);

@@ -1,20 +1,23 @@
-import type { FieldDecorator, FieldSite } from "@onionwire/bytes";
-import { NetdocError } from "../error.js";
+import { be, type FieldDecorator, type FieldSite } from "@onionwire/bytes";
+import { must, NetdocError } from "../error.js";
 import { anyInteger, time, word } from "../values/basic.js";
 import {
   type Class,
   declarations,
+  declared,
+  declaredKeywords,
   type Entry,
   invalidDeclaration,
   type ItemEntry,
   type ItemOptions,
+  lenientClasses,
   type Multiplicity,
   problemWith,
 } from "./declarations.js";
 import { isKeyword } from "./keywords.js";
 import { itemClassType, strictClasses } from "./line.js";
 import type { SignedText } from "./signed-text.js";
-import type { ValueType } from "./value-type.js";
+import { aValueType, type ValueType } from "./value-type.js";
 
 /** What an item holds: one value, or a class that declares its arguments and object. */
 export type ItemType<T> = ValueType<T> | (new () => T);
@@ -44,9 +47,7 @@ function declare<T>(build: (site: FieldSite) => Entry): FieldDecorator<T> {
 
 /** The type named in the decorator, or else the one that the field's emitted `design:type` stands for. */
 function typeFor(given: unknown, { designType }: FieldSite): ItemType<unknown> {
-  if (typeof given === "function" || typeof (given as Partial<ValueType<unknown>> | undefined)?.read === "function")
-    return given as ItemType<unknown>;
-  if (given !== undefined) throw invalidDeclaration("its type is neither a ValueType nor a class");
+  if (given !== undefined && given !== null) return given as ItemType<unknown>;
   if (designType === Number) return anyInteger;
   if (designType === String) return word;
   if (designType === Date) return time;
@@ -58,7 +59,21 @@ function typeFor(given: unknown, { designType }: FieldSite): ItemType<unknown> {
   throw invalidDeclaration(`name its type in the decorator: ${why}`);
 }
 
+/** Whatever can be told to be no type before the field is known. */
+const aType = be.optional((type, name, complain) =>
+  typeof type === "function" ? type : aValueType(type, name, complain),
+);
+const aClass = be.satisfying("a class", (type) => typeof type === "function" && "prototype" in type);
+const ITEM_OPTIONS = be.options({
+  noExtraArguments: be.boolean,
+  lenient: be.boolean,
+  position: be.count,
+  writtenAfter: be.string,
+  alwaysWrite: be.boolean,
+});
+
 function declareValue<T>(kind: "argument" | "object", multiplicity: Multiplicity, given: unknown): FieldDecorator<T> {
+  declared(given, aType, "type");
   return declare((site) => {
     const type = typeFor(given, site);
     if (typeof type === "function")
@@ -72,20 +87,25 @@ function declareItem<T>(
   multiplicity: Multiplicity,
   keyword: Keywords | undefined,
   given: unknown,
-  options?: Partial<ItemEntry>,
+  options?: ItemOptions,
+  absence?: Pick<ItemEntry, "fallback" | "omitFallback">,
 ): FieldDecorator<T> {
+  declared(keyword, be.optional(be.textOr(be.arrayOf(be.string))), "keyword");
+  declared(given, aType, "type");
+  options = declared(options, ITEM_OPTIONS, "options");
   return declare((site) => {
     const keywords = [keyword ?? site.name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)].flat();
     if (keywords.length === 0 || !keywords.every((text) => isKeyword(text) && text !== "opt"))
       throw invalidDeclaration("its keyword is not a valid one");
     if (options?.lenient && (multiplicity === "one" || kind === "signature"))
       throw invalidDeclaration("only an optional or repeatable body item can be lenient");
-    const declared = typeFor(given, site);
+    const named = typeFor(given, site);
     const type =
-      typeof declared === "function" ? itemClassType(declared as Class, options?.noExtraArguments ?? false) : declared;
+      typeof named === "function" ? itemClassType(named as Class, options?.noExtraArguments ?? false) : named;
     if (kind === "item" && "cover" in type && type.cover)
       throw invalidDeclaration("its class has @covered fields, so declare it with @signature");
-    return { ...options, kind, name: site.name, keywords, multiplicity, type };
+    for (const each of keywords) declaredKeywords.add(each);
+    return { ...options, ...absence, kind, name: site.name, keywords, multiplicity, type };
   });
 }
 
@@ -112,7 +132,11 @@ export function object<T>(type: ValueType<T>): FieldDecorator<T> {
 /** An object that may be absent. */
 object.optional = <T>(type: ValueType<T>): FieldDecorator<T | undefined> => declareValue("object", "optional", type);
 
-const present: ValueType<boolean> = { read: () => true, write() {}, sample: () => true };
+const present: ValueType<boolean> = {
+  read: () => true,
+  write: (_, value) => void must(value, be.boolean, "a flag"),
+  sample: () => true,
+};
 
 /** Declares an item that occurs exactly once. The first item of a class introduces the document. */
 export function item<T>(keyword: Keywords, type: ItemType<T>, options?: ItemOptions): FieldDecorator<T>;
@@ -140,7 +164,7 @@ item.default = <T>(
   fallback: NoInfer<T>,
   options?: ItemOptions & { alwaysWrite?: boolean },
 ): FieldDecorator<T> =>
-  declareItem("item", "optional", keyword, type, { ...options, fallback, omitFallback: !options?.alwaysWrite });
+  declareItem("item", "optional", keyword, type, options, { fallback, omitFallback: !options?.alwaysWrite });
 /** At most once, with no value but its presence. */
 item.flag = (keyword: string, options?: ItemOptions): FieldDecorator<boolean> =>
   item.default(keyword, present, false, options);
@@ -164,15 +188,18 @@ signature.atLeastOne = <T>(keyword: string, type: ItemType<T>, options?: ItemOpt
 
 /** In a signature item's class: a field computed from the signed text, usually its hash. It is never written. */
 export function covered<T>(compute: (text: SignedText, item: never) => T): FieldDecorator<T> {
-  return declare(({ name }) => ({ kind: "covered", name, compute: compute as (text: SignedText, item: unknown) => T }));
+  const settled = declared(compute, be.hook(), "compute") as (text: SignedText, item: unknown) => T;
+  return declare(({ name }) => ({ kind: "covered", name, compute: settled }));
 }
 
 /** A field computed from the bytes of the whole document, such as its digest. It is never written. */
 export function computed<T>(compute: (bytes: Uint8Array) => T): FieldDecorator<T> {
-  return declare(({ name }) => ({ kind: "computed", name, compute }));
+  const settled = declared(compute, be.hook(), "compute");
+  return declare(({ name }) => ({ kind: "computed", name, compute: settled }));
 }
 
 function declareSubdocument<T>(multiplicity: Multiplicity, type: Class): FieldDecorator<T> {
+  declared(type, aClass, "type");
   return declare(({ name }) => ({ kind: "subdocument", name, multiplicity, type }));
 }
 
@@ -191,6 +218,7 @@ subdocument.atLeastOne = <T extends object>(type: new () => T): FieldDecorator<T
 
 /** Declares a field whose own items stand among its parent's, in any order. The parent's keywords win. */
 export function flatten<T extends object>(type: new () => T): FieldDecorator<T> {
+  declared(type, aClass, "type");
   return declare(({ name }) => ({ kind: "flatten", name, type }));
 }
 
@@ -201,5 +229,13 @@ export function skip(): UncheckedDecorator {
 
 /** On an item's class: arguments beyond the declared ones are an error, instead of being kept. */
 export function noExtraArguments(type: new () => object, _context?: ClassDecoratorContext): void {
-  strictClasses.add(type);
+  strictClasses.add(declared(type, aClass, "type"));
+}
+
+/**
+ * On a document's class: its lines are cut up as tor cuts them. An indented line, or one whose keyword is not valid,
+ * costs a warning; `#` starts a comment; and CR separates arguments. For documents that anyone can publish.
+ */
+export function lenientSyntax(type: new () => object, _context?: ClassDecoratorContext): void {
+  lenientClasses.add(declared(type, aClass, "type"));
 }

@@ -1,9 +1,10 @@
 // Writes documents from the declarations that read them.
-import { concatBytes, equalBytes, joinBytes, kindOf, utf8Bytes } from "@onionwire/bytes";
-import { inField, NetdocError } from "../error.js";
+import { be, concatBytes, equalBytes, joinBytes, kindOf, tagOf, utf8Bytes } from "@onionwire/bytes";
+import { inField, must, NetdocError } from "../error.js";
 import { customFormats } from "./custom-format.js";
-import type { Class, Fields } from "./declarations.js";
+import { type Class, type DocumentClass, type Fields, requireSettled } from "./declarations.js";
 import { ItemText, unencodable } from "./item-writer.js";
+import { isKeyword } from "./keywords.js";
 import { asWriteError, identityOf, type ItemClassType, valuesOf } from "./line.js";
 import { originOf } from "./origin.js";
 import { parsePrepared, prepare } from "./parse.js";
@@ -37,6 +38,8 @@ export interface EncodeOptions {
 }
 
 const UNLIMITED = { maxDocumentBytes: Infinity, maxItems: Infinity, maxLineBytes: Infinity };
+const aDocument = be.satisfying("a document", (value) => tagOf(value) === "Object");
+
 const reparse = (type: Class, bytes: Uint8Array): Fields =>
   contentOf(parsePrepared(type, prepare(bytes, 1, UNLIMITED), UNLIMITED)) as Fields;
 
@@ -59,6 +62,8 @@ function writingOrder(schema: Schema): Slot[] {
 }
 
 class Encoder {
+  /** How many of the unknown items written will give a warning when they are read. */
+  malformedItems = 0;
   readonly #parts: Uint8Array[] = [];
   #text = "";
   readonly #verbatim: boolean;
@@ -92,7 +97,7 @@ class Encoder {
         const failure = asWriteError(error);
         throw inField(failure, ...slot.owner, ...(failure.path.length === 0 ? [slot.name] : []));
       }
-      if (order[i + 1]?.stage !== slot.stage) this.#unknown(document, slot.stage);
+      if (order[i + 1]?.stage !== slot.stage) this.#unknown(schema, document, slot.stage);
     });
   }
 
@@ -147,7 +152,7 @@ class Encoder {
         const text = concatBytes(before, line);
         hashes.enter(text, before.length, before.length + keyword.length, text.length - 1);
         const out = new ItemText(slot.keywords, this.#verbatim);
-        slot.line!.write(out, { [slot.name]: make(hashes) }, "");
+        slot.line!.write(out, { [slot.name]: requireSettled(make(hashes), "a signature maker") }, "");
         return out.toString();
       };
       let item = signOver(keyword + (takesArguments ? " " : "\n"));
@@ -161,9 +166,10 @@ class Encoder {
     }
   }
 
-  #unknown(document: Fields, stage: number): void {
+  #unknown(schema: Schema, document: Fields, stage: number): void {
     for (const { keyword, arguments: text, object, section } of unknownItems(document)) {
       if (section !== stage) continue;
+      if (!isKeyword(keyword) || schema.slots.some((slot) => slot.keywords.includes(keyword))) this.malformedItems++;
       const out = new ItemText([keyword], this.#verbatim);
       out.rest(text);
       if (object) out.object(object.label, object.data);
@@ -180,17 +186,24 @@ function withDefaults(type: Class, given: object): Fields {
   return merged;
 }
 
-function fromFields(type: Class, document: object, canonical: boolean, makers?: Fields): Uint8Array {
+interface Written {
+  readonly bytes: Uint8Array;
+  /** How many warnings reading it may give. */
+  readonly malformedItems: number;
+}
+
+function fromFields(type: Class, document: object, canonical: boolean, makers?: Fields): Written {
   const custom = customFormats.get(type);
   try {
-    if (custom) return utf8Bytes(custom.encode(withDefaults(type, document)));
+    if (custom) return { bytes: utf8Bytes(custom.encode(withDefaults(type, document))), malformedItems: 0 };
   } catch (error) {
     throw asWriteError(error);
   }
-  const original = originOf(document)?.bytes;
-  const encoder = new Encoder(original !== undefined && (original.includes(0x0d) || original.includes(0)), canonical);
+  const origin = originOf(document);
+  const verbatim = origin && (origin.warnings.length > 0 || origin.bytes.includes(0x0d) || origin.bytes.includes(0));
+  const encoder = new Encoder(verbatim ?? false, canonical);
   encoder.document(schemaOf(type), document, makers);
-  return encoder.bytes();
+  return { bytes: encoder.bytes(), malformedItems: encoder.malformedItems };
 }
 
 /** The bytes that a document was parsed from, if it still says what they say. */
@@ -198,16 +211,18 @@ function originalIfUnchanged(type: Class, document: object): Uint8Array | undefi
   const original = originOf(document)?.bytes;
   if (!original) return undefined;
   const [now, then] = [fromFields(type, document, true), fromFields(type, reparse(type, original), true)];
-  return equalBytes(now, then) ? original : undefined;
+  return equalBytes(now.bytes, then.bytes) ? original : undefined;
 }
 
 /** What is written must be readable, so every rule of reading is a rule of writing. */
-function checked(type: Class, bytes: Uint8Array): Uint8Array {
+function checked(type: Class, { bytes, malformedItems }: Written): Uint8Array {
   try {
-    reparse(type, bytes);
+    // A lenient field that does not read back is lost just the same.
+    const warnings = originOf(reparse(type, bytes))?.warnings ?? [];
+    if (warnings.length > malformedItems) throw warnings[0];
     return bytes;
   } catch (error) {
-    if (!(error instanceof NetdocError)) throw error;
+    if (!(error instanceof NetdocError) || error.code === "InvalidDeclaration") throw error;
     throw inField(unencodable(error.reason, error), ...error.path);
   }
 }
@@ -218,26 +233,32 @@ function checked(type: Class, bytes: Uint8Array): Uint8Array {
  */
 export function encodeNetdoc(document: object, options?: EncodeOptions): Uint8Array;
 /** Writes a document of a declared class from a plain object. */
-export function encodeNetdoc<T extends object>(type: new () => T, fields: NetdocFields<T>): Uint8Array;
-export function encodeNetdoc(first: object, second: object = {}): Uint8Array {
-  if (typeof first === "function") return checked(first as Class, fromFields(first as Class, second, false));
-  const document = contentOf(first);
+export function encodeNetdoc<T extends object>(type: DocumentClass<T>, fields: NetdocFields<T>): Uint8Array;
+export function encodeNetdoc(first: object, second?: object): Uint8Array {
+  if (typeof first === "function")
+    return checked(first as Class, fromFields(first as Class, must(second ?? {}, aDocument, "fields"), false));
+  const document = contentOf(must(first, aDocument, "document"));
   const type = document?.constructor as Class | undefined;
   if (!type || type === Object)
     throw new NetdocError(
       "InvalidArgument",
       "expected a document; for a plain object, use encodeNetdoc(Class, fields)",
     );
-  const canonical = (second as EncodeOptions).canonical ?? false;
+  // `documents.map(encodeNetdoc)` passes an index here.
+  const options: EncodeOptions | undefined = typeof second === "number" ? undefined : second;
+  const canonical = must(options, be.options({ canonical: be.boolean }), "options")?.canonical ?? false;
   const original = canonical ? undefined : originalIfUnchanged(type, document);
   return original?.slice() ?? checked(type, fromFields(type, document, canonical));
 }
 
 /** Writes a document's body, and then each signature that `makers` makes for it. */
 export function signNetdoc<T extends object>(
-  type: new () => T,
+  type: DocumentClass<T>,
   fields: NetdocFields<T>,
   makers: SignatureMakers<T>,
 ): Uint8Array {
+  must(fields, aDocument, "fields");
+  for (const [name, maker] of Object.entries(must(makers, be.record, "makers")))
+    must([maker ?? []].flat(), be.arrayOf(be.synchronous), `makers.${name}`);
   return checked(type, fromFields(type, fields, false, makers));
 }

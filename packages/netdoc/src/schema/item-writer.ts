@@ -1,4 +1,4 @@
-import { kindOf, quote, toBase64 } from "@onionwire/bytes";
+import { kindOf, quote, quoteUnlessSecret, toBase64 } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
 import { isKeyword } from "./keywords.js";
 import type { ItemWriter } from "./value-type.js";
@@ -15,12 +15,13 @@ export class ItemText implements ItemWriter {
   readonly #keywords: readonly string[];
   readonly #forbidden: RegExp;
 
-  /** `verbatim` lets CR and NUL through, for a document that was parsed with them in its free text. */
+  /** `verbatim` lets CR, NUL and odd keywords through, for a document that was parsed with them. */
   constructor(keywords: readonly string[], verbatim: boolean) {
     this.#keywords = keywords;
     this.#keyword = keywords[0]!;
     this.#forbidden = verbatim ? /\n/ : /[\n\r\0]|\p{Surrogate}/u;
-    if (!isKeyword(this.#keyword)) throw unencodable(`${quote(this.#keyword)} is not a keyword`);
+    const fits = verbatim ? /^[^ \t\n]+$/.test(this.#keyword) : isKeyword(this.#keyword);
+    if (!fits) throw unencodable(`${quote(this.#keyword)} is not a keyword`);
   }
 
   keyword(keyword: string): void {
@@ -34,15 +35,18 @@ export class ItemText implements ItemWriter {
   }
 
   argument(text: string): void {
+    if (typeof text !== "string") throw unencodable(`expected text, found ${kindOf(text)}`);
     if (text === "" || /[ \t]/.test(text))
-      throw unencodable(`${quote(text)} is not one argument: it is empty or holds a separator`);
+      throw unencodable(`${quoteUnlessSecret(text)} is not one argument: it is empty or holds a separator`);
     this.rest(text);
   }
 
   rest(text: string): void {
     if (typeof text !== "string") throw unencodable(`expected text, found ${kindOf(text)}`);
-    if (this.#forbidden.test(text)) throw unencodable(`${quote(text)} holds a line break, a NUL or a broken character`);
-    if (/^[ \t]/.test(text)) throw unencodable(`${quote(text)} starts with a separator, which reading would drop`);
+    if (this.#forbidden.test(text))
+      throw unencodable(`${quoteUnlessSecret(text)} holds a line break, a NUL or a broken character`);
+    if (/^[ \t]/.test(text))
+      throw unencodable(`${quoteUnlessSecret(text)} starts with a separator, which reading would drop`);
     if (text !== "") this.#arguments += ` ${this.#key}${text}`;
     this.#key = "";
   }

@@ -1,11 +1,19 @@
 // Cuts a document into items: a keyword line and perhaps an object (dir-spec §1.2).
-import { escapeControls, fromPool, quote, scanBase64 } from "@onionwire/bytes";
+import { escapeControls, fromPool, plural, quote, scanBase64 } from "@onionwire/bytes";
 import { messageOf, NetdocError, type NetdocErrorCode, type NetdocErrorDetails } from "../error.js";
 import { startsWith } from "./keywords.js";
+import { looseBase64 } from "./loose.js";
 import type { Source } from "./source.js";
 import type { ItemReader, NetdocObject } from "./value-type.js";
 
-const [TAB, NEWLINE, SPACE, HYPHEN, EQUALS, AT] = [0x09, 0x0a, 0x20, 0x2d, 0x3d, 0x40];
+const TAB = 0x09;
+const NEWLINE = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const HASH = 0x23;
+const HYPHEN = 0x2d;
+const EQUALS = 0x3d;
+const AT = 0x40;
 const BEGIN = "-----BEGIN ";
 const END = "-----END ";
 
@@ -24,6 +32,16 @@ export const DEFAULT_MAX_LINE_BYTES = 1024 * 1024;
 export const DEFAULT_MAX_ITEMS = 2_000_000;
 
 export const TOO_MANY_ELEMENTS = "the document's lists have too many elements (maxItems)";
+/** The most warnings that a document keeps. One more then says how many there were. */
+const MAX_KEPT_WARNINGS = 1000;
+/** Each warning costs an Error. This is ten for every relay of the public network. */
+const MAX_WARNINGS = 100_000;
+
+/** Sets of the bytes up to `#`, as bits. What ends an argument, and what lies between two. */
+const byteSet = (...bytes: number[]): Uint8Array => new Uint8Array(HASH + 1).map((_, byte) => +bytes.includes(byte));
+const STRICT = { ends: byteSet(SPACE, TAB, NEWLINE), gaps: byteSet(SPACE, TAB) };
+const LENIENT = { ends: byteSet(SPACE, TAB, NEWLINE, CR, HASH), gaps: byteSet(SPACE, TAB, CR) };
+
 let lexers = 0;
 
 /** tor writes lines of 64 characters, but any width is allowed. */
@@ -51,6 +69,13 @@ export class Lexer implements ItemReader {
   end = 0;
   previousEnd = 0;
   hasObject = false;
+  /** Whether lines are cut up as tor cuts them, and not as the specification does. See `lenientSyntax`. */
+  isLenient = false;
+  readonly #warnings: NetdocError[] = [];
+  #warningCount = 0;
+  #ends = STRICT.ends;
+  #gaps = STRICT.gaps;
+  #objectStart = 0;
   /** The start of the next argument, or `lineEnd`. */
   #position = 0;
   #takenStart = 0;
@@ -70,11 +95,35 @@ export class Lexer implements ItemReader {
     this.advance();
   }
 
+  /** Takes tor's view of lines from here on. The first item's keyword has been read strictly. */
+  beLenient(): void {
+    this.isLenient = true;
+    this.#ends = LENIENT.ends;
+    this.#gaps = LENIENT.gaps;
+    this.rewind();
+  }
+
+  /** Notes a fault that costs no more than one field. */
+  warn(warning: NetdocError): void {
+    if (++this.#warningCount > MAX_WARNINGS)
+      throw this.error(
+        "LimitExceeded",
+        `more than ${MAX_WARNINGS} items are malformed; in this one, ${warning.reason}`,
+      );
+    if (this.#warningCount <= MAX_KEPT_WARNINGS) this.#warnings.push(warning);
+  }
+
+  get warnings(): readonly NetdocError[] {
+    const more = this.#warningCount - MAX_KEPT_WARNINGS;
+    if (more <= 0) return this.#warnings;
+    return [...this.#warnings, new NetdocError("InvalidValue", `${plural(more, "further item")} had warnings too`)];
+  }
+
   /** Moves to the next item. */
   advance(): void {
     const bytes = this.bytes;
-    let i = (this.previousEnd = this.end);
-    while (i < bytes.length && bytes[i]! <= SPACE) i = this.#skipBlankLine(i);
+    this.previousEnd = this.end;
+    const i = this.end < bytes.length && bytes[this.end]! <= HASH ? this.#itemStart() : this.end;
     this.start = this.keywordStart = i;
     if (i >= bytes.length || bytes[i] === AT) {
       this.done = true;
@@ -91,15 +140,40 @@ export class Lexer implements ItemReader {
     this.keywordStart = this.#takenStart;
     this.keywordEnd = this.#takenEnd;
     this.end = lineEnd + 1;
-    this.hasObject = this.end < bytes.length && bytes[this.end] === HYPHEN;
+    this.hasObject = this.end < bytes.length && bytes[this.end]! <= HYPHEN && this.#startsObject();
     if (this.hasObject) this.#findObject();
   }
 
-  #skipBlankLine(start: number): number {
+  /** The first byte from `start` on that is neither white space nor, when lenient, in a comment. */
+  #skipFiller(start: number): number {
+    const { bytes } = this;
     let i = start;
-    while (this.bytes[i] === SPACE || this.bytes[i] === TAB || this.bytes[i] === 0x0d) i++;
-    if (this.bytes[i] !== NEWLINE) throw this.error("BadSyntax", "a line must start with its keyword", start);
-    return i + 1;
+    for (;;) {
+      const byte = bytes[i];
+      if (byte === HASH && this.isLenient) i = bytes.indexOf(NEWLINE, i);
+      else if (byte === SPACE || byte === TAB || byte === CR || byte === NEWLINE) i++;
+      else return i;
+    }
+  }
+
+  #itemStart(): number {
+    const { bytes } = this;
+    const start = this.#skipFiller(this.end);
+    const lineStart = start === 0 ? 0 : bytes.lastIndexOf(NEWLINE, start - 1) + 1;
+    if (start === bytes.length || (start === lineStart && bytes[start]! > SPACE)) return start;
+    const fault = this.error("BadSyntax", "a line must start with its keyword", lineStart);
+    if (!this.isLenient) throw fault;
+    this.warn(fault);
+    return start;
+  }
+
+  #startsObject(): boolean {
+    if (!this.isLenient) {
+      this.#objectStart = this.end;
+      return this.bytes[this.end] === HYPHEN;
+    }
+    this.#objectStart = this.#skipFiller(this.end);
+    return startsWith(this.bytes, this.#objectStart, BEGIN);
   }
 
   #findObject(): void {
@@ -107,17 +181,19 @@ export class Lexer implements ItemReader {
       bytes,
       source: { text },
     } = this;
-    const begin = this.end;
+    const begin = this.#objectStart;
     const beginEnd = text.indexOf("\n", begin);
     const label = begin + BEGIN.length;
     this.#labelEnd = beginEnd - 5;
     if (this.#labelEnd <= label || !startsWith(bytes, begin, BEGIN) || !startsWith(bytes, this.#labelEnd, "-----")) {
       throw this.#mismatch("BadSyntax", "-----BEGIN LABEL-----", begin, beginEnd);
     }
-    const close = (this.#dataEnd = text.indexOf("-", beginEnd));
+    const close = text.indexOf(this.isLenient ? END : "-", beginEnd);
+    this.#dataEnd = close;
     if (close < 0) throw this.error("Truncated", "the input ends inside this object; was it cut short?", begin);
     this.end = close + END.length + beginEnd + 1 - label;
-    let closed = this.end <= bytes.length && bytes[close - 1] === NEWLINE && startsWith(bytes, close, END);
+    let closed =
+      this.end <= bytes.length && (bytes[close - 1] === NEWLINE || this.isLenient) && startsWith(bytes, close, END);
     for (let i = label, j = close + END.length; closed && i <= beginEnd;) closed = bytes[i++] === bytes[j++];
     if (!closed) {
       const expected = escapeControls(END + text.slice(label, Math.min(beginEnd, label + 80)));
@@ -128,16 +204,23 @@ export class Lexer implements ItemReader {
   #argumentEnd(): number {
     const bytes = this.bytes;
     let i = this.#position;
-    for (let byte = bytes[i]!; byte > SPACE || (byte !== SPACE && byte !== NEWLINE && byte !== TAB); byte = bytes[i]!)
-      i++;
+    const ends = this.#ends;
+    for (let byte = bytes[i]!; byte > HASH || ends[byte] === 0; byte = bytes[i]!) i++;
     return i;
   }
 
   #take(): void {
     const bytes = this.bytes;
+    let i = this.#argumentEnd();
     this.#takenStart = this.#position;
-    let i = (this.#takenEnd = this.#argumentEnd());
-    while (bytes[i] === SPACE || bytes[i] === TAB) i++;
+    this.#takenEnd = i;
+    // The usual gap is one space.
+    if (bytes[i] === SPACE && bytes[i + 1]! > HASH) i++;
+    else {
+      // tor takes a # that touches an argument for a gap.
+      if (bytes[i] === HASH && this.#takenStart > this.keywordStart) i++;
+      while (this.#gaps[bytes[i]!] === 1) i++;
+    }
     this.#position = i;
   }
 
@@ -195,6 +278,15 @@ export class Lexer implements ItemReader {
     if ((this.#elementsLeft -= elements) < 0) throw this.error("LimitExceeded", TOO_MANY_ELEMENTS);
   }
 
+  /** Where the next argument starts. Setting it goes back to a place that was read from it. */
+  get position(): number {
+    return this.#position;
+  }
+
+  set position(position: number) {
+    this.#position = position;
+  }
+
   /** Goes back to the first argument. */
   rewind(): void {
     this.#position = this.keywordStart;
@@ -205,7 +297,7 @@ export class Lexer implements ItemReader {
   object(...labels: readonly string[]): NetdocObject {
     if (!this.hasObject)
       throw this.error("MissingObject", `expected ${labels[0] ? `a ${labels[0]}` : "an"} object after this line`);
-    const labelStart = this.lineEnd + 1 + BEGIN.length;
+    const labelStart = this.#objectStart + BEGIN.length;
     const label = this.source.slice(labelStart, this.#labelEnd);
     if (labels.length > 0 && !labels.includes(label))
       throw this.#mismatch("UnexpectedObject", `the label ${labels.join(" or ")}`, labelStart, this.#labelEnd);
@@ -213,7 +305,8 @@ export class Lexer implements ItemReader {
     this.#takenStart = this.#takenEnd = this.lineEnd + 1;
     const start = this.#labelEnd + 6;
     const end = Math.max(start, this.#dataEnd - 1);
-    const data = scanBase64(this.bytes, start, end, fromPool, true) ?? unevenBase64(this.bytes.subarray(start, end));
+    const usual = this.bytes[end] === NEWLINE ? scanBase64(this.bytes, start, end, fromPool, true) : undefined;
+    const data = usual ?? (this.isLenient ? looseBase64 : unevenBase64)(this.bytes.subarray(start, this.#dataEnd));
     if (!data) throw this.invalid("base64");
     return { label, data };
   }
@@ -222,6 +315,7 @@ export class Lexer implements ItemReader {
     const inObject = this.#takenStart > this.lineEnd;
     const found = this.source.slice(this.#takenStart, this.#takenEnd);
     const reason = `expected ${expected}${inObject ? " in this object" : `, found ${quote(found)}`}`;
+    if (cause instanceof NetdocError && cause.code === "InvalidDeclaration") return cause;
     if (cause === undefined) return this.error("InvalidValue", reason, this.#takenStart, { expected, found });
     return this.error("InvalidValue", `${reason}: ${escapeControls(messageOf(cause))}`, this.#takenStart, {
       expected,

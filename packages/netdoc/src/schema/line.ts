@@ -1,12 +1,13 @@
 // The fields that one item fills: arguments by position, then by name, and an object.
-import { type Choices, kindOf, toJson } from "@onionwire/bytes";
-import { inField, messageOf, NetdocError } from "../error.js";
+import { type Choices, kindOf, toJson, withJsonForm } from "@onionwire/bytes";
+import { inField, isFatal, messageOf, NetdocError } from "../error.js";
 import {
   type Class,
   entriesOf,
   type Fields,
   invalidDeclaration,
   isList,
+  isMarked,
   isRequired,
   isValue,
   type Multiplicity,
@@ -47,7 +48,8 @@ export function sampleField(multiplicity: Multiplicity, choices: Choices, sample
     { length: choices.integer(isRequired(multiplicity) ? 1 : 0, isList(multiplicity) ? 3 : 1) },
     sample,
   );
-  if (multiplicity === "set") return new Set(new Map(values.map((value) => [identityOf(value), value])).values());
+  if (multiplicity === "set")
+    return withJsonForm(new Set(new Map(values.map((value) => [identityOf(value), value])).values()));
   return isList(multiplicity) ? values : values[0];
 }
 
@@ -58,7 +60,9 @@ export function sampleValue({ name, type }: Part, choices: Choices): unknown {
 
 /** A custom type's own exception is reported like any other bad value. */
 export function asReadError(error: unknown, lexer: Lexer): NetdocError {
-  return error instanceof NetdocError && error.line !== undefined ? error : lexer.invalid("a valid value", error);
+  return error instanceof NetdocError && (error.line !== undefined || isFatal(error))
+    ? error
+    : lexer.invalid("a valid value", error);
 }
 
 export function asWriteError(error: unknown): NetdocError {
@@ -73,12 +77,16 @@ export class Line {
   readonly #named: readonly Part[];
   readonly #noExtraArguments: boolean;
   readonly #name: string;
+  #reads = 0;
+  /** For each named part, the last reading of a line that had it. */
+  readonly #lastRead: number[];
 
   constructor(parts: readonly Part[], noExtraArguments: boolean) {
     // One shape for all parts keeps the loops below monomorphic.
     this.parts = parts.map(({ name, multiplicity, type }) => ({ name, multiplicity, type }));
     this.#positional = this.parts.filter(({ type }) => type.key === undefined);
     this.#named = this.parts.filter(({ type }) => type.key !== undefined);
+    this.#lastRead = this.#named.map(() => 0);
     this.#noExtraArguments = noExtraArguments;
     this.#name = parts[0]?.name ?? "";
   }
@@ -106,7 +114,7 @@ export class Line {
   #readNamed(lexer: Lexer, target: Fields): string {
     const parts = this.#named;
     let extra = "";
-    let seen = 0;
+    const serial = ++this.#reads;
     while (lexer.hasArgument) {
       let i = 0;
       while (i < parts.length && !lexer.takeKey(parts[i]!.type.key!)) i++;
@@ -122,11 +130,11 @@ export class Line {
       } catch (error) {
         throw inField(asReadError(error, lexer), name);
       }
-      seen |= 1 << i;
+      this.#lastRead[i] = serial;
     }
     for (let i = 0; i < parts.length; i++) {
       const { name, multiplicity, type } = parts[i]!;
-      if (multiplicity === "one" && !(seen & (1 << i)))
+      if (multiplicity === "one" && this.#lastRead[i] !== serial)
         throw inField(lexer.error("MissingArgument", `expected an argument ${type.key}=...`, lexer.lineEnd), name);
     }
     return extra;
@@ -182,7 +190,7 @@ export class Line {
 }
 
 export const emptyOf = (multiplicity: Multiplicity): unknown[] | Set<unknown> =>
-  multiplicity === "set" ? new Set() : [];
+  multiplicity === "set" ? withJsonForm(new Set()) : [];
 
 function readList(lexer: Lexer, type: ValueType<unknown>, multiplicity: Multiplicity): unknown {
   const values: unknown[] = [];
@@ -193,7 +201,7 @@ function readList(lexer: Lexer, type: ValueType<unknown>, multiplicity: Multipli
     if (values.push(value) !== (seen?.add(identityOf(value)).size ?? values.length))
       throw lexer.invalid("no value twice");
   }
-  return seen ? new Set(values) : values;
+  return seen ? withJsonForm(new Set(values)) : values;
 }
 
 export const strictClasses = new WeakSet<object>();
@@ -212,10 +220,7 @@ export function itemClassType(type: Class, noExtraArguments: boolean): ItemClass
     throw invalidDeclaration(
       `${type.name} is used as an item, but ${stray.name} is not an argument or an object; use @subdocument or @flatten`,
     );
-  let strict = noExtraArguments;
-  for (let ancestor: unknown = type; ancestor; ancestor = Object.getPrototypeOf(ancestor))
-    strict ||= strictClasses.has(ancestor);
-  const line = new Line(entries.filter(isValue), strict);
+  const line = new Line(entries.filter(isValue), noExtraArguments || isMarked(type, strictClasses));
   const covered = entries.filter((entry) => entry.kind === "covered");
   return {
     takes: "rest",

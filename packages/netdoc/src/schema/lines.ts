@@ -39,8 +39,14 @@ export class Lines {
     return new NetdocError(code, reason, this.#source.position(this.start));
   }
 
-  invalid(expected: string, found: string, code: NetdocErrorCode = "InvalidValue"): NetdocError {
-    return new NetdocError(code, `expected ${expected}, found ${quote(found)}`, {
+  /** For the first line, which is not quoted: nothing says yet that this is a document, and not a key. */
+  wrongType(expected: string): NetdocError {
+    const reason = `expected a document that starts with ${expected}, found other text`;
+    return new NetdocError("WrongDocumentType", reason, { ...this.#source.position(this.start), expected });
+  }
+
+  invalid(expected: string, found: string): NetdocError {
+    return new NetdocError("InvalidValue", `expected ${expected}, found ${quote(found)}`, {
       ...this.#source.position(this.start),
       expected,
       found,

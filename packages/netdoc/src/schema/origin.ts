@@ -1,4 +1,5 @@
-import type { NetdocError } from "../error.js";
+import { be } from "@onionwire/bytes";
+import { must, type NetdocError } from "../error.js";
 import { decodeText } from "./source.js";
 
 /** An `@name value` line before a document. It is not part of the document, and no signature covers it. */
@@ -78,5 +79,5 @@ export function setOrigin(document: object, origin: Origin): void {
 
 /** The bytes, annotations and warnings of a document that was parsed, verified or not. A copy of one has none. */
 export function originOf(document: object): Origin | undefined {
-  return WithOrigin.find(document);
+  return WithOrigin.find(must(document, be.object, "document"));
 }

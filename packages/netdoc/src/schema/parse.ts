@@ -1,13 +1,13 @@
 // From one document's bytes to its value.
-import { concatBytes } from "@onionwire/bytes";
-import { NetdocError } from "../error.js";
+import { be, concatBytes, type Kind } from "@onionwire/bytes";
+import { misuse, must, NetdocError } from "../error.js";
 import { customFormats } from "./custom-format.js";
 import type { Class } from "./declarations.js";
 import { DEFAULT_MAX_DOCUMENT_BYTES, DEFAULT_MAX_ITEMS, Lexer, type NetdocLimits } from "./lexer.js";
 import { Extract, setOrigin } from "./origin.js";
 import { Parser } from "./parser.js";
 import { type Schema, schemaOf } from "./schema.js";
-import { Source } from "./source.js";
+import { latin1, Source } from "./source.js";
 import { type Signed, Unverified } from "./verification.js";
 
 const [NEWLINE, CR, SPACE, AT] = [0x0a, 0x0d, 0x20, 0x40];
@@ -26,13 +26,20 @@ export const startsWithBom = (bytes: Uint8Array, at: number): boolean =>
 const MOST_DOCUMENT_BYTES = 500_000_000;
 
 /** NaN would switch a limit off, since no comparison with it holds. */
-export function checkLimits({ maxDocumentBytes, maxLineBytes, maxItems }: NetdocLimits): void {
-  if (!((maxDocumentBytes ?? 0) >= 0 && (maxLineBytes ?? 0) >= 0 && (maxItems ?? 0) >= 0))
-    throw new NetdocError(
-      "InvalidArgument",
-      "maxDocumentBytes, maxLineBytes and maxItems must be numbers, zero or more",
-    );
-}
+const aLimit: Kind = (value) => {
+  if (typeof value === "number" && value >= 0) return value;
+  throw misuse("maxDocumentBytes, maxLineBytes and maxItems must be numbers, zero or more");
+};
+
+export const LIMITS: Readonly<Record<keyof NetdocLimits, Kind>> = {
+  maxDocumentBytes: aLimit,
+  maxLineBytes: aLimit,
+  maxItems: aLimit,
+};
+
+const aSetOfLimits = be.options(LIMITS);
+
+export const checkLimits = (limits: NetdocLimits): NetdocLimits => must(limits, aSetOfLimits, "limits");
 
 export const documentLimit = (limits: NetdocLimits): number =>
   Math.min(limits.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES, MOST_DOCUMENT_BYTES);
@@ -52,6 +59,13 @@ function firstItemAt(bytes: Uint8Array, line: number, limits: NetdocLimits): num
   return start;
 }
 
+/** A relay may end its first line with CR and sign that. Its signature's last line then still ends as it must. */
+function hasWindowsLineEnds(bytes: Uint8Array, start: number): boolean {
+  if (bytes[bytes.indexOf(NEWLINE, start) - 1] !== CR) return false;
+  const text = latin1(bytes.subarray(-1024));
+  return !(text.includes("\nrouter-signature\n") && text.includes("-----END SIGNATURE-----\n"));
+}
+
 /** Undoes what Windows does to text files. Any other CR, as in some signed contact lines, stays. */
 function withoutCrlf(bytes: Uint8Array): Uint8Array {
   const out = new Uint8Array(bytes.length);
@@ -65,7 +79,6 @@ export function tooLarge(limit: number, line: number): NetdocError {
 }
 
 export function prepare(given: Uint8Array, firstLine: number, limits: NetdocLimits): Prepared {
-  checkLimits(limits);
   const limit = documentLimit(limits);
   if (given.length > limit) throw tooLarge(limit, firstLine);
   let bytes = startsWithBom(given, 0) ? given.subarray(3) : given;
@@ -79,7 +92,7 @@ export function prepare(given: Uint8Array, firstLine: number, limits: NetdocLimi
     throw new NetdocError("NotADocument", "its lines end in a bare CR; convert them to LF", { line: firstLine });
   }
   let start = firstItemAt(bytes, firstLine, limits);
-  if (start < bytes.length && bytes[bytes.indexOf(NEWLINE, start) - 1] === CR)
+  if (start < bytes.length && hasWindowsLineEnds(bytes, start))
     start = firstItemAt((bytes = withoutCrlf(bytes)), firstLine, limits);
   const source = new Source(bytes, firstLine);
   if (start < bytes.length) return { source, start, endedMidLine };
@@ -125,14 +138,13 @@ export function parsePrepared(type: Class, prepared: Prepared, limits: NetdocLim
       return document;
     }
     const lexer = new Lexer(source, start, limits);
-    const parser = new Parser(lexer);
-    const document = parser.parse(schema);
+    const document = new Parser(lexer).parse(schema);
     if (lexer.start < source.bytes.length)
       throw lexer.error(
         "MultipleDocuments",
         "another document starts here; use parseNetdocs or readNetdocs to read several",
       );
-    setOrigin(document, new Extract(source.bytes, start, lexer.previousEnd, line, parser.warnings));
+    setOrigin(document, new Extract(source.bytes, start, lexer.previousEnd, line, lexer.warnings));
     return schema.signed ? new Unverified(document as unknown as Signed) : document;
   } catch (error) {
     throw error instanceof NetdocError && error.line !== undefined ? explainTruncation(error, prepared, schema) : error;

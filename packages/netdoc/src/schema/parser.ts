@@ -1,7 +1,7 @@
 // Reads one document from a lexer, by its schema.
-import { quote } from "@onionwire/bytes";
-import { inField, NetdocError } from "../error.js";
-import { type Fields, isRequired } from "./declarations.js";
+import { type Done, quote } from "@onionwire/bytes";
+import { inField, isFatal, NetdocError } from "../error.js";
+import { type Fields, isDeclaredKeyword, isRequired, requireSettled } from "./declarations.js";
 import { isKeyword } from "./keywords.js";
 import { Lexer } from "./lexer.js";
 import { emptyOf, identityOf } from "./line.js";
@@ -9,6 +9,7 @@ import { Extract, setOrigin } from "./origin.js";
 import { holderOf, instantiate, type Schema, type Slot } from "./schema.js";
 import { HashAccumulator } from "./signed-text.js";
 import { keepExtraArguments, keepUnknownItem } from "./unknown.js";
+import { unshared } from "./unshared.js";
 
 /**
  * Refuses a document whose fields disagree, and places the error at an item: the first with `keyword`, or the one
@@ -18,11 +19,10 @@ export type Refuse = (keyword: string, reason: string, skip?: number) => never;
 
 /** A document class may have this method, for the rules that span fields. It runs after parsing. */
 export interface Validated {
-  validate(refuse: Refuse): void;
+  /** It must finish before it returns, so it cannot be `async`. */
+  validate(refuse: Refuse): Done;
 }
 
-/** Each warning costs an Error, so a document that is all warnings is refused instead. */
-const MAX_WARNINGS = 1000;
 /** Each signature may cost a pass over the document, and public-key operations. */
 export const MAX_SIGNATURES = 1024;
 
@@ -32,7 +32,6 @@ interface Enclosing {
 }
 
 export class Parser {
-  readonly warnings: NetdocError[] = [];
   readonly #lexer: Lexer;
   /** The members of each set field so far, by the identity that makes two equal. */
   #members: Map<unknown, Set<unknown>> | undefined;
@@ -46,14 +45,13 @@ export class Parser {
     const lexer = this.#lexer;
     const first = schema.table.find(lexer.bytes, lexer.keywordStart, lexer.keywordEnd);
     if (!first || first.signature || (schema.slots[0]!.intro && !first.intro)) {
-      const [expected, found] = [schema.starts.join(" or "), lexer.keyword];
-      throw lexer.error(
-        "WrongDocumentType",
-        `expected a document that starts with ${expected}, found ${quote(found)}`,
-        lexer.start,
-        { expected, found },
-      );
+      const expected = schema.starts.join(" or ");
+      // Nothing says yet that this is a document, and not a key or a password.
+      const found = isDeclaredKeyword(lexer.keyword) ? lexer.keyword : undefined;
+      const reason = `expected a document that starts with ${expected}, found ${found ? quote(found) : "other text"}`;
+      throw lexer.error("WrongDocumentType", reason, lexer.start, { expected, found });
     }
+    if (schema.hasLenientSyntax) lexer.beLenient();
     return this.#document(schema, undefined);
   }
 
@@ -72,7 +70,7 @@ export class Parser {
         if (this.#endsSubdocument(enclosing)) break;
         throw lexer.error(
           "ItemMisplaced",
-          `${quote(lexer.keyword)} follows a signature, which therefore does not cover it`,
+          `${isDeclaredKeyword(lexer.keyword) ? quote(lexer.keyword) : "this line"} follows a signature, which therefore does not cover it`,
         );
       }
       if (!slot) {
@@ -206,15 +204,11 @@ export class Parser {
       this.#item(slot, document, count);
       return true;
     } catch (error) {
-      if (!(error instanceof NetdocError) || error.code === "LimitExceeded") throw error;
-      if (this.warnings.length >= MAX_WARNINGS)
-        throw lexer.error(
-          "LimitExceeded",
-          `more than ${MAX_WARNINGS} items are malformed; in this one, ${error.reason}`,
-        );
+      if (!(error instanceof NetdocError) || isFatal(error)) throw error;
+      lexer.warn(error);
       slot.line!.parts.forEach(({ name }, i) => (holder[name] = before ? before[i] : undefined));
       if (before && slot.list && Array.isArray(before[0])) before[0].length = count;
-      this.warnings.push(error);
+
       lexer.rewind();
       this.#keepUnknown(document, slot.stage);
       return false;
@@ -224,11 +218,12 @@ export class Parser {
   #keepUnknown(document: Fields, section: number): void {
     const lexer = this.#lexer;
     const { keyword } = lexer;
-    if (!isKeyword(keyword))
-      throw lexer.error("BadSyntax", `expected a keyword, found ${quote(keyword)}`, lexer.keywordStart, {
-        expected: "a keyword",
-        found: keyword,
-      });
+    if (!isKeyword(keyword)) {
+      const reason = "expected a keyword of printable ASCII, which does not start with - or @";
+      const fault = lexer.error("BadSyntax", reason, lexer.keywordStart, { expected: "a keyword" });
+      if (!lexer.isLenient) throw fault;
+      lexer.warn(fault);
+    }
     const text = lexer.rest();
     // Spreading one literal into the other would double what each item takes on the heap.
     keepUnknownItem(
@@ -255,11 +250,12 @@ export class Parser {
         );
       }
       if (slot.list) holderOf(document, slot.owner)[slot.name] = emptyOf(slot.multiplicity);
-      else if (slot.item?.fallback !== undefined) holderOf(document, slot.owner)[slot.name] = slot.item.fallback;
+      else if (slot.item?.fallback !== undefined)
+        holderOf(document, slot.owner)[slot.name] = unshared(slot.item.fallback);
     }
     for (const { name, compute } of schema.computed)
       document[name] = compute(lexer.bytes.subarray(start, lexer.previousEnd));
-    if (schema.validates) (document as unknown as Validated).validate(this.#refuser(start));
+    if (schema.validates) requireSettled((document as unknown as Validated).validate(this.#refuser(start)), "validate");
   }
 
   #refuser(start: number): Refuse {

@@ -1,14 +1,15 @@
 // Example documents, made from their declarations.
-import type { Choices } from "@onionwire/bytes";
+import type { Choices, Done } from "@onionwire/bytes";
 import { customFormats } from "./custom-format.js";
-import type { Class, Fields } from "./declarations.js";
+import { type Class, type Fields, requireSettled } from "./declarations.js";
 import { sampleField, sampleValue } from "./line.js";
 import { holderOf, instantiate, type Schema, schemaOf } from "./schema.js";
+import { unshared } from "./unshared.js";
 
 /** A class with a `validate` method may need this one too, so that generated examples pass it. */
 export interface Sampled {
   /** Changes the fields, which were each chosen alone, so that they agree. */
-  refineSample(choices: Choices): void;
+  refineSample(choices: Choices): Done;
 }
 
 function sampleBy(schema: Schema, choices: Choices): Fields {
@@ -18,9 +19,9 @@ function sampleBy(schema: Schema, choices: Choices): Fields {
     if (child) holder[name] = sampleField(multiplicity, choices, () => sampleBy(child, choices));
     else if (list) holder[name] = sampleField(multiplicity, choices, () => sampleValue(item!, choices));
     else if (multiplicity === "one" || choices.integer(0, 1)) line!.sample(choices, holder);
-    else if (item!.fallback !== undefined) holder[name] = item!.fallback;
+    else if (item!.fallback !== undefined) holder[name] = unshared(item!.fallback);
   }
-  (document as Partial<Sampled>).refineSample?.(choices);
+  requireSettled((document as Partial<Sampled>).refineSample?.(choices), "refineSample");
   return document;
 }
 

@@ -1,15 +1,19 @@
 // A document class, compiled once into the slots that reading, writing and sampling all walk.
+import { be } from "@onionwire/bytes";
 import {
   type Class,
+  declared,
   entriesOf,
   type Entry,
   type Fields,
   invalidDeclaration,
   isItem,
   isList,
+  isMarked,
   isStructural,
   isValue,
   type ItemEntry,
+  lenientClasses,
   type Multiplicity,
 } from "./declarations.js";
 import { KeywordTable } from "./keywords.js";
@@ -45,6 +49,7 @@ export interface Schema {
   /** Whether its class has `checkSignatures`, so that it parses to an Unverified. */
   readonly signed: boolean;
   readonly validates: boolean;
+  readonly hasLenientSyntax: boolean;
   /** One zero a slot, to be copied for each document. */
   readonly unseen: readonly number[];
 }
@@ -130,8 +135,11 @@ function compile(type: Class): Schema {
 
   addEntries(top, []);
   if (slots.length === 0) throw invalidDeclaration(`${type.name} declares no items, so it is not a document`);
-  const prototype = type.prototype as Fields;
-  const signed = typeof prototype.checkSignatures === "function";
+  // An instance, since a hook may be a field that holds an arrow function.
+  const instance = new type() as Fields;
+  for (const hook of ["validate", "checkSignatures", "refineSample"])
+    if (typeof instance[hook] === "function") declared(instance[hook], be.synchronous, `${type.name}.${hook}`);
+  const signed = typeof instance.checkSignatures === "function";
   const unchecked = slots.find((slot) => slot.signature || slot.child?.signed);
   if (unchecked && !signed)
     throw invalidDeclaration(
@@ -147,7 +155,8 @@ function compile(type: Class): Schema {
     flattened,
     computed: top.filter((entry) => entry.kind === "computed"),
     signed,
-    validates: typeof prototype.validate === "function",
+    validates: typeof instance.validate === "function",
+    hasLenientSyntax: isMarked(type, lenientClasses),
     unseen: slots.map(() => 0),
   };
 }

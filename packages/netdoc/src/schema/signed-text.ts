@@ -1,4 +1,6 @@
+import { be } from "@onionwire/bytes";
 import { hash, type HashAlgorithm } from "@onionwire/llcrypto";
+import { must } from "../error.js";
 
 /**
  * How much of a document a signature covers. Each starts at the document's first byte, and runs through:
@@ -9,6 +11,8 @@ import { hash, type HashAlgorithm } from "@onionwire/llcrypto";
  * - `line`: this item's line and its newline.
  */
 export type Extent = "body" | "first-keyword" | "keyword" | "line";
+
+const anExtent = /* @__PURE__ */ be.oneOf("body", "first-keyword", "keyword", "line");
 
 /** The text under a signature. */
 export interface SignedText {
@@ -41,6 +45,7 @@ export class HashAccumulator implements SignedText {
   }
 
   bytes(through: Extent): Uint8Array {
+    must(through, anExtent, "through");
     this.coversLine ||= through === "line";
     return this.#document.subarray(0, this.#ends![through]);
   }

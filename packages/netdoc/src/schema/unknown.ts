@@ -1,4 +1,5 @@
-import { JSON_EXTRAS } from "@onionwire/bytes";
+import { be, JSON_EXTRAS } from "@onionwire/bytes";
+import { must } from "../error.js";
 import type { NetdocObject } from "./value-type.js";
 
 /** An item that no field declares, or whose value a lenient field could not read. */
@@ -36,10 +37,10 @@ export function keepExtraArguments(holder: Holder, extra: ExtraArguments): void 
 
 /** The items of a document or sub-document that its class does not declare. They are written back by `encodeNetdoc`. */
 export function unknownItems(document: object): readonly UnknownItem[] {
-  return (document as Holder)[JSON_EXTRAS]?.unknownItems ?? [];
+  return (must(document, be.object, "document") as Holder)[JSON_EXTRAS]?.unknownItems ?? [];
 }
 
 /** The arguments in a document, sub-document or item that its class does not declare. They too are written back. */
 export function extraArguments(value: object): readonly ExtraArguments[] {
-  return (value as Holder)[JSON_EXTRAS]?.extraArguments ?? [];
+  return (must(value, be.object, "value") as Holder)[JSON_EXTRAS]?.extraArguments ?? [];
 }

@@ -1,5 +1,6 @@
-import { type Choices, utf8Bytes } from "@onionwire/bytes";
-import type { NetdocError } from "../error.js";
+import { be, type Choices, type Kind, utf8Bytes } from "@onionwire/bytes";
+import { NetdocError } from "../error.js";
+import { declared, requireSettled } from "./declarations.js";
 import type { Lexer } from "./lexer.js";
 import { decodeText } from "./source.js";
 
@@ -69,11 +70,55 @@ function convert<From, T>(item: ItemReader, expected: string, parse: (from: From
     throw item.invalid(expected, cause);
   }
   if (value === undefined) throw item.invalid(expected);
-  return value;
+  return value instanceof Promise ? requireSettled(value, "parse") : value;
+}
+
+const TEXT_FORMAT = be.shape(
+  { expected: be.string, parse: be.synchronous },
+  { format: be.synchronous, sample: be.synchronous, shared: be.boolean },
+);
+const OBJECT_FORMAT = be.shape(
+  { labels: be.arrayOf(be.string), expected: be.string, parse: be.synchronous, format: be.synchronous },
+  { sample: be.synchronous },
+);
+
+/** A type that only reads can still be declared, as long as nothing is written. */
+export const aValueType: Kind = be.having(
+  { read: be.synchronous },
+  {
+    write: be.synchronous,
+    sample: be.synchronous,
+    takes: be.oneOf("rest", "object"),
+    allowsAbsence: be.boolean,
+    key: be.string,
+  },
+);
+
+/**
+ * A type that also takes the other spellings that tor does, with a warning. `loose` gives nothing for text that tor
+ * refuses too, and then the error is that of `strict`.
+ */
+export function orAsTorReads<T>(strict: ValueType<T>, loose: (item: ItemReader) => T | undefined): ValueType<T> {
+  function read(item: ItemReader): T {
+    const lexer = item as Lexer;
+    const start = lexer.position;
+    try {
+      return strict.read(item);
+    } catch (error) {
+      if (!(error instanceof NetdocError) || error.code !== "InvalidValue") throw error;
+      lexer.position = start;
+      const value = loose(item);
+      if (value === undefined) throw error;
+      lexer.warn(new NetdocError(error.code, `${error.reason}; it was read as tor reads it`, { ...error }));
+      return value;
+    }
+  }
+  return { ...strict, read };
 }
 
 /** A type that is one argument. */
-export function argumentType<T>({ expected, parse, format = String, sample }: TextFormat<T>): ValueType<T> {
+export function argumentType<T>(textFormat: TextFormat<T>): ValueType<T> {
+  const { expected, parse, format = String, sample } = declared(textFormat, TEXT_FORMAT, "format");
   return {
     read: (item) => convert(item, expected, parse, item.next(expected)),
     write: (out, value) => out.argument(format(value)),
@@ -107,12 +152,14 @@ interface SharedValue<T> {
  * value, which must therefore be immutable.
  */
 export function restType<T>(format: TextFormat<T> & { shared?: boolean }): ValueType<T> {
-  return weighedRestType(1, format);
+  return weighedRestType(1, Infinity, declared(format, TEXT_FORMAT, "format"));
 }
 
-/** A {@link restType} whose every element counts as `weight` against the document's limit. */
+/** A {@link restType} whose every element counts as `weight` against the document's limit. A line of more than `mostElements`
+ * is only a bad value, so that a few of them cannot use that limit up. */
 export function weighedRestType<T>(
   weight: number,
+  mostElements: number,
   { expected, parse, format = String, sample, shared }: TextFormat<T> & { shared?: boolean },
 ): ValueType<T> {
   const seen = new Map<string, SharedValue<T>>();
@@ -144,6 +191,7 @@ export function weighedRestType<T>(
     // A slice would keep its whole document alive.
     const text = decodeText(utf8Bytes(slice));
     const elements = weight * elementsIn(text);
+    if (elements > weight * mostElements) throw item.invalid(`${expected} of at most ${mostElements} parts`);
     lexer.spend(elements);
     const value = convert(item, expected, parse, text);
     if ((size += text.length + 8 * elements + 200) > SHARED_BUDGET) {
@@ -175,7 +223,8 @@ export interface ObjectFormat<T> {
 }
 
 /** A type that is the item's object. */
-export function objectType<T>({ labels, expected, parse, format, sample }: ObjectFormat<T>): ValueType<T> {
+export function objectType<T>(objectFormat: ObjectFormat<T>): ValueType<T> {
+  const { labels, expected, parse, format, sample } = declared(objectFormat, OBJECT_FORMAT, "format");
   return {
     takes: "object",
     read: (item) => convert(item, expected, parse, item.object(...labels).data),
@@ -186,5 +235,5 @@ export function objectType<T>({ labels, expected, parse, format, sample }: Objec
 
 /** An argument written `key=value`. A line's named arguments come last, in any order. */
 export function named<T>(key: string, type: ValueType<T>): ValueType<T> {
-  return { ...type, key };
+  return { ...declared(type, aValueType, "type"), key: declared(key, be.string, "key") };
 }

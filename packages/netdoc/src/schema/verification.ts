@@ -1,6 +1,7 @@
-import { isoTime } from "@onionwire/bytes";
-import type { Signature, VerifyingKey } from "@onionwire/llcrypto";
-import { NetdocError, type NetdocErrorCode } from "../error.js";
+import { be, type Done, isoTime, tagOf } from "@onionwire/bytes";
+import { Signature, type VerifyingKey } from "@onionwire/llcrypto";
+import { misuse, must, NetdocError, type NetdocErrorCode } from "../error.js";
+import { requireSettled } from "./declarations.js";
 import { originOf, setOrigin } from "./origin.js";
 
 /** The time at which a document must be valid. `"published"` is the document's own, which suits archives. */
@@ -24,7 +25,7 @@ export interface Verdict {
   readonly checks: readonly Check[];
 }
 
-/** What a document's `checkSignatures` reports to. No method throws, so every check is made. */
+/** What a document's `checkSignatures` reports to. A failed check does not throw, so every check is made. */
 export interface Checker {
   /** The time to check at, given the document's own. */
   time(published: Date): Date;
@@ -40,8 +41,11 @@ export interface Checker {
 
 /** A document class with this method parses to an {@link Unverified}. */
 export interface Signed<Options = never> {
-  /** Makes every check on the document. It is called by `Unverified.verify`, not by users. */
-  checkSignatures(check: Checker, options: Options): void;
+  /**
+   * Makes every check on the document. It is called by `Unverified.verify`, not by users. It cannot be `async`: look
+   * keys up first, and pass them in the options.
+   */
+  checkSignatures(check: Checker, options: Options): Done;
 }
 
 /** The options that `verify` takes for a document. */
@@ -55,6 +59,23 @@ export interface PendingSignature {
   settle(good: boolean): void;
 }
 
+const aCode = be.satisfying("an error code", (code) => typeof code === "string" && code !== "");
+const aCheck = be.shape(
+  { name: be.string, status: be.oneOf("good", "bad", "unchecked") },
+  { subject: be.string, detail: be.string },
+);
+const aBound = be.optional(be.date);
+const aKey = be.optional(be.withMethods("verify", "isWeak"));
+const aSignature = be.instanceOf(Signature);
+
+/** The option `at`, checked and copied. */
+export function timeOf(options: TimeOptions): TimeOptions["at"] {
+  const at = tagOf(options) === "Object" ? options.at : undefined;
+  if (at === "published") return at;
+  if (tagOf(at) === "Date" && Number.isFinite(Number(at))) return new Date(Number(at));
+  throw misuse('verification needs the option at: a valid Date, or "published"');
+}
+
 interface Outcome {
   check: Check;
   code?: NetdocErrorCode;
@@ -65,52 +86,74 @@ export class Checklist implements Checker {
   readonly #outcomes: Outcome[] = [];
   readonly #at: TimeOptions["at"];
   #required = 0;
+  #isClosed = false;
 
   constructor(options: TimeOptions) {
-    this.#at = options?.at;
-    if (this.#at !== "published" && !(this.#at instanceof Date && Number.isFinite(this.#at.getTime()))) {
-      throw new NetdocError("InvalidArgument", 'verification needs the option at: a valid Date, or "published"');
-    }
+    this.#at = timeOf(options);
+  }
+
+  /** A check that came later could no longer change the verdict, so it is an error. */
+  close(): void {
+    this.#isClosed = true;
+  }
+
+  #record(outcome: Outcome): void {
+    if (this.#isClosed) throw misuse("a check was made after checkSignatures had returned, and so was not counted");
+    must(outcome.check.name, be.string, "name");
+    this.#outcomes.push(outcome);
   }
 
   time(published: Date): Date {
-    return this.#at === "published" ? published : this.#at;
+    const own = must(published, be.date, "published");
+    return this.#at === "published" ? own : new Date(this.#at);
   }
 
   require(name: string, holds: boolean, failure: string, code: NetdocErrorCode = "BadSignature"): void {
+    must(holds, be.boolean, "holds");
+    must(failure, be.string, "failure");
+    // An empty code would leave the failure out of the verdict.
+    must(code, aCode, "code");
     this.#required++;
     const status = code === "Unverifiable" ? "unchecked" : "bad";
-    this.#outcomes.push(
-      holds ? { check: { name, status: "good" } } : { check: { name, status, detail: failure }, code },
-    );
+    this.#record(holds ? { check: { name, status: "good" } } : { check: { name, status, detail: failure }, code });
   }
 
-  ed25519(name: string, key: VerifyingKey | undefined, message: Uint8Array, signature: Signature): void {
+  ed25519(name: string, key: VerifyingKey | undefined, signed: Uint8Array, signature: Signature): void {
+    must(key, aKey, "key");
+    must(signature, aSignature, "signature");
+    signed = must(signed, be.bytes, "message");
     this.require(name, false, key ? "the Ed25519 signature is wrong" : "the signer's key is not a point on the curve");
     const index = this.#outcomes.length - 1;
     if (key)
       this.pending.push({
         key,
-        message,
+        message: signed,
         signature,
         settle: (good) => good && (this.#outcomes[index] = { check: { name, status: "good" } }),
       });
   }
 
   period(name: string, at: Date, from: Date | undefined, until: Date | undefined): void {
+    // Every comparison with an invalid date is false, which would count as good.
+    must(at, be.date, "at");
+    must(from, aBound, "from");
+    must(until, aBound, "until");
     if (from && at < from)
       this.require(name, false, `not valid until ${isoTime(from)} (checked at ${isoTime(at)})`, "NotYetValid");
     else if (until && at > until)
       this.require(name, false, `expired at ${isoTime(until)} (checked at ${isoTime(at)})`, "Expired");
-    else this.#outcomes.push({ check: { name, status: "good" } });
+    else this.#record({ check: { name, status: "good" } });
   }
 
   note(check: Check): void {
-    this.#outcomes.push({ check });
+    this.#record({ check: must(check, aCheck, "check") });
   }
 
   verdict(): Verdict {
-    if (this.#required === 0) this.require("signatures", false, "checkSignatures checked nothing", "Unverifiable");
+    if (this.#required === 0) {
+      const check = { name: "signatures", status: "unchecked", detail: "checkSignatures checked nothing" } as const;
+      this.#outcomes.push({ check, code: "Unverifiable" });
+    }
     const checks = this.#outcomes.map(({ check }) => check);
     const failures = this.#outcomes.filter(({ code }) => code);
     const untimely = (outcome: Outcome): boolean => outcome.code === "Expired" || outcome.code === "NotYetValid";
@@ -128,7 +171,11 @@ export function settleOneByOne(pending: readonly PendingSignature[]): void {
 
 export function startChecks(document: Signed, options: TimeOptions): Checklist {
   const list = new Checklist(options);
-  document.checkSignatures(list, options as never);
+  try {
+    requireSettled(document.checkSignatures(list, options as never), "checkSignatures");
+  } finally {
+    list.close();
+  }
   return list;
 }
 
@@ -138,7 +185,7 @@ export class Unverified<T extends Signed> {
 
   /** @hidden */
   constructor(document: T) {
-    this.#document = document;
+    this.#document = must(document, be.withMethods("checkSignatures"), "document");
     const origin = originOf(document);
     if (origin) setOrigin(this, origin);
   }

@@ -1,5 +1,7 @@
 // Value types that any netdoc may need.
-import { type Choices, kindOf, quote, scanBase64, scanHex, toBase64, toHex } from "@onionwire/bytes";
+import { be, type Choices, kindOf, quote, scanBase64, scanHex, toBase64, toHex, withJsonForm } from "@onionwire/bytes";
+import { must } from "../error.js";
+import { declared } from "../schema/declarations.js";
 import { unencodable } from "../schema/item-writer.js";
 import { argumentType, type NetdocObject, objectType, restType, type ValueType } from "../schema/value-type.js";
 
@@ -45,6 +47,8 @@ function integerType(expected: string, min: number, max: number): ValueType<numb
 
 /** A whole number from `min` to `max`. */
 export function integerIn(min: number, max: number): ValueType<number> {
+  declared(min, be.number, "min");
+  declared(max, be.number, "max");
   return integerType(min === max ? String(min) : `an integer from ${min} to ${max}`, min, max);
 }
 
@@ -83,7 +87,7 @@ export const decimal: ValueType<number> = argumentType({
 export const bit: ValueType<boolean> = scanned(
   "0 or 1",
   (bytes, start, end) => (end - start === 1 && (bytes[start]! | 1) === 0x31 ? bytes[start] === 0x31 : undefined),
-  (value) => (value ? "1" : "0"),
+  (value) => (must(value, be.boolean, "the value") ? "1" : "0"),
   (choices) => choices.integer(0, 1) === 1,
 );
 
@@ -110,7 +114,8 @@ export const restOfLine: ValueType<string> = {
 
 /** One of a fixed set of words. */
 export function oneOf<const Word extends string>(...words: readonly Word[]): ValueType<Word> {
-  return argumentType({
+  declared(words, be.arrayOf(be.string), "words");
+  return argumentType<Word>({
     expected: words.join(" or "),
     parse: (text) => words.find((known) => known === text),
     sample: (choices) => choices.pick(words),
@@ -177,6 +182,7 @@ function bytesType(
   format: (bytes: Uint8Array) => string,
   length?: number,
 ): ValueType<Uint8Array> {
+  declared(length, be.optional(be.count), "length");
   return scanned(
     length === undefined ? name : `${length} bytes in ${name}`,
     (bytes, start, end) => {
@@ -195,7 +201,8 @@ export function hexBytes(length?: number): ValueType<Uint8Array> {
 
 /** Bytes in base64, padded or not. They are written unpadded unless `padded` is set. */
 export function base64Bytes(length?: number, options?: { padded?: boolean }): ValueType<Uint8Array> {
-  return bytesType("base64", scanBase64, (bytes) => toBase64(bytes, options), length);
+  const settings = declared(options, be.options({ padded: be.boolean }), "options");
+  return bytesType("base64", scanBase64, (bytes) => toBase64(bytes, settings), length);
 }
 
 /** An object's bytes, under one of the labels. The first is the one written. */
@@ -268,11 +275,13 @@ export function pairs<T>(
         if (equals < 1 || value === undefined || /[^!-~]/.test(key)) throw new Error(`${quote(pair)} is not one`);
         map.set(key, value);
       }
-      return map;
+      return withJsonForm(map);
     },
     format: (map) =>
       joinChecked(
-        [...map].map(([key, value]) => `${joinChecked([key], "=")}=${format(value)}`),
+        must([...map], be.arrayOf(be.arrayOf(be.settled)), "a map").map(
+          ([key, value]) => `${joinChecked([key], "=")}=${format(value)}`,
+        ),
         separator,
       ),
     sample: (choices) =>
@@ -304,6 +313,7 @@ export const textPairs: ValueType<Map<string, string>> = pairs(
   "value",
   (text) => text,
   (choices) => sampleText(choices, "a1.%=", 0, 6),
+  (text) => must(text, be.string, "each value"),
 );
 
 function immutable(): never {
@@ -312,7 +322,9 @@ function immutable(): never {
 
 export function frozenSet<T>(values: Iterable<T>): ReadonlySet<T> {
   const locked = { value: immutable };
-  return Object.freeze(Object.defineProperties(new Set(values), { add: locked, delete: locked, clear: locked }));
+  return Object.freeze(
+    Object.defineProperties(withJsonForm(new Set(values)), { add: locked, delete: locked, clear: locked }),
+  );
 }
 
 /** One or more arguments, as a single value. */
@@ -324,7 +336,8 @@ export function listOf<T>(type: ValueType<T>): ValueType<T[]> {
       while (item.hasArgument) values.push(type.read(item));
       return values;
     },
-    write: (out, values) => values.forEach((value) => type.write(out, value)),
+    write: (out, values) =>
+      must(values, be.arrayOf(be.settled), "the value").forEach((value) => type.write(out, value)),
     sample: (choices) => Array.from({ length: choices.integer(1, 3) }, () => type.sample!(choices)),
   };
 }

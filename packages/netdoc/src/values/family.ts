@@ -1,9 +1,13 @@
 // Relay families, by mutual listing (dir-spec §2.1.1) and by shared id (proposal 321).
+import { be } from "@onionwire/bytes";
 import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
+import { must } from "../error.js";
 import { restType, type ValueType } from "../schema/value-type.js";
 import { joinChecked, splitWords } from "./basic.js";
 
 const FINGERPRINT = /^\$?([\da-f]{40})(?:[=~].*)?$/i;
+
+const aFingerprint = be.instanceOf(RsaIdentity);
 
 /** The relays that one relay lists as its family. It is immutable. */
 export class Family {
@@ -14,7 +18,9 @@ export class Family {
 
   constructor(entries: Iterable<string | RsaIdentity>) {
     this.entries = Object.freeze(
-      Array.from(entries, (entry) => (typeof entry === "string" ? entry : `$${entry.toHex()}`)),
+      Array.from(must(entries, be.listOf(be.textOr(aFingerprint)), "entries"), (entry) =>
+        typeof entry === "string" ? entry : `$${entry.toHex()}`,
+      ),
     );
     Object.freeze(this);
   }
@@ -26,6 +32,8 @@ export class Family {
 
   /** Whether a relay is listed by its fingerprint, or by its nickname if that is given. */
   has(fingerprint: RsaIdentity, nickname?: string): boolean {
+    must(fingerprint, aFingerprint, "fingerprint");
+    must(nickname, be.optional(be.string), "nickname");
     this.#index ??= new Set(this.entries.map((entry) => (FINGERPRINT.exec(entry)?.[1] ?? entry).toUpperCase()));
     return this.#index.has(fingerprint.toHex()) || (nickname !== undefined && this.#index.has(nickname.toUpperCase()));
   }
@@ -68,6 +76,12 @@ export interface FamilyClaims {
   readonly familyIds: readonly string[];
 }
 
+const aClaimant = be.having(
+  { fingerprint: aFingerprint, family: be.instanceOf(Family), familyIds: be.arrayOf(be.string) },
+  { nickname: be.string },
+);
+const FAMILY_OPTIONS = be.options({ useLists: be.boolean, useIds: be.boolean });
+
 function overlap(a: readonly string[], b: readonly string[]): boolean {
   if (a.length <= 8) return a.some((id) => b.includes(id));
   const index = new Set(a);
@@ -80,6 +94,9 @@ export function inSameFamily(
   b: FamilyClaims,
   options?: { useLists?: boolean; useIds?: boolean },
 ): boolean {
+  must(a, aClaimant, "a");
+  must(b, aClaimant, "b");
+  must(options, FAMILY_OPTIONS, "options");
   return (
     a.fingerprint.equals(b.fingerprint) ||
     ((options?.useLists ?? true) &&

@@ -1,8 +1,11 @@
 // Value types for keys, identities, digests, certificates and addresses.
 import {
+  be,
   type Choices,
+  encode,
   Ipv4Address,
   Ipv6Address,
+  kindOf,
   scanBase64,
   scanHex,
   scanIpv4,
@@ -16,14 +19,23 @@ import {
   Digest,
   Ed25519Certificate,
   Ed25519Identity,
-  type PublicBytes,
+  PublicBytes,
   RsaIdentity,
   RsaPublicKey,
   Signature,
   X25519PublicKey,
 } from "@onionwire/llcrypto";
+import { must } from "../error.js";
+import { declared } from "../schema/declarations.js";
+import { unencodable } from "../schema/item-writer.js";
 import { argumentType, objectType, restType, type ValueType } from "../schema/value-type.js";
-import { sampleText, scanned } from "./basic.js";
+import { sampleText, scanned, upperHex } from "./basic.js";
+
+/** A secret key has `toBytes` too, and must never be written in a public one's place. */
+function publicBytesOf(value: unknown): Uint8Array {
+  if (value instanceof PublicBytes) return value.bytes;
+  throw unencodable(`expected a public key, identity, digest or signature, found ${kindOf(value)}`);
+}
 
 function fixed<T extends PublicBytes>(
   type: { prototype: T },
@@ -39,7 +51,10 @@ function fixed<T extends PublicBytes>(
       const value = scanner(bytes, start, end);
       return value?.length === length ? new Value(value) : undefined;
     },
-    (value) => (encoding === "hex" ? value.toHex() : toBase64(value.toBytes(), { padded: encoding !== "base64" })),
+    (value) => {
+      const bytes = publicBytesOf(value);
+      return encoding === "hex" ? upperHex(bytes) : toBase64(bytes, { padded: encoding !== "base64" });
+    },
     (choices) => new Value(choices.bytes(length)),
   );
 }
@@ -68,14 +83,14 @@ export const spacedFingerprint = restType<RsaIdentity>({
 
 function rsaKeyType(expected: string, fits: (bits: number) => boolean): ValueType<RsaPublicKey> {
   const Key = adopter(RsaPublicKey);
-  return objectType({
+  return objectType<RsaPublicKey>({
     labels: ["RSA PUBLIC KEY"],
     expected: `${expected} with exponent 65537`,
     parse(der) {
       const key = new Key(der);
       return fits(key.bits) && key.exponent === 65_537 ? key : undefined;
     },
-    format: (key) => key.toBytes(),
+    format: publicBytesOf,
     sample: (choices) => RsaPublicKey.sample(choices),
   });
 }
@@ -89,6 +104,8 @@ export function ed25519Certificate(
   type: CertificateType,
   options?: { label?: string; namesSigner?: boolean },
 ): ValueType<Ed25519Certificate> {
+  declared(type, be.textOr(be.integer(0, 255)), "type");
+  options = declared(options, be.options({ label: be.string, namesSigner: be.boolean }), "options");
   return objectType({
     labels: [options?.label ?? "ED25519 CERT"],
     expected: "an Ed25519 certificate",
@@ -100,7 +117,7 @@ export function ed25519Certificate(
         throw new Error("it lacks the extension that names its signer");
       return certificate;
     },
-    format: (certificate) => certificate.toBytes(),
+    format: (certificate) => encode(Ed25519Certificate, certificate),
     sample: (choices) => Ed25519Certificate.sample(choices, type),
   });
 }
@@ -130,5 +147,6 @@ export const socketAddress: ValueType<SocketAddress> = scanned(
 export const nickname: ValueType<string> = argumentType({
   expected: "a nickname of 1 to 19 letters and digits",
   parse: (text) => (/^[A-Za-z0-9]{1,19}$/.test(text) ? text : undefined),
+  format: (text) => must(text, be.string, "a nickname"),
   sample: (choices) => sampleText(choices, "azAZ09", 1, 19),
 });

@@ -1,14 +1,24 @@
 // Exit policies (dir-spec §2.1.1, §2.1.3) and their summaries (§3.8.2).
-import { type Choices, type IpAddress, Ipv4Address, parseIpAddress, quote, tryParseIp } from "@onionwire/bytes";
-import { NetdocError } from "../error.js";
+import {
+  anIpAddress,
+  be,
+  type Choices,
+  type IpAddress,
+  Ipv4Address,
+  parseIpAddress,
+  quoteUnlessSecret,
+  tryParseIp,
+} from "@onionwire/bytes";
+import { must, NetdocError } from "../error.js";
 import { item } from "../schema/decorators.js";
+import { looseInteger } from "../schema/loose.js";
 import { restType, type ValueType } from "../schema/value-type.js";
 
 /** The first and last port of a range. */
 export type PortRange = readonly [low: number, high: number];
 
 const invalid = (expected: string, found: string): NetdocError =>
-  new NetdocError("InvalidValue", `expected ${expected}, found ${quote(found)}`, { expected, found });
+  new NetdocError("InvalidValue", `expected ${expected}, found ${quoteUnlessSecret(found)}`, { expected });
 
 function parsePorts(text: string, lowest: number): PortRange {
   const match = /^(\d{1,5})(?:-(\d{1,5}))?$/.exec(text);
@@ -25,8 +35,16 @@ function samplePorts(choices: Choices): string {
   return formatPorts([low, choices.integer(low, 0xffff)]);
 }
 
-export const addressOf = (address: IpAddress | string): IpAddress =>
-  typeof address === "string" ? parseIpAddress(address) : address;
+const addressOf = (address: IpAddress | string): IpAddress =>
+  typeof address === "string" ? parseIpAddress(address) : must(address, anIpAddress, "address");
+
+const isPort = (port: number): boolean => Number.isInteger(port) && covers([1, 0xffff], port);
+
+/** The arguments of every `allows`: a port, or an address and a port. */
+export function destinationOf(first: IpAddress | string | number, second?: number): [IpAddress | undefined, number] {
+  if (typeof first === "number" && second === undefined) return [undefined, first];
+  return [addressOf(first as IpAddress | string), must(second as number, be.number, "port")];
+}
 
 /** The ports that a relay lets through to most addresses, as in `accept 80,443`. It is immutable. */
 export class PortPolicy {
@@ -42,7 +60,7 @@ export class PortPolicy {
   }
 
   static parse(text: string): PortPolicy {
-    const [, verb, list] = /^(accept|reject)[ \t]+([^ \t]+)[ \t]*$/.exec(text) ?? [];
+    const [, verb, list] = /^(accept|reject)[ \t]+([^ \t]+)[ \t]*$/.exec(must(text, be.string, "text").trim()) ?? [];
     if (!list) throw invalid("accept or reject, and a list of ports", text);
     return new PortPolicy(
       verb === "accept",
@@ -50,8 +68,17 @@ export class PortPolicy {
     );
   }
 
-  allows(port: number): boolean {
-    return covers([1, 0xffff], port) && this.ranges.some((range) => covers(range, port)) === this.accept;
+  /** Whether the port is allowed. */
+  allows(port: number): boolean;
+  /** The same, since a summary says nothing of single addresses. */
+  allows(address: IpAddress | string, port: number): boolean;
+  allows(first: IpAddress | string | number, second?: number): boolean {
+    return this.allowsPort(destinationOf(first, second)[1]);
+  }
+
+  /** Whether the port is allowed to most addresses. */
+  allowsPort(port: number): boolean {
+    return isPort(must(port, be.number, "port")) && this.ranges.some((range) => covers(range, port)) === this.accept;
   }
 
   toString(): string {
@@ -72,54 +99,102 @@ export const portPolicy: ValueType<PortPolicy> = restType({
 });
 
 function parsePrefix(mask: string, address: IpAddress): number {
+  const longest = address.family === 4 ? 32 : 128;
   const dotted = address.family === 4 ? tryParseIp(mask) : undefined;
-  const ones = dotted?.family === 4 ? Math.clz32(~dotted.value) : /^\d{1,3}$/.test(mask) ? Number(mask) : Infinity;
-  const contiguous = dotted?.family !== 4 || dotted.value === 2 ** 32 - 2 ** (32 - ones);
-  if (!contiguous || ones > (address.family === 4 ? 32 : 128))
-    throw invalid("a prefix length or a contiguous mask", mask);
-  return ones;
+  if (dotted?.family === 4) {
+    const ones = Math.clz32(~dotted.value);
+    if (dotted.value === 2 ** 32 - 2 ** (32 - ones)) return ones;
+  }
+  // To strtol, and so to tor, an empty mask is 0.
+  const bits = looseInteger(mask || "0", 0, longest);
+  if (bits === undefined) throw invalid("a prefix length or a contiguous mask", mask);
+  return bits;
 }
+
+/** Like tor, this takes signs and leading zeros, and ignores what follows a range. */
+function parseRulePorts(text = ""): PortRange {
+  if (text === "" || text === "*") return parsePorts("1-65535", 0);
+  const [, low, high = low] = /^\+?0*(\d+)(?:-\+?0*(\d+).*)?$/s.exec(text) ?? [];
+  if (low === undefined) throw invalid("a port or a range of ports", text);
+  return parsePorts(low === high ? low : `${low}-${high}`, 0);
+}
+
+function isInNetwork(address: IpAddress, network: IpAddress, prefixLength: number): boolean {
+  if (address.family !== network.family) return false;
+  const bytes = address.toBytes();
+  return network.toBytes().every((byte, i) => {
+    const freeBits = Math.min(8, Math.max(0, 8 * i + 8 - prefixLength));
+    return (byte ^ bytes[i]!) >> freeBits === 0;
+  });
+}
+
+/** What `private` stands for in tor. */
+const PRIVATE_NETWORKS = [
+  ["0.0.0.0", 8],
+  ["10.0.0.0", 8],
+  ["127.0.0.0", 8],
+  ["169.254.0.0", 16],
+  ["172.16.0.0", 12],
+  ["192.168.0.0", 16],
+  ["::", 8],
+  ["fc00::", 7],
+  ["fe80::", 10],
+  ["fec0::", 10],
+  ["ff00::", 8],
+] as const;
+
+/** Whether an address is on this machine or a local network, as `private` means it in a policy. */
+export function isPrivateAddress(address: IpAddress): boolean {
+  return PRIVATE_NETWORKS.some(([network, bits]) => isInNetwork(address, parseIpAddress(network), bits));
+}
+
+const RULE = /^(accept|reject)(6?)[ \t]+(\*[46]?|private|[\d.]+|\[[^\]]+\])(?:\/([\d.+-]*))?(?::([^ \t]*))?$/i;
+const WILDCARDS: Readonly<Record<string, string>> = { "*4": "0.0.0.0", "*6": "::" };
 
 /** One line of an exit policy, as in `reject 10.0.0.0/8:*`. It is immutable. */
 export class ExitRule {
   readonly accept: boolean;
-  /** Absent for `*`, which is every address. */
+  /** Whether it is for `private`: the addresses of this machine and of local networks. */
+  readonly isPrivate: boolean;
+  /** Absent for `*`, which is every address, and for `private`. */
   readonly address: IpAddress | undefined;
   /** How many leading bits of the address must match. */
   readonly prefixLength: number;
   readonly ports: PortRange;
 
   private constructor(text: string) {
-    const [, verb, host, mask, ports] =
-      /^(accept|reject)[ \t]+(\*[46]?|[\d.]+|\[[^\]]+\])(?:\/([\d.]+))?(?::([^ \t]+))?[ \t]*$/.exec(text) ?? [];
-    const wildcard = host?.startsWith("*") ?? false;
-    this.accept = verb === "accept";
-    this.address = host === undefined ? undefined : tryParseIp(host === "*4" ? "0.0.0.0" : host === "*6" ? "::" : host);
-    if ((!this.address && host !== "*") || (wildcard && mask))
-      throw invalid("accept or reject, and ADDRESS[/BITS]:PORTS", text);
-    this.prefixLength = wildcard ? 0 : mask ? parsePrefix(mask, this.address!) : this.address!.family === 4 ? 32 : 128;
-    this.ports = parsePorts(ports === "*" || ports === undefined ? "1-65535" : ports, 0);
+    const [, verb = "", six, given = "", mask, ports] = RULE.exec(text) ?? [];
+    const host = six && given === "*" ? "*6" : given.toLowerCase();
+    const isName = host.startsWith("*") || host === "private";
+    const address = tryParseIp(WILDCARDS[host] ?? host);
+    if (isName ? mask !== undefined : !address) throw invalid("accept or reject, and ADDRESS[/BITS]:PORTS", text);
+    if (six && address?.family === 4) throw invalid("an IPv6 address after accept6 or reject6", text);
+    this.accept = verb.toLowerCase() === "accept";
+    this.isPrivate = host === "private";
+    this.address = address && Object.freeze(address);
+    this.prefixLength = 0;
+    if (address && !isName) this.prefixLength = parsePrefix(mask ?? (address.family === 4 ? "32" : "128"), address);
+    this.ports = parseRulePorts(ports);
     Object.freeze(this);
   }
 
+  /** Reads a rule as a descriptor or a torrc has it, with `private`, `*4`, `*6`, `accept6` and `reject6`. */
   static parse(text: string): ExitRule {
-    return new ExitRule(text);
+    return new ExitRule(must(text, be.string, "text").trim());
   }
 
+  /** Whether the rule applies to this address and port, whichever way it decides. */
   matches(address: IpAddress | string, port: number): boolean {
     const target = addressOf(address);
-    if (!covers(this.ports, port)) return false;
-    if (!this.address) return true;
-    if (this.address.family !== target.family) return false;
-    const other = target.toBytes();
-    return this.address
-      .toBytes()
-      .every((byte, i) => (byte ^ other[i]!) >> Math.min(8, Math.max(0, 8 * i + 8 - this.prefixLength)) === 0);
+    if (!covers(this.ports, must(port, be.number, "port"))) return false;
+    if (this.isPrivate) return isPrivateAddress(target);
+    return !this.address || isInNetwork(target, this.address, this.prefixLength);
   }
 
   toString(): string {
     const { address, prefixLength } = this;
-    const host = !address ? "*" : address.family === 4 ? address.toString() : `[${address.toString()}]`;
+    const name = this.isPrivate ? "private" : "*";
+    const host = !address ? name : address.family === 4 ? address.toString() : `[${address.toString()}]`;
     const mask = !address || prefixLength === (address.family === 4 ? 32 : 128) ? "" : `/${prefixLength}`;
     const ports = formatPorts(this.ports);
     return `${this.accept ? "accept" : "reject"} ${host}${mask}:${ports === "1-65535" ? "*" : ports}`;
@@ -131,12 +206,21 @@ export class ExitRule {
 }
 
 const ruleAfter = (verb: string): ValueType<ExitRule> =>
-  restType({ expected: "an exit pattern", shared: true, parse: (text) => ExitRule.parse(`${verb} ${text}`) });
+  // Like tor, this ignores whatever follows the pattern.
+  restType({
+    expected: "an exit pattern",
+    shared: true,
+    parse: (text) => ExitRule.parse(`${verb} ${text.split(/[ \t\r#]/, 1)[0]}`),
+  });
 const [accepting, rejecting] = [ruleAfter("accept"), ruleAfter("reject")];
 
 const exitRule: ValueType<ExitRule> = {
   takes: "rest",
-  read: (line) => (line.keyword === "accept" ? accepting : rejecting).read(line),
+  read(line) {
+    const rule = (line.keyword === "accept" ? accepting : rejecting).read(line);
+    // The bytes of an IPv6 address cannot be frozen, so such a rule is not shared.
+    return rule.address?.family === 6 ? ExitRule.parse(rule.toString()) : rule;
+  },
   write(out, rule) {
     const [verb, pattern] = String(rule).split(" ");
     out.keyword(verb!);
@@ -156,27 +240,34 @@ const exitRule: ValueType<ExitRule> = {
 export class ExitPolicy {
   @item.atLeastOne(["accept", "reject"], exitRule) rules!: ExitRule[];
 
-  /** Reads rules separated by commas or newlines, as in a torrc. */
+  /** Reads rules separated by commas or newlines, as in a torrc. `ExitPolicy` before them and comments are skipped. */
   static parse(text: string): ExitPolicy {
-    return Object.assign(new ExitPolicy(), {
-      rules: text
-        .trim()
-        .split(/[,\n]/)
-        .map((rule) => ExitRule.parse(rule.trim())),
-    });
+    const lines = must(text, be.string, "text").split("\n");
+    const rules = lines
+      .flatMap((line) => line.replace(/#.*|^\s*ExitPolicy[ \t]/gi, "").split(","))
+      .filter((rule) => rule.trim() !== "")
+      .map((rule) => ExitRule.parse(rule));
+    // No rules would allow everything.
+    if (rules.length === 0) throw invalid("at least one rule", text);
+    return Object.assign(new ExitPolicy(), { rules });
   }
 
-  allows(address: IpAddress | string, port: number): boolean {
-    const target = addressOf(address);
-    return covers([1, 0xffff], port) && (this.rules.find((rule) => rule.matches(target, port))?.accept ?? true);
+  /** The same as {@link allowsPort}. */
+  allows(port: number): boolean;
+  /** Whether the first rule that matches this address and port accepts them, or none matches. */
+  allows(address: IpAddress | string, port: number): boolean;
+  allows(first: IpAddress | string | number, second?: number): boolean {
+    const [address, port] = destinationOf(first, second);
+    if (!address) return this.allowsPort(port);
+    return isPort(port) && (this.rules.find((rule) => rule.matches(address, port))?.accept ?? true);
   }
 
   /** Whether the port may be allowed to some IPv4 address: an accepting rule covers it before one rejects it everywhere. */
   allowsPort(port: number): boolean {
-    const decisive = this.rules.find(
-      (rule) => covers(rule.ports, port) && rule.address?.family !== 6 && (rule.accept || rule.prefixLength === 0),
-    );
-    return covers([1, 0xffff], port) && (decisive?.accept ?? true);
+    if (!isPort(must(port, be.number, "port"))) return false;
+    const decides = (rule: ExitRule): boolean => rule.accept || (rule.prefixLength === 0 && !rule.isPrivate);
+    const first = this.rules.find((rule) => covers(rule.ports, port) && rule.address?.family !== 6 && decides(rule));
+    return first?.accept ?? true;
   }
 
   toString(): string {

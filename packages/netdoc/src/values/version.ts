@@ -1,6 +1,6 @@
-import { quote } from "@onionwire/bytes";
+import { be, quoteUnlessSecret } from "@onionwire/bytes";
 import { Protocols } from "@onionwire/linkspec";
-import { NetdocError } from "../error.js";
+import { must, NetdocError } from "../error.js";
 import { type ValueType, weighedRestType } from "../schema/value-type.js";
 
 // Before 0.1.0, "pre" or "rc" stood where the last dot does now.
@@ -32,20 +32,20 @@ export class TorVersion {
   /** Takes a bare version, a `v` line or a `platform` line. Returns nothing for other software. */
   static tryParse(text: string): TorVersion | undefined {
     const match = /^(?:Tor )?((\d{1,9})\.(\d{1,9})\.(\d{1,9})(?:(pre|rc|\.)(\d{1,9}))?(?:-([!-~]+))?)(?: |$)/.exec(
-      text,
+      must(text, be.string, "text"),
     );
     return match ? new TorVersion(match) : undefined;
   }
 
   static parse(text: string): TorVersion {
     const version = TorVersion.tryParse(text);
-    if (!version) throw new NetdocError("InvalidValue", `expected a tor version, found ${quote(text)}`);
+    if (!version) throw new NetdocError("InvalidValue", `expected a tor version, found ${quoteUnlessSecret(text)}`);
     return version;
   }
 
   /** Negative if this is the older. Equal numbers are ordered by status as text, as tor does. */
   compare(other: TorVersion | string): number {
-    const that = typeof other === "string" ? TorVersion.parse(other) : other;
+    const that = typeof other === "string" ? TorVersion.parse(other) : must(other, be.instanceOf(TorVersion), "other");
     const [mine, theirs] = [this.status ?? "", that.status ?? ""];
     const byNumbers =
       this.major - that.major ||
@@ -71,9 +71,11 @@ export class TorVersion {
 
 /** `0-63` becomes 64 numbers. */
 const RANGE_WEIGHT = 4;
+/** tor lists about fifteen subprotocols. */
+export const MAX_PROTOCOL_PARTS = 128;
 
 /** Subprotocol versions as the rest of a line. */
-export const protocols: ValueType<Protocols> = weighedRestType(RANGE_WEIGHT, {
+export const protocols: ValueType<Protocols> = weighedRestType(RANGE_WEIGHT, MAX_PROTOCOL_PARTS, {
   expected: "subprotocol versions",
   shared: true,
   parse: (text) => Protocols.parse(text),
