@@ -33,10 +33,12 @@ describe("parse", () => {
   test("reports a bad document with its line, and goes on", () => {
     const { status, stdout, stderr } = cli(
       ["parse"],
-      sampleText("server-descriptors").replace(/^uptime \d+/m, "uptime x"),
+      sampleText("server-descriptors").replace(/^bandwidth \d+/m, "bandwidth x"),
     );
     expect([status, stdout.trim().split("\n").at(-1)]).toEqual([1, "7 server-descriptors"]);
-    expect(stderr).toMatch(/^standard input: line \d+, column 8: uptime: expected an integer, found "x"/);
+    expect(stderr).toMatch(
+      /^standard input: line \d+, column 11: bandwidth.average: expected a non-negative integer, found "x"/,
+    );
   });
 
   test("keeps control characters out of the terminal", () => {
@@ -55,6 +57,16 @@ describe("parse", () => {
 });
 
 describe("verify", () => {
+  test("--strict fails on anything unchecked", () => {
+    const statusOf = (name, ...flags) => cli(["verify", samplePath(name), "--at", "published", ...flags]).status;
+    expect(["microdescs", "extra-infos"].flatMap((name) => [statusOf(name), statusOf(name, "--strict")])).toEqual([
+      0, 1, 0, 1,
+    ]);
+    expect(statusOf("server-descriptors", "--strict")).toBe(0);
+    const flags = ["--certs", samplePath("certs"), "--strict"];
+    expect(statusOf("consensus", ...flags, ...trustFlags)).toBe(0);
+    expect(statusOf("consensus", ...flags, ...trustFlags.slice(2))).toBe(1);
+  });
   test("says what to do about each kind of failure", () => {
     expect(verifyConsensus(...certs, ...trustFlags, "--at", "2099-01-01")).toMatchObject({
       status: 1,

@@ -1,3 +1,5 @@
+import { checker, type Must } from "@onionwire/bytes";
+
 /** Why a file could not be opened or unpacked. */
 export type ArchiveErrorCode = "Unreadable" | "Corrupt" | "Truncated" | "LimitExceeded" | "InvalidArgument";
 
@@ -17,3 +19,8 @@ export const truncated = (format: string): ArchiveError =>
 
 export const corrupt = (format: string, reason: string, cause?: unknown): ArchiveError =>
   new ArchiveError("Corrupt", `the ${format} data is corrupt: ${reason}`, { cause });
+
+/** The error for a fault in the calling program. */
+export const misuse = (message: string): ArchiveError => new ArchiveError("InvalidArgument", message);
+
+export const must: Must = checker(misuse);

@@ -1,3 +1,4 @@
+import { be, type Kind } from "@onionwire/bytes";
 import { ArchiveError } from "./error.js";
 
 /** Bounds on unpacking. */
@@ -17,6 +18,11 @@ export function checkedLimit(name: string, value: number): number {
   if (value === Infinity || (Number.isInteger(value) && value >= 0)) return value;
   throw new ArchiveError("InvalidArgument", `${name} must be a whole number, zero or more`);
 }
+
+export const UNPACKING_LIMITS: Readonly<Record<keyof ArchiveLimits, Kind>> = {
+  maxDepth: be.number,
+  maxWindowBytes: be.number,
+};
 
 export const limitsOf = ({ maxDepth = 8, maxWindowBytes = 64 << 20 }: ArchiveLimits): Limits => ({
   maxDepth: checkedLimit("maxDepth", maxDepth),

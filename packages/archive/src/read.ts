@@ -1,10 +1,10 @@
-import { joinBytes } from "@onionwire/bytes";
-import { type DocumentTypes, type NetdocResult, readNetdocs, type ReadOptions } from "@onionwire/netdoc";
-import { ArchiveError } from "./error.js";
+import { be, joinBytes } from "@onionwire/bytes";
+import { type DocumentTypes, LIMITS, type NetdocResult, readNetdocs, type ReadOptions } from "@onionwire/netdoc";
+import { ArchiveError, must } from "./error.js";
 import { members } from "./formats/tar.js";
 import type { Input } from "./input.js";
 import { checkDepth, Layers } from "./layers.js";
-import { type ArchiveLimits, checkedLimit, type Limits, limitsOf } from "./limits.js";
+import { type ArchiveLimits, checkedLimit, type Limits, limitsOf, UNPACKING_LIMITS } from "./limits.js";
 import { type ArchiveSource, chunksIn, type ContentSource, filesIn } from "./sources.js";
 
 /** Input that could not be opened or unpacked. */
@@ -42,6 +42,7 @@ const FINAL_SIGNATURE =
  * @throws {ArchiveError} If it is unreadable, damaged or too large.
  */
 export async function readContent(source: ContentSource, options: ContentOptions = {}): Promise<Uint8Array> {
+  options = must(options, be.options({ ...UNPACKING_LIMITS, maxBytes: be.number }), "options");
   const maxBytes = checkedLimit("maxBytes", options.maxBytes ?? 256 << 20);
   const limits = limitsOf(options);
   const layers = new Layers(chunksIn(source), 0);
@@ -113,6 +114,7 @@ export async function* readArchive<Own extends object = object>(
   source: ArchiveSource,
   options: ArchiveOptions<Own> = {},
 ): AsyncGenerator<ArchiveResult<DocumentTypes & Own>> {
+  options = must(options, be.options({ ...UNPACKING_LIMITS, ...LIMITS, types: be.record }), "options");
   type Result = NetdocResult<DocumentTypes & Own>;
   const at = (path: string, result: Result) => Object.assign(result, { path }) as ArchiveResult<DocumentTypes & Own>;
   const limits = limitsOf(options);

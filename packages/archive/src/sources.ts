@@ -2,13 +2,13 @@
 import { open, readdir, stat } from "node:fs/promises";
 import { sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { chunksOf, isBytes, utf8Bytes } from "@onionwire/bytes";
-import { ArchiveError } from "./error.js";
+import { aSource, be, type BytesLike, chunksOf, looksLikeKey, viewOfBytes } from "@onionwire/bytes";
+import { ArchiveError, misuse, must } from "./error.js";
 import { STEP_BYTES } from "./input.js";
 
 /** A path, `-` for standard input, a file URL, bytes, or a stream of bytes. */
 export type ContentSource =
-  string | URL | Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array> | ReadableStream<Uint8Array>;
+  string | URL | BytesLike | Blob | Iterable<BytesLike> | AsyncIterable<BytesLike> | ReadableStream<Uint8Array>;
 
 /** What `readContent` takes, a folder, or a list of paths and file URLs. */
 export type ArchiveSource = ContentSource | readonly (string | URL)[];
@@ -18,11 +18,13 @@ export type Opened =
   { path: string; content: AsyncIterator<Uint8Array>; error?: undefined } | { path: string; error: ArchiveError };
 
 const isName = (source: unknown): source is string | URL => typeof source === "string" || source instanceof URL;
-const invalid = (message: string): ArchiveError => new ArchiveError("InvalidArgument", message);
 
 /** Node's own message repeats the path, which the caller has already. */
 function unreadable(cause: unknown): ArchiveError {
   if (cause instanceof ArchiveError) return cause;
+  // Its cause would repeat the path.
+  if (looksLikeKey((cause as NodeJS.ErrnoException | undefined)?.path ?? ""))
+    return new ArchiveError("Unreadable", "no such file; this looks like a key, where a path is needed");
   const text = cause instanceof Error ? cause.message : String(cause);
   const [, code, description] = /^(E[A-Z]+): ([^,]+),/.exec(text) ?? [];
   const message = code === "EISDIR" ? "this is a folder, not a file" : (description ?? text);
@@ -30,10 +32,12 @@ function unreadable(cause: unknown): ArchiveError {
 }
 
 function pathOf(name: string | URL): string {
+  // Node's own complaint would quote it.
+  if (String(name).includes("\0")) throw misuse("a path cannot hold a NUL; give content as bytes");
   try {
     return typeof name === "string" ? name : fileURLToPath(name);
   } catch {
-    throw invalid("expected the URL of a local file; to read a download, pass its stream");
+    throw misuse("expected the URL of a local file; to read a download, pass its stream");
   }
 }
 
@@ -52,11 +56,12 @@ async function* fileChunks(path: string): AsyncGenerator<Uint8Array> {
   }
 }
 
-async function* streamChunks(stream: Exclude<ContentSource, string | URL>): AsyncGenerator<Uint8Array> {
+async function* streamChunks(
+  stream: Iterable<unknown> | AsyncIterable<unknown> | ReadableStream,
+): AsyncGenerator<Uint8Array> {
   try {
-    for await (const chunk of chunksOf<unknown>(isBytes(stream) ? [stream] : stream)) {
-      const bytes = typeof chunk === "string" ? utf8Bytes(chunk) : chunk;
-      if (!isBytes(bytes)) throw invalid("expected a stream of bytes, but it holds something else");
+    for await (const chunk of chunksOf(stream)) {
+      const bytes = must(chunk, be.bytesOrText, "each chunk of the stream");
       // Copied, since a stream may use its buffer again.
       for (let at = 0; at < bytes.length; at += STEP_BYTES) yield new Uint8Array(bytes.subarray(at, at + STEP_BYTES));
     }
@@ -68,10 +73,9 @@ async function* streamChunks(stream: Exclude<ContentSource, string | URL>): Asyn
 /** The bytes of one file or stream. Nothing is opened until they are asked for. */
 export function chunksIn(source: ContentSource): AsyncGenerator<Uint8Array> {
   if (isName(source)) return source === "-" ? streamChunks(process.stdin) : fileChunks(pathOf(source));
-  const isObject = typeof source === "object" && source !== null;
-  if (isObject && (Symbol.iterator in source || Symbol.asyncIterator in source || "getReader" in source))
-    return streamChunks(source);
-  throw invalid("expected a path, a file URL, bytes or a stream; for a Response or a Blob, pass its stream");
+  if (viewOfBytes(source)) return streamChunks([source]);
+  const stream = source instanceof Blob ? source.stream() : (source as Iterable<unknown>);
+  return streamChunks(must(stream, aSource, "a source that is no path or file URL"));
 }
 
 /** Follows links, but enters each folder once. */
@@ -101,7 +105,7 @@ export async function* filesIn(source: ArchiveSource): AsyncGenerator<Opened, vo
   const names: unknown = isName(source) ? [source] : source;
   if (!Array.isArray(names) || (names.length > 0 && !names.some(isName)))
     return yield { path: "", content: chunksIn(source as ContentSource) };
-  if (!names.every(isName)) throw invalid("expected a list of paths and file URLs, but it holds something else");
+  if (!names.every(isName)) throw misuse("expected a list of paths and file URLs, but it holds something else");
   for (const path of names.map(pathOf)) {
     if (path === "-") yield { path, content: chunksIn(path) };
     else yield* walk(path, new Set(), true);

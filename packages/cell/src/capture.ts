@@ -1,6 +1,17 @@
 // Cells as a person looks at them: from a capture in any form, with each field's bytes.
-import { BytesError, explain, type FieldSpan, type Readable, StreamDecoder, within } from "@onionwire/bytes";
-import { type ChannelCell, channelCell, channelStream, type LinkVersion } from "./channel/codec.js";
+import {
+  be,
+  BytesError,
+  type BytesLike,
+  explain,
+  type FieldSpan,
+  isBytes,
+  type Readable,
+  StreamDecoder,
+  within,
+} from "@onionwire/bytes";
+import { aLinkVersion, channelCell, type ChannelCell, channelStream, type LinkVersion } from "./channel/codec.js";
+import { must } from "./error.js";
 import { MAX_HEX_LENGTH, parseHex } from "./hex-dump.js";
 import { relayCell, type RelayFormat, type RelayMessage } from "./relay/codec.js";
 
@@ -8,20 +19,17 @@ import { relayCell, type RelayFormat, type RelayMessage } from "./relay/codec.js
  * The bytes of a capture that is raw, or is hex: plain, with spaces, colons, `0x` or `\x`, or a dump from xxd,
  * `hexdump -C`, tcpdump or Wireshark. Raw bytes are returned as they are.
  */
-export function captureBytes(capture: Uint8Array | string): Uint8Array {
+export function captureBytes(capture: BytesLike | string): Uint8Array {
   if (typeof capture === "string") return parseHex(capture);
+  const bytes = isBytes(capture) ? capture : must(capture, be.bytes, "capture");
   const encoding =
-    capture[0] === 0xff && capture[1] === 0xfe
-      ? "utf-16le"
-      : capture[0] === 0xfe && capture[1] === 0xff
-        ? "utf-16be"
-        : "utf-8";
+    bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : "utf-8";
   // A cell's command or length puts a control character in its first bytes.
   const isText = !/[\0-\x08\x0e-\x1f\ufffd]/.test(
-    new TextDecoder(encoding).decode(capture.subarray(0, 600), { stream: true }),
+    new TextDecoder(encoding).decode(bytes.subarray(0, 600), { stream: true }),
   );
   // No character has more than four bytes, so whatever is cut off here is too long anyway.
-  return isText ? parseHex(new TextDecoder(encoding).decode(capture.subarray(0, 4 * MAX_HEX_LENGTH + 8))) : capture;
+  return isText ? parseHex(new TextDecoder(encoding).decode(bytes.subarray(0, 4 * MAX_HEX_LENGTH + 8))) : bytes;
 }
 
 /** Settings of {@link explainCells}. */
@@ -60,10 +68,10 @@ function withMessage(explained: ExplainedCell, format: RelayFormat): ExplainedCe
 }
 
 /** Yields each cell of one direction of a channel, and then throws if the capture is malformed or cut short. */
-export function* explainCells(
-  bytes: Uint8Array,
-  { linkVersion, relayFormat }: CaptureOptions = {},
-): Generator<ExplainedCell> {
+export function* explainCells(bytes: BytesLike, options: CaptureOptions = {}): Generator<ExplainedCell> {
+  bytes = must(bytes, be.bytes, "capture");
+  const settings = be.options({ linkVersion: aLinkVersion, relayFormat: be.oneOf(0, 1) });
+  const { linkVersion, relayFormat } = must(options, settings, "options");
   const opensChannel = bytes[0] === 0 && bytes[1] === 0 && bytes[2] === 7;
   const open = (): Readable<ChannelCell> =>
     linkVersion && !opensChannel ? channelCell({ linkVersion }) : channelStream({ linkVersion });

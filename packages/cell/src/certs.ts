@@ -1,5 +1,6 @@
 // Checks a responder's CERTS cell (tor-spec §4.2).
-import { BytesError, equalBytes } from "@onionwire/bytes";
+import { be, BytesError, type BytesLike, equalBytes } from "@onionwire/bytes";
+import { IDENTITIES } from "@onionwire/linkspec";
 import {
   CryptoError,
   Ed25519Certificate,
@@ -11,7 +12,7 @@ import {
   VerifyingKey,
 } from "@onionwire/llcrypto";
 import type { CertsCell, LinkCertificateType } from "./channel/messages.js";
-import { CellError } from "./error.js";
+import { CellError, must } from "./error.js";
 
 /** Who a relay is. */
 export interface RelayIdentities {
@@ -22,7 +23,7 @@ export interface RelayIdentities {
 /** What {@link verifyCerts} checks against. */
 export interface CertsOptions {
   /** The certificate that the peer presented in the TLS handshake, as DER. */
-  tlsCertificate: Uint8Array;
+  tlsCertificate: BytesLike;
   at: Date;
   /** The identities that the peer must have. Any that is left out is learnt instead. */
   expected?:
@@ -80,10 +81,11 @@ export function verifyCertificateChain(
  * Returns the identities that a CERTS cell proves for this TLS connection: the RSA identity vouches for the Ed25519
  * identity, that for a signing key, and that for the TLS certificate.
  */
-export function verifyCerts(
-  { certs }: Pick<CertsCell, "certs">,
-  { tlsCertificate, at, expected }: CertsOptions,
-): RelayIdentities {
+export function verifyCerts(cell: Pick<CertsCell, "certs">, options: CertsOptions): RelayIdentities {
+  const aCertificate = be.having({ type: be.textOr(be.number), body: be.bytes });
+  const settings = be.shape({ tlsCertificate: be.bytes, at: be.date }, { expected: be.shape({}, IDENTITIES) });
+  const { certs } = must(cell, be.shape({ certs: be.arrayOf(aCertificate) }), "cell");
+  const { tlsCertificate, at, expected } = must(options, settings, "options");
   const { fingerprint, ed25519Identity, certified } = verifyCertificateChain(certs, "SIGNING_V_TLS_CERT", at);
   if (!equalBytes(certified.bytes, hash("sha256", tlsCertificate))) {
     throw new CellError(

@@ -1,4 +1,4 @@
-import { BytesError, type Codec, codecOf, openEnum, u8 } from "@onionwire/bytes";
+import { BytesError, type Codec, codecOf, openEnum, quoteUnlessSecret, u8 } from "@onionwire/bytes";
 
 /** One command: its number and name, and how its body is read. */
 export interface Command<Message> {
@@ -40,14 +40,17 @@ export class CommandTable<Message extends { command: string }> {
     if (command && command.name === message.command) return command;
     throw new BytesError(
       "OutOfRange",
-      command ? `code ${message.code} is that of ${command.name}` : `${String(message?.command)} is not a command`,
+      command
+        ? `code ${command.code} is that of ${command.name}`
+        : `${quoteUnlessSecret(message?.command)} is not a command`,
     );
   }
 
   /** Whether each command number is among the names in `accept`. */
   accepted(accept: readonly string[] | undefined): readonly boolean[] {
     const stray = accept?.find((name) => name !== "UNKNOWN" && !this.#byName.has(name));
-    if (stray !== undefined) throw new BytesError("InvalidArgument", `accept lists ${stray}, which is not a command`);
+    if (stray !== undefined)
+      throw new BytesError("InvalidArgument", `accept lists ${quoteUnlessSecret(stray)}, which is not a command`);
     return this.#byCode.map(({ name }) => accept?.includes(name) ?? true);
   }
 }

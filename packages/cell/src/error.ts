@@ -1,3 +1,5 @@
+import { BytesError, checker, type Must } from "@onionwire/bytes";
+
 /** Why a peer's certificates, or a hex dump, were refused. */
 export type CellErrorCode =
   "MissingCertificate" | "BadCertificate" | "Expired" | "WrongIdentity" | "BadHex" | "InvalidArgument";
@@ -12,3 +14,11 @@ export class CellError extends Error {
     this.code = code;
   }
 }
+
+/** The error for a fault in the calling program. */
+export const misuse = (message: string): CellError => new CellError("InvalidArgument", message);
+
+export const must: Must = /* @__PURE__ */ checker(misuse);
+
+/** For the arguments of Readables, whose every error is a `BytesError`. */
+export const mustForCodec: Must = /* @__PURE__ */ checker((message) => new BytesError("InvalidArgument", message));

@@ -1,5 +1,7 @@
 // Field types that channel cells and relay messages share.
 import {
+  anIpAddress,
+  be,
   BytesError,
   type Codec,
   type IpAddress,
@@ -8,10 +10,11 @@ import {
   mapped,
   openEnum,
   prefixed,
-  u8,
   u16,
   u32,
+  u8,
 } from "@onionwire/bytes";
+import { mustForCodec } from "./error.js";
 
 /** Why a circuit was torn down (tor-spec §5.4). */
 export type DestroyReason =
@@ -54,7 +57,7 @@ export const handshakeType: Codec<HandshakeType> = openEnum(u16, { TAP: 0, NTOR:
 export const unixTime: Codec<Date> = mapped(u32, {
   expected: "a Date",
   decode: (seconds) => new Date(1000 * seconds),
-  encode: (time: Date) => Math.floor(Number(time) / 1000),
+  encode: (time: Date) => Math.floor(Number(mustForCodec(time, be.date, "time")) / 1000),
 });
 
 /** An address in NETINFO that is of an unknown type, or of the wrong length for its type. */
@@ -76,7 +79,8 @@ export const typedAddress: Codec<IpAddress | UnknownAddress> = {
     return { type, body: addressBody.takeFrom(r) };
   },
   writeTo(w, address) {
-    if (address?.family) w.writeU8(address.family).write(addressBody, address.toBytes());
+    if (address?.family)
+      w.writeU8(address.family).write(addressBody, mustForCodec(address, anIpAddress, "address").toBytes());
     else w.writeU8(address?.type).write(addressBody, address.body);
   },
   sample: (choices) =>

@@ -10,6 +10,10 @@ const OFFSET = /^\s*(?:0x)?([\da-f]{4,16})(?::\s+|\s{2,}|\s(?=[\da-f]{2}(?:\s|$)
 
 const bad = (line: number, reason: string): CellError => new CellError("BadHex", `line ${line + 1}: ${reason}`);
 
+/** Shows one character, since the text may be a key that was given by mistake. */
+const notHex = (line: number, text: string): CellError =>
+  bad(line, `expected hex digits, found ${quote(/[^\da-f]/iu.exec(text)?.[0] ?? "")}`);
+
 function parsePlain(lines: readonly string[]): Uint8Array {
   const digits = lines
     .flatMap((line, i) =>
@@ -19,11 +23,11 @@ function parsePlain(lines: readonly string[]): Uint8Array {
         .split(/[\s:,;{}"'-]+|\\x/)
         .flatMap((token) => {
           const [, prefix, hex] = /^(0x)?([\da-f]*)$/i.exec(token) ?? [];
-          if (hex === undefined) throw bad(i, `expected hex digits, found ${quote(token)}`);
+          if (hex === undefined) throw notHex(i, token.replace(/^0x/i, ""));
           if (hex.length === 1 && prefix) return `0${hex}`;
           // A wrapped line may split a byte, but a lone digit among others means that one was lost.
           if (hex.length % 2 === 1 && token !== line.trim())
-            throw bad(i, `${quote(token)} has an odd number of hex digits`);
+            throw bad(i, `a group has an odd number of hex digits, ${hex.length}`);
           return hex;
         }),
     )
@@ -48,14 +52,14 @@ function parseDump(lines: readonly string[]): Uint8Array {
   const rows = lines.flatMap((line, number) => {
     if (line.trim() === "" || line.trim() === "*") return [];
     const [, offset, rest] = OFFSET.exec(line) ?? [];
-    if (offset === undefined) throw bad(number, `expected an offset and bytes, found ${quote(line)}`);
+    if (offset === undefined) throw bad(number, "expected an offset and bytes, as on the lines before");
     // xxd groups bytes and leaves two spaces before the text; the others leave two in the middle and three before it.
     const columns =
       /^[\da-f]{2} /i.test(rest!) && !/^\s*\S+:/.test(line)
         ? rest!.split(/ {3,}| {1,2}[|>]/, 1)[0]!
         : rest!.split("  ", 1)[0]!;
     const hex = leadingHex(columns);
-    if (hex === "" && rest!.trim() !== "") throw bad(number, `expected hex digits, found ${quote(rest!)}`);
+    if (hex === "" && rest!.trim() !== "") throw notHex(number, rest!.trim());
     return {
       number,
       offset: Number.parseInt(offset, 16),

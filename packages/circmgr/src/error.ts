@@ -1,3 +1,5 @@
+import { checker, type Must } from "@onionwire/bytes";
+
 /**
  * Why no tunnel, directory or connection could be had.
  *
@@ -43,3 +45,8 @@ export class CircmgrError extends Error {
     this.causes = causes;
   }
 }
+
+/** The error for a fault in the calling program. */
+export const misuse = (message: string): CircmgrError => new CircmgrError("InvalidArgument", message);
+
+export const must: Must = /* @__PURE__ */ checker(misuse);

@@ -479,7 +479,7 @@ describe("limits and misuse", () => {
 
   it.each([
     [{ plan: () => ({ supports: directory }) }, "its plan does not support that"],
-    [{ plan: async () => ({ supports: directory }) }, "supports must be an object"],
+    [{ plan: async () => ({ supports: directory }) }, "not an instance of Promise"],
     [{ build: async () => {} }, "the built tunnel must be an object"],
     [{ parallelism: () => 0 }, "builder.parallelism"],
   ])("reports a faulty builder without retrying (%#)", async (builder, text) => {

@@ -1,4 +1,5 @@
 // Parsers for option values. What they refuse is wrong usage.
+import { isOnionHost } from "@onionwire/hscrypto";
 import { RsaIdentity } from "@onionwire/llcrypto";
 import { InvalidArgumentError } from "commander";
 
@@ -42,8 +43,7 @@ export function parseFingerprint(text: string): RsaIdentity {
 
 export function parseHostAndPort(text: string): { host: string; port: number } {
   const [, ipv6, host = ipv6, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})$/i.exec(text) ?? [];
-  if (host && !/\.onion\.?$/i.test(host) && Number(port) >= 1 && Number(port) <= 0xffff)
-    return { host, port: Number(port) };
+  if (host && !isOnionHost(host) && Number(port) >= 1 && Number(port) <= 0xffff) return { host, port: Number(port) };
   throw new InvalidArgumentError("Expected a relay's host and ORPort, such as 127.0.0.1:9001 or [::1]:9001.");
 }
 

@@ -4,7 +4,7 @@ import { Argument, Command, CommanderError, Option } from "commander";
 import { collectFingerprint, integerIn, parseFingerprint, parseHostAndPort, parseTime, parseUrl } from "./arguments.js";
 import type { Fetchable } from "./commands/fetch.js";
 import type { NetworkOptions } from "./network.js";
-import { Output, UsageError } from "./output.js";
+import { Output, UsageError, withoutKeys } from "./output.js";
 
 const out = new Output();
 
@@ -23,6 +23,7 @@ const { version } = JSON.parse(readFileSync(new URL("../../package.json", import
 const program = new Command("onionwire")
   .description("Read and check Tor's directory documents and cells, and fetch through a Tor network.")
   .version(version)
+  .configureOutput({ outputError: (text, write) => write(withoutKeys(text)) })
   .showHelpAfterError("(add --help for usage)")
   .addHelpText(
     "after",
@@ -73,6 +74,7 @@ program
   .option("--certs <file>", "the authorities' certificates, for a consensus")
   .addOption(authority())
   .addOption(at())
+  .option("--strict", "fail on any document or signature that could not be checked, too")
   .option("--batch", "check Ed25519 signatures in batches: faster, under the ZIP-215 rule instead of Tor's")
   .addOption(json("document"))
   .addOption(sizeLimit())

@@ -1,5 +1,6 @@
 import { once } from "node:events";
-import { escapeControls, toJson } from "@onionwire/bytes";
+import { existsSync } from "node:fs";
+import { escapeControls, looksLikeKey, toJson } from "@onionwire/bytes";
 
 const FLUSH_CHARS = 1 << 16;
 
@@ -47,7 +48,7 @@ export class Output {
   warn(text: string): void {
     this.flush();
     this.clearProgress();
-    process.stderr.write(`${escapeControls(text)}\n`);
+    process.stderr.write(`${escapeControls(withoutKeys(text))}\n`);
   }
 
   /** Reports bad input, which sets the exit status to 1. */
@@ -68,6 +69,13 @@ export class Output {
     if (this.#progressShown) process.stderr.write("\r\x1b[K");
     this.#progressShown = false;
   }
+}
+
+/** Takes out any argument that is a key where something else was wanted, since messages repeat what they refuse. */
+export function withoutKeys(text: string): string {
+  const values = process.argv.slice(2).map((argument) => argument.replace(/^--[a-z-]+=/, ""));
+  const keys = values.filter((value) => text.includes(value) && looksLikeKey(value) && !existsSync(value));
+  return keys.reduce((rest, key) => rest.replaceAll(key, "(a key, not shown)"), text);
 }
 
 export const displayName = (path: string): string => (path === "-" ? "standard input" : path);

@@ -1,4 +1,4 @@
-import { formatPath, kindOf, quote } from "@onionwire/bytes";
+import { checker, formatPath, type Must, quoteUnlessSecret } from "@onionwire/bytes";
 
 /**
  * - `UnsupportedVersion`: a machine string that is not of version 2.
@@ -35,9 +35,10 @@ export class MaybenotError extends Error {
 }
 
 export function mismatch(code: MaybenotErrorCode, path: Path, expected: string, found: unknown): MaybenotError {
-  const shown = typeof found === "string" ? quote(found) : Array.isArray(found) ? "an array" : kindOf(found);
-  return new MaybenotError(code, `expected ${expected}, found ${shown}`, path);
+  return new MaybenotError(code, `expected ${expected}, found ${quoteUnlessSecret(found)}`, path);
 }
+
+export const must: Must = /* @__PURE__ */ checker((message) => new MaybenotError("InvalidArgument", message));
 
 export function badArgument(path: Path, expected: string, found: unknown): MaybenotError {
   return mismatch("InvalidArgument", path, expected, found);

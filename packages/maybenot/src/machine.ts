@@ -1,7 +1,18 @@
-import { BytesError, type Choices, decode, encode, type Reader, within, type Writer } from "@onionwire/bytes";
+import {
+  aReader,
+  aWriter,
+  be,
+  BytesError,
+  type Choices,
+  decode,
+  encode,
+  type Reader,
+  within,
+  type Writer,
+} from "@onionwire/bytes";
 import type { MachineDefinition, State } from "./definition.js";
 import { decoding, tooLarge, unwrap, wrap } from "./envelope.js";
-import { badArgument, MaybenotError } from "./error.js";
+import { badArgument, MaybenotError, must } from "./error.js";
 import { exampleDefinition } from "./example.js";
 import { machineLayout } from "./layout.js";
 import { checkDefinition } from "./validate.js";
@@ -13,6 +24,7 @@ export interface MachineOptions {
 }
 
 function maxBytesOf(options: MachineOptions | undefined): number {
+  must(options, be.optional(be.record), "options");
   const maxBytes = options?.maxBytes ?? 2 ** 20;
   if (typeof maxBytes !== "number" || !(maxBytes >= 0)) throw badArgument(["maxBytes"], "0 or more", maxBytes);
   return maxBytes;
@@ -62,6 +74,7 @@ export class Machine {
 
   /** Reads a machine's uncompressed bytes. The result does not alias them. Throws `BytesError`. */
   static takeFrom(r: Reader): Machine {
+    must(r, aReader, "r");
     const offset = r.consumed;
     const definition = machineLayout.takeFrom(r);
     try {
@@ -75,11 +88,13 @@ export class Machine {
 
   /** A small valid machine, for `onionwire/testing`. */
   static sample(choices: Choices): Machine {
+    must(choices, be.choices, "choices");
     return new Machine(exampleDefinition(choices));
   }
 
   /** Writes the uncompressed bytes. Unlike the string, they are the same in every implementation. */
   writeTo(w: Writer): void {
+    must(w, aWriter, "w");
     machineLayout.writeTo(w, this);
   }
 

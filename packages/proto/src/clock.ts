@@ -1,3 +1,6 @@
+import { be } from "@onionwire/bytes";
+import { must } from "./error.js";
+
 /** Where protocol logic gets its time, so that tests can supply their own. */
 export interface Clock {
   /** Milliseconds since some fixed moment. It never runs backward. */
@@ -14,18 +17,27 @@ export interface Clock {
 /** `setTimeout` fires at once for anything longer. */
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
+const TIMER_OPTIONS = /* @__PURE__ */ be.options({ background: be.boolean });
+
+function checkTimer(milliseconds: number, callback: () => void): void {
+  must(milliseconds, be.number, "milliseconds");
+  must(callback, be.callable, "callback");
+}
+
 /** The platform's own clock and timers. */
 export const systemClock: Clock = {
   now: () => performance.now(),
   date: () => new Date(),
   after(milliseconds, callback, options) {
+    checkTimer(milliseconds, callback);
+    const isBackground = must(options, TIMER_OPTIONS, "options")?.background;
     let timer: ReturnType<typeof setTimeout>;
     const start = (left: number): void => {
       timer =
         left > LONGEST_TIMEOUT
           ? setTimeout(() => start(left - LONGEST_TIMEOUT), LONGEST_TIMEOUT)
           : setTimeout(callback, left);
-      if (options?.background) (timer as { unref?(): void }).unref?.();
+      if (isBackground) (timer as { unref?(): void }).unref?.();
     };
     start(milliseconds);
     return () => clearTimeout(timer);
@@ -49,7 +61,7 @@ export class SimulatedClock implements Clock {
 
   /** @param start What {@link SimulatedClock.date} gives before any time has passed. */
   constructor(start: Date = new Date()) {
-    this.#epoch = start.getTime();
+    this.#epoch = must(start, be.date, "start").getTime();
   }
 
   now(): number {
@@ -61,6 +73,7 @@ export class SimulatedClock implements Clock {
   }
 
   after(milliseconds: number, callback: () => void): () => void {
+    checkTimer(milliseconds, callback);
     const timer = { due: this.#now + Math.max(0, milliseconds), callback };
     this.#timers.add(timer);
     return () => void this.#timers.delete(timer);
@@ -73,7 +86,7 @@ export class SimulatedClock implements Clock {
 
   /** Fires the timers that fall due, in order, and lets promises settle between them. */
   async advance(milliseconds: number): Promise<void> {
-    const end = this.#now + milliseconds;
+    const end = this.#now + must(milliseconds, be.number, "milliseconds");
     for (;;) {
       await settle();
       let next: { due: number; callback: () => void } | undefined;

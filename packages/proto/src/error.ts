@@ -1,3 +1,4 @@
+import { checker, type Must } from "@onionwire/bytes";
 import type { DestroyReason, EndReason } from "@onionwire/cell";
 
 /**
@@ -53,6 +54,7 @@ export class ProtoError extends Error {
 export const violation = (message: string): ProtoError => new ProtoError("ProtocolViolation", message);
 export const misuse = (message: string): ProtoError => new ProtoError("InvalidArgument", message);
 
+export const must: Must = /* @__PURE__ */ checker(misuse);
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** Any failure as a `ProtoError`: a decoder's complaint about the peer's bytes, say. */

@@ -2,6 +2,7 @@ export * from "./public.js";
 
 // Shared with the other packages, but not offered to users.
 export { messageOf } from "./error.js";
-export { bounded, Deferred } from "./wait.js";
+export { aClock, ENVIRONMENT, STREAM } from "./arguments.js";
+export { bounded, Deferred, WAIT } from "./wait.js";
 export { ChannelPool } from "./channel/pool.js";
 export { isFairIncrement } from "./handshake/negotiate.js";

@@ -1,3 +1,4 @@
+import { kindOf } from "@onionwire/bytes";
 import { misuse, ProtoError } from "./error.js";
 
 /** One circuit's share of a {@link MemoryQuota}. */
@@ -15,7 +16,8 @@ export class MemoryQuota {
 
   /** @param limit In bytes. Default 128 MiB. */
   constructor(limit: number = 128 * 1024 * 1024) {
-    if (!(limit > 0)) throw misuse(`a memory quota is a positive number of bytes, not ${limit}`);
+    if (typeof limit !== "number" || !(limit > 0))
+      throw misuse(`a memory quota is a positive number of bytes, not ${kindOf(limit)}`);
     this.limit = limit;
   }
 

@@ -1,5 +1,6 @@
+import { be, type Kind, kindOf } from "@onionwire/bytes";
 import type { Clock } from "./clock.js";
-import { misuse, ProtoError } from "./error.js";
+import { misuse, must, ProtoError } from "./error.js";
 
 /** What every wait takes. */
 export interface WaitOptions {
@@ -7,6 +8,23 @@ export interface WaitOptions {
   timeout?: number | undefined;
   /** Ends the wait, which then rejects with the signal's reason. */
   signal?: AbortSignal | undefined;
+}
+
+export const WAIT: Readonly<Record<keyof WaitOptions, Kind>> = { timeout: be.limit, signal: be.signal };
+const WAIT_OPTIONS = be.options(WAIT);
+
+/** The caller's options, checked and copied. */
+export const waitOptions = (given: WaitOptions | undefined): WaitOptions => must(given ?? {}, WAIT_OPTIONS, "options");
+
+/** Waits for something to close, which has no timeout unless given one. */
+export async function untilClosed<T>(
+  closed: Promise<T>,
+  what: string,
+  clock: Clock,
+  options: WaitOptions | undefined,
+): Promise<T> {
+  const { timeout = Infinity, signal } = waitOptions(options);
+  return bounded(closed, `${what} to close`, clock, { timeout, signal });
 }
 
 export const DEFAULT_TIMEOUT = 30_000;
@@ -41,7 +59,7 @@ export function bounded<T>(promise: Promise<T>, what: string, clock: Clock, opti
       (error: unknown) => finish(reject, error),
     );
     if (signal?.aborted) return abort();
-    if (!(timeout >= 0)) return reject(misuse(`a timeout is a number of milliseconds, not ${timeout}`));
+    if (!(timeout >= 0)) return reject(misuse(`a timeout is a number of milliseconds, not ${kindOf(timeout)}`));
     signal?.addEventListener("abort", abort);
     if (timeout === Infinity) return;
     cancel = clock.after(timeout, () => {

@@ -1,7 +1,9 @@
 // Framing: circuit id, command, and a body of fixed or prefixed length (tor-spec §3).
 import {
+  be,
   BytesError,
   type Codec,
+  type Kind,
   type Readable,
   type Reader,
   sampleOf,
@@ -11,6 +13,7 @@ import {
   type Writer,
 } from "@onionwire/bytes";
 import { type Command, CommandTable, describeCommand } from "../commands.js";
+import { mustForCodec } from "../error.js";
 import { cannotWrite } from "../fields.js";
 import * as m from "./messages.js";
 
@@ -68,6 +71,8 @@ const COMMANDS = new CommandTable<ChannelCell>(
   },
   m.UnknownCell,
 );
+export const aLinkVersion: Kind = /* @__PURE__ */ be.oneOf(3, 4, 5);
+
 const RELAY = 3;
 const BODY_BYTES = m.CELL_BODY_BYTES;
 
@@ -88,11 +93,11 @@ export interface ChannelCellOptions<Name extends ChannelCommand> {
 }
 
 /** Reads and writes the cells of one link version. Bodies and handshakes are views of the input. */
-export function channelCell<Name extends ChannelCommand = ChannelCommand>({
-  linkVersion,
-  accept,
-}: ChannelCellOptions<Name>): Codec<ChannelCellOf<Name>> {
-  if (![3, 4, 5].includes(linkVersion)) throw new BytesError("InvalidArgument", "linkVersion must be 3, 4 or 5");
+export function channelCell<Name extends ChannelCommand = ChannelCommand>(
+  options: ChannelCellOptions<Name>,
+): Codec<ChannelCellOf<Name>> {
+  const settings = be.shape({ linkVersion: aLinkVersion }, { accept: be.arrayOf(be.string) });
+  const { linkVersion, accept } = mustForCodec(options, settings, "options");
   const id = linkVersion >= 4 ? u32 : u16;
   const idBytes = id.minLength;
   const accepted = COMMANDS.accepted(accept);
@@ -169,6 +174,7 @@ export const padding: Readable<undefined> = { takeFrom: (r) => void r.advance(r.
  * where it is, so make one for each stream.
  */
 export function channelStream(options: { linkVersion?: LinkVersion } = {}): Readable<ChannelCell> {
+  options = mustForCodec(options, be.options({ linkVersion: aLinkVersion }), "options");
   let current: Codec<ChannelCell> = channelCell({ linkVersion: 3, accept: ["VERSIONS", "VPADDING", "AUTHORIZE"] });
   let negotiated = false;
   return {

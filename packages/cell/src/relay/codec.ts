@@ -3,10 +3,13 @@
 //   format 0 (tor1)  command 1, recognized 2, stream 2, digest 4, length 2, message, padding
 //   format 1 (CGO)   tag 16, command 1, length 2, stream 2 (only for stream commands), message, padding
 import {
+  be,
   BytesError,
+  type BytesLike,
   type Codec,
   decode,
   fixedBytes,
+  kindOf,
   type Reader,
   sampleOf,
   u16,
@@ -17,6 +20,7 @@ import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
 import { padding } from "../channel/codec.js";
 import { CELL_BODY_BYTES } from "../channel/messages.js";
 import { type Command, CommandTable, describeCommand } from "../commands.js";
+import { mustForCodec } from "../error.js";
 import { cannotWrite } from "../fields.js";
 import * as c from "./circuit-messages.js";
 import * as o from "./onion-messages.js";
@@ -130,7 +134,10 @@ const STREAM_COMMANDS = new Set([
 export const isForStream = (command: string): boolean => STREAM_COMMANDS.has(command);
 
 /** The most that one DATA message holds: 498 bytes in format 0, and 488 in format 1. */
-export const maxRelayData = (format: RelayFormat): number => CELL_BODY_BYTES - (format === 0 ? 11 : 21);
+export const maxRelayData = (format: RelayFormat): number => {
+  if (format !== 0 && format !== 1) throw new BytesError("InvalidArgument", "format must be 0 or 1");
+  return CELL_BODY_BYTES - (format === 0 ? 11 : 21);
+};
 
 /** Settings for relay cells. */
 export interface RelayCellOptions<Name extends RelayCommand = RelayCommand> {
@@ -158,8 +165,8 @@ function takeBody(r: Reader, command: Command<RelayMessage>): RelayMessage {
 export function relayMessageBody<Name extends RelayCommand>(command: Name): Codec<RelayMessageOf<Name>>;
 export function relayMessageBody(code: number): Codec<RelayMessage>;
 export function relayMessageBody(given: RelayCommand | number): Codec<RelayMessage> {
-  const command =
-    typeof given === "number" ? COMMANDS.byCode(given & 0xff) : COMMANDS.of({ command: given, code: 255 });
+  mustForCodec(given, be.textOr(be.integer(0, 0xff)), "command");
+  const command = typeof given === "number" ? COMMANDS.byCode(given) : COMMANDS.of({ command: given, code: 255 });
   return {
     takeFrom: (r) => takeBody(r, command),
     writeTo: (w, message) => command.body.writeTo(w, message),
@@ -200,7 +207,7 @@ export function writeRelayCell(body: Uint8Array, message: RelayMessage, format: 
   const command = COMMANDS.of(message);
   const hasStream = isForStream(command.name);
   if (format === 1 && (command.name === "UNKNOWN" || hasStream !== (message.streamId !== 0)))
-    throw cannotWrite(`format 1 cannot carry ${describeCommand(command)} with stream id ${message.streamId}`);
+    throw cannotWrite(`format 1 cannot carry ${describeCommand(command)} with stream id ${kindOf(message.streamId)}`);
   const w = Writer.into(body);
   if (format === 0)
     w.writeU8(command.code).writeU16(0).field("streamId", u16, message.streamId).writeU32(0).writeU16(0);
@@ -214,27 +221,44 @@ export function writeRelayCell(body: Uint8Array, message: RelayMessage, format: 
   return w.length;
 }
 
-function formatOf(options: RelayCellOptions | undefined): RelayFormat {
-  const format = options?.format ?? 0;
-  if (format !== 0 && format !== 1) throw new BytesError("InvalidArgument", "format must be 0 or 1");
-  return format;
+const OPTIONS = /* @__PURE__ */ be.options({
+  format: be.oneOf(0, 1),
+  accept: be.arrayOf(be.string),
+  random: be.random,
+});
+
+function checkedOptions<Name extends RelayCommand>(
+  options: RelayCellOptions<Name> | undefined,
+): RelayCellOptions<Name> {
+  options = mustForCodec(options ?? {}, OPTIONS, "options");
+  if (options.accept) COMMANDS.accepted(options.accept);
+  return options;
+}
+
+/** Settings that need no further check, which is so for nearly every cell. */
+function isPlain(options: RelayCellOptions | undefined): boolean {
+  if (options === undefined) return true;
+  if (typeof options !== "object" || options?.constructor !== Object) return false;
+  return (options.format === 0 || options.format === 1) && options.accept === undefined && options.random === undefined;
 }
 
 /** A 509-byte body, ready to be encrypted. Its padding is four zeros and then random bytes. */
 export function encodeRelayCell(message: RelayMessage, options?: RelayCellOptions): Uint8Array {
   const body = new Uint8Array(CELL_BODY_BYTES);
-  const start = writeRelayCell(body, message, formatOf(options)) + 4;
-  if (start < body.length) body.set((options?.random ?? randomBytes)(body.length - start), start);
+  const { format = 0, random = randomBytes } = checkedOptions(options);
+  const start = writeRelayCell(body, message, format) + 4;
+  if (start < body.length) body.set(random(body.length - start), start);
   return body;
 }
 
 /** The message in a decrypted 509-byte body. Its byte fields are views of `body`. Digests and tags are not checked. */
 export function decodeRelayCell<Name extends RelayCommand = RelayCommand>(
-  body: Uint8Array,
+  body: BytesLike,
   options?: RelayCellOptions<Name>,
 ): RelayMessageOf<Name> {
-  const format = formatOf(options);
-  const accept: readonly string[] | undefined = options?.accept;
+  const settings = isPlain(options) ? options : checkedOptions(options);
+  const format = settings?.format ?? 0;
+  const accept: readonly string[] | undefined = settings?.accept;
   // Nearly all traffic is DATA. Anything unusual about it falls through, to be reported below.
   if (
     body instanceof Uint8Array &&
@@ -248,14 +272,15 @@ export function decodeRelayCell<Name extends RelayCommand = RelayCommand>(
     if (streamId !== 0 && end <= CELL_BODY_BYTES)
       return { streamId, command: "DATA", data: body.subarray(start, end) } as RelayMessageOf<Name>;
   }
-  return decode(relayCell(options), body);
+  return decode(relayCell(settings), body);
 }
 
 /** {@link decodeRelayCell} and {@link encodeRelayCell} as one type, for `explain`, streams and `onionwire/testing`. */
 export function relayCell<Name extends RelayCommand = RelayCommand>(
   options?: RelayCellOptions<Name>,
 ): Codec<RelayMessageOf<Name>> {
-  const format = formatOf(options);
+  options = checkedOptions(options);
+  const format = options.format ?? 0;
   const accept: readonly string[] | undefined = options?.accept;
   const codec: Codec<RelayMessage> = {
     minLength: CELL_BODY_BYTES,

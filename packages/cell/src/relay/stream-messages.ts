@@ -1,5 +1,6 @@
 // The messages that open, carry and close streams (tor-spec §6, proposals 324 and 339).
 import {
+  anIpAddress,
   type Choices,
   type Codec,
   constant,
@@ -16,12 +17,13 @@ import {
   sampleOf,
   taggedUnion,
   terminated,
-  u8,
   u16,
   u32,
+  u8,
   utf8,
   type Writer,
 } from "@onionwire/bytes";
+import { mustForCodec } from "../error.js";
 import { cannotWrite } from "../fields.js";
 import { absentMeans, Message } from "./base.js";
 
@@ -134,7 +136,9 @@ const refusedAddress: Codec<TimedAddress | undefined> = {
       ttl: r.remaining > 0 ? r.field("ttl", u32) : u32.max,
     };
   },
-  writeTo: (w, value) => void (value && w.writeBytes(value.address.toBytes()).writeU32(value.ttl)),
+  writeTo(w, value) {
+    if (value) w.writeBytes(mustForCodec(value.address, anIpAddress, "address").toBytes()).writeU32(value.ttl);
+  },
   sample: sampleTimed,
 };
 
@@ -164,8 +168,8 @@ const connectedAddress: Codec<TimedAddress | undefined> = {
     return { address: first.value === 0 ? r.field("address", Ipv6Address) : first, ttl: r.field("ttl", u32) };
   },
   writeTo(w, value) {
-    if (value?.address.family === 4 && value.address.value === 0) throw cannotWrite("CONNECTED cannot carry 0.0.0.0");
-    if (value?.address.family === 6) w.writeU32(0).writeU8(6);
+    if (value?.address?.family === 4 && value.address.value === 0) throw cannotWrite("CONNECTED cannot carry 0.0.0.0");
+    if (value?.address?.family === 6) w.writeU32(0).writeU8(6);
     refusedAddress.writeTo(w, value);
   },
   sample: sampleTimed,

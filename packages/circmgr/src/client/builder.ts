@@ -32,7 +32,7 @@ export class NetworkBuilder implements TunnelBuilder<Tunnel, Plan> {
     const announced: Plan = async (signal) => {
       const tunnel = await plan(signal);
       try {
-        this.settings.onTunnel?.(tunnel, usage);
+        await (this.settings.onTunnel?.(tunnel, usage) as unknown);
       } catch (cause) {
         tunnel.terminate();
         throw new CircmgrError("InvalidArgument", "onTunnel threw", [cause]);

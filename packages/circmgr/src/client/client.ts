@@ -1,8 +1,17 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { type IpAddress, quote, SocketAddress, tryParseIp } from "@onionwire/bytes";
-import { type HsClientDescEncKeypair, OnionAddress } from "@onionwire/hscrypto";
-import type { RelayLocation } from "@onionwire/linkspec";
-import { type Ed25519Identity, randomBytes, type RsaIdentity } from "@onionwire/llcrypto";
+import {
+  be,
+  type IpAddress,
+  type Kind,
+  looksLikeKey,
+  quoteUnlessSecret,
+  SocketAddress,
+  tryParseIp,
+} from "@onionwire/bytes";
+import { HsClientDescEncKeypair, isOnionHost, OnionAddress } from "@onionwire/hscrypto";
+import { aLocation, type RelayLocation } from "@onionwire/linkspec";
+import { Ed25519Identity, randomBytes, RsaIdentity } from "@onionwire/llcrypto";
+import { aListOfAuthorities } from "@onionwire/netdoc";
 import {
   type BeginOptions,
   ChannelPool,
@@ -10,17 +19,20 @@ import {
   type Connector,
   type DataStream,
   type Environment,
+  ENVIRONMENT,
   MemoryQuota,
   messageOf,
   ProtoError,
+  STREAM,
   systemClock,
   type Tunnel,
+  WAIT,
   type WaitOptions,
 } from "@onionwire/proto";
 import type { Directory } from "../directory/directory.js";
 import { DirectoryKeeper, type DirectoryKeeperOptions } from "../directory/keeper.js";
 import type { Relay } from "../directory/relay.js";
-import { CircmgrError } from "../error.js";
+import { CircmgrError, misuse, must } from "../error.js";
 import { TunnelManager } from "../manager/manager.js";
 import type { TunnelTiming } from "../manager/settings.js";
 import type { Isolation, TargetUsage } from "../manager/usage.js";
@@ -72,20 +84,47 @@ const EXIT_FAULTS: readonly unknown[] = [
   "DESTROY",
 ];
 
-const invalid = (message: string): CircmgrError => new CircmgrError("InvalidArgument", message);
-const isOnion = (host: string): boolean => /(^|\.)onion\.?$/i.test(host);
+const aSource: Kind = (value, name, complain) => {
+  if (value === undefined) throw misuse("from must name a relay, as IP:ORPORT");
+  return be.textOr(aLocation)(value, name, complain);
+};
+const OPTIONS = be.shape(
+  { connector: be.callable, from: aSource },
+  {
+    ...ENVIRONMENT,
+    ...WAIT,
+    authorities: aListOfAuthorities,
+    privateNetwork: be.boolean,
+    onProgress: be.callable,
+    onError: be.callable,
+    firstHop: be.instanceOf(RsaIdentity, Ed25519Identity),
+    conflux: be.boolean,
+    clientKey: be.hook(be.optional(be.instanceOf(HsClientDescEncKeypair))),
+    timing: be.record,
+    stepTimeout: be.satisfying("a positive number of milliseconds", (value) => typeof value === "number" && value > 0),
+    onTunnel: be.callable,
+  },
+);
+const CONNECT_OPTIONS = be.options({
+  ...WAIT,
+  ...STREAM,
+  flags: be.listOf(be.textOr(be.number)),
+  optimistic: be.boolean,
+});
 
 function parsed<T>(what: string, parse: () => T): T {
   try {
     return parse();
   } catch (error) {
-    throw invalid(`${what}: ${messageOf(error)}`);
+    throw misuse(`${what}: ${messageOf(error)}`);
   }
 }
 
 function requireHost(host: string): string {
-  if (typeof host === "string" && /^[\x21-\x7e]{1,255}$/.test(host)) return host.replace(/^\[(.*)\]$/, "$1");
-  throw invalid(`expected a host name in ASCII or an IP address, found ${quote(String(host))}`);
+  // A key that was given for a host would be sent to an exit.
+  if (typeof host === "string" && /^[\x21-\x7e]{1,255}$/.test(host) && !looksLikeKey(host))
+    return host.replace(/^\[(.*)\]$/, "$1");
+  throw misuse(`expected a host name in ASCII or an IP address, found ${quoteUnlessSecret(host)}`);
 }
 
 /** Connects to hosts and onion services through a Tor network. It gives no guarantee of anonymity. */
@@ -107,10 +146,9 @@ export class TorClient implements Disposable {
       quota = new MemoryQuota(),
       stepTimeout = 15_000,
     } = options;
-    if (typeof connector !== "function") throw invalid("connector must be a function, such as connectTls");
+
     const source = typeof from === "string" ? { addresses: [parsed("from", () => SocketAddress.parse(from))] } : from;
-    if (!source?.addresses) throw invalid("from must name a relay, as IP:ORPORT");
-    if (!(stepTimeout > 0)) throw invalid(`stepTimeout is a positive number of milliseconds, not ${stepTimeout}`);
+
     const firstHop = (): Relay | undefined => {
       const relay = options.firstHop && this.directory.relay(options.firstHop);
       if (options.firstHop && !relay)
@@ -147,6 +185,7 @@ export class TorClient implements Disposable {
 
   /** Gets a verified directory from the relay that is named, and keeps it fresh until {@link close}. */
   static async bootstrap(options: TorClientOptions): Promise<TorClient> {
+    options = must(options, OPTIONS, "options");
     const client = new TorClient(options);
     const { authorities, privateNetwork, onProgress, onError, clock, random, timeout, signal } = options;
     const open = async (opening: AbortSignal): Promise<DataStream> => {
@@ -188,27 +227,29 @@ export class TorClient implements Disposable {
     options: RequestOptions & Pick<BeginOptions, "idleTimeout" | "endWithWritable" | "flags"> = {},
   ): Promise<DataStream> {
     const name = requireHost(host);
-    if (!Number.isInteger(port) || port < 1 || port > 0xffff) throw invalid(`a port is from 1 to 65535, not ${port}`);
-    const { isolation } = options;
-    const usage: TargetUsage = isOnion(name)
+    must(port, be.integer(1, 0xffff), "port");
+    const settings = must(options, CONNECT_OPTIONS, "options");
+    const isolation = options?.isolation;
+    const usage: TargetUsage = isOnionHost(name)
       ? {
           kind: "onion",
-          address: parsed("host", () => OnionAddress.parse(name.replace(/\.$/, ""))).toString(),
+          address: parsed("host", () => OnionAddress.parse(name.replace(/\.+$/, ""))).toString(),
           isolation,
         }
       : { kind: "exit", ports: [port], address: tryParseIp(name) && name, isolation };
-    return this.#attempt(usage, options, (tunnel, timeout) =>
-      tunnel.beginStream(usage.kind === "onion" ? "" : name, port, { ...options, timeout }),
+    return this.#attempt(usage, settings, (tunnel, timeout) =>
+      tunnel.beginStream(usage.kind === "onion" ? "" : name, port, { ...settings, timeout }),
     );
   }
 
   /** Has an exit look a host name up. */
   async resolve(host: string, options: RequestOptions = {}): Promise<IpAddress[]> {
+    const settings = must(options, be.options(WAIT), "options");
     const name = requireHost(host);
-    if (isOnion(name)) throw invalid("an onion service has no IP address");
-    const usage: TargetUsage = { kind: "exit", ports: [], isolation: options.isolation };
-    return this.#attempt(usage, options, (tunnel, timeout) =>
-      tunnel.resolve(name, { signal: options.signal, timeout }),
+    if (isOnionHost(name)) throw misuse("an onion service has no IP address");
+    const usage: TargetUsage = { kind: "exit", ports: [], isolation: options?.isolation };
+    return this.#attempt(usage, settings, (tunnel, timeout) =>
+      tunnel.resolve(name, { signal: settings.signal, timeout }),
     );
   }
 

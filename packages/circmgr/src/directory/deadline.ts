@@ -1,3 +1,4 @@
+import { kindOf } from "@onionwire/bytes";
 import { bounded, type Clock, ProtoError, type WaitOptions } from "@onionwire/proto";
 import { CircmgrError } from "../error.js";
 
@@ -9,8 +10,7 @@ export async function withDeadline<T>(
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   signal?.throwIfAborted();
-  if (timeout !== undefined && !(timeout >= 0))
-    throw new CircmgrError("InvalidArgument", `a timeout is a number of milliseconds, not ${timeout}`);
+
   const controller = new AbortController();
   try {
     return await bounded(work(controller.signal), what, clock, { timeout, signal });
@@ -26,6 +26,9 @@ export async function withDeadline<T>(
 
 /** Refuses a setting that is not a whole number of at least `least`. */
 export function requireCount(name: string, value: number, least = 1): number {
-  if (value >= least && (Number.isInteger(value) || value === Infinity)) return value;
-  throw new CircmgrError("InvalidArgument", `${name} must be a whole number of at least ${least}, not ${value}`);
+  if ((Number.isInteger(value) || value === Infinity) && value >= least) return value;
+  throw new CircmgrError(
+    "InvalidArgument",
+    `${name} must be a whole number of at least ${least}, not ${kindOf(value)}`,
+  );
 }

@@ -1,8 +1,14 @@
-import { quote } from "@onionwire/bytes";
+import { be, quoteUnlessSecret } from "@onionwire/bytes";
 import { type HsBlindIdKey, HsDirRing, TimePeriod } from "@onionwire/hscrypto";
-import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
-import type { Consensus, Microdescriptor, ParameterBounds, ParameterName, ServerDescriptor } from "@onionwire/netdoc";
-import { CircmgrError } from "../error.js";
+import { Ed25519Identity, RsaIdentity, VerifyingKey } from "@onionwire/llcrypto";
+import {
+  Consensus,
+  Microdescriptor,
+  type ParameterBounds,
+  type ParameterName,
+  ServerDescriptor,
+} from "@onionwire/netdoc";
+import { CircmgrError, must } from "../error.js";
 import { type Relay, relayOf } from "./relay.js";
 
 /** A run of the shared-randomness protocol takes this many votes (srv-spec §3.1). */
@@ -13,11 +19,16 @@ const MINUTE = 60_000;
 export const votingInterval = ({ validAfter, freshUntil }: Consensus): number =>
   freshUntil.getTime() - validAfter.getTime();
 
+const anIdentity = be.textOr(be.instanceOf(RsaIdentity, Ed25519Identity, VerifyingKey));
+
 function parseIdentity(text: string): RsaIdentity | Ed25519Identity {
   try {
     return /^(?:ed25519:)?[\d+/A-Za-z]{43}=?$/.test(text) ? Ed25519Identity.parse(text) : RsaIdentity.parse(text);
   } catch {
-    throw new CircmgrError("InvalidArgument", `expected a fingerprint or an Ed25519 identity, found ${quote(text)}`);
+    throw new CircmgrError(
+      "InvalidArgument",
+      `expected a fingerprint or an Ed25519 identity, found ${quoteUnlessSecret(text)}`,
+    );
   }
 }
 
@@ -42,12 +53,16 @@ export class Directory {
   static from(
     consensus: Consensus,
     descriptors: Iterable<Microdescriptor | ServerDescriptor>,
-    { privateNetwork = false }: { privateNetwork?: boolean | undefined } = {},
+    options: { privateNetwork?: boolean | undefined } = {},
   ): Directory {
-    const given = [...descriptors];
-    if (consensus?.type !== "consensus" || given.some((descriptor) => !descriptor?.digest))
+    const { privateNetwork = false } = must(options, be.options({ privateNetwork: be.boolean }), "options");
+    const given = [...must(descriptors, be.listOf(be.record), "descriptors")];
+    const isDescriptor = (each: object): boolean => each instanceof Microdescriptor || each instanceof ServerDescriptor;
+    if (!(consensus instanceof Consensus) || !given.every(isDescriptor))
       throw new CircmgrError("InvalidArgument", "expected a consensus and descriptors, parsed and verified");
     const relays = consensus.join(given).flatMap((pair) => relayOf(pair.relay, pair.descriptor, privateNetwork) ?? []);
+    // The caller may have sorted the consensus's own list.
+    relays.sort((a, b) => a.fingerprint.compare(b.fingerprint));
     return new Directory(consensus, relays, privateNetwork);
   }
 
@@ -62,6 +77,7 @@ export class Directory {
 
   /** The relay with this fingerprint or Ed25519 identity, either of which may be text. */
   relay(identity: RsaIdentity | Ed25519Identity | string): Relay | undefined {
+    must(identity, anIdentity, "identity");
     if (!this.#index) {
       this.#index = new Map();
       for (const relay of this.relays)

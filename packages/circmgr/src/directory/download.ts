@@ -1,7 +1,8 @@
 // Downloads and verifies each kind of document (dir-spec §5). The callers set the overall deadline.
-import { quote, toHex } from "@onionwire/bytes";
+import { be, type Kind, quote, toHex } from "@onionwire/bytes";
 import { type Digest, RsaIdentity } from "@onionwire/llcrypto";
 import {
+  aListOfAuthorities,
   applyConsensusDiff,
   type AuthorityCert,
   Consensus,
@@ -17,8 +18,8 @@ import {
   type ServerDescriptor,
   verifyNetdocBatch,
 } from "@onionwire/netdoc";
-import { type Clock, systemClock } from "@onionwire/proto";
-import { CircmgrError } from "../error.js";
+import { aClock, type Clock, systemClock } from "@onionwire/proto";
+import { CircmgrError, must } from "../error.js";
 import { requireCount } from "./deadline.js";
 import { directoryRequest, type DirectoryResponse, type OpenDirectoryStream, shortPath } from "./http.js";
 
@@ -38,6 +39,16 @@ export interface DirectoryFetcherOptions {
   /** How many requests for descriptors run at once. Default 4. */
   concurrency?: number | undefined;
 }
+
+export const FETCHER_OPTIONS: Readonly<Record<keyof DirectoryFetcherOptions, Kind>> = {
+  authorities: aListOfAuthorities,
+  clock: aClock,
+  tolerance: be.number,
+  maxBytes: be.number,
+  requestTimeout: be.limit,
+  batchSize: be.number,
+  concurrency: be.number,
+};
 
 export type Descriptor = Microdescriptor | ServerDescriptor;
 
@@ -100,7 +111,7 @@ export class Downloader {
   constructor(open: OpenDirectoryStream, options: DirectoryFetcherOptions) {
     this.clock = options.clock ?? systemClock;
     this.tolerance = requireCount("tolerance", options.tolerance ?? 0, 0);
-    this.#open = open;
+    this.#open = must(open, be.callable, "open");
     this.#limits = { maxBytes: options.maxBytes, timeout: options.requestTimeout };
     this.#batchSize = requireCount("batchSize", options.batchSize ?? 500);
     this.#concurrency = requireCount("concurrency", options.concurrency ?? 4);

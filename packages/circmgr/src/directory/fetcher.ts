@@ -1,9 +1,16 @@
-import { joinBytes, quote } from "@onionwire/bytes";
+import { be, joinBytes } from "@onionwire/bytes";
 import type { AuthorityCert, Consensus, Flavor, Microdescriptor, ServerDescriptor } from "@onionwire/netdoc";
-import type { WaitOptions } from "@onionwire/proto";
-import { CircmgrError } from "../error.js";
+import { WAIT, type WaitOptions } from "@onionwire/proto";
+import { CircmgrError, must } from "../error.js";
 import { withDeadline } from "./deadline.js";
-import { bytesOf, type Descriptor, type DirectoryFetcherOptions, DOWNLOAD_TIMEOUT, Downloader } from "./download.js";
+import {
+  bytesOf,
+  type Descriptor,
+  type DirectoryFetcherOptions,
+  DOWNLOAD_TIMEOUT,
+  Downloader,
+  FETCHER_OPTIONS,
+} from "./download.js";
 import type { OpenDirectoryStream } from "./http.js";
 
 /** Verified documents. */
@@ -24,16 +31,15 @@ export class DirectoryFetcher {
   readonly #downloader: Downloader;
 
   constructor(open: OpenDirectoryStream, options: DirectoryFetcherOptions = {}) {
-    this.#downloader = new Downloader(open, options);
+    this.#downloader = new Downloader(open, must(options, be.options(FETCHER_OPTIONS), "options"));
   }
 
   /** The current consensus, signed by most of the trusted authorities. The flavor defaults to `microdesc`. */
-  async consensus({ flavor = "microdesc", ...options }: WaitOptions & { flavor?: Flavor | undefined } = {}): Promise<{
+  async consensus(options: WaitOptions & { flavor?: Flavor | undefined } = {}): Promise<{
     readonly document: Consensus;
     readonly bytes: Uint8Array;
   }> {
-    if (flavor !== "ns" && flavor !== "microdesc")
-      throw new CircmgrError("InvalidArgument", `a flavor is "ns" or "microdesc", not ${quote(String(flavor))}`);
+    const { flavor = "microdesc" } = must(options, be.options({ flavor: be.oneOf("ns", "microdesc") }), "options");
     const document = await this.#run("the consensus", options, (signal) => this.#downloader.consensus(flavor, signal));
     return { document, bytes: bytesOf(document) };
   }
@@ -68,7 +74,7 @@ export class DirectoryFetcher {
   }
 
   #run<T>(what: string, options: WaitOptions, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    const { timeout = DOWNLOAD_TIMEOUT, signal } = options;
+    const { timeout = DOWNLOAD_TIMEOUT, signal } = must(options, be.options(WAIT), "options");
     return withDeadline(what, this.#downloader.clock, { timeout, signal }, work);
   }
 }

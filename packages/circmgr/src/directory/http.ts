@@ -1,7 +1,7 @@
 // HTTP/1.0 as directory servers speak it (dir-spec §6, appendix B).
-import { joinBytes, quote, utf8Bytes } from "@onionwire/bytes";
-import { type Clock, systemClock, type WaitOptions } from "@onionwire/proto";
-import { CircmgrError } from "../error.js";
+import { be, joinBytes, quote, quoteUnlessSecret, utf8Bytes } from "@onionwire/bytes";
+import { aClock, type Clock, systemClock, WAIT, type WaitOptions } from "@onionwire/proto";
+import { CircmgrError, must } from "../error.js";
 import { requireCount, withDeadline } from "./deadline.js";
 import { inflate } from "./inflate.js";
 
@@ -35,13 +35,13 @@ const MAX_HEAD_BYTES = 16_384;
 const failed = (message: string): CircmgrError => new CircmgrError("DirectoryFailed", message);
 
 function encodeRequest(path: string, headers: Readonly<Record<string, string>>): Uint8Array {
-  if (!/^\/[!-~]*$/.test(path))
-    throw new CircmgrError("InvalidArgument", `expected a path of printable ASCII, found ${quote(String(path))}`);
+  if (typeof path !== "string" || !/^\/[!-~]*$/.test(path))
+    throw new CircmgrError("InvalidArgument", `expected a path of printable ASCII, found ${quoteUnlessSecret(path)}`);
   const entries = Object.entries(headers);
   if (!entries.some(([name]) => name.toLowerCase() === "accept-encoding"))
     entries.push(["Accept-Encoding", "deflate, identity"]);
   const lines = entries.map(([name, value]) => {
-    if (/^[\w-]+$/.test(name) && /^[ -~]*$/.test(value)) return `${name}: ${value}\r\n`;
+    if (/^[\w-]+$/.test(name) && typeof value === "string" && /^[ -~]*$/.test(value)) return `${name}: ${value}\r\n`;
     throw new CircmgrError("InvalidArgument", `the header ${quote(name)} has a character that is not allowed`);
   });
   return utf8Bytes(`GET ${path} HTTP/1.0\r\n${lines.join("")}\r\n`);
@@ -129,8 +129,15 @@ export const shortPath = (path: string): string => (path.length > 60 ? `${path.s
 export async function directoryRequest(
   open: OpenDirectoryStream,
   path: string,
-  { headers = {}, maxBytes = 16 << 20, timeout = 60_000, signal, clock = systemClock }: DirectoryRequestOptions = {},
+  options: DirectoryRequestOptions = {},
 ): Promise<DirectoryResponse> {
+  must(open, be.callable, "open");
+  const settings = must(
+    options,
+    be.options({ ...WAIT, headers: be.record, maxBytes: be.number, clock: aClock }),
+    "options",
+  );
+  const { headers = {}, maxBytes = 16 << 20, timeout = 60_000, signal, clock = systemClock } = settings;
   const request = encodeRequest(path, headers);
   requireCount("maxBytes", maxBytes, 0);
   return withDeadline(shortPath(path), clock, { timeout, signal }, async (active) => {

@@ -1,13 +1,19 @@
 // Bootstraps a directory and keeps it fresh (dir-spec §5).
-import { isoTime } from "@onionwire/bytes";
+import { be, isoTime } from "@onionwire/bytes";
 import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
 import type { Consensus } from "@onionwire/netdoc";
-import type { WaitOptions } from "@onionwire/proto";
-import { CircmgrError } from "../error.js";
+import { WAIT, type WaitOptions } from "@onionwire/proto";
+import { CircmgrError, must } from "../error.js";
 import { randomFraction, usablePathFraction } from "../path/weights.js";
 import { withDeadline } from "./deadline.js";
 import { Directory, votingInterval } from "./directory.js";
-import { type Descriptor, type DirectoryFetcherOptions, DOWNLOAD_TIMEOUT, Downloader } from "./download.js";
+import {
+  type Descriptor,
+  type DirectoryFetcherOptions,
+  DOWNLOAD_TIMEOUT,
+  Downloader,
+  FETCHER_OPTIONS,
+} from "./download.js";
 import type { OpenDirectoryStream } from "./http.js";
 
 /** Settings of {@link DirectoryKeeper.bootstrap}. The timeout, 5 minutes by default, and the signal cover only that. */
@@ -24,6 +30,14 @@ export interface DirectoryKeeperOptions extends DirectoryFetcherOptions, WaitOpt
 /** As long as tor goes on using a consensus that has expired. */
 const DEFAULT_TOLERANCE = 86_400_000;
 const FIRST_RETRY = 1000;
+const OPTIONS = be.options({
+  ...FETCHER_OPTIONS,
+  ...WAIT,
+  privateNetwork: be.boolean,
+  random: be.random,
+  onProgress: be.callable,
+  onError: be.callable,
+});
 
 /** Holds the latest verified directory, and updates it on timers that do not keep a process alive. */
 export class DirectoryKeeper {
@@ -49,6 +63,7 @@ export class DirectoryKeeper {
 
   /** Downloads and verifies a directory, with enough descriptors for `min_paths_for_circs_pct` of all paths. */
   static async bootstrap(open: OpenDirectoryStream, options: DirectoryKeeperOptions = {}): Promise<DirectoryKeeper> {
+    options = must(options, OPTIONS, "options");
     const keeper = new DirectoryKeeper(open, options);
     await keeper.#update(true, options);
     keeper.#schedule();
@@ -63,7 +78,8 @@ export class DirectoryKeeper {
   }
 
   /** Updates now, or joins the update that is under way. Ending the wait does not end the update. */
-  refresh({ timeout = DOWNLOAD_TIMEOUT, signal }: WaitOptions = {}): Promise<Directory> {
+  async refresh(options: WaitOptions = {}): Promise<Directory> {
+    const { timeout = DOWNLOAD_TIMEOUT, signal } = must(options, be.options(WAIT), "options");
     return withDeadline("the directory", this.#downloader.clock, { timeout, signal }, async () => {
       while (this.#running && !this.#running.asksForConsensus) await this.#running.done.catch(() => {});
       await (this.#running?.done ?? this.#start(true));
@@ -73,7 +89,7 @@ export class DirectoryKeeper {
 
   /** Calls the listener with each new directory, until the returned function is called. */
   onChange(listener: (directory: Directory) => void): () => void {
-    this.#listeners.add(listener);
+    this.#listeners.add(must(listener, be.callable, "listener"));
     return () => void this.#listeners.delete(listener);
   }
 

@@ -1,7 +1,8 @@
-import { SocketAddress, tryParseIp } from "@onionwire/bytes";
+import { be, SocketAddress, tryParseIp } from "@onionwire/bytes";
 import { Protocols } from "@onionwire/linkspec";
 import type { Ed25519Identity, RsaIdentity, X25519PublicKey } from "@onionwire/llcrypto";
 import type { Family, Microdescriptor, RelayFlag, RouterStatus, ServerDescriptor } from "@onionwire/netdoc";
+import { must } from "../error.js";
 
 /** What the consensus and its descriptor together say of a relay. It is immutable. */
 export interface Relay {
@@ -55,6 +56,8 @@ class ListedRelay implements Relay {
   }
 
   allows(port: number, address?: string): boolean {
+    // A policy takes the address first, and to swap the two here would answer false.
+    if (typeof port !== "number") must(port, be.number, "port");
     const descriptor = this.#descriptor;
     const target = address === undefined ? undefined : tryParseIp(address);
     if (target) return descriptor.allows(target, port);

@@ -1,4 +1,5 @@
-import { CircmgrError } from "../error.js";
+import { be } from "@onionwire/bytes";
+import { CircmgrError, must } from "../error.js";
 import type { ManagedTunnel, TunnelBuilder } from "./builder.js";
 import { checkCount, checkMethods, checkObject } from "./check.js";
 import type { Context } from "./settings.js";
@@ -45,7 +46,7 @@ export class Launcher<T extends ManagedTunnel, Plan> {
   isFatal(error: unknown): boolean {
     if (error instanceof CircmgrError && error.code === "InvalidArgument") return true;
     try {
-      return this.#builder.isFatal?.(error) ?? false;
+      return must(this.#builder.isFatal?.(error), be.settled, "the result of builder.isFatal") ?? false;
     } catch {
       // Reporting the error that it could not judge is more use than reporting its own.
       return true;

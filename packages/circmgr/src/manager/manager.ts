@@ -111,6 +111,7 @@ export class TunnelManager<T extends ManagedTunnel, Plan = unknown> {
 
   /** Takes a tunnel out of the pool, and says whether it was there. It stays open, and is the caller's to close. */
   take(tunnel: T): boolean {
+    checkMethods("tunnel", tunnel, ["closeWhenIdle", "waitForClose"]);
     return this.#pool.take(tunnel);
   }
 
@@ -125,6 +126,7 @@ export class TunnelManager<T extends ManagedTunnel, Plan = unknown> {
 
   /** Changes the settings that are given. Open tunnels follow at once; requests and builds keep their deadlines. */
   reconfigure(timing: Partial<TunnelTiming>): void {
+    checkObject("timing", timing);
     this.#context.timing = mergeTiming(this.#context.timing, timing);
     this.#pool.expire();
   }

@@ -1,3 +1,5 @@
+import { be, type Kind } from "@onionwire/bytes";
+import { must } from "../error.js";
 import { checkObject, invalid } from "./check.js";
 
 /**
@@ -30,6 +32,12 @@ export type SupportedUsage =
   | { kind: "exit"; allows(port: number, address?: string): boolean }
   | { kind: "onion"; address: string };
 
+/** A token, or nothing. `null` and `NaN` are what a failed look-up gives, and would put strangers in one group. */
+export const anIsolation: Kind = be.satisfying(
+  "a string, number, symbol or object",
+  (token) => token !== null && !Number.isNaN(token) && typeof token !== "boolean" && typeof token !== "bigint",
+);
+
 /** The group of requests that have no token. */
 export const NO_TOKEN: Isolation = Symbol("no isolation token");
 
@@ -44,7 +52,10 @@ export function supportsUsage(supports: SupportedUsage, usage: TargetUsage): boo
     case "directory":
       return supports.kind === "directory";
     case "exit":
-      return supports.kind === "exit" && usage.ports.every((port) => supports.allows(port, usage.address));
+      return (
+        supports.kind === "exit" &&
+        usage.ports.every((port) => must(supports.allows(port, usage.address), be.settled, "the result of allows"))
+      );
     case "onion":
       return supports.kind === "onion" && supports.address.toLowerCase() === usage.address.toLowerCase();
   }
@@ -97,9 +108,7 @@ export function checkUsage(usage: TargetUsage): TargetUsage {
     if (isolation !== undefined) throw invalid("usage.isolation", "left out for a directory tunnel", isolation);
     return { ...usage };
   }
-  if (isolation === null || Number.isNaN(isolation) || typeof isolation === "boolean") {
-    throw invalid("usage.isolation", "a string, number, symbol or object", isolation);
-  }
+  must(isolation, anIsolation, "usage.isolation");
   if (usage.kind === "onion" || usage.address !== undefined) {
     if (typeof usage.address !== "string" || usage.address === "") {
       throw invalid("usage.address", "a string that is not empty", usage.address);

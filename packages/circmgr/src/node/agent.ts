@@ -3,9 +3,11 @@ import { Agent as HttpsAgent, type AgentOptions as HttpsAgentOptions } from "nod
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { connect, type ConnectionOptions } from "node:tls";
+import { be } from "@onionwire/bytes";
 import { toDuplex } from "@onionwire/proto/node";
 import type { TorClient } from "../client/client.js";
-import type { Isolation } from "../manager/usage.js";
+import { must } from "../error.js";
+import { anIsolation, type Isolation } from "../manager/usage.js";
 
 /** What an agent takes besides Node's own settings. */
 export interface TorAgentOptions {
@@ -18,6 +20,15 @@ export interface TorAgentOptions {
 }
 
 type Created = (error: Error | null, socket: Duplex) => void;
+
+function checked<Options extends TorAgentOptions>(client: TorClient, options: Options): Options {
+  must(client, be.withMethods("connect"), "client");
+  return must(
+    options,
+    be.having({}, { connectTimeout: be.limit, idleTimeout: be.limit, isolation: anIsolation }),
+    "options",
+  );
+}
 
 function route(
   agent: Agent,
@@ -47,14 +58,14 @@ function route(
 
 /** An agent for `node:http` whose connections go through a client. Host names are looked up by the exit. */
 export function httpAgent(client: TorClient, options: TorAgentOptions & AgentOptions = {}): Agent {
-  const agent = new Agent(options);
+  const agent = new Agent(checked(client, options));
   route(agent, client, options, (socket) => socket);
   return agent;
 }
 
 /** The same for `node:https`, which checks the server's certificate as it always does. */
 export function httpsAgent(client: TorClient, options: TorAgentOptions & HttpsAgentOptions = {}): HttpsAgent {
-  const agent = new HttpsAgent(options);
+  const agent = new HttpsAgent(checked(client, options));
   route(agent, client, options, (socket, request) => connect({ ...(request as ConnectionOptions), socket }));
   return agent;
 }

@@ -1,10 +1,10 @@
 // Chooses the relays of a circuit (path-spec §2.2).
-import { plural } from "@onionwire/bytes";
-import type { RelayLocation } from "@onionwire/linkspec";
+import { be, plural } from "@onionwire/bytes";
+import { aLocation, IDENTITIES, type RelayLocation } from "@onionwire/linkspec";
 import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
-import type { Directory } from "../directory/directory.js";
+import { Directory } from "../directory/directory.js";
 import type { Relay } from "../directory/relay.js";
-import { CircmgrError } from "../error.js";
+import { CircmgrError, misuse, must } from "../error.js";
 import { apartFrom, exitingTo, isSameRelay, LONG_LIVED_PORTS, type Rule, withFlag, withoutFlag } from "./rules.js";
 import { type Role, weigher, WeightedList } from "./weights.js";
 
@@ -36,7 +36,15 @@ const ATTEMPTS = 32;
 
 const lists = new WeakMap<Directory, Partial<Record<Role, WeightedList<Relay>>>>();
 
-const invalid = (message: string): CircmgrError => new CircmgrError("InvalidArgument", message);
+const OPTIONS = be.options({
+  exit: be.shape({ ports: be.arrayOf(be.integer(1, 0xffff)) }, { address: be.string }),
+  lastHop: aLocation,
+  firstHop: be.withMethods("allows"),
+  length: be.integer(1, MAX_LENGTH),
+  avoid: be.arrayOf(be.having({}, IDENTITIES)),
+  require: be.hook(),
+  random: be.random,
+});
 
 /** A relay that passes every rule, or why there is none. */
 function draw(directory: Directory, role: Role, rules: readonly Rule[], random: RandomSource): Relay | string {
@@ -88,13 +96,10 @@ function rulesFor(
 }
 
 function checkOptions({ exit, firstHop, lastHop }: PathOptions, length: number): void {
-  if (!Number.isInteger(length) || length < 1 || length > MAX_LENGTH)
-    throw invalid(`a path has from 1 to ${MAX_LENGTH} hops, not ${length}`);
-  if (exit && lastHop) throw invalid("give exit or lastHop, not both");
-  if (exit && !(Array.isArray(exit.ports) && exit.ports.every((p) => Number.isInteger(p) && p >= 1 && p <= 0xffff)))
-    throw invalid("exit.ports must be a list of numbers from 1 to 65535");
+  if (exit && lastHop) throw misuse("give exit or lastHop, not both");
+
   if (!firstHop) return;
-  if (lastHop && length === 1) throw invalid("a path with firstHop and lastHop has at least 2 hops");
+  if (lastHop && length === 1) throw misuse("a path with firstHop and lastHop has at least 2 hops");
   // A relay extends neither to itself nor back to the hop before it.
   if (lastHop && length < 4 && isSameRelay(firstHop, lastHop))
     throw new CircmgrError("NoPath", `${firstHop.nickname} is both the first and the last hop, which takes 4 hops`);
@@ -107,6 +112,8 @@ function checkOptions({ exit, firstHop, lastHop }: PathOptions, length: number):
  * afresh each time unless it is given: there is no lasting set of guards. Throws `NoPath` if nothing fits.
  */
 export function choosePath(directory: Directory, options: PathOptions = {}): Relay[] {
+  must(directory, be.instanceOf(Directory), "directory");
+  options = must(options, OPTIONS, "options");
   const { exit, firstHop, lastHop, length = 3, random = randomBytes } = options;
   checkOptions(options, length);
   const last = length - 1;

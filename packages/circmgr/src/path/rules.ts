@@ -1,5 +1,5 @@
 // What a relay must be to serve in a path (path-spec §2.2).
-import { type IpAddress, quote } from "@onionwire/bytes";
+import { type IpAddress, quoteUnlessSecret } from "@onionwire/bytes";
 import type { RelayLocation } from "@onionwire/linkspec";
 import { inSameFamily, type RelayFlag } from "@onionwire/netdoc";
 import type { Directory } from "../directory/directory.js";
@@ -27,7 +27,7 @@ export const withoutFlag = (flag: RelayFlag): Rule => ({
 });
 
 export const exitingTo = (port: number, address: string | undefined): Rule => ({
-  text: `exits to port ${port}${address === undefined ? "" : ` of ${quote(address)}`}`,
+  text: `exits to port ${port}${address === undefined ? "" : ` of ${quoteUnlessSecret(address)}`}`,
   test: (relay) => relay.allows(port, address),
 });
 

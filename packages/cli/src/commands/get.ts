@@ -3,7 +3,7 @@ import { get as getHttps } from "node:https";
 import { plural, quote } from "@onionwire/bytes";
 import { CircmgrError, type TargetUsage, TorClient } from "@onionwire/circmgr";
 import { httpAgent, httpsAgent } from "@onionwire/circmgr/node";
-import { OnionAddress } from "@onionwire/hscrypto";
+import { isOnionHost, OnionAddress } from "@onionwire/hscrypto";
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import { type ClientCirc, messageOf, type Tunnel } from "@onionwire/proto";
 import { connectTls } from "@onionwire/proto/node";
@@ -42,7 +42,7 @@ async function follow(client: TorClient, first: URL, timeout: number): Promise<I
     if (redirects === MOST_REDIRECTS) return `the server redirected more than ${MOST_REDIRECTS} times`;
     const next = URL.canParse(location, url.href) ? new URL(location, url) : undefined;
     // From TLS or an onion service to plain HTTP through an exit, the exit could read and change the reply.
-    const isSealed = ({ protocol, hostname }: URL): boolean => protocol === "https:" || hostname.endsWith(".onion");
+    const isSealed = ({ protocol, hostname }: URL): boolean => protocol === "https:" || isOnionHost(hostname);
     if (!next || !/^https?:$/.test(next.protocol) || (isSealed(url) && !isSealed(next)))
       return `the server redirected to ${quote(location)}, which is not followed`;
     url = next;
@@ -57,7 +57,7 @@ function describe(circuit: ClientCirc): string {
 }
 
 export async function get(url: URL, options: GetOptions, out: Output): Promise<void> {
-  const service = /\.onion\.?$/.test(url.hostname) ? OnionAddress.parse(url.hostname.replace(/\.$/, "")) : undefined;
+  const service = isOnionHost(url.hostname) ? OnionAddress.parse(url.hostname.replace(/\.+$/, "")) : undefined;
   if (options.clientKey !== undefined && !service)
     throw new UsageError("--client-key needs the URL of an onion service");
   const key = service && clientKeyFrom(options.clientKey, service);

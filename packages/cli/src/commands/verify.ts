@@ -20,6 +20,7 @@ export interface VerifyOptions extends NetdocLimits {
   authority?: RsaIdentity[];
   at?: Date | "published";
   batch?: boolean;
+  strict?: boolean;
   json?: boolean;
 }
 
@@ -76,6 +77,9 @@ function report(found: Found, verdict: Verdict, options: VerifyOptions, out: Out
     for (const check of signatures) if (check.detail) out.line(`  ${check.subject}: ${check.status}: ${check.detail}`);
   }
   if (status === "bad") out.fail(`${heading()}: ${error!.message}${hintFor(verdict, options)}`);
+  const doubt = options.strict && status !== "bad" ? checks.find((check) => check.status !== "good") : undefined;
+  if (doubt)
+    out.fail(`${heading()}: ${[doubt.name, doubt.subject, doubt.status, doubt.detail].filter(Boolean).join(": ")}`);
   const why = status !== "unchecked" ? "" : error ? " (no matching server descriptor given)" : " (not signed)";
   return `${status} ${found.type === "server-descriptor" ? "descriptor" : found.type}${why}`;
 }

@@ -1,11 +1,13 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+import { be } from "@onionwire/bytes";
 import type { RelayIdentities } from "@onionwire/cell";
-import type { RelayLocation } from "@onionwire/linkspec";
+import { aLocation, IDENTITIES, type RelayLocation } from "@onionwire/linkspec";
 import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
+import { aTransport, ENVIRONMENT } from "../arguments.js";
 import { type Clock, systemClock } from "../clock.js";
-import { asProtoError, misuse, ProtoError } from "../error.js";
+import { asProtoError, misuse, must, ProtoError } from "../error.js";
 import { MemoryQuota } from "../memory.js";
-import { bounded, DEFAULT_TIMEOUT, type WaitOptions } from "../wait.js";
+import { bounded, DEFAULT_TIMEOUT, untilClosed, WAIT, type WaitOptions } from "../wait.js";
 import type { RelayKeys } from "./credentials.js";
 import { initiate } from "./handshake.js";
 import { Link } from "./link.js";
@@ -24,6 +26,8 @@ export interface ChannelOptions extends Environment, WaitOptions {
   /** @internal A relay proves who it is, and takes circuits, on the channels that it opens too. */
   relay?: { keys: RelayKeys; serve(link: Link): void } | undefined;
 }
+
+const OPTIONS = be.options({ ...ENVIRONMENT, ...WAIT, relay: be.record });
 
 /** A connection to a relay that has proved who it is. Circuits share it. */
 export class Channel implements Disposable {
@@ -47,6 +51,9 @@ export class Channel implements Disposable {
     expected: Partial<RelayLocation>,
     options: ChannelOptions = {},
   ): Promise<Channel> {
+    must(transport, aTransport, "transport");
+    expected = must(expected, be.shape({}, IDENTITIES), "expected");
+    options = must(options, OPTIONS, "options");
     const { clock = systemClock, random = randomBytes, quota = new MemoryQuota(), relay } = options;
     const link = new Link(transport, clock, random, true, (steps) => initiate(steps, expected, relay?.keys));
     relay?.serve(link);
@@ -61,18 +68,23 @@ export class Channel implements Disposable {
 
   /** Tries the relay's addresses in order. Each gets its share of the timeout. */
   static async connect(connector: Connector, target: RelayLocation, options: ChannelOptions = {}): Promise<Channel> {
+    must(connector, be.callable, "connector, such as connectTls,");
+    must(target, aLocation, "target");
+    options = must(options, OPTIONS, "options");
+    const addresses = [...target.addresses];
+    const expected = { fingerprint: target.fingerprint, ed25519Identity: target.ed25519Identity };
     const { clock = systemClock, timeout = DEFAULT_TIMEOUT, signal } = options;
-    if (typeof connector !== "function") throw misuse("expected a connector, such as connectTls");
+
     const deadline = clock.now() + timeout;
     const left = (): number => Math.max(0, Math.round(deadline - clock.now()));
     let failure: unknown = misuse("the relay has no address");
-    for (const [i, address] of target.addresses.entries()) {
+    for (const [i, address] of addresses.entries()) {
       signal?.throwIfAborted();
       const attempt = new AbortController();
       const connecting = (async () => connector(address, { signal: attempt.signal }))();
       let transport: Transport;
       try {
-        const share = Math.ceil(left() / (target.addresses.length - i));
+        const share = Math.ceil(left() / (addresses.length - i));
         transport = await bounded(connecting, `a connection to ${address.toString()}`, clock, {
           timeout: share,
           signal,
@@ -87,7 +99,7 @@ export class Channel implements Disposable {
         failure = asProtoError(error, "ConnectFailed", `cannot connect to ${address.toString()}`);
         continue;
       }
-      return Channel.open(transport, target, { ...options, timeout: left() });
+      return Channel.open(transport, expected, { ...options, timeout: left() });
     }
     throw failure;
   }
@@ -111,10 +123,7 @@ export class Channel implements Disposable {
 
   /** Resolves to why the channel closed. It has no timeout unless given one. */
   waitForClose(options?: WaitOptions): Promise<ProtoError> {
-    return bounded(this.link.closed.promise, "the channel to close", this.link.clock, {
-      timeout: Infinity,
-      ...options,
-    });
+    return untilClosed(this.link.closed.promise, "the channel", this.link.clock, options);
   }
 
   [Symbol.dispose](): void {

@@ -2,8 +2,8 @@
 import { type Codec, encode, type Readable, StreamDecoder } from "@onionwire/bytes";
 import {
   CELL_BODY_BYTES,
-  type ChannelCell,
   channelCell,
+  type ChannelCell,
   type DestroyReason,
   type RelayIdentities,
 } from "@onionwire/cell";

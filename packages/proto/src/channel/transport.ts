@@ -1,4 +1,5 @@
-import type { IpAddress, SocketAddress } from "@onionwire/bytes";
+import { anIpAddress, be, type IpAddress, type SocketAddress } from "@onionwire/bytes";
+import { must } from "../error.js";
 
 /** Where a {@link Transport} reports to. */
 export interface TransportEvents {
@@ -33,9 +34,13 @@ const MOST_UNWRITTEN = 65_536;
 
 /** A transport over Web Streams that carry the plaintext of a TLS connection. It keeps the chunks that it reads. */
 export function streamTransport(
-  { readable, writable }: { readable: ReadableStream<Uint8Array>; writable: WritableStream<Uint8Array> },
+  streams: { readable: ReadableStream<Uint8Array>; writable: WritableStream<Uint8Array> },
   session: TlsSession,
 ): Transport {
+  const readable = must(streams?.readable, be.withMethods("getReader"), "streams.readable");
+  const writable = must(streams.writable, be.withMethods("getWriter"), "streams.writable");
+  const members = { remoteAddress: anIpAddress, exportKeyingMaterial: be.synchronous };
+  must(session, be.having({ serverCertificate: be.bytes }, members), "session");
   const [reader, writer] = [readable.getReader(), writable.getWriter()];
   let events: TransportEvents | undefined;
   let unwritten = 0;

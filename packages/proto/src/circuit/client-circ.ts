@@ -1,12 +1,19 @@
-import { isBytes } from "@onionwire/bytes";
-import type { Extended2Message, RelayCommand, RelayFormat, RelayMessage, RelayMessageOf } from "@onionwire/cell";
-import { isForStream } from "@onionwire/cell";
-import { linkSpecifiersOf, type LinkSpecifier, type RelayLocation } from "@onionwire/linkspec";
-import type { Channel } from "../channel/channel.js";
+import { be, type BytesLike } from "@onionwire/bytes";
+import {
+  type Extended2Message,
+  isForStream,
+  type RelayCommand,
+  type RelayFormat,
+  type RelayMessage,
+  type RelayMessageOf,
+} from "@onionwire/cell";
+import { aLinkSpecifier, type LinkSpecifier, linkSpecifiersOf, type RelayLocation } from "@onionwire/linkspec";
+import { aMessage, aTarget, HOP_CHOICES, someParameters } from "../arguments.js";
+import { Channel } from "../channel/channel.js";
 import { isRelay } from "../channel/pool.js";
 import type { Clock } from "../clock.js";
 import { hopCrypto, type RelayCipher } from "../crypto/hop.js";
-import { asProtoError, misuse, ProtoError } from "../error.js";
+import { asProtoError, misuse, must, ProtoError } from "../error.js";
 import { type NetworkParameters, settingsFrom } from "../flow/parameters.js";
 import { hsKeys } from "../handshake/hs-ntor.js";
 import {
@@ -20,9 +27,10 @@ import {
 import type { MemoryAccount } from "../memory.js";
 import type { IncomingStream } from "../stream/incoming.js";
 import type { StreamTable } from "../stream/table.js";
-import { bounded, type WaitOptions } from "../wait.js";
-import { checkedCopy, Endpoint } from "./endpoint.js";
-import { Padder, type PaddingOptions } from "./padder.js";
+import { bounded, WAIT, type WaitOptions } from "../wait.js";
+import { checkedCopy } from "./checked-copy.js";
+import { Endpoint } from "./endpoint.js";
+import { padderFor, type PaddingOptions } from "./padder.js";
 import { ClientReactor } from "./reactor.js";
 import { Tunnel } from "./tunnel.js";
 
@@ -65,6 +73,8 @@ export interface VirtualHopOptions {
 }
 
 const RELAY_EARLY_BUDGET = 8;
+const HOP_OPTIONS = be.options({ ...HOP_CHOICES, ...WAIT, linkSpecifiers: be.arrayOf(aLinkSpecifier) });
+const AT_HOP = be.options({ hop: be.number });
 
 /** A circuit that we build. Hops count from 0, and wherever one can be named the default is the last. */
 export class ClientCirc extends Tunnel {
@@ -78,9 +88,10 @@ export class ClientCirc extends Tunnel {
   #isExtending = false;
 
   /** Takes a circuit id on the channel. The circuit is pending until {@link createFirstHop} has finished. */
-  constructor(channel: Channel, { parameters }: CircuitOptions = {}) {
+  constructor(channel: Channel, options: CircuitOptions = {}) {
     super();
-    this.channel = channel;
+    const { parameters } = must(options, be.options({ parameters: someParameters }), "options");
+    this.channel = must(channel, be.instanceOf(Channel), "channel");
     this.reactor = new ClientReactor(channel.link, channel.quota, settingsFrom(parameters));
   }
 
@@ -90,6 +101,8 @@ export class ClientCirc extends Tunnel {
     path: readonly CircuitTarget[],
     options: CircuitOptions & HopChoices & WaitOptions = {},
   ): Promise<ClientCirc> {
+    path = must(path, be.arrayOf(be.optional(aTarget)), "path");
+    options = must(options, be.options({ ...HOP_CHOICES, ...WAIT, parameters: someParameters }), "options");
     const circuit = new ClientCirc(channel, options);
     try {
       await circuit.createFirstHop(path[0], options);
@@ -148,6 +161,8 @@ export class ClientCirc extends Tunnel {
 
   /** Makes the channel's relay the first hop. Without a target, whose onion key is needed, that is by CREATE_FAST. */
   async createFirstHop(target?: CircuitTarget, options: HopChoices & WaitOptions = {}): Promise<void> {
+    must(target, be.optional(aTarget), "target");
+    options = must(options, HOP_OPTIONS, "options");
     const { reactor, channel } = this;
     this.#requireIdle(options);
     if (this.#path.length > 0) throw misuse("the circuit has its first hop already");
@@ -167,10 +182,11 @@ export class ClientCirc extends Tunnel {
 
   /** Adds a hop. If that fails on the way, the circuit is closed, since nobody can say how long it then is. */
   async extend(target: CircuitTarget, options: ExtendOptions = {}): Promise<void> {
+    must(target, aTarget, "target");
+    options = must(options, HOP_OPTIONS, "options");
     const { reactor } = this;
     const last = this.#requireExtensible(options);
-    if (options.handshake === "fast" || !target)
-      throw misuse("a hop after the first needs a relay, and ntor or ntor-v3");
+    if (options.handshake === "fast") throw misuse("a hop after the first needs a relay, and ntor or ntor-v3");
     if (this.#relayEarlyLeft === 0)
       throw new ProtoError("LimitExceeded", `a circuit can be extended only ${RELAY_EARLY_BUDGET} times`);
     const offered = offer(target, options, reactor.parameters, reactor.link.random);
@@ -191,9 +207,12 @@ export class ClientCirc extends Tunnel {
   }
 
   /** Adds the layer that a client and an onion service share, from an hs-ntor key seed. Nothing extends after it. */
-  extendVirtual(keySeed: Uint8Array, { sendmeIncrement, onStream }: VirtualHopOptions = {}): void {
+  extendVirtual(keySeed: BytesLike, options: VirtualHopOptions = {}): void {
+    keySeed = must(keySeed, be.bytes, "keySeed");
+    const settings = be.options({ sendmeIncrement: be.count, onStream: be.callable });
+    const { sendmeIncrement, onStream } = must(options, settings, "options");
     this.#requireExtensible({});
-    if (!isBytes(keySeed) || keySeed.length !== 32) throw misuse("a key seed has 32 bytes");
+    if (keySeed.length !== 32) throw misuse("a key seed has 32 bytes");
     if (sendmeIncrement !== undefined && !isFairIncrement(sendmeIncrement, this.reactor.parameters))
       throw new ProtoError("Unsupported", `a SENDME every ${sendmeIncrement} cells is unlike the consensus`);
     this.#addHop(undefined, "hs-ntor", {
@@ -205,11 +224,11 @@ export class ClientCirc extends Tunnel {
 
   /** The secret that only we and that hop know, which ESTABLISH_INTRO proves. Undefined if there is no such hop. */
   bindingKey(hop: number = this.#path.length - 1): Uint8Array | undefined {
-    return this.reactor.hops[hop]?.crypto.binding.slice();
+    return this.reactor.hops[must(hop, be.number, "hop")]?.crypto.binding.slice();
   }
 
   statistics(hop: number = this.#path.length - 1): HopStatistics | undefined {
-    const window = this.reactor.hops[hop]?.window;
+    const window = this.reactor.hops[must(hop, be.number, "hop")]?.window;
     return (
       window && {
         sent: window.sent,
@@ -222,8 +241,9 @@ export class ClientCirc extends Tunnel {
   }
 
   /** Queues a message that the circuit does not send by itself, such as ESTABLISH_RENDEZVOUS or DROP. */
-  send(message: RelayMessage, { hop }: { hop?: number } = {}): void {
-    const endpoint = this.#endpoint(hop);
+  send(message: RelayMessage, options: { hop?: number } = {}): void {
+    must(message, aMessage, "message");
+    const endpoint = this.#endpoint(must(options, AT_HOP, "options").hop);
     if (isForStream(message.command) || /^(SENDME|EXTEND|CONFLUX)/.test(message.command))
       throw misuse(`only the circuit itself sends ${message.command}`);
     endpoint.send(checkedCopy(message, endpoint.crypto.format));
@@ -234,7 +254,8 @@ export class ClientCirc extends Tunnel {
     command: Name | readonly Name[],
     options: WaitOptions & { hop?: number } = {},
   ): Promise<RelayMessageOf<Name>> {
-    const commands: readonly string[] = typeof command === "string" ? [command] : command;
+    const commands = typeof command === "string" ? [command] : must(command, be.arrayOf(be.string), "command");
+    options = must(options, be.options({ ...WAIT, hop: be.number }), "options");
     const expected = this.reactor.expect(this.reactor.hops.indexOf(this.#endpoint(options.hop)), commands);
     try {
       return (await bounded(
@@ -249,10 +270,10 @@ export class ClientCirc extends Tunnel {
   }
 
   /** Installs padding machines at a hop, in place of any that were there, or removes them. */
-  setPadding(padding: PaddingOptions | undefined, { hop }: { hop?: number } = {}): void {
+  setPadding(padding: PaddingOptions | undefined, options: { hop?: number } = {}): void {
     const { reactor } = this;
-    const index = reactor.hops.indexOf(this.#endpoint(hop));
-    const padder = padding && new Padder(padding, reactor.link.clock, reactor.link.random, () => reactor.wake());
+    const index = reactor.hops.indexOf(this.#endpoint(must(options, AT_HOP, "options").hop));
+    const padder = padderFor(padding, reactor.link, () => reactor.wake());
     reactor.padders[index]?.stop();
     reactor.padders[index] = padder;
     reactor.wake();

@@ -12,7 +12,7 @@ import type { RandomSource } from "@onionwire/llcrypto";
 import type { Link } from "../channel/link.js";
 import type { HopCrypto } from "../crypto/hop.js";
 import { cell, lastTag } from "../crypto/workspace.js";
-import { asProtoError, violation } from "../error.js";
+import { violation } from "../error.js";
 import type { Settings } from "../flow/parameters.js";
 import { StreamSwitch, StreamWindow } from "../flow/stream.js";
 import { CircuitWindow } from "../flow/window.js";
@@ -37,17 +37,6 @@ export interface EndpointHost {
 /** One cell in each increment leaves this much room for random padding, so that no SENDME can be guessed. */
 const UNPREDICTABLE_BYTES = 20;
 const POOL_BYTES = 2048;
-
-/** Refuses a message that does not fit a cell while its sender can still be told. Returns a copy of it. */
-export function checkedCopy<Message extends RelayMessage>(message: Message, format: RelayFormat): Message {
-  try {
-    const body = new Uint8Array(CELL_BODY_BYTES);
-    writeRelayCell(body, message, format);
-    return decodeRelayCell(body, { format }) as Message;
-  } catch (error) {
-    throw asProtoError(error, "InvalidArgument", `cannot send ${message.command}`);
-  }
-}
 
 export class Endpoint {
   readonly crypto: HopCrypto;

@@ -1,15 +1,10 @@
 // Carries out what Maybenot machines ask for at one hop: padding, blocking and timers.
+import { be } from "@onionwire/bytes";
 import type { RelayMessage } from "@onionwire/cell";
 import type { RandomSource } from "@onionwire/llcrypto";
-import {
-  Framework,
-  type Machine,
-  RateLimitedFramework,
-  type TriggerAction,
-  type TriggerEvent,
-} from "@onionwire/maybenot";
+import { Framework, Machine, RateLimitedFramework, type TriggerAction, type TriggerEvent } from "@onionwire/maybenot";
 import type { Clock } from "../clock.js";
-import { misuse } from "../error.js";
+import { must } from "../error.js";
 
 /** Maybenot machines for one hop. Nothing is negotiated: the other side drops the padding, and runs its own or none. */
 export interface PaddingOptions {
@@ -43,7 +38,6 @@ export class Padder {
     random: RandomSource,
     private readonly wake: () => void,
   ) {
-    if (!(maxActionsPerSecond >= 0)) throw misuse(`maxActionsPerSecond must be at least 0, not ${maxActionsPerSecond}`);
     const framework = new Framework(machines, { now: clock.now(), random, maxPaddingFraction, maxBlockingFraction });
     const limited = maxActionsPerSecond < Infinity ? new RateLimitedFramework(framework) : undefined;
     this.#trigger = (events) =>
@@ -124,6 +118,23 @@ export class Padder {
     this.#report([{ type: "BlockingBegin", machine }]);
     this.wake();
   }
+}
+
+const PADDING_OPTIONS = be.optional(
+  be.shape(
+    { machines: be.arrayOf(be.instanceOf(Machine)) },
+    { maxPaddingFraction: be.number, maxBlockingFraction: be.number, maxActionsPerSecond: be.limit },
+  ),
+);
+
+/** A padder for the caller's options, or none if there are none. */
+export function padderFor(
+  options: PaddingOptions | undefined,
+  { clock, random }: { clock: Clock; random: RandomSource },
+  wake: () => void,
+): Padder | undefined {
+  options = must(options, PADDING_OPTIONS, "padding");
+  return options && new Padder(options, clock, random, wake);
 }
 
 /**

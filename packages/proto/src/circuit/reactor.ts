@@ -7,7 +7,7 @@ import { misuse, ProtoError, violation } from "../error.js";
 import type { Settings } from "../flow/parameters.js";
 import type { Account, MemoryQuota } from "../memory.js";
 import { Deferred } from "../wait.js";
-import { Endpoint, type EndpointHost, isForCircuit } from "./endpoint.js";
+import { type Endpoint, type EndpointHost, isForCircuit } from "./endpoint.js";
 import { nextWithPadding, type Padder } from "./padder.js";
 
 /** Who is waiting for which message from which hop. `take` says whether it wants more. */

@@ -1,14 +1,15 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { type IpAddress, quote, tryParseIp } from "@onionwire/bytes";
+import { anIpAddress, be, type IpAddress, quoteUnlessSecret, tryParseIp } from "@onionwire/bytes";
 import type { BeginFlag, RelayFormat, ResolvedAnswer, ResolvedMessage } from "@onionwire/cell";
+import { STREAM } from "../arguments.js";
 import type { Clock } from "../clock.js";
-import { misuse, ProtoError } from "../error.js";
+import { misuse, must, ProtoError } from "../error.js";
 import { DataStream, type StreamOptions } from "../stream/data-stream.js";
 import type { Opening, StreamState } from "../stream/state.js";
 import type { StreamTable } from "../stream/table.js";
-import { bounded, type WaitOptions } from "../wait.js";
+import { bounded, untilClosed, WAIT, waitOptions, type WaitOptions } from "../wait.js";
+import { checkedCopy } from "./checked-copy.js";
 import type { ClientCirc } from "./client-circ.js";
-import { checkedCopy } from "./endpoint.js";
 import type { PaddingOptions } from "./padder.js";
 
 /** Settings of a new stream. The timeout and signal cover the wait for CONNECTED. */
@@ -18,6 +19,13 @@ export interface BeginOptions extends StreamOptions, WaitOptions {
   /** Default none, or `IPV6_OK` for an IPv6 address. */
   flags?: Iterable<BeginFlag> | undefined;
 }
+
+const BEGIN_OPTIONS = be.options({
+  ...STREAM,
+  ...WAIT,
+  optimistic: be.boolean,
+  flags: be.listOf(be.textOr(be.number)),
+});
 
 /** Something that carries streams to one last hop: a circuit, or a conflux set of them. */
 export abstract class Tunnel implements Disposable {
@@ -49,16 +57,17 @@ export abstract class Tunnel implements Disposable {
 
   /** Asks the last hop to connect to a host name or address. For an onion service, the host is empty. */
   async beginStream(host: string, port: number, options: BeginOptions = {}): Promise<DataStream> {
-    if (!Number.isInteger(port) || port < 1 || port > 0xffff) throw misuse(`a port is from 1 to 65535, not ${port}`);
-    if (typeof host !== "string") throw misuse("a host is a string");
+    must(host, be.string, "host");
+    must(port, be.integer(1, 0xffff), "port");
+    options = must(options, BEGIN_OPTIONS, "options");
     const bare = host.replace(/^\[(.*)\]$/, "$1");
     const flags = new Set<BeginFlag>(options.flags ?? (bare.includes(":") ? ["IPV6_OK"] : []));
     return this.#connect({ streamId: 1, command: "BEGIN", host: bare.toLowerCase(), port, flags }, options);
   }
 
   /** Opens a stream to the last hop's own directory server. */
-  beginDirStream(options: BeginOptions = {}): Promise<DataStream> {
-    return this.#connect({ streamId: 1, command: "BEGIN_DIR" }, options);
+  async beginDirStream(options: BeginOptions = {}): Promise<DataStream> {
+    return this.#connect({ streamId: 1, command: "BEGIN_DIR" }, must(options, BEGIN_OPTIONS, "options"));
   }
 
   /** Asks the last hop for a host's addresses. */
@@ -68,8 +77,8 @@ export abstract class Tunnel implements Disposable {
 
   /** Asks the last hop for an address's names. */
   async resolveName(address: IpAddress | string, options?: WaitOptions): Promise<string[]> {
-    const ip = typeof address === "string" ? tryParseIp(address) : address;
-    if (!ip) throw misuse(`${quote(String(address))} is not an IP address`);
+    const ip = typeof address === "string" ? tryParseIp(address) : must(address, anIpAddress, "address");
+    if (!ip) throw misuse(`expected an IP address, found ${quoteUnlessSecret(address)}`);
     const bytes = [...ip.toBytes()].reverse();
     const nibbles = bytes.flatMap((byte) => [byte & 15, byte >> 4]).map((nibble) => nibble.toString(16));
     const query = bytes.length === 4 ? `${bytes.join(".")}.in-addr.arpa` : `${nibbles.join(".")}.ip6.arpa`;
@@ -94,7 +103,7 @@ export abstract class Tunnel implements Disposable {
 
   /** Resolves to why it closed. It has no timeout unless given one. */
   waitForClose(options?: WaitOptions): Promise<ProtoError> {
-    return bounded(this.shared.closed, "the circuit to close", this.shared.clock, { timeout: Infinity, ...options });
+    return untilClosed(this.shared.closed, "the circuit", this.shared.clock, options);
   }
 
   [Symbol.dispose](): void {
@@ -117,14 +126,14 @@ export abstract class Tunnel implements Disposable {
   }
 
   async #connect(opening: Opening, options: BeginOptions): Promise<DataStream> {
-    if (!((options.idleTimeout ?? 1) > 0))
-      throw misuse(`idleTimeout is a positive number of milliseconds, not ${options.idleTimeout}`);
     const state = this.#begin(opening, options);
     if (!options.optimistic) await this.#answer(state, options);
     return new DataStream(state, options);
   }
 
   async #lookUp(query: string, options: WaitOptions | undefined): Promise<ResolvedAnswer[]> {
+    must(query, be.string, "host");
+    options = waitOptions(options);
     const state = this.#begin({ streamId: 1, command: "RESOLVE", query }, options);
     const { answers } = (await this.#answer(state, options)) as ResolvedMessage;
     if (answers.some((answer) => "address" in answer || "hostname" in answer)) return answers;

@@ -1,14 +1,14 @@
-import { equalBytes } from "@onionwire/bytes";
+import { be, equalBytes } from "@onionwire/bytes";
 import type { RelayFormat, RelayMessage } from "@onionwire/cell";
 import type { RelayLocation } from "@onionwire/linkspec";
-import type { ClientCirc } from "../circuit/client-circ.js";
+import { ClientCirc } from "../circuit/client-circ.js";
 import type { PaddingOptions } from "../circuit/padder.js";
 import { Tunnel } from "../circuit/tunnel.js";
 import type { Clock } from "../clock.js";
-import { asProtoError, misuse, ProtoError, violation } from "../error.js";
+import { asProtoError, misuse, must, ProtoError, violation } from "../error.js";
 import type { Opening } from "../stream/state.js";
 import type { StreamTable } from "../stream/table.js";
-import { bounded, Deferred, type WaitOptions } from "../wait.js";
+import { bounded, Deferred, WAIT, waitOptions, type WaitOptions } from "../wait.js";
 import { ConfluxSet, Leg } from "./set.js";
 
 /** Settings of a {@link ConfluxTunnel}. The timeout is for each leg's CONFLUX_LINKED. */
@@ -24,6 +24,9 @@ export interface LegResult {
   readonly circuit: ClientCirc;
   readonly error: ProtoError | undefined;
 }
+
+const someCircuits = be.arrayOf(be.instanceOf(ClientCirc));
+const OPTIONS = be.options({ ...WAIT, prefer: be.oneOf("throughput", "latency"), maxReordered: be.limit });
 
 function sameRelay(a: RelayLocation, b: RelayLocation): boolean {
   const verdicts = [
@@ -60,8 +63,7 @@ export class ConfluxTunnel extends Tunnel {
 
   private constructor(model: ClientCirc, { prefer = "throughput", maxReordered = 32_768 }: ConfluxOptions) {
     super();
-    if (prefer !== "throughput" && prefer !== "latency") throw misuse("prefer must be throughput or latency");
-    if (!(maxReordered >= 0)) throw misuse(`maxReordered must be at least 0, not ${maxReordered}`);
+
     const fail = (error: ProtoError): void => this.#fail(error);
     const { streams } = model.reactor.hops.at(-1)!;
     streams.account = model.channel.quota.open(fail);
@@ -79,6 +81,8 @@ export class ConfluxTunnel extends Tunnel {
     circuits: readonly ClientCirc[],
     options: ConfluxOptions = {},
   ): Promise<{ tunnel: ConfluxTunnel; results: LegResult[] }> {
+    circuits = must(circuits, someCircuits, "circuits");
+    options = must(options, OPTIONS, "options");
     options.signal?.throwIfAborted();
     validate(circuits, circuits[0]);
     const tunnel = new ConfluxTunnel(circuits[0]!, options);
@@ -91,6 +95,8 @@ export class ConfluxTunnel extends Tunnel {
 
   /** Links more legs. */
   async add(circuits: readonly ClientCirc[], options: WaitOptions = {}): Promise<LegResult[]> {
+    circuits = must(circuits, someCircuits, "circuits");
+    options = waitOptions(options);
     if (this.#closeReason) throw this.#closeReason;
     validate(circuits, this.#model);
     return Promise.all(circuits.map(async (circuit) => ({ circuit, error: await this.#link(circuit, options) })));

@@ -1,15 +1,16 @@
 // The handshake between a client and an onion service (rend-spec-v3 §3.3.2 and §4.2.1).
-import { concatBytes } from "@onionwire/bytes";
-import { hsMac, type Subcredential } from "@onionwire/hscrypto";
+import { be, type BytesLike, concatBytes } from "@onionwire/bytes";
+import { hsMac, HsSvcNtorKey, HsSvcNtorKeypair, Subcredential } from "@onionwire/hscrypto";
 import {
   aesCtr,
   randomBytes,
   type RandomSource,
   shake256,
-  type X25519PublicKey,
+  X25519PublicKey,
   X25519SecretKey,
 } from "@onionwire/llcrypto";
 import type { KeyStream } from "../crypto/hop.js";
+import { must } from "../error.js";
 import { agree, fields, requireEqual } from "./kdf.js";
 
 const PROTOCOL = "tor-hs-ntor-curve25519-sha3-256-1";
@@ -23,6 +24,11 @@ export interface HsNtorContext {
   header: Uint8Array;
   random?: RandomSource | undefined;
 }
+
+const CONTEXT = be.shape(
+  { authKey: be.bytes, subcredential: be.instanceOf(Subcredential), header: be.bytes },
+  { random: be.random },
+);
 
 function introductionKeys(
   Bx: Uint8Array,
@@ -61,9 +67,12 @@ export const hsKeys =
  */
 export function hsNtorClient(
   serviceKey: X25519PublicKey,
-  plaintext: Uint8Array,
+  plaintext: BytesLike,
   context: HsNtorContext,
-): { encrypted: Uint8Array; finish(reply: Uint8Array): Uint8Array } {
+): { encrypted: Uint8Array; finish(reply: BytesLike): Uint8Array } {
+  must(serviceKey, be.instanceOf(X25519PublicKey, HsSvcNtorKey), "serviceKey");
+  plaintext = must(plaintext, be.bytes, "plaintext");
+  context = must(context, CONTEXT, "context");
   const x = X25519SecretKey.generate(context.random ?? randomBytes);
   const [B, X] = [serviceKey.bytes, x.publicKey.bytes];
   const Bx = agree(x, B);
@@ -72,7 +81,7 @@ export function hsNtorClient(
   return {
     encrypted: concatBytes(X, ciphertext, hsMac(macKey, context.header, X, ciphertext)),
     finish(reply) {
-      const [Y, claimed] = fields(reply, "RENDEZVOUS2", 32, 32);
+      const [Y, claimed] = fields(must(reply, be.bytes, "reply"), "RENDEZVOUS2", 32, 32);
       const { keySeed, auth } = rendezvous([agree(x, Y), Bx], context.authKey, B, X, Y);
       requireEqual(claimed, auth, "RENDEZVOUS2 does not prove that it comes from the onion service");
       x.wipe();
@@ -84,9 +93,12 @@ export function hsNtorClient(
 /** Answers the encrypted part of an INTRODUCE2 message. `reply` is the handshake for RENDEZVOUS1. */
 export function hsNtorService(
   serviceKey: X25519SecretKey,
-  encrypted: Uint8Array,
+  encrypted: BytesLike,
   context: HsNtorContext,
 ): { plaintext: Uint8Array; reply: Uint8Array; keySeed: Uint8Array } {
+  must(serviceKey, be.instanceOf(X25519SecretKey, HsSvcNtorKeypair), "serviceKey");
+  encrypted = must(encrypted, be.bytes, "encrypted");
+  context = must(context, CONTEXT, "context");
   const [X, ciphertext, mac] = fields(encrypted, "INTRODUCE2", 32, Math.max(0, encrypted.length - 64), 32);
   const [B, Bx] = [serviceKey.publicKey.bytes, agree(serviceKey, X)];
   const [key, macKey] = introductionKeys(Bx, X, B, context);

@@ -9,7 +9,7 @@ import {
 import type { Protocols, RelayLocation } from "@onionwire/linkspec";
 import type { RandomSource, X25519PublicKey } from "@onionwire/llcrypto";
 import type { RelayKeys } from "../channel/credentials.js";
-import { type HopCrypto, hopCrypto } from "../crypto/hop.js";
+import { hopCrypto, type HopCrypto } from "../crypto/hop.js";
 import { asProtoError, misuse, ProtoError } from "../error.js";
 import type { Settings } from "../flow/parameters.js";
 import { fastClient, fastServer } from "./fast.js";
@@ -67,8 +67,7 @@ export function offer(
   const needsV3 = choices.cipher === "cgo" || choices.congestionControl === true;
   const best = !target ? "fast" : needsV3 || (target.ed25519Identity && has("Relay", 4)) ? "ntor-v3" : "ntor";
   const { handshake = best } = choices;
-  if (!["fast", "ntor", "ntor-v3"].includes(handshake)) throw misuse("handshake must be fast, ntor or ntor-v3");
-  if (!["tor1", "cgo", undefined].includes(choices.cipher)) throw misuse("cipher must be tor1 or cgo");
+
   if (needsV3 && handshake !== "ntor-v3") throw misuse("CGO and congestion control need the ntor-v3 handshake");
   if (handshake !== "fast" && !target?.ntorKey)
     throw misuse(`the ${handshake} handshake needs a relay with an ntorKey`);

@@ -1,5 +1,7 @@
 import { Duplex } from "node:stream";
-import type { DataStream } from "../stream/data-stream.js";
+import { be } from "@onionwire/bytes";
+import { must } from "../error.js";
+import { DataStream } from "../stream/data-stream.js";
 
 type Callback = (error?: Error | null) => void;
 
@@ -85,5 +87,5 @@ class StreamSocket extends Duplex {
 
 /** A stream as a Node `Duplex`, fit to be the socket of `node:http` or `node:tls`. Destroying it ends the stream. */
 export function toDuplex(stream: DataStream): Duplex {
-  return new StreamSocket(stream);
+  return new StreamSocket(must(stream, be.instanceOf(DataStream), "stream"));
 }

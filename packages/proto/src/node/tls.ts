@@ -1,14 +1,14 @@
-import { connect, createServer, type TLSSocket } from "node:tls";
 import { generateKeyPair, X509Certificate } from "node:crypto";
-import { promisify } from "node:util";
 import type { AddressInfo, Socket } from "node:net";
-import { SocketAddress, tryParseIp } from "@onionwire/bytes";
+import { connect, createServer, type TLSSocket } from "node:tls";
+import { promisify } from "node:util";
+import { anIpAddress, be, SocketAddress, tryParseIp } from "@onionwire/bytes";
 import { RsaPrivateKey } from "@onionwire/llcrypto";
 import { x509For } from "../channel/credentials.js";
 import type { Connector, Transport } from "../channel/transport.js";
-import { asProtoError, misuse } from "../error.js";
+import { asProtoError, misuse, must } from "../error.js";
 import type { CircuitTarget } from "../handshake/negotiate.js";
-import type { RelayServer } from "../relay/server.js";
+import { RelayServer } from "../relay/server.js";
 import { DEFAULT_TIMEOUT } from "../wait.js";
 
 /** TLS finishes each write on a later turn, so Node's own 16 KiB would make every burst look like congestion. */
@@ -35,8 +35,10 @@ function transportOf(socket: TLSSocket, serverCertificate: Uint8Array): Transpor
 }
 
 /** Connects with `node:tls`. The certificate is not judged here: the link handshake ties it to the relay's identity. */
-export const connectTls: Connector = ({ address, port }, { signal }) =>
+export const connectTls: Connector = (target, options) =>
   new Promise((resolve, reject) => {
+    const { address, port } = must(target, be.shape({ address: anIpAddress, port: be.port }), "address");
+    const { signal } = must(options, be.shape({ signal: be.signal }), "options");
     signal.throwIfAborted();
     const socket = connect({ host: address.toString(), port, rejectUnauthorized: false, minVersion: "TLSv1.2" });
     const abort = (): void => void socket.destroy(signal.reason as Error);
@@ -62,11 +64,10 @@ export interface RelayListener {
 }
 
 /** Serves a relay over `node:tls`. There is no default host; port 0 takes any that is free. */
-export async function listenTls(
-  relay: RelayServer,
-  { host, port }: { host: string; port: number },
-): Promise<RelayListener> {
-  const ip = typeof host === "string" ? tryParseIp(host) : undefined;
+export async function listenTls(relay: RelayServer, options: { host: string; port: number }): Promise<RelayListener> {
+  must(relay, be.instanceOf(RelayServer), "relay");
+  const { host, port } = must(options, be.shape({ port: be.port }, { host: be.string }), "options");
+  const ip = host === undefined ? undefined : tryParseIp(host);
   if (!ip) throw misuse("a relay needs an IP address to listen on, such as 127.0.0.1");
   const { privateKey } = await promisify(generateKeyPair)("rsa", { modulusLength: 2048 });
   const key = RsaPrivateKey.fromDer(privateKey.export({ type: "pkcs1", format: "der" }));

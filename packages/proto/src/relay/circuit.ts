@@ -1,11 +1,12 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { RelayIdentities, RelayMessage } from "@onionwire/cell";
-import { checkedCopy } from "../circuit/endpoint.js";
-import { Padder, type PaddingOptions } from "../circuit/padder.js";
+import { aMessage } from "../arguments.js";
+import { checkedCopy } from "../circuit/checked-copy.js";
+import { padderFor, type PaddingOptions } from "../circuit/padder.js";
 import type { RelayCipher } from "../crypto/hop.js";
-import { ProtoError } from "../error.js";
+import { must, ProtoError } from "../error.js";
 import type { MemoryAccount } from "../memory.js";
-import { bounded, type WaitOptions } from "../wait.js";
+import { untilClosed, type WaitOptions } from "../wait.js";
 import type { RelayCircuitState } from "./reactors.js";
 
 /** A circuit that someone has built to or through our relay. */
@@ -47,14 +48,14 @@ export class RelayCircuit implements Disposable {
   send(message: RelayMessage): void {
     const { endpoint, closeReason } = this.#state;
     if (closeReason) throw closeReason;
-    endpoint.send(checkedCopy(message, endpoint.crypto.format));
+    endpoint.send(checkedCopy(must(message, aMessage, "message"), endpoint.crypto.format));
   }
 
   /** Installs padding machines toward the client, in place of any that were there, or removes them. */
   setPadding(padding: PaddingOptions | undefined): void {
     const state = this.#state;
     if (state.closeReason) throw state.closeReason;
-    const padder = padding && new Padder(padding, state.link.clock, state.link.random, () => state.wake());
+    const padder = padderFor(padding, state.link, () => state.wake());
     state.padder?.stop();
     state.padder = padder;
     state.wake();
@@ -67,10 +68,7 @@ export class RelayCircuit implements Disposable {
 
   /** Resolves to why the circuit closed. It has no timeout unless given one. */
   waitForClose(options?: WaitOptions): Promise<ProtoError> {
-    return bounded(this.#state.closed.promise, "the circuit to close", this.#state.link.clock, {
-      timeout: Infinity,
-      ...options,
-    });
+    return untilClosed(this.#state.closed.promise, "the circuit", this.#state.link.clock, options);
   }
 
   [Symbol.dispose](): void {

@@ -1,8 +1,9 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import type { SocketAddress } from "@onionwire/bytes";
+import { be, isThenable, SocketAddress } from "@onionwire/bytes";
 import type { Extend2Message, RelayIdentities, RelayMessage } from "@onionwire/cell";
 import { locationOf, Protocols, type RelayLocation } from "@onionwire/linkspec";
-import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
+import { aSigner, randomBytes, type RandomSource, RsaPrivateKey, X25519SecretKey } from "@onionwire/llcrypto";
+import { aTransport, ENVIRONMENT, someParameters } from "../arguments.js";
 import type { Environment } from "../channel/channel.js";
 import type { RelayKeys } from "../channel/credentials.js";
 import { respond } from "../channel/handshake.js";
@@ -10,12 +11,12 @@ import { Link } from "../channel/link.js";
 import { ChannelPool, isRelay } from "../channel/pool.js";
 import type { Connector, Transport } from "../channel/transport.js";
 import { type Clock, systemClock } from "../clock.js";
-import { asProtoError, ProtoError, violation } from "../error.js";
+import { asProtoError, must, ProtoError, violation } from "../error.js";
 import { type NetworkParameters, settingsFrom } from "../flow/parameters.js";
 import { answer, type CircuitTarget } from "../handshake/negotiate.js";
 import { MemoryQuota } from "../memory.js";
 import type { IncomingStream } from "../stream/incoming.js";
-import { bounded, type WaitOptions } from "../wait.js";
+import { bounded, waitOptions, type WaitOptions } from "../wait.js";
 import { RelayCircuit } from "./circuit.js";
 import { destroyReason, RelayCircuitState, type RelayDuties } from "./reactors.js";
 
@@ -37,6 +38,25 @@ export interface RelayServerOptions extends Environment {
 
 const PROTOCOLS = "FlowCtrl=1-2 Link=4-5 LinkAuth=3 Relay=2-6";
 
+const OPTIONS = be.shape(
+  {
+    keys: be.shape({
+      identity: aSigner,
+      rsaIdentity: be.instanceOf(RsaPrivateKey),
+      ntor: be.instanceOf(X25519SecretKey),
+    }),
+  },
+  {
+    ...ENVIRONMENT,
+    parameters: someParameters,
+    extend: be.having({ connector: be.callable, allow: be.synchronous }),
+    onStream: be.callable,
+    onCircuit: be.callable,
+    onMessage: be.callable,
+    maxCircuits: be.limit,
+  },
+);
+
 /** The relay's side of channels and circuits. It publishes nothing, and connects nowhere but as `extend` allows. */
 export class RelayServer implements Disposable {
   readonly identities: RelayIdentities;
@@ -50,6 +70,7 @@ export class RelayServer implements Disposable {
   #closeReason: ProtoError | undefined;
 
   constructor(options: RelayServerOptions) {
+    options = must(options, OPTIONS, "options");
     const { keys, clock = systemClock, random = randomBytes, quota = new MemoryQuota() } = options;
     this.identities = {
       fingerprint: keys.rsaIdentity.publicKey.identity,
@@ -80,7 +101,7 @@ export class RelayServer implements Disposable {
   /** What a client needs to make this relay a hop, if it listens at these addresses. */
   target(...addresses: SocketAddress[]): CircuitTarget {
     return {
-      addresses,
+      addresses: must(addresses, be.arrayOf(be.instanceOf(SocketAddress)), "addresses"),
       ...this.identities,
       ntorKey: this.#options.keys.ntor.publicKey,
       protocols: Protocols.parse(PROTOCOLS),
@@ -89,6 +110,8 @@ export class RelayServer implements Disposable {
 
   /** Answers the link handshake, and serves the channel from then on. Resolves to the peer if it proved to be a relay. */
   async accept(transport: Transport, options?: WaitOptions): Promise<RelayIdentities | undefined> {
+    must(transport, aTransport, "transport");
+    options = waitOptions(options);
     const link = new Link(transport, this.#clock, this.#random, false, (steps) =>
       respond(steps, this.#options.keys, []),
     );
@@ -142,11 +165,14 @@ export class RelayServer implements Disposable {
     this.#circuitCount++;
     void state.closed.promise.then(() => this.#circuitCount--);
     state.endpoint.streams.onIncoming = (request) => onStream(request, circuit);
-    state.onMessage = onMessage && ((message) => onMessage(message, circuit));
+    // A handler that is async fails later, with the same effect.
+    const fail = (error: unknown): void => state.fail(asProtoError(error, "Closed"));
+    const watch = (result: unknown): unknown => isThenable(result) && result.then(undefined, fail);
+    state.onMessage = onMessage && ((message) => watch(onMessage(message, circuit)));
     try {
-      onCircuit?.(circuit);
+      watch(onCircuit?.(circuit));
     } catch (error) {
-      state.fail(asProtoError(error, "Closed"));
+      fail(error);
     }
   }
 
@@ -160,7 +186,7 @@ export class RelayServer implements Disposable {
       throw violation("EXTEND2 lacks a fingerprint or an address");
     if (isOneOf(this.identities) || isOneOf(from.peer))
       throw violation("EXTEND2 names this relay, or the one before it");
-    if (!this.#outbound || !this.#options.extend?.allow(target))
+    if (!this.#outbound || !must(this.#options.extend?.allow(target), be.settled, "the result of extend.allow"))
       throw new ProtoError("ConnectFailed", "this relay does not extend there");
     return (await this.#outbound.get(target, { signal })).link;
   }

@@ -1,8 +1,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { isBytes } from "@onionwire/bytes";
+import { be, type BytesLike } from "@onionwire/bytes";
 import type { TimedAddress } from "@onionwire/cell";
-import { misuse, ProtoError } from "../error.js";
-import { bounded, type WaitOptions } from "../wait.js";
+import { must, ProtoError } from "../error.js";
+import { bounded, waitOptions, type WaitOptions } from "../wait.js";
 import type { StreamState } from "./state.js";
 
 /** Settings of a {@link DataStream}. */
@@ -68,9 +68,10 @@ export class DataStream implements Disposable {
 
   /** The next bytes, or undefined at a clean end. What arrived before a failure is given before the failure is. */
   async read(options?: WaitOptions): Promise<Uint8Array | undefined> {
+    const wait = options === undefined ? undefined : waitOptions(options);
     const state = this.#state;
     const hasNews = (): boolean => state.unread.length > 0 || state.outcome !== undefined || state.ending !== undefined;
-    if (options || !hasNews()) await this.#until(hasNews, "data on", options);
+    if (wait || !hasNews()) await this.#until(hasNews, "data on", wait);
     if (state.unread.length > 0) return state.dequeue();
     const failure = this.#failure ?? (state.endedWell ? undefined : state.outcome);
     if (failure) throw failure;
@@ -78,8 +79,15 @@ export class DataStream implements Disposable {
   }
 
   /** Resolves once the bytes have been copied into a short queue. A write that times out or is aborted ends the stream. */
-  write(bytes: Uint8Array, options?: WaitOptions): Promise<void> {
-    if (!isBytes(bytes)) return Promise.reject(misuse("expected a Uint8Array to write"));
+  write(bytes: BytesLike, options?: WaitOptions): Promise<void> {
+    try {
+      return this.#write(must(bytes, be.bytes, "bytes"), options === undefined ? undefined : waitOptions(options));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #write(bytes: Uint8Array, options: WaitOptions | undefined): Promise<void> {
     const state = this.#state;
     const isOver = (): boolean => state.outcome !== undefined || state.ending !== undefined;
     const hasRoom = (): boolean => state.unsent.length < MOST_UNSENT || isOver();
@@ -115,7 +123,7 @@ export class DataStream implements Disposable {
 
   /** Resolves to why the stream ended. It has no timeout unless given one. */
   async waitForClose(options?: WaitOptions): Promise<ProtoError> {
-    const outcome = await this.#bounded(this.#state.finished.promise, "the end of", options);
+    const outcome = await this.#bounded(this.#state.finished.promise, "the end of", waitOptions(options));
     return this.#failure ?? outcome;
   }
 

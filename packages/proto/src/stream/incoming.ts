@@ -1,5 +1,8 @@
+import { be } from "@onionwire/bytes";
 import type { BeginFlag, EndReason, ResolvedAnswer, TimedAddress } from "@onionwire/cell";
-import { misuse } from "../error.js";
+import { STREAM } from "../arguments.js";
+import { checkedCopy } from "../circuit/checked-copy.js";
+import { misuse, must } from "../error.js";
 import { DataStream, type StreamOptions } from "./data-stream.js";
 import type { StreamState } from "./state.js";
 
@@ -29,16 +32,24 @@ export function offerStream(state: StreamState, handler: (request: IncomingStrea
     isDecided = true;
     cancel();
   };
-  const reject = (reason: EndReason = "MISC"): void => (decide(), state.end(reason, false));
-  const accept = (options: StreamOptions & { peer?: TimedAddress } = {}): DataStream => {
+  // What cannot be written is refused here, while the caller can still be told.
+  const reject = (reason: EndReason = "MISC"): void => {
+    checkedCopy({ streamId, command: "END", reason }, 1);
     decide();
-    state.send({ streamId, command: "CONNECTED", peer: options.peer });
+    state.end(reason, false);
+  };
+  const accept = (options: StreamOptions & { peer?: TimedAddress } = {}): DataStream => {
+    options = must(options, be.options({ ...STREAM, peer: be.record }), "options");
+    const connected = checkedCopy({ streamId, command: "CONNECTED", peer: options.peer }, 1);
+    decide();
+    state.send(connected);
     return new DataStream(state, options);
   };
-  const answer = (answers: ResolvedAnswer[]): void => (
-    decide(),
-    state.send({ streamId, command: "RESOLVED", answers })
-  );
+  const answer = (answers: ResolvedAnswer[]): void => {
+    const resolved = checkedCopy({ streamId, command: "RESOLVED", answers }, 1);
+    decide();
+    state.send(resolved);
+  };
   const request = asked.command === "RESOLVE" ? { ...asked, reject, answer } : { ...asked, reject, accept };
   Promise.resolve(request)
     .then(handler)

@@ -1,5 +1,5 @@
 // The streams that end at one hop: their ids, and whose turn it is to send.
-import { quote } from "@onionwire/bytes";
+import { looksLikeKey, quote } from "@onionwire/bytes";
 import type { RelayMessage } from "@onionwire/cell";
 import type { Clock } from "../clock.js";
 import { ProtoError, violation } from "../error.js";
@@ -16,10 +16,12 @@ const DELIVERY = 15_000;
 /** What an open stream costs against the memory quota, besides its queues. */
 const STREAM_BYTES = 2048;
 
+const quoteHost = (host: string, suffix = ""): string => (looksLikeKey(host) ? "a key" : quote(host + suffix));
+
 function describe(opening: Opening): string {
   if (opening.command === "BEGIN_DIR") return "the directory stream";
-  if (opening.command === "RESOLVE") return `the lookup of ${quote(opening.query)}`;
-  return `the stream to ${quote(`${opening.host}:${opening.port}`)}`;
+  if (opening.command === "RESOLVE") return `the lookup of ${quoteHost(opening.query)}`;
+  return `the stream to ${quoteHost(opening.host, `:${opening.port}`)}`;
 }
 
 export class StreamTable implements StreamHost {

@@ -1,0 +1,36 @@
+// The kinds of argument that channels, circuits and streams share.
+import { be, type Kind } from "@onionwire/bytes";
+import { aLocation, Protocols } from "@onionwire/linkspec";
+import { X25519PublicKey } from "@onionwire/llcrypto";
+import type { Transport } from "./channel/transport.js";
+import { MemoryQuota } from "./memory.js";
+
+export const aClock: Kind = be.withMethods("now", "date", "after");
+export const aTransport: Kind = (value, name, complain) => {
+  be.withMethods("start", "write", "close")(value, name, complain);
+  be.bytes((value as Transport).serverCertificate, `${name}.serverCertificate`, complain);
+  return value;
+};
+export const aQuota: Kind = be.instanceOf(MemoryQuota);
+export const someParameters: Kind = be.withMethods("parameter");
+export const aMessage: Kind = be.having({ command: be.string });
+export const aHop: Kind = be.optional(be.number);
+
+export const aTarget: Kind = (value, name, complain) => {
+  const keys = be.shape({}, { ntorKey: be.instanceOf(X25519PublicKey), protocols: be.instanceOf(Protocols) });
+  keys(aLocation(value, name, complain), name, complain);
+  return value;
+};
+
+export const ENVIRONMENT: Readonly<Record<string, Kind>> = { clock: aClock, random: be.random, quota: aQuota };
+
+export const STREAM: Readonly<Record<string, Kind>> = {
+  idleTimeout: be.satisfying("a positive number of milliseconds", (value) => typeof value === "number" && value > 0),
+  endWithWritable: be.boolean,
+};
+
+export const HOP_CHOICES: Readonly<Record<string, Kind>> = {
+  handshake: be.oneOf("fast", "ntor", "ntor-v3"),
+  cipher: be.oneOf("tor1", "cgo"),
+  congestionControl: be.boolean,
+};
