@@ -25,6 +25,16 @@ export default defineConfig({
           name: "offline",
           include: ["packages/*/test/**/*.test.ts", "test/**/*.test.ts"],
           exclude: ["test/tor/**", "**/node_modules/**"],
+          env: { ONIONWIRE_BACK_END: "never" },
+        },
+      },
+      // The suites that are about declarations, again, with every one compiled at its first use.
+      {
+        extends: true,
+        test: {
+          name: "compiled",
+          include: ["packages/{bytes,cell,linkspec,maybenot,testing}/test/*.test.ts", "test/{laws,examples}.test.ts"],
+          env: { ONIONWIRE_BACK_END: "always" },
         },
       },
       // Each file starts a network of ten processes, so one runs at a time.

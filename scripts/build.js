@@ -29,6 +29,9 @@ async function step(name, inputs, output, work) {
   writeFileSync(stamp, digest);
 }
 
+/** A member that is marked so in a declaration file. The packages see each other's, and users see none. */
+const INTERNAL_MEMBER = /^ {4}\/\*\* @internal[^]*?\*\/[^]*?;\n(?= {4}[^\s}]|})/gm;
+
 /** Copies each package's output to dist/NAME, with the workspace's specifiers made relative. */
 function gather() {
   rmSync("dist", { recursive: true, force: true });
@@ -40,9 +43,10 @@ function gather() {
       const target = join("dist", name, inside);
       const up = posix.relative(dirname(target).replaceAll(sep, "/"), "dist");
       mkdirSync(dirname(target), { recursive: true });
+      const text = readFileSync(file, "utf8");
       writeFileSync(
         target,
-        readFileSync(file, "utf8").replace(
+        (file.endsWith(".d.ts") ? text.replace(INTERNAL_MEMBER, "") : text).replace(
           /"@onionwire\/(\w+)(\/node)?"/g,
           (_, other, node) => `"${up}/${other}/${node ? "node/public" : "index"}.js"`,
         ),
@@ -51,13 +55,16 @@ function gather() {
   }
 }
 
+const BEYOND_CORE =
+  /^(decorators|field-decorator|fields|struct|struct-layout|struct-fill|variants|layout|bits|stream|address|explain)\.js/;
+
 /** A chunk for each package. The curve shares one with what it needs of bytes, which leaves out the decorators. */
 function chunkOf(id) {
   const [name, ...rest] = relative("dist", id).split(sep);
   const file = rest.join("/");
   if (name === "cli" || /(public|index|batch-worker)\.js$/.test(file)) return null;
   if (rest[0] === "node") return `${name}-node`;
-  if (name === "bytes") return /^(decorators|struct|stream|address|explain)/.test(file) ? "bytes" : "core";
+  if (name === "bytes") return BEYOND_CORE.test(file) ? "bytes" : "core";
   return name === "llcrypto" ? "core" : name;
 }
 
@@ -96,10 +103,11 @@ await step("install", manifests, "node_modules/.pnpm", () =>
   run("npx --yes pnpm@10.34.9 install --frozen-lockfile --ignore-scripts --reporter=append-only --loglevel=error"),
 );
 for (const [name, output] of [
-  ["llcrypto", "curve"],
-  ["proto", "crypto"],
+  ["bytes", "sites/generated.ts"],
+  ["llcrypto", "curve/binary.ts"],
+  ["proto", "crypto/binary.ts"],
 ]) {
-  await step(`generate-${name}`, [`packages/${name}/generator`], `packages/${name}/src/${output}/binary.ts`, () =>
+  await step(`generate-${name}`, [`packages/${name}/generator`], `packages/${name}/src/${output}`, () =>
     run(`node --import tsx packages/${name}/generator/main.ts`),
   );
 }

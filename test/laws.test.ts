@@ -1,11 +1,12 @@
 // The testing kit, run over every Readable and every document class that the package exports.
+import fc from "fast-check";
 import * as bytes from "onionwire/bytes";
 import * as cell from "onionwire/cell";
 import * as hscrypto from "onionwire/hscrypto";
 import * as linkspec from "onionwire/linkspec";
 import * as llcrypto from "onionwire/llcrypto";
 import { OnionServiceInfo } from "onionwire/netdoc";
-import { checkNetdoc, checkReadable } from "onionwire/testing";
+import { arbitrary, checkNetdoc, checkReadable } from "onionwire/testing";
 import { expect, test } from "vitest";
 import { DOCUMENT_CLASSES } from "../packages/netdoc/src/index.js";
 import { OnionMiddleLayer } from "../packages/netdoc/src/onion/layers.js";
@@ -24,9 +25,7 @@ const built = Object.entries({
 
 test("the search for Readables finds them", () => expect(exported.length).toBeGreaterThan(30));
 
-test.each([...exported, ...built])("%s", (name, type) =>
-  checkReadable(type, { numRuns: 60, takesRest: name === "restBytes" || name === "utf8" }),
-);
+test.each([...exported, ...built])("%s", (_, type) => checkReadable(type, { numRuns: 60 }));
 
 test.each([3, 5])("channel cells of link version %i", (linkVersion) =>
   checkReadable(cell.channelCell({ linkVersion }), { numRuns: 400 }),
@@ -37,3 +36,22 @@ test.each([0, 1])("relay cells of format %i", (format) => checkReadable(cell.rel
 test.each([...DOCUMENT_CLASSES, OnionMiddleLayer, OnionServiceInfo].map((type) => [type.name, type]))("%s", (_, type) =>
   checkNetdoc(type, { numRuns: 100 }),
 );
+
+const printing = exported.filter(
+  ([, type]) => type.prototype?.toJSON && type.prototype.toBytes && !type.prototype.wipe,
+);
+
+test("the search for keys and signatures finds them", () => expect(printing.length).toBeGreaterThan(18));
+
+test.each(printing)("%s parses what it prints", (_, type) => {
+  for (const value of fc.sample(arbitrary(type), 10)) {
+    const parsed = type.parse(String(value));
+    expect([parsed.constructor, parsed.toBytes()]).toEqual([type, value.toBytes()]);
+  }
+});
+
+test("a digest is read and written at the length that its type says", () => {
+  const short = bytes.decode(llcrypto.Digest.SHA1, new Uint8Array(20));
+  expect([short.algorithm, bytes.decode(llcrypto.Digest, new Uint8Array(32)).algorithm]).toEqual(["sha1", "sha256"]);
+  expect(() => bytes.encode(llcrypto.Digest, short)).toThrow("expected a digest of 32 bytes, found one of 20");
+});

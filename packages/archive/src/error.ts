@@ -24,3 +24,8 @@ export const corrupt = (format: string, reason: string, cause?: unknown): Archiv
 export const misuse = (message: string): ArchiveError => new ArchiveError("InvalidArgument", message);
 
 export const must: Must = checker(misuse);
+
+export function requireWebAssembly(format: string): void {
+  if (typeof WebAssembly !== "undefined") return;
+  throw new ArchiveError("Unreadable", `${format} data needs WebAssembly, which this process has not; unpack it first`);
+}

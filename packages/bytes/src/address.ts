@@ -3,10 +3,10 @@ import { mismatch, must, plainBytes } from "./error.js";
 import type { Kind } from "./kinds.js";
 import { fromPool } from "./radix.js";
 import type { Choices } from "./readable.js";
-import { decode, type Reader } from "./reader.js";
+import { aReader, decode, type Reader } from "./reader.js";
 import { equalBytes, quoteUnlessSecret, utf8Bytes } from "./text.js";
 import { type BytesLike, kindOf } from "./values.js";
-import { encode, type Writer } from "./writer.js";
+import { aWriter, encode, type Writer } from "./writer.js";
 
 /** A dotted quad as a 32-bit number, or -1. Leading zeros are refused, since some software reads them as octal. */
 export function scanIpv4(text: Uint8Array, start: number, end: number): number {
@@ -88,15 +88,15 @@ export class Ipv4Address {
   }
 
   static takeFrom(r: Reader): Ipv4Address {
-    return new Ipv4Address(r.takeU32());
+    return new Ipv4Address(must(r, aReader, "r").takeU32());
   }
 
   static sample(choices: Choices): Ipv4Address {
-    return decode(Ipv4Address, choices.bytes(4));
+    return decode(Ipv4Address, must(choices, be.choices, "choices").bytes(4));
   }
 
   writeTo(w: Writer): void {
-    w.writeU32(this.value);
+    must(w, aWriter, "w").writeU32(this.value);
   }
 
   toBytes(): Uint8Array {
@@ -139,15 +139,16 @@ export class Ipv6Address {
   }
 
   static takeFrom(r: Reader): Ipv6Address {
-    return new Ipv6Address(r.take(16).slice());
+    return new Ipv6Address(must(r, aReader, "r").take(16).slice());
   }
 
   static sample(choices: Choices): Ipv6Address {
+    must(choices, be.choices, "choices");
     return new Ipv6Address(choices.bytes(16).fill(0, choices.integer(0, 16), choices.integer(0, 16)));
   }
 
   writeTo(w: Writer): void {
-    w.writeBytes(this.bytes);
+    must(w, aWriter, "w").writeBytes(this.bytes);
   }
 
   toBytes(): Uint8Array {

@@ -1,20 +1,24 @@
 // Field decorators that work under both legacy and standard decorator modes, with their storage.
+import type { Encodable } from "./readable.js";
+
 import "reflect-metadata/lite";
 
 // Compilers create `context.metadata` only if this symbol exists, and esbuild falls back on this very name.
 const METADATA: symbol = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for("Symbol.metadata"));
 
 /** Resolves to `unknown` when a field's type is the one its declaration produces, and else to a readable complaint. */
-export type FieldCheck<Declared, Produced> = [Declared, Produced] extends [Produced, Declared]
+export type FieldCheck<Declared, Produced> = [Declared, Produced] extends [Encodable<Produced>, Declared]
   ? unknown
   : { fieldTypeMustBe: Produced };
 
 /** Decorates a public instance field of type `T`, under legacy or standard decorators. */
 export interface FieldDecorator<T> {
+  /** Under `experimentalDecorators`. The owner is what is refused, so that the compiler's message names both types. */
   <Owner extends object, Key extends keyof Owner & string>(
-    prototype: Owner,
-    key: Key & FieldCheck<Owner[Key], T>,
+    prototype: Owner & FieldCheck<Owner[Key], T>,
+    key: Key,
   ): void;
+  /** Under standard decorators. */
   <Owner, Value>(
     value: undefined,
     context: ClassFieldDecoratorContext<Owner, Value> & { name: string; static: false; private: false } & FieldCheck<
@@ -37,6 +41,7 @@ export interface FieldSite {
 export class Declarations<Entry extends { readonly name: string }> {
   readonly #key = Symbol("onionwire declarations");
   readonly #fail: (message: string) => Error;
+  readonly #decorators = new WeakSet<object>();
 
   constructor(fail: (message: string) => Error) {
     this.#fail = fail;
@@ -44,7 +49,7 @@ export class Declarations<Entry extends { readonly name: string }> {
 
   /** `declare` sees the entries that precede the field, so that it can refuse an impossible one at once. */
   decorator<T>(declare: (site: FieldSite, earlier: readonly Entry[]) => Entry): FieldDecorator<T> {
-    return (target: object | undefined, context: string | ClassFieldDecoratorContext): void => {
+    const decorate = (target: object | undefined, context: string | ClassFieldDecoratorContext): void => {
       const legacy = typeof context !== "object";
       const name = legacy ? context : context.name;
       if (typeof name !== "string" || (legacy ? typeof target === "function" : context.static || context.private)) {
@@ -61,6 +66,13 @@ export class Declarations<Entry extends { readonly name: string }> {
       const entry = declare({ name, label, designType }, overridden < 0 ? visible : visible.slice(0, overridden));
       Reflect.defineMetadata(this.#key, [...own, entry], holder);
     };
+    this.#decorators.add(decorate);
+    return decorate;
+  }
+
+  /** Whether a value came from {@link decorator}. */
+  made(value: unknown): boolean {
+    return this.#decorators.has(value as object);
   }
 
   /** A class's entries, its ancestors' first. A redeclared field keeps its place. Ancestors may use the other mode. */

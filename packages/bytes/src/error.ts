@@ -71,9 +71,15 @@ function describe(reason: string, path: readonly (string | number)[], offset: nu
 
 /** Adds an enclosing field, or the position of an enclosing buffer, to an error on its way out. */
 export function within(error: unknown, step: string | number | undefined, shift = 0): unknown {
-  if (error instanceof BytesError) {
-    if (step !== undefined) error.path.unshift(step);
-    if (error.offset !== undefined) error.offset += shift;
+  if (!(error instanceof BytesError)) return error;
+  if (step !== undefined) {
+    // Only the new step is formatted, or a deep error would take quadratic time to get out.
+    const inner = typeof error.path[0] === "string" ? "." : "";
+    error.message = `${formatPath([step])}${error.path.length === 0 ? ": " : inner}${error.message}`;
+    error.path.unshift(step);
+  }
+  if (shift !== 0 && error.offset !== undefined) {
+    error.offset += shift;
     error.message = describe(error.reason, error.path, error.offset);
   }
   return error;
@@ -113,4 +119,27 @@ export function plainBytes(value: BytesLike, name: string): Uint8Array {
 export function requireCount(count: number): void {
   if (!Number.isInteger(count) || count < 0)
     throw mismatch("InvalidArgument", "a whole number of 0 or more", kindOf(count));
+}
+
+export function requireByte(value: number): void {
+  if (typeof value !== "number" || value !== (value & 0xff))
+    throw mismatch("InvalidArgument", "a byte value", kindOf(value));
+}
+
+export function requireName(name: string | number): void {
+  if (typeof name !== "string" && typeof name !== "number")
+    throw misuse(`name must be a string or a number, not ${kindOf(name)}`);
+}
+
+/** Adds what must follow a value to the deficit of an `Incomplete`, so that a stream waits once and not for each part. */
+export function needingAlso(error: unknown, bytes: number): unknown {
+  if (error instanceof BytesError && error.deficit !== undefined) error.deficit += bytes;
+  return error;
+}
+
+/** Refuses the promise of a hook that would go on after its bytes had been passed. */
+export function finished<T>(result: T, hook: string): T {
+  if (!(result instanceof Promise)) return result;
+  result.catch(() => {});
+  throw misuse(`${hook} returned a promise, but must finish before it returns`);
 }

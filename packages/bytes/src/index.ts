@@ -8,9 +8,16 @@ export { isoTime, JSON_EXTRAS, withJsonForm } from "./json.js";
 export * as be from "./kinds.js";
 export { checker, type Kind, type Must } from "./kinds.js";
 export { fromPool, scanBase64, scanHex } from "./radix.js";
-export { aByteType, sampleOf } from "./readable.js";
-export { aReader } from "./reader.js";
+export { Code, isHot, mayGenerate, quoted } from "./compile/generate.js";
+export { namedMembers } from "./names.js";
+export { latin1Text } from "./primitives.js";
+export { aByteType, isUnwritable, readableOf } from "./readable.js";
+export { sampleOf } from "./sampling.js";
+export { classCodec } from "./variants.js";
+export { aReader, takesRest } from "./reader.js";
 export { aSource, chunksOf } from "./stream.js";
 export { aWriter } from "./writer.js";
 export { compareBytes, joinBytes, looksLikeKey, quote, quoteUnlessSecret, utf8Bytes } from "./text.js";
 export { isBytes, isThenable, kindOf, tagOf, viewOfBytes } from "./values.js";
+
+export { lazyModule } from "./webassembly.js";

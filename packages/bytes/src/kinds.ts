@@ -187,7 +187,8 @@ export const random: Kind = (value, name, complain) => {
 
 /** What `sample` methods draw from. */
 export const choices: Kind = /* @__PURE__ */ satisfying("a source of choices", (value) =>
-  ["integer", "bytes", "pick"].some((method) => typeof Object(value)[method] === "function"),
+  // A source need only have the methods that the type calls.
+  ["integer", "bytes", "pick"].some((method) => typeof Reflect.get(Object(value) as object, method) === "function"),
 );
 
 /** The result type of a hook whose value is not used. Unlike `void`, it makes the compiler refuse an `async` one. */

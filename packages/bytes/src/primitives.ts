@@ -1,101 +1,124 @@
+// Bytes and text.
 import { mismatch, requireCount } from "./error.js";
+import { define, type Definition, fixedPart } from "./part.js";
 import type { Choices, Codec } from "./readable.js";
+import { type Cursor, type Reader, takesRest } from "./reader.js";
 import { utf8Bytes } from "./text.js";
-import { byteCount, isBytes, kindOf } from "./values.js";
+import { byteCount, kindOf, viewOfBytes } from "./values.js";
+import type { Writer } from "./writer.js";
 
-/** An unsigned integer of up to 32 bits: what a length, a count or a tag is made of. */
-export interface IntegerCodec extends Codec<number> {
-  readonly max: number;
-  readonly minLength: number;
+function writeBytes(w: Writer, value: Uint8Array): void {
+  w.writeBytes(value);
 }
-
-/** One byte. */
-export const u8: IntegerCodec = {
-  max: 0xff,
-  minLength: 1,
-  takeFrom: (r) => r.takeU8(),
-  writeTo: (w, value) => void w.writeU8(value),
-  sample: (choices) => choices.integer(0, 0xff),
-};
-
-/** Two bytes, big-endian. */
-export const u16: IntegerCodec = {
-  max: 0xffff,
-  minLength: 2,
-  takeFrom: (r) => r.takeU16(),
-  writeTo: (w, value) => void w.writeU16(value),
-  sample: (choices) => choices.integer(0, 0xffff),
-};
-
-/** Four bytes, big-endian. */
-export const u32: IntegerCodec = {
-  max: 0xffff_ffff,
-  minLength: 4,
-  takeFrom: (r) => r.takeU32(),
-  writeTo: (w, value) => void w.writeU32(value),
-  sample: (choices) => choices.integer(0, 0xffff_ffff),
-};
-
-function sampleU64(choices: Choices): bigint {
-  return (BigInt(choices.integer(0, u32.max)) << 32n) | BigInt(choices.integer(0, u32.max));
-}
-
-/** Eight bytes, big-endian. */
-export const u64: Codec<bigint> = {
-  minLength: 8,
-  takeFrom: (r) => r.takeU64(),
-  writeTo: (w, value) => void w.writeU64(value),
-  sample: sampleU64,
-};
-
-/** Sixteen bytes, big-endian. */
-export const u128: Codec<bigint> = {
-  minLength: 16,
-  takeFrom: (r) => r.takeU128(),
-  writeTo: (w, value) => void w.writeU128(value),
-  sample: (choices) => (sampleU64(choices) << 64n) | sampleU64(choices),
-};
 
 /** Exactly `length` bytes, as a view of the input. */
 export function fixedBytes(length: number): Codec<Uint8Array> {
   requireCount(length);
-  return {
-    minLength: length,
-    takeFrom: (r) => r.take(length),
-    writeTo(w, value) {
-      if (!isBytes(value) || value.length !== length)
-        throw mismatch("BadLengthValue", byteCount(length), kindOf(value), w.length);
-      w.writeBytes(value);
+  return fixedPart(length, (source, at) => source.subarray(at, at + length), {
+    write(w, value) {
+      if (viewOfBytes(value)?.length !== length)
+        throw mismatch("BadLengthValue", byteCount(length), kindOf(value), w.end);
+      writeBytes(w, value);
     },
     sample: (choices) => choices.bytes(length),
-  };
+  });
+}
+
+/** A type that takes all remaining bytes. */
+function rest<T>(
+  readRegion: (r: Reader, length: number) => T,
+  others: Pick<Definition<T>, "write" | "sample">,
+): Codec<T> {
+  return Object.freeze(define({ minLength: 0, readRegion, read: (r) => readRegion(r, takesRest(r)), ...others }));
 }
 
 /** All remaining bytes, as a view of the input. On a stream it belongs inside {@link prefixed}. */
-export const restBytes: Codec<Uint8Array> = {
-  takeFrom: (r) => r.takeRest(),
-  writeTo: (w, value) => void w.writeBytes(value),
-  sample: (choices) => choices.bytes(choices.integer(0, 24)),
-};
+export const restBytes: Codec<Uint8Array> = /* @__PURE__ */ rest(
+  (r, length) => {
+    const at = r.claim(length);
+    return r.source.subarray(at, at + length);
+  },
+  { write: writeBytes, sample: (choices) => choices.bytes(choices.integer(0, 24)) },
+);
 
 const strictUtf8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+/** Up to this length a loop is quicker than a call to the platform's decoder or encoder. */
+const SHORT_TEXT = 24;
 
-/** All remaining bytes, as UTF-8 text. */
-export const utf8: Codec<string> = {
-  takeFrom(r) {
-    const at = r.cursor();
-    const bytes = r.takeRest();
-    try {
-      return strictUtf8.decode(bytes);
-    } catch {
-      throw r.invalid("UTF-8 text", "other bytes", at);
-    }
-  },
-  writeTo(w, value) {
-    if (typeof value !== "string") throw mismatch("InvalidArgument", "a string", kindOf(value), w.length);
-    if (/\p{Surrogate}/u.test(value)) throw mismatch("OutOfRange", "well-formed text", "a lone surrogate", w.length);
+/** One character for each byte, in groups, since a call takes only so many arguments. */
+export function latin1Text(source: Uint8Array, start = 0, end = source.length): string {
+  let text = "";
+  for (let at = start; at < end; at += 4096)
+    text += String.fromCharCode.apply(null, source.subarray(at, Math.min(end, at + 4096)) as unknown as number[]);
+  return text;
+}
+
+function shortAscii(source: Uint8Array, start: number, end: number): string | undefined {
+  let text = "";
+  let seen = 0;
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    seen |= source[at]! | source[at + 1]! | source[at + 2]! | source[at + 3]!;
+    text += String.fromCharCode(source[at]!, source[at + 1]!, source[at + 2]!, source[at + 3]!);
+  }
+  for (; at < end; at++) {
+    seen |= source[at]!;
+    text += String.fromCharCode(source[at]!);
+  }
+  return seen < 0x80 ? text : undefined;
+}
+
+function readUtf8(r: Reader, length: number): string {
+  const at = r.claim(length);
+  const ascii = length <= SHORT_TEXT ? shortAscii(r.source, at, at + length) : undefined;
+  if (ascii !== undefined) return ascii;
+  try {
+    return strictUtf8.decode(r.source.subarray(at, at + length));
+  } catch {
+    throw r.invalid("UTF-8 text", "other bytes", (r.place - length) as Cursor);
+  }
+}
+
+/** Writes a byte for each character, unless one is above `highest`. */
+function writeNarrow(w: Writer, text: string, highest: number): boolean {
+  const at = w.claim(text.length);
+  const { buffer } = w;
+  let seen = 0;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    seen |= code;
+    buffer[at + i] = code;
+  }
+  if (seen > highest) w.end = at;
+  return seen <= highest;
+}
+
+function requireText(w: Writer, value: string): void {
+  if (typeof value !== "string") throw mismatch("InvalidArgument", "a string", kindOf(value), w.end);
+}
+
+const sampleText = (choices: Choices, alphabet: readonly string[]): string =>
+  Array.from({ length: choices.integer(0, 12) }, () => choices.pick(alphabet)).join("");
+
+/** All remaining bytes, as UTF-8 text. Other bytes are invalid, and a byte-order mark is kept. */
+export const utf8: Codec<string> = /* @__PURE__ */ rest(readUtf8, {
+  write(w, value) {
+    requireText(w, value);
+    if (value.length <= 4 * SHORT_TEXT && writeNarrow(w, value, 0x7f)) return;
+    if (/\p{Surrogate}/u.test(value)) throw mismatch("OutOfRange", "well-formed text", "a lone surrogate", w.end);
     w.writeBytes(utf8Bytes(value));
   },
-  sample: (choices) =>
-    Array.from({ length: choices.integer(0, 12) }, () => choices.pick(["a", "Z", "0", ".", " ", "é", "🧅"])).join(""),
-};
+  sample: (choices) => sampleText(choices, ["a", "Z", "0", ".", " ", "é", "🧅"]),
+});
+
+/** All remaining bytes, as one character each (ISO 8859-1). Any bytes are valid, and none is lost. */
+export const latin1: Codec<string> = /* @__PURE__ */ rest(
+  (r, length) => latin1Text(r.source, r.claim(length), r.position),
+  {
+    write(w, value) {
+      requireText(w, value);
+      if (!writeNarrow(w, value, 0xff)) throw mismatch("OutOfRange", "Latin-1 text", "a character beyond it", w.end);
+    },
+    sample: (choices) => sampleText(choices, ["a", "Z", "0", ".", " ", "é", "\x80"]),
+  },
+);

@@ -41,6 +41,17 @@ export interface Writable {
 /** A {@link Readable}, or a class declared with `@field`. */
 export type ByteType<T> = Readable<T> | (new () => T);
 
+/** What can be written as a `T`: the same, with arrays that may be readonly at any depth. */
+export type Encodable<T> =
+  | T
+  | (T extends readonly (infer Element)[]
+      ? readonly Encodable<Element>[]
+      : T extends ArrayBufferView | Date | ReadonlySet<unknown> | Writable | ((...args: never[]) => unknown)
+        ? never
+        : T extends object
+          ? { readonly [Key in keyof T]: Encodable<T[Key]> }
+          : never);
+
 type Compiler = (type: new () => object) => Codec<object> | undefined;
 let compileDeclared: Compiler | undefined;
 
@@ -57,12 +68,15 @@ export function readableOf<T>(type: ByteType<T>): Readable<T> {
   throw new BytesError("InvalidArgument", `${name} is not Readable: give it a static takeFrom, or @field declarations`);
 }
 
+/** Whether a function is a class with `@field` declarations. */
+export function isDeclared(type: unknown): boolean {
+  return typeof type === "function" && compileDeclared?.(type as new () => object) !== undefined;
+}
+
 /** Anything that {@link readableOf} takes. */
 export const aByteType: Kind = /* @__PURE__ */ be.satisfying(
   "Readable: give it a static takeFrom, or @field declarations",
-  (type) =>
-    typeof (type as Partial<Readable<unknown>> | undefined)?.takeFrom === "function" ||
-    (typeof type === "function" && compileDeclared?.(type as new () => object) !== undefined),
+  (type) => typeof (type as Partial<Readable<unknown>> | undefined)?.takeFrom === "function" || isDeclared(type),
 );
 
 /**
@@ -82,21 +96,25 @@ export function codecOf<T>(type: ByteType<T>): Codec<T> {
   if (readable.writeTo) return readable as Codec<T>;
   return {
     minLength: readable.minLength,
+    frameLength: readable.frameLength?.bind(readable),
     takeFrom: (r) => readable.takeFrom(r),
     sample: readable.sample?.bind(readable),
     writeTo(w, value) {
       const writable = value as Partial<Writable> | undefined;
       if (typeof writable?.writeTo !== "function" || !isWrittenLike(type, writable)) {
-        const name = typeof type === "function" ? type.name : "a value";
-        throw new BytesError("InvalidArgument", `expected ${name} with a writeTo method, found ${kindOf(value)}`);
+        throw unwritable(`${typeof type === "function" ? type.name : "a value"} with a writeTo method`, value);
       }
       must(writable.writeTo(w), be.settled, "the result of writeTo");
     },
   };
 }
 
-export function sampleOf<T>(codec: Codec<T>, choices: Choices): T {
-  if (!codec.sample)
-    throw new BytesError("InvalidArgument", "a hand-written type needs a static sample(choices) method");
-  return codec.sample(choices);
+const WRITABLE = "a way to be written";
+
+export const unwritable = (expected: string, found: unknown): BytesError =>
+  new BytesError("InvalidArgument", `expected ${expected}, found ${kindOf(found)}`, { expected: WRITABLE });
+
+/** Whether an error says only that some part of a type has no way to be written. */
+export function isUnwritable(error: unknown): boolean {
+  return error instanceof BytesError && error.expected === WRITABLE;
 }

@@ -1,20 +1,21 @@
 import * as be from "./kinds.js";
-import { BytesError, plainBytes, within } from "./error.js";
+import { BytesError, finished, must, plainBytes, within } from "./error.js";
 import type { Kind } from "./kinds.js";
 import { type ByteType, type Readable, readableOf } from "./readable.js";
-import { Reader } from "./reader.js";
-import { byteCount, type BytesLike } from "./values.js";
+import { Reader, type ReaderOptions } from "./reader.js";
+import { byteCount, type BytesLike, viewOfBytes } from "./values.js";
 
 /** Settings of a {@link StreamDecoder}. */
-export interface StreamOptions {
+export interface StreamOptions extends Pick<ReaderOptions, "maxDepth" | "maxRereadBytes"> {
   /** The longest message to buffer, in bytes. Default 16 MiB. */
   maxMessageBytes?: number;
 }
 
 /** Chunks of bytes: an array, a Node or Web stream, or any other iterable. */
-export type ByteSource = Iterable<Uint8Array> | AsyncIterable<Uint8Array> | ReadableStream<Uint8Array>;
+export type ByteSource = Iterable<BytesLike> | AsyncIterable<BytesLike> | ReadableStream<Uint8Array>;
 
 const SLAB_BYTES = 16_384;
+const OPTIONS = /* @__PURE__ */ be.options({ maxMessageBytes: be.limit, maxDepth: be.limit, maxRereadBytes: be.limit });
 
 /**
  * Cuts a stream into messages, however it is chunked. A message may be a view of the chunk that held it, so do not
@@ -23,6 +24,7 @@ const SLAB_BYTES = 16_384;
 export class StreamDecoder<T> {
   readonly #readable: Readable<T>;
   readonly #limit: number;
+  readonly #readerOptions: ReaderOptions;
   // The start of an unfinished message. Finished ones may alias the slab, so it is only ever appended to.
   #slab = new Uint8Array(0);
   #start = 0;
@@ -35,7 +37,9 @@ export class StreamDecoder<T> {
 
   constructor(type: ByteType<T>, options: StreamOptions = {}) {
     this.#readable = readableOf(type);
-    this.#limit = options.maxMessageBytes ?? 16 * 1024 * 1024;
+    const settings = must(options, OPTIONS, "options");
+    this.#limit = settings.maxMessageBytes ?? 16 * 1024 * 1024;
+    this.#readerOptions = settings;
   }
 
   /** Bytes of an unfinished message that are held. */
@@ -66,6 +70,7 @@ export class StreamDecoder<T> {
   feed(chunk: BytesLike, deliver: (message: T) => unknown): void {
     if (this.#failure) throw this.#failure.error;
     const bytes = plainBytes(chunk, "chunk");
+    if (typeof deliver !== "function") must(deliver, be.callable, "deliver");
     try {
       let used = this.buffered > 0 ? this.#finishBuffered(bytes, deliver) : 0;
       if (used === bytes.length) return;
@@ -113,7 +118,7 @@ export class StreamDecoder<T> {
   /** Delivers up to `count` messages from `start` on, and returns where it stopped. */
   #decode(bytes: Uint8Array, start: number, count: number, deliver: (message: T) => unknown): number {
     const readable = this.#readable;
-    const r = Reader.fromPossiblyIncomplete(bytes);
+    const r = Reader.fromPossiblyIncomplete(bytes, this.#readerOptions);
     r.advance(start);
     let position = start;
     for (let left = count; left > 0 && position < bytes.length; left--) {
@@ -123,15 +128,15 @@ export class StreamDecoder<T> {
         break;
       }
       let message: T;
+      r.beginMessage();
       try {
-        message = readable.takeFrom(r);
+        message = finished(readable.takeFrom(r), "takeFrom");
       } catch (error) {
-        if (!(error instanceof BytesError) || error.code !== "Incomplete")
-          throw within(error, undefined, this.#offset - position);
+        if (!(error instanceof BytesError) || error.code !== "Incomplete") throw within(error, undefined, this.#offset);
         this.#await(bytes.length - position + (error.deficit ?? 1), error.terminator);
         break;
       }
-      const length = r.consumed - position;
+      const length = r.position - position;
       if (length === 0) throw new BytesError("InvalidArgument", "a stream's messages must consume bytes");
       this.#checkLength(length);
       position += length;
@@ -189,12 +194,13 @@ export async function* chunksOf<T>(source: Iterable<T> | AsyncIterable<T> | Read
 /** Yields the messages in a stream. Good messages come before any error, which includes ending inside a message. */
 export async function* decodeStream<T>(
   type: ByteType<T>,
-  source: ByteSource,
+  source: ByteSource | BytesLike,
   options?: StreamOptions,
 ): AsyncGenerator<T> {
   const decoder = new StreamDecoder(type, options);
   const nothing = new Uint8Array(0);
-  for await (const chunk of chunksOf(source)) {
+  const chunks = viewOfBytes(source) ? [source as BytesLike] : must(source as ByteSource, aSource, "source");
+  for await (const chunk of chunksOf<BytesLike>(chunks)) {
     yield* decoder.push(chunk);
     decoder.push(nothing); // Raises an error that followed those messages, without waiting for the peer.
   }

@@ -1,61 +1,102 @@
-import { Declarations, type FieldDecorator } from "./decorators.js";
-import { BytesError, mismatch } from "./error.js";
-import { type ByteType, type Codec, codecOf, installCompiler, sampleOf } from "./readable.js";
+import { mismatch } from "./error.js";
+import type { DependentField, Fields } from "./fields.js";
+import { namedMembers } from "./names.js";
+import { define } from "./part.js";
+import type { Choices, Codec, Readable } from "./readable.js";
+import { sampleOf } from "./sampling.js";
+import { writeFillingIn } from "./struct-fill.js";
+import { type Declared, declaredField, type FieldType, layoutOf, type StructLayout } from "./struct-layout.js";
+import { newValue, readStruct } from "./struct-read.js";
+import { writeInOrder } from "./struct-write.js";
 import { kindOf } from "./values.js";
+import type { Writer } from "./writer.js";
 
-type Fields = Record<string, unknown>;
+/** The type of what a declaration reads: `type Header = Infer<typeof Header>`. It works for documents too. */
+export type Infer<Type> =
+  Type extends DependentField<infer T, string>
+    ? T
+    : Type extends Readable<infer T>
+      ? T
+      : Type extends new () => infer T
+        ? T
+        : Type extends (earlier: never) => infer Chosen
+          ? Infer<Chosen>
+          : never;
 
-interface StructField {
-  readonly name: string;
-  readonly codec?: Codec<unknown>;
-  readonly choose?: (earlier: Fields) => ByteType<unknown>;
+/** The fields of a {@link struct}, in the order of the wire. */
+export type StructFields = Readonly<Record<string, FieldType<unknown>>>;
+
+/** The paths of the fields that writing fills in. */
+export type HoldersIn<Declaration> = {
+  [Name in keyof Declaration]: Declaration[Name] extends DependentField<unknown, infer Holder> ? Holder : never;
+}[keyof Declaration];
+
+/** A value in which the members at `Paths`, and those that may be undefined, can be left out. */
+export type Loosened<Value, Paths extends string> = {
+  [Name in keyof Value as undefined extends Value[Name] ? never : Exclude<Name, Paths>]: Name extends string
+    ? [Extract<Paths, `${Name}.${string}`>] extends [never]
+      ? Value[Name]
+      : Loosened<Value[Name], Paths extends `${Name}.${infer Rest}` ? Rest : never>
+    : never;
+} & {
+  [Name in keyof Value as undefined extends Value[Name] ? Name : Extract<Name, Paths>]?: Value[Name];
+} extends infer Both
+  ? { [Name in keyof Both]: Both[Name] }
+  : never;
+
+/** What a {@link struct} of these fields reads. Fillers have no property, and what writing fills in is optional. */
+export type StructValue<Declaration> = Loosened<
+  {
+    -readonly [Name in keyof Declaration as [Infer<Declaration[Name]>] extends [undefined] ? never : Name]: Infer<
+      Declaration[Name]
+    >;
+  },
+  HoldersIn<Declaration> & string
+>;
+
+/** Takes out a member that writing fills in, since no sample can know it. */
+function forget(value: Fields, [name, ...deeper]: readonly string[]): void {
+  if (name === undefined || typeof value !== "object" || value === null) return;
+  if (deeper.length === 0) delete value[name];
+  else forget(value[name] as Fields, deeper);
 }
 
-const declarations = new Declarations<StructField>((message) => new BytesError("InvalidArgument", message));
-const compiled = new WeakMap<object, Codec<object>>();
-
-function compile(type: new () => object): Codec<object> | undefined {
-  let struct = compiled.get(type);
-  if (struct) return struct;
-  const fields = declarations.of(type);
-  if (fields.length === 0) return undefined;
-  const codecFor = (entry: StructField, value: Fields): Codec<unknown> => entry.codec ?? codecOf(entry.choose!(value));
-  struct = {
-    minLength: fields.reduce((sum, { codec }) => sum + (codec?.minLength ?? 0), 0),
-    takeFrom(r) {
-      const value = new type() as Fields;
-      for (const entry of fields) value[entry.name] = r.field(entry.name, codecFor(entry, value));
-      return value;
-    },
-    writeTo(w, value: Fields) {
-      if (typeof value !== "object" || value === null)
-        throw mismatch("InvalidArgument", `a ${type.name}`, kindOf(value), w.length);
-      for (const entry of fields) w.field(entry.name, codecFor(entry, value), value[entry.name]);
-    },
-    sample(choices) {
-      const value = new type() as Fields;
-      for (const entry of fields) value[entry.name] = sampleOf(codecFor(entry, value), choices);
-      return value;
-    },
-  };
-  compiled.set(type, struct);
-  return struct;
+function sampleStruct(layout: StructLayout, choices: Choices): Fields {
+  const value = newValue(layout);
+  for (const { name, part, dependence, isStored } of layout.fields)
+    if (isStored) value[name] = part ? sampleOf(part.codec, choices) : dependence!.sample(choices, value);
+  for (const { name, dependence } of layout.fields)
+    forget(value, dependence?.covers ? [name] : (dependence?.holder?.path ?? []));
+  return value;
 }
 
-/** Declares the next field on the wire. A class with such fields can be read, written and sampled. */
-export function field<T>(type: ByteType<T>): FieldDecorator<T> {
-  installCompiler(compile);
-  return declarations.decorator(({ name, label }) => {
-    try {
-      return { name, codec: codecOf(type) };
-    } catch (error) {
-      throw error instanceof BytesError ? new BytesError("InvalidArgument", `${label}: ${error.reason}`) : error;
-    }
+function writeStruct(w: Writer, layout: StructLayout, value: Fields): void {
+  if (typeof value !== "object" || value === null)
+    throw mismatch("InvalidArgument", layout.description, kindOf(value), w.end);
+  if (layout.hasComplexHolders || layout.hasChecksum) writeFillingIn(w, layout, value);
+  else writeInOrder(w, layout, value);
+}
+
+/** The one engine behind `struct`, `variants` and `@field`. */
+export function structCodec(layout: StructLayout): Codec<Fields> {
+  const [first] = layout.fields;
+  return define({
+    minLength: (first?.part?.minLength ?? first?.dependence?.minLength ?? 0) + (first?.minLengthAfter ?? 0),
+    plan: { kind: "struct", layout },
+    read: (r) => readStruct(r, layout),
+    write: (w, value) => writeStruct(w, layout, value),
+    sample: (choices) => sampleStruct(layout, choices),
   });
 }
 
-/** Declares a field whose type depends on earlier fields, or refers to the class itself. */
-field.dependent = function <T>(choose: (earlier: never) => ByteType<T>): FieldDecorator<T> {
-  installCompiler(compile);
-  return declarations.decorator(({ name }) => ({ name, choose: choose as StructField["choose"] }));
-};
+export function declaredFields(fields: StructFields): Declared[] {
+  return namedMembers(fields, "fields").map(([name, type]) => declaredField(name, type, name));
+}
+
+/**
+ * Named fields, one after another, as a plain object. A field is any type, or one that depends on those before it:
+ * {@link when}, {@link sizedBy}, {@link countedBy}, {@link checksum}, or a function from them to its type.
+ */
+export function struct<Declaration extends StructFields>(fields: Declaration): Codec<StructValue<Declaration>> {
+  return structCodec(layoutOf(declaredFields(fields))) as Codec<StructValue<Declaration>>;
+}

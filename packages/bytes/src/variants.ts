@@ -1,75 +1,108 @@
-import { prefixed } from "./combinators.js";
-import { BytesError, mismatch } from "./error.js";
-import { withJsonForm } from "./json.js";
-import type { IntegerCodec } from "./primitives.js";
-import { type Codec, codecOf, sampleOf } from "./readable.js";
+// A tag, and then one of several types.
+import * as be from "./kinds.js";
+import { mismatch, misuse, must, within } from "./error.js";
+import type { Fields } from "./fields.js";
+import type { LengthType } from "./lengths.js";
+import { namedMembers } from "./names.js";
+import { anIntegerCodec, type IntegerCodec } from "./numbers.js";
+import { define, type Part, partOf } from "./part.js";
+import { restBytes } from "./primitives.js";
+import { aByteType, type Codec, codecOf, isDeclared } from "./readable.js";
+import type { Reader } from "./reader.js";
+import { prefixed } from "./regions.js";
+import { sampleOf } from "./sampling.js";
+import { layoutOf } from "./struct-layout.js";
+import { declaredFields, structCodec, type StructFields, type StructValue } from "./struct.js";
 import { quoteUnlessSecret } from "./text.js";
-import { kindOf } from "./values.js";
-
-function valueOf(names: Readonly<Record<string, number>>, value: string | number, offset: number): number {
-  if (typeof value === "number") return value;
-  if (Object.hasOwn(names, value)) return names[value]!;
-  throw mismatch("OutOfRange", `a number or one of ${Object.keys(names).join(", ")}`, quoteUnlessSecret(value), offset);
-}
-
-/** An integer read as its name, or as the number itself when it has none, so that tomorrow's values survive. */
-export function openEnum<const Name extends string>(
-  type: IntegerCodec,
-  names: Readonly<Record<Name, number>>,
-): Codec<Name | number> {
-  const byValue = new Map(Object.entries<number>(names).map(([name, value]) => [value, name as Name]));
-  const nameOf = (value: number): Name | number => byValue.get(value) ?? value;
-  return {
-    minLength: type.minLength,
-    takeFrom: (r) => nameOf(type.takeFrom(r)),
-    writeTo: (w, value) => type.writeTo(w, valueOf(names, value, w.length)),
-    sample: (choices) => nameOf(choices.pick([...byValue.keys(), choices.integer(0, type.max)])),
-  };
-}
-
-/** An integer read as the set of its bits: each by its name, or by its value (1, 2, 4, ...) when it has none. */
-export function flags<const Name extends string>(
-  type: IntegerCodec,
-  names: Readonly<Record<Name, number>>,
-): Codec<ReadonlySet<Name | number>> {
-  const byBit = new Map(Object.entries<number>(names).map(([name, bit]) => [bit, name as Name]));
-  for (const [bit, name] of byBit) {
-    if (!Number.isInteger(Math.log2(bit)) || bit < 1 || bit > type.max)
-      throw mismatch("InvalidArgument", `flag ${name} to be one bit`, String(bit));
-  }
-  const toSet = (bits: number): Set<Name | number> => {
-    const set = new Set<Name | number>();
-    for (let bit = 1; bit <= bits; bit *= 2) if (bits & bit) set.add(byBit.get(bit) ?? bit);
-    return withJsonForm(set);
-  };
-  return {
-    minLength: type.minLength,
-    takeFrom: (r) => toSet(type.takeFrom(r)),
-    writeTo(w, set) {
-      if (!(set instanceof Set)) throw mismatch("InvalidArgument", "a Set of flags", kindOf(set), w.length);
-      let bits = 0;
-      for (const flag of set as ReadonlySet<Name | number>) {
-        const bit = valueOf(names, flag, w.length);
-        if (bit !== bit >>> 0) throw mismatch("OutOfRange", "a flag's bit", String(bit), w.length);
-        bits |= bit;
-      }
-      type.writeTo(w, bits >>> 0);
-    },
-    sample: (choices) => toSet(choices.integer(0, type.max)),
-  };
-}
 
 /** How a {@link taggedUnion} is framed. */
 export interface UnionOptions<Unknown> {
   /** Each variant's bytes are preceded by their length. */
-  length?: IntegerCodec;
+  length?: LengthType;
   /** The class for any other tag, which is stored in its `code`. Without it, such a tag is an error. */
   unknown?: new () => Unknown;
 }
 
+interface Variant {
+  /** The value of the union's key. */
+  readonly name: string;
+  readonly part: Part<Fields>;
+}
+
+function union(
+  tag: IntegerCodec,
+  key: string,
+  known: [number, Variant][],
+  unknown: Variant | undefined,
+  length: LengthType | undefined,
+): Codec<Fields> {
+  const tagPart = partOf(tag);
+  const framed = ({ part }: Variant): Part<Fields> => (length ? partOf(prefixed(length, part.codec)) : part);
+  const byCode = new Map(known.map(([code, variant]) => [code, framed(variant)]));
+  const codes = new Map(known.map(([code, { name }]) => [name, code]));
+  const other = unknown && framed(unknown);
+  if (byCode.size < known.length || codes.size < known.length || (unknown && codes.has(unknown.name)))
+    throw misuse(`each variant must have a tag of its own, and set ${key} to a string of its own`);
+  const parts = other ? [...byCode.values(), other] : [...byCode.values()];
+  const leastBody = parts.reduce((least, part) => Math.min(least, part.minLength), parts[0]?.minLength ?? 0);
+
+  function readTag(r: Reader): number {
+    try {
+      return r.observer ? r.watch(key, tagPart.read) : tagPart.read(r);
+    } catch (error) {
+      throw within(error, key);
+    }
+  }
+
+  return define({
+    // A bad tag can be refused before any body has come, and a stream should not wait to say so.
+    minLength: tagPart.minLength + (other || length ? leastBody : 0),
+    read(r) {
+      const { place } = r;
+      const code = readTag(r);
+      const part = byCode.get(code);
+      if (part) return part.read(r);
+      if (!other) throw r.invalid(`a ${key} of ${[...byCode.keys()].join(", ")}`, code, place);
+      return Object.assign(other.read(r), { code });
+    },
+    write(w, value) {
+      const name = (value as Fields | undefined)?.[key] as string;
+      if (other && name === unknown?.name) {
+        const code = value.code as number;
+        if (byCode.has(code)) throw mismatch("OutOfRange", `an unassigned ${key} code`, String(code), w.end);
+        return other.write(w.field("code", tag, code), value);
+      }
+      const code = codes.get(name);
+      if (code === undefined)
+        throw mismatch("OutOfRange", `a ${key} of ${[...codes.keys()].join(", ")}`, quoteUnlessSecret(name), w.end);
+      tagPart.write(w, code);
+      byCode.get(code)!.write(w, value);
+    },
+    sample(choices) {
+      const code = choices.pick(other ? [...byCode.keys(), choices.integer(0, tag.max)] : [...byCode.keys()]);
+      const part = byCode.get(code);
+      return part ? sampleOf(part.codec, choices) : Object.assign(sampleOf(other!.codec, choices), { code });
+    },
+  });
+}
+
+const aClass = /* @__PURE__ */ be.satisfying("a class", (type) => typeof type === "function" && "prototype" in type);
+
+/** A class with neither declarations nor a `takeFrom` has no fields. */
+export function classCodec<T extends object>(type: new () => T): Codec<T> {
+  return "takeFrom" in type || isDeclared(type) ? codecOf(type) : (structCodec(layoutOf([], type)) as Codec<T>);
+}
+
+function classVariant(type: new () => object, key: string): Variant {
+  const name = (new (must(type, aClass, "each variant"))() as Fields)[key];
+  if (typeof name !== "string") throw misuse(`${type.name} must set ${key} to a string of its own`);
+  return { name, part: partOf(classCodec(type as new () => Fields)) };
+}
+
 /**
  * A tag, then the class that `variants` lists for it. Each class sets the property `key` to a literal of its own
- * (`readonly type = "ping"`), which is what `switch` narrows on and what selects the tag when writing.
+ * (`readonly type = "ping"`), which is what `switch` narrows on and what selects the tag when writing. A class need
+ * have no fields. Without classes, use {@link variants}.
  */
 export function taggedUnion<
   Key extends string,
@@ -81,46 +114,61 @@ export function taggedUnion<
   variants: Variants,
   options: UnionOptions<Unknown> = {},
 ): Codec<InstanceType<Variants[keyof Variants & number]> | NoInfer<Unknown>> {
-  type Value = InstanceType<Variants[keyof Variants & number]> | Unknown;
-  const framed = (type: new () => object): Codec<Value> =>
-    (options.length ? prefixed(options.length, type) : codecOf(type)) as Codec<Value>;
-  const byCode = new Map<number, Codec<Value>>();
-  const codes = new Map<string, number>();
-  for (const [code, type] of Object.entries<new () => Record<Key, string>>(variants)) {
-    const name = new type()[key];
-    if (typeof name !== "string" || codes.has(name))
-      throw new BytesError("InvalidArgument", `${type.name} must set ${key} to a string of its own`);
-    byCode.set(Number(code), framed(type));
-    codes.set(name, Number(code));
+  must(tag, anIntegerCodec, "tag");
+  must(key, be.string, "key");
+  const { length, unknown } = must(options, be.options({ length: aByteType, unknown: aClass }), "options");
+  const classes = Object.entries<new () => object>(must(variants, be.record, "variants"));
+  const known = classes.map(([code, type]): [number, Variant] => [Number(code), classVariant(type, key)]);
+  if (known.some(([code]) => !Number.isInteger(code))) throw misuse("the keys of variants must be whole numbers");
+  const codec = union(tag, key, known, unknown && classVariant(unknown, key), length);
+  return codec as Codec<InstanceType<Variants[keyof Variants & number]> | Unknown>;
+}
+
+/** One of {@link variants}: its tag, and its fields if it has any. */
+export type VariantCase = readonly [tag: number, fields?: StructFields];
+
+/** What {@link variants} reads: an object for each case, whose `type` is the case's name. */
+export type VariantValue<Cases> = {
+  [Name in keyof Cases]: Cases[Name] extends readonly [number, infer Declaration]
+    ? { type: Name } & StructValue<Declaration>
+    : { type: Name };
+}[keyof Cases];
+
+/** What {@link variants} reads for a tag that it does not list. */
+export interface UnknownVariant {
+  /** Tells it from the listed cases. */
+  type: "unknown";
+  /** The tag. */
+  code: number;
+  /** Its bytes, as a view of the input. */
+  body: Uint8Array;
+}
+
+/** A tag, then the fields of its case, as a plain object: `variants(u8, { ping: [1, { id: u32 }], done: [2] })`. */
+export function variants<const Cases extends Readonly<Record<string, VariantCase>>>(
+  tag: IntegerCodec,
+  cases: Cases,
+): Codec<VariantValue<Cases>>;
+/** A tag, a length, then the fields of the tag's case. The length lets any other tag be kept, as `unknown`. */
+export function variants<const Cases extends Readonly<Record<string, VariantCase>>>(
+  tag: IntegerCodec,
+  cases: Cases,
+  options: { length: LengthType },
+): Codec<VariantValue<Cases> | UnknownVariant>;
+export function variants(
+  tag: IntegerCodec,
+  cases: Readonly<Record<string, VariantCase>>,
+  options?: { length: LengthType },
+): Codec<unknown> {
+  must(tag, anIntegerCodec, "tag");
+  const length = must(options, be.optional(be.shape({ length: aByteType })), "options")?.length;
+  function plainVariant(name: string, fields: StructFields): Variant {
+    if ("type" in must(fields, be.record, "fields")) throw misuse(`${name}: type is the variant's own property`);
+    return { name, part: partOf(structCodec(layoutOf(declaredFields(fields), undefined, { type: name }))) };
   }
-  const unknown = options.unknown && framed(options.unknown);
-  const unknownName = options.unknown && new options.unknown()[key];
-  return {
-    minLength: tag.minLength + (options.length?.minLength ?? 0),
-    takeFrom(r) {
-      const at = r.cursor();
-      const code = r.field(key, tag);
-      const known = byCode.get(code);
-      if (known) return known.takeFrom(r);
-      if (!unknown) throw r.invalid(`a ${key} of ${[...byCode.keys()].join(", ")}`, code, at);
-      return Object.assign(unknown.takeFrom(r), { code });
-    },
-    writeTo(w, value) {
-      const name = (value as Record<Key, string> | undefined)?.[key];
-      if (unknown && name === unknownName) {
-        const { code } = value as Unknown;
-        if (byCode.has(code)) throw mismatch("OutOfRange", `an unassigned ${key} code`, String(code), w.length);
-        return unknown.writeTo(w.field("code", tag, code), value);
-      }
-      const code = codes.get(name ?? "");
-      if (code === undefined)
-        throw mismatch("OutOfRange", `a ${key} of ${[...codes.keys()].join(", ")}`, quoteUnlessSecret(name), w.length);
-      byCode.get(code)!.writeTo(w.write(tag, code), value);
-    },
-    sample(choices) {
-      const code = choices.pick(unknown ? [...byCode.keys(), choices.integer(0, tag.max)] : [...byCode.keys()]);
-      const known = byCode.get(code);
-      return known ? sampleOf(known, choices) : Object.assign(sampleOf(unknown!, choices), { code });
-    },
-  };
+  const known = namedMembers(cases, "cases").map(([name, each]): [number, Variant] => {
+    const [code, fields = {}] = must(each, be.satisfying("[tag, fields]", Array.isArray), `cases.${name}`);
+    return [must(code, be.integer(tag.min ?? 0, tag.max), `the tag of ${name}`), plainVariant(name, fields)];
+  });
+  return union(tag, "type", known, length && plainVariant("unknown", { body: restBytes }), length);
 }

@@ -1,155 +1,218 @@
-import { mismatch, plainBytes, requireCount, within } from "./error.js";
+import * as be from "./kinds.js";
+import { BytesError, finished, mismatch, must, plainBytes, requireCount, requireName, within } from "./error.js";
 import type { Kind } from "./kinds.js";
-import { type ByteType, codecOf } from "./readable.js";
-import { byteCount, isBytes, kindOf } from "./values.js";
+import { type ByteType, codecOf, type Encodable } from "./readable.js";
+import { byteCount, type BytesLike, isBytes, kindOf, viewOfBytes } from "./values.js";
+
+/** Cyclic values would otherwise overflow the stack. A reader's own default is a fifth of this. */
+const MAX_DEPTH = 1000;
+/** A list's elements may yet be refused, so its length alone does not get more. */
+const MOST_RESERVED = 1 << 26;
 
 /** Builds bytes, mirroring {@link Reader}. A value that does not fit its field is an error, never wrapped. */
 export class Writer {
-  #bytes: Uint8Array = new Uint8Array(64);
-  #length = 0;
-  #fixed = false;
+  // Generated code reads these, so they cannot be private. Positions are indexes into `buffer`.
+  /** @internal */ buffer: Uint8Array = new Uint8Array(64);
+  /** @internal */ end = 0;
+  /** @internal Where the innermost length-prefixed part began. */ start = 0;
+  /** @internal What `offset` counts from. */ origin = 0;
+  /** @internal How often something has asked where it is, and so would be wrong if it were moved. */ offsetUses = 0;
+  /** @internal Where values were written that later ones may point to, in order. */
+  readonly landmarks: { readonly at: number; forget(): void }[] = [];
+  #depth = 0;
+  #isFixed = false;
 
   /** Writes into `target` and refuses to grow past it. */
-  static into(target: Uint8Array): Writer {
+  static into(target: BytesLike): Writer {
     const writer = new Writer();
-    writer.#bytes = plainBytes(target, "target");
-    writer.#fixed = true;
+    writer.buffer = plainBytes(target, "target");
+    writer.#isFixed = true;
     return writer;
   }
 
-  /** Bytes written so far. */
+  /** Bytes written so far: in the message, or in the `prefixed` part that is being written. */
   get length(): number {
-    return this.#length;
+    return this.end - this.start;
   }
 
-  #claim(n: number): number {
-    const start = this.#length;
-    if (n > this.#bytes.length - start) {
-      if (this.#fixed)
-        throw mismatch("BadLengthValue", `at most ${byteCount(this.#bytes.length)}`, `${start + n} or more`, start);
-      const grown = new Uint8Array(Math.max(start + n, 2 * this.#bytes.length));
-      grown.set(this.#bytes);
-      this.#bytes = grown;
-    }
-    this.#length = start + n;
+  /** The position from the start of the message, even inside a length-prefixed part. It mirrors `Reader.offset`. */
+  get offset(): number {
+    this.offsetUses++;
+    return this.end - this.origin;
+  }
+
+  /** @internal Makes room for `n` bytes, and returns where they start. `buffer` may be another afterward. */
+  claim(n: number): number {
+    const start = this.end;
+    if (n > this.buffer.length - start) this.#grow(start + n);
+    this.end = start + n;
     return start;
   }
 
+  /** @internal Grows once for `n` bytes that are about to be written in many steps. */
+  reserve(n: number): void {
+    if (n > this.buffer.length - this.end && n <= MOST_RESERVED && !this.#isFixed) this.#grow(this.end + n);
+  }
+
+  #grow(needed: number): void {
+    if (this.#isFixed)
+      throw mismatch("BadLengthValue", `at most ${byteCount(this.buffer.length)}`, `${needed} or more`, this.end);
+    let grown: Uint8Array;
+    try {
+      grown = new Uint8Array(Math.max(needed, Math.min(2 * this.buffer.length, 2 ** 32 - 1)));
+    } catch {
+      throw new BytesError("LimitExceeded", `${needed} bytes are more than an array can hold`, { offset: this.end });
+    }
+    grown.set(this.buffer);
+    this.buffer = grown;
+  }
+
+  /** @internal Takes back what was written from `end` on. */
+  rewind(end: number): void {
+    this.end = end;
+    while ((this.landmarks.at(-1)?.at ?? -1) >= end) this.landmarks.pop()?.forget();
+  }
+
+  /** @internal Runs `write`, and if that fails puts the writer back as it was. */
+  attempt<T>(write: (w: Writer, value: T) => unknown, value: T): void {
+    const { end, start, origin } = this;
+    try {
+      finished(write(this, value), "a function that writes");
+    } catch (error) {
+      this.rewind(end);
+      this.start = start;
+      this.origin = origin;
+      throw error;
+    }
+  }
+
   #put(at: number, width: number, value: number): void {
-    for (let i = 0; i < width; i++) this.#bytes[at + i] = value >>> (8 * (width - 1 - i));
+    for (let i = 0; i < width; i++) this.buffer[at + i] = value >>> (8 * (width - 1 - i));
   }
 
   #integer(width: number, max: number, value: number): this {
-    if (!Number.isInteger(value) || value < 0 || value > max) {
-      throw mismatch("OutOfRange", `a whole number from 0 to ${max}`, kindOf(value), this.#length);
-    }
-    this.#put(this.#claim(width), width, value);
+    if (!Number.isInteger(value) || value < 0 || value > max)
+      throw mismatch("OutOfRange", `a whole number from 0 to ${max}`, kindOf(value), this.end);
+    this.#put(this.claim(width), width, value);
     return this;
   }
 
   #bigInteger(width: number, value: bigint): this {
-    if (typeof value !== "bigint" || value !== BigInt.asUintN(8 * width, value)) {
-      throw mismatch("OutOfRange", `a bigint from 0 to 2^${8 * width} - 1`, kindOf(value), this.#length);
-    }
-    const at = this.#claim(width);
+    if (typeof value !== "bigint" || value !== BigInt.asUintN(8 * width, value))
+      throw mismatch("OutOfRange", `a bigint from 0 to 2^${8 * width} - 1`, kindOf(value), this.end);
+    const at = this.claim(width);
     for (let i = 0; i < width; i += 4)
       this.#put(at + i, 4, Number(BigInt.asUintN(32, value >> BigInt(8 * (width - 4 - i)))));
     return this;
   }
 
   #nested(width: number, write: (inner: Writer) => unknown): this {
-    const at = this.#claim(width);
-    try {
-      write(this);
-      const length = this.#length - at - width;
+    must(write, be.callable, "write");
+    this.attempt(() => {
+      const at = this.claim(width);
+      finished(write(this), "write");
+      const length = this.end - at - width;
       const max = 2 ** (8 * width) - 1;
       if (length > max) throw mismatch("BadLengthValue", `at most ${byteCount(max)}`, String(length), at);
       this.#put(at, width, length);
-      return this;
-    } catch (error) {
-      this.#length = at;
-      throw error;
-    }
+    }, undefined);
+    return this;
   }
 
+  /** Writes one byte. */
   writeU8(value: number): this {
     return this.#integer(1, 0xff, value);
   }
 
+  /** Writes a big-endian integer of 2 bytes. */
   writeU16(value: number): this {
     return this.#integer(2, 0xffff, value);
   }
 
+  /** Writes a big-endian integer of 4 bytes. */
   writeU32(value: number): this {
     return this.#integer(4, 0xffff_ffff, value);
   }
 
+  /** Writes a big-endian integer of 8 bytes. */
   writeU64(value: bigint): this {
     return this.#bigInteger(8, value);
   }
 
+  /** Writes a big-endian integer of 16 bytes. */
   writeU128(value: bigint): this {
     return this.#bigInteger(16, value);
   }
 
-  writeBytes(bytes: Uint8Array): this {
-    if (!isBytes(bytes)) throw mismatch("InvalidArgument", "a Uint8Array", kindOf(bytes), this.#length);
-    const at = this.#claim(bytes.length);
-    this.#bytes.set(bytes, at);
+  /** Writes the bytes as they are, with no length. */
+  writeBytes(bytes: BytesLike): this {
+    const view = isBytes(bytes) ? bytes : viewOfBytes(bytes);
+    if (!view) throw mismatch("InvalidArgument", "a Uint8Array", kindOf(bytes), this.end);
+    const at = this.claim(view.length);
+    this.buffer.set(view, at);
     return this;
   }
 
+  /** Writes `count` zero bytes. */
   writeZeros(count: number): this {
     requireCount(count);
-    const at = this.#claim(count);
-    this.#bytes.fill(0, at, at + count);
+    const at = this.claim(count);
+    this.buffer.fill(0, at, at + count);
     return this;
   }
 
   /** The mirror of {@link Reader.extract}. On failure nothing is written. */
-  write<T>(type: ByteType<T>, value: NoInfer<T>): this {
-    const start = this.#length;
+  write<T>(type: ByteType<T>, value: NoInfer<Encodable<T>>): this {
+    const start = this.end;
     try {
-      codecOf(type).writeTo(this, value);
+      if (this.#depth++ > MAX_DEPTH)
+        throw new BytesError("LimitExceeded", "values are nested too deeply, or form a cycle", { offset: start });
+      finished(codecOf(type).writeTo(this, value as T), "writeTo");
       return this;
     } catch (error) {
-      this.#length = start;
+      this.rewind(start);
       throw error;
+    } finally {
+      this.#depth--;
     }
   }
 
   /** Like {@link write}, and gives the value a name for error paths. */
-  field<T>(name: string | number, type: ByteType<T>, value: NoInfer<T>): this {
+  field<T>(name: string | number, type: ByteType<T>, value: NoInfer<Encodable<T>>): this {
+    requireName(name);
     try {
-      return this.write(type, value);
+      return this.write<T>(type, value);
     } catch (error) {
       throw within(error, name);
     }
   }
 
-  /** Writes whatever `write` writes, preceded by its length. */
+  /** Writes whatever `write` writes, preceded by its length in 1 byte. */
   writeNestedU8Len(write: (inner: Writer) => unknown): this {
     return this.#nested(1, write);
   }
 
+  /** Writes whatever `write` writes, preceded by its length in 2 bytes, big-endian. */
   writeNestedU16Len(write: (inner: Writer) => unknown): this {
     return this.#nested(2, write);
   }
 
+  /** Writes whatever `write` writes, preceded by its length in 4 bytes, big-endian. */
   writeNestedU32Len(write: (inner: Writer) => unknown): this {
     return this.#nested(4, write);
   }
 
-  /** A copy of what has been written. */
+  /** A copy of the bytes that {@link length} counts. */
   toBytes(): Uint8Array {
-    return this.#bytes.slice(0, this.#length);
+    return this.buffer.slice(this.start, this.end);
   }
-}
-
-/** Writes one value to new bytes. A declared class also takes a plain object with the same fields. */
-export function encode<T>(type: ByteType<T>, value: NoInfer<T>): Uint8Array {
-  return new Writer().write(type, value).toBytes();
 }
 
 export const aWriter: Kind = (value, name, complain) =>
   value instanceof Writer ? value : complain(name, "a Writer", value);
+
+/** Writes one value to new bytes. A declared class also takes a plain object with the same fields. */
+export function encode<T>(type: ByteType<T>, value: NoInfer<Encodable<T>>): Uint8Array {
+  const w = new Writer().write<T>(type, value);
+  return w.end === w.buffer.length ? w.buffer : w.toBytes();
+}

@@ -1,4 +1,4 @@
-import { BytesError, type Codec, codecOf, openEnum, quoteUnlessSecret, u8 } from "@onionwire/bytes";
+import { BytesError, classCodec, type Codec, openEnum, quoteUnlessSecret, u8 } from "@onionwire/bytes";
 
 /** One command: its number and name, and how its body is read. */
 export interface Command<Message> {
@@ -19,7 +19,7 @@ export class CommandTable<Message extends { command: string }> {
     const commandFor = (code: number, type: new () => Message): Command<Message> => ({
       code,
       name: new type().command,
-      body: bodyOf(type),
+      body: classCodec(type),
     });
     this.known = Object.entries(classes).map(([code, type]) => commandFor(Number(code), type));
     this.#byName = new Map(this.known.map((command) => [command.name, command]));
@@ -53,12 +53,6 @@ export class CommandTable<Message extends { command: string }> {
       throw new BytesError("InvalidArgument", `accept lists ${quoteUnlessSecret(stray)}, which is not a command`);
     return this.#byCode.map(({ name }) => accept?.includes(name) ?? true);
   }
-}
-
-/** A message with no fields has no declarations to compile. */
-function bodyOf<Message extends object>(type: new () => Message): Codec<Message> {
-  const empty = Object.keys(new type()).length === 2; // Its command, and its circuit or stream.
-  return empty ? { takeFrom: () => new type(), writeTo() {}, sample: () => new type() } : codecOf(type);
 }
 
 export const describeCommand = ({ name, code }: { name: string; code: number }): string =>

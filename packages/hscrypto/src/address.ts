@@ -1,5 +1,5 @@
 import { be, concatBytes, equalBytes, fromBase32, quote, quoteUnlessSecret, toBase32 } from "@onionwire/bytes";
-import { CompressedEdwardsY, hash } from "@onionwire/llcrypto";
+import { hash, isOfPrimeOrder, VerifyingKey } from "@onionwire/llcrypto";
 import { HsError, must, requireRole } from "./error.js";
 import { HsIdKey } from "./keys.js";
 
@@ -70,15 +70,15 @@ export class OnionAddress {
       );
     if (!equalBytes(bytes.subarray(32, 34), checksumOf(key)))
       throw new HsError("BadChecksum", "the onion address has a wrong checksum; it is probably mistyped");
-    const point = CompressedEdwardsY.fromBytes(key).decompress();
+    const point = VerifyingKey.tryFromBytes(key);
     if (!point) throw new HsError("InvalidKey", "the onion address does not hold an Ed25519 key");
     // Blinding removes a torsion part, so without this check each service would have eight addresses.
-    if (!point.isTorsionFree() || point.isIdentity())
+    if (!isOfPrimeOrder(point))
       throw new HsError(
         "TorsionKey",
         "the onion address holds a key with a torsion component, so it is an imitation of another address",
       );
-    return new OnionAddress(HsIdKey.fromBytes(key));
+    return new OnionAddress(new HsIdKey(point));
   }
 
   equals(other: OnionAddress): boolean {

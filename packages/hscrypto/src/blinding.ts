@@ -1,6 +1,14 @@
 // Key blinding (rend-spec-v3 appendix A.2), subcredentials (§2.1) and the MAC (§0.3).
 import { be, type BytesLike, concatBytes } from "@onionwire/bytes";
-import { EdwardsPoint, ExpandedSecretKey, hash, PublicBytes, Scalar, type VerifyingKey } from "@onionwire/llcrypto";
+import {
+  EdwardsPoint,
+  ExpandedSecretKey,
+  hash,
+  parseBytes,
+  PublicBytes,
+  Scalar,
+  type VerifyingKey,
+} from "@onionwire/llcrypto";
 import { misuse, must, requireRole } from "./error.js";
 import { HsBlindIdKey, HsBlindIdKeypair, HsIdKey, HsIdKeypair } from "./keys.js";
 import { aPeriod, int8, type TimePeriod } from "./time-period.js";
@@ -65,6 +73,11 @@ export class Subcredential extends PublicBytes {
     const given = must(bytes, be.bytes, "bytes");
     if (given.length !== 32) throw misuse("a subcredential must be 32 bytes");
     return new Subcredential(new Uint8Array(given));
+  }
+
+  /** Reads base64, as it prints, or hex. */
+  static parse(text: string): Subcredential {
+    return new Subcredential(parseBytes(text, 32));
   }
 
   static derive(identity: HsIdKey, blinded: HsBlindIdKey): Subcredential {

@@ -33,6 +33,11 @@ export abstract class Ed25519Role extends PublicBytes {
     return new this(VerifyingKey.fromBytes(bytes));
   }
 
+  /** Reads base64, as it prints, or hex. */
+  static parse<T extends Ed25519Role>(this: new (key: VerifyingKey) => T, text: string): T {
+    return new this(VerifyingKey.parse(text));
+  }
+
   static takeFrom(r: Reader): Ed25519Role {
     return wrap(this, VerifyingKey.takeFrom(r));
   }
@@ -103,6 +108,11 @@ export abstract class X25519Role extends PublicBytes {
 
   static fromBytes<T extends X25519Role>(this: new (key: X25519PublicKey) => T, bytes: BytesLike): T {
     return new this(X25519PublicKey.fromBytes(bytes));
+  }
+
+  /** Reads base64, as it prints, or hex. */
+  static parse<T extends X25519Role>(this: new (key: X25519PublicKey) => T, text: string): T {
+    return new this(X25519PublicKey.parse(text));
   }
 
   static takeFrom(r: Reader): X25519Role {

@@ -1,6 +1,17 @@
 import { aWriter, be, type BytesLike, type Choices, type Kind, type Reader, type Writer } from "@onionwire/bytes";
 import { BASE, NEUTRAL, ORDER } from "./curve/binary.js";
-import { get, loadPoint, ops, POINT, put, savePoint, scratch, secretly, type StoredPoint } from "./curve/core.js";
+import {
+  get,
+  hasCore,
+  loadPoint,
+  ops,
+  POINT,
+  put,
+  savePoint,
+  scratch,
+  secretly,
+  type StoredPoint,
+} from "./curve/core.js";
 import { decodePoint } from "./curve/eddsa.js";
 import { edwardsToMontgomery, ladder, montgomeryToEdwards } from "./curve/montgomery.js";
 import {
@@ -20,8 +31,10 @@ import {
   termScalars,
 } from "./curve/multiscalar.js";
 import { straus } from "./curve/straus.js";
+import { hasPrimeOrder } from "./curve/without-core.js";
 import { copyOf, CryptoError, must, requireChoice, requireInstance } from "./error.js";
 import { bytesOfScalar, type Scalar } from "./scalar.js";
+import { parseBytes } from "./text.js";
 import { PublicBytes, sampleBytes, sampleChecked, takeChecked, takeCopy } from "./values.js";
 import { pointOfKey, VerifyingKey } from "./verifying-key.js";
 import * as edwards from "./curve/edwards.js";
@@ -73,6 +86,11 @@ export class CompressedEdwardsY extends PublicBytes {
 
   static fromBytes(bytes: BytesLike): CompressedEdwardsY {
     return new CompressedEdwardsY(copyOf(bytes, "a compressed point", 32));
+  }
+
+  /** Reads hex, as it prints, or base64. */
+  static parse(text: string): CompressedEdwardsY {
+    return new CompressedEdwardsY(parseBytes(text, 32));
   }
 
   static takeFrom(r: Reader): CompressedEdwardsY {
@@ -129,6 +147,11 @@ export class EdwardsPoint {
   /** The point that a key has already decoded. */
   static fromKey(key: VerifyingKey): EdwardsPoint {
     return new EdwardsPoint(pointOfKey(requireInstance(key, VerifyingKey, "key")));
+  }
+
+  /** Reads hex, as it prints, or base64. */
+  static parse(text: string): EdwardsPoint {
+    return EdwardsPoint.fromBytes(parseBytes(text, 32));
   }
 
   static takeFrom(r: Reader): EdwardsPoint {
@@ -294,6 +317,11 @@ export class MontgomeryPoint extends PublicBytes {
     return new MontgomeryPoint(copyOf(bytes, "a Montgomery point", 32));
   }
 
+  /** Reads hex, as it prints, or base64. */
+  static parse(text: string): MontgomeryPoint {
+    return new MontgomeryPoint(parseBytes(text, 32));
+  }
+
   static takeFrom(r: Reader): MontgomeryPoint {
     return new MontgomeryPoint(takeCopy(r, 32));
   }
@@ -316,4 +344,11 @@ export class MontgomeryPoint extends PublicBytes {
   override toString(): string {
     return this.toHex();
   }
+}
+
+/** Whether a key's order is that of the base point. Parsing an onion address asks, so it needs no WebAssembly. */
+export function isOfPrimeOrder(key: VerifyingKey): boolean {
+  if (!hasCore()) return hasPrimeOrder(key.bytes);
+  const point = EdwardsPoint.fromKey(key);
+  return point.isTorsionFree() && !point.isIdentity();
 }

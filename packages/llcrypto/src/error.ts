@@ -14,7 +14,8 @@ export type CryptoErrorCode =
   | "Wiped"
   | "BadCertificate"
   | "Expired"
-  | "WorkerFailed";
+  | "WorkerFailed"
+  | "NoWebAssembly";
 
 /** The error of `onionwire/llcrypto`. Its message never holds a secret. */
 export class CryptoError extends Error {

@@ -1,32 +1,19 @@
 // Names and signatures that are only bytes. Nothing here loads the curve.
 import {
   be,
+  BytesError,
   type BytesLike,
   type Choices,
+  type Codec,
   fromBase64,
   fromHex,
-  quoteUnlessSecret,
   type Reader,
   viewOfBytes,
+  type Writer,
 } from "@onionwire/bytes";
-import { copyOf, CryptoError, must } from "./error.js";
+import { copyOf, must } from "./error.js";
+import { parseBytes, parseText } from "./text.js";
 import { PublicBytes, sampleBytes, takeCopy } from "./values.js";
-
-function parseText(
-  text: string,
-  expected: string,
-  lengths: readonly number[],
-  decode: (text: string) => Uint8Array,
-): Uint8Array {
-  must(text, be.string, "text");
-  try {
-    const bytes = decode(text.trim());
-    if (lengths.includes(bytes.length)) return bytes;
-  } catch {
-    // Reported below, with what the caller should have given.
-  }
-  throw new CryptoError("InvalidEncoding", `expected ${expected}, found ${quoteUnlessSecret(text)}`);
-}
 
 /** A relay's or an authority's fingerprint: the SHA-1 of its RSA identity key. It prints as upper-case hex. */
 export class RsaIdentity extends PublicBytes {
@@ -66,11 +53,9 @@ export class Ed25519Identity extends PublicBytes {
     return new Ed25519Identity(copyOf(bytes, "an Ed25519 identity", 32));
   }
 
-  /** Reads base64, with or without `ed25519:`. */
+  /** Reads base64, with or without `ed25519:`, or hex. */
   static parse(text: string): Ed25519Identity {
-    return new Ed25519Identity(
-      parseText(text, "32 bytes in base64", [32], (given) => fromBase64(given.replace(/^ed25519:/, ""))),
-    );
+    return new Ed25519Identity(parseBytes(text, 32));
   }
 
   static takeFrom(r: Reader): Ed25519Identity {
@@ -88,6 +73,11 @@ export class Signature extends PublicBytes {
 
   static fromBytes(bytes: BytesLike): Signature {
     return new Signature(copyOf(bytes, "signature", 64));
+  }
+
+  /** Reads base64, as it prints, or hex. */
+  static parse(text: string): Signature {
+    return new Signature(parseBytes(text, 64));
   }
 
   static fromComponents(r: BytesLike, s: BytesLike): Signature {
@@ -113,8 +103,46 @@ export class Signature extends PublicBytes {
   }
 }
 
-/** The SHA-1 or SHA-256 digest by which one document refers to another. It prints as upper-case hex. */
+function digestCodec(length: number): Codec<Digest> {
+  return Object.freeze({
+    minLength: length,
+    takeFrom: (r: Reader) => Digest.fromBytes(takeCopy(r, length)),
+    writeTo(w: Writer, digest: Digest) {
+      const { bytes } = must(digest, be.instanceOf(Digest), "digest");
+      if (bytes.length !== length)
+        throw new BytesError("BadLengthValue", `expected a digest of ${length} bytes, found one of ${bytes.length}`);
+      digest.writeTo(w);
+    },
+    sample: (choices: Choices) => Digest.fromBytes(sampleBytes(choices, length)),
+  });
+}
+
+/**
+ * The SHA-1 or SHA-256 digest by which one document refers to another. It prints as upper-case hex. As a Readable, the
+ * class is {@link Digest.SHA256}.
+ */
 export class Digest extends PublicBytes {
+  /** Its length as a Readable. */
+  static readonly minLength = 32;
+  /** The Readable of 20-byte digests. */
+  static readonly SHA1: Codec<Digest> = /* @__PURE__ */ digestCodec(20);
+  /** The Readable of 32-byte digests. */
+  static readonly SHA256: Codec<Digest> = /* @__PURE__ */ digestCodec(32);
+
+  /** Reads 32 bytes. */
+  static takeFrom(r: Reader): Digest {
+    return Digest.SHA256.takeFrom(r);
+  }
+
+  /** Writes 32 bytes, and refuses a SHA-1 digest, which would not read back. */
+  static writeTo(w: Writer, digest: Digest): void {
+    Digest.SHA256.writeTo(w, digest);
+  }
+
+  /** Any 32 bytes. */
+  static sample(choices: Choices): Digest {
+    return Digest.fromBytes(sampleBytes(choices, 32));
+  }
   static fromBytes(bytes: BytesLike): Digest {
     return new Digest(copyOf(bytes, "a digest", viewOfBytes(bytes)?.length === 20 ? 20 : 32));
   }

@@ -7,3 +7,6 @@ export type { Cipher } from "./platform/types.js";
 export { aSigner } from "./signing-key.js";
 export { PublicBytes, Secret } from "./values.js";
 export { selfSignedCertificate } from "./x509.js";
+
+export { isOfPrimeOrder } from "./edwards-point.js";
+export { parseBytes } from "./text.js";

@@ -5,6 +5,7 @@ import { decodeRistretto, encodeRistretto, mapToRistretto, sameRistretto } from 
 import { computePoint, EdwardsPoint, limbsOfPoint } from "./edwards-point.js";
 import { copyOf, CryptoError, must, requireBytes, requireInstance } from "./error.js";
 import type { Scalar } from "./scalar.js";
+import { parseBytes } from "./text.js";
 import { PublicBytes, sampleBytes, takeChecked, takeCopy } from "./values.js";
 
 const [p, q] = [scratch(POINT), scratch(POINT)];
@@ -17,6 +18,11 @@ export class CompressedRistretto extends PublicBytes {
 
   static fromBytes(bytes: BytesLike): CompressedRistretto {
     return new CompressedRistretto(copyOf(bytes, "a compressed point", 32));
+  }
+
+  /** Reads hex, as it prints, or base64. */
+  static parse(text: string): CompressedRistretto {
+    return new CompressedRistretto(parseBytes(text, 32));
   }
 
   static takeFrom(r: Reader): CompressedRistretto {
@@ -76,6 +82,11 @@ export class RistrettoPoint {
     const half = (start: number): EdwardsPoint =>
       computePoint(() => mapToRistretto(p, put(encoded, uniform.subarray(start, start + 32))));
     return wrap(half(0).add(half(32)));
+  }
+
+  /** Reads hex, as it prints, or base64. */
+  static parse(text: string): RistrettoPoint {
+    return RistrettoPoint.fromBytes(parseBytes(text, 32));
   }
 
   static takeFrom(r: Reader): RistrettoPoint {

@@ -99,6 +99,11 @@ export class RsaPublicKey extends PublicBytes {
     return new RsaPublicKey(fromPem("RSA PUBLIC KEY", pem));
   }
 
+  /** Reads PEM, as it prints. */
+  static parse(text: string): RsaPublicKey {
+    return RsaPublicKey.fromPem(text);
+  }
+
   /** The subject key of an X.509 certificate in DER. The certificate is not verified. */
   static fromX509(certificate: BytesLike): RsaPublicKey {
     return RsaPublicKey.fromDer(subjectKeyOf(requireBytes(certificate, "certificate")));

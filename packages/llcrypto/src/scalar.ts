@@ -1,7 +1,7 @@
-import { aWriter, be, type BytesLike, type Choices, kindOf, type Reader, type Writer } from "@onionwire/bytes";
+import { aWriter, be, type BytesLike, type Choices, fromHex, kindOf, type Reader, type Writer } from "@onionwire/bytes";
 import { bigintFromBytes, bigintToBytes } from "./bigint.js";
-import { ORDER, SCALAR_MINUS_ONE, SCALAR_ONE, SCALAR_ZERO } from "./curve/binary.js";
-import { get, loadCore, memory, ops, put, sameBytes, scratch, secretly } from "./curve/core.js";
+import { SCALAR_MINUS_ONE, SCALAR_ONE, SCALAR_ZERO } from "./curve/binary.js";
+import { get, memory, ops, put, sameBytes, scratch, secretly } from "./curve/core.js";
 import { clamp, isBelow, nonAdjacentForm, signedRadix } from "./curve/digits.js";
 import { copyOf, CryptoError, must, requireBytes, requireChoice, requireInstance } from "./error.js";
 import { hash } from "./hash.js";
@@ -15,6 +15,9 @@ function requireWidth(width: number, min: number, max: number): void {
   if (!Number.isInteger(width) || width < min || width > max)
     throw new CryptoError("InvalidArgument", `width must be from ${min} to ${max}, not ${kindOf(width)}`);
 }
+
+/** Outside the core's memory, so that reading a scalar needs no WebAssembly. */
+const ORDER_BYTES = /* @__PURE__ */ fromHex("edd3f55c1a631258d69cf7a2def9de1400000000000000000000000000000010");
 
 /** The scalar's own bytes, not a copy. */
 export let bytesOfScalar: (scalar: Scalar, name?: string) => Uint8Array;
@@ -43,8 +46,7 @@ export class Scalar extends Secret {
 
   /** Whether 32 little-endian bytes are below the group order. */
   static isCanonicalVartime(bytes: BytesLike): boolean {
-    loadCore();
-    return isBelow(requireBytes(bytes, "bytes", 32), 0, memory, ORDER);
+    return isBelow(requireBytes(bytes, "bytes", 32), 0, ORDER_BYTES, 0);
   }
 
   /** Throws `NonCanonicalScalar` unless the bytes are below the group order. */

@@ -1,13 +1,15 @@
 import { be, type BytesLike, type Choices, type Reader } from "@onionwire/bytes";
-import { loadPoint, POINT, put, scratch, secretly, type StoredPoint } from "./curve/core.js";
+import { hasCore, loadCore, loadPoint, POINT, put, scratch, secretly, type StoredPoint } from "./curve/core.js";
 import { decodePoint, type VerificationRule, verify } from "./curve/eddsa.js";
 import { hasSmallOrder } from "./curve/edwards.js";
 import { edwardsToMontgomery, montgomeryToEdwards } from "./curve/montgomery.js";
 import { sha512, type WideHash } from "./curve/sha512.js";
+import { isPoint } from "./curve/without-core.js";
 import { copyOf, CryptoError, must, requireBytes, requireInstance } from "./error.js";
 import { createHasher } from "./hash.js";
 import { Ed25519Identity, Signature } from "./identity.js";
 import { digestOf, domainOf, type Prehash, type SignOptions } from "./prehash.js";
+import { parseBytes } from "./text.js";
 import { PublicBytes, sampleChecked, takeChecked } from "./values.js";
 import { X25519PublicKey } from "./x25519.js";
 
@@ -35,20 +37,27 @@ export let pointOfKey: (key: VerifyingKey) => StoredPoint;
 /** An Ed25519 public key that is known to be a point on the curve. It prints as unpadded base64. */
 export class VerifyingKey extends PublicBytes {
   static readonly minLength = 32;
-  readonly #point: StoredPoint;
+  /** Absent only where there is no WebAssembly. */
+  readonly #decoded: StoredPoint | undefined;
 
   static {
     pointOfKey = (key) => key.#point;
   }
 
-  private constructor(bytes: Uint8Array, decoded: StoredPoint) {
+  private constructor(bytes: Uint8Array, decoded: StoredPoint | undefined) {
     super(bytes);
-    this.#point = decoded;
+    this.#decoded = decoded;
+  }
+
+  get #point(): StoredPoint {
+    loadCore();
+    return this.#decoded!;
   }
 
   /** Returns nothing if the bytes are not a point. Non-canonical encodings are accepted, and kept as given. */
   static tryFromBytes(bytes: BytesLike): VerifyingKey | undefined {
     const own = copyOf(bytes, "key", 32);
+    if (!hasCore()) return isPoint(own) ? new VerifyingKey(own, undefined) : undefined;
     const decoded = decodePoint(own);
     return decoded && new VerifyingKey(own, decoded);
   }
@@ -58,6 +67,11 @@ export class VerifyingKey extends PublicBytes {
     const key = VerifyingKey.tryFromBytes(bytes);
     if (!key) throw new CryptoError("InvalidPoint", "key is not the encoding of a point on the Ed25519 curve");
     return key;
+  }
+
+  /** Reads base64, as it prints, or hex. */
+  static parse(text: string): VerifyingKey {
+    return VerifyingKey.fromBytes(parseBytes(text, 32));
   }
 
   static fromIdentity(identity: Ed25519Identity): VerifyingKey {

@@ -5,6 +5,7 @@ import { edwardsToMontgomery, ladder } from "./curve/montgomery.js";
 import { multiplyBase } from "./curve/multiply.js";
 import { copyOf, CryptoError, requireBytes, requireInstance } from "./error.js";
 import { randomBytes, type RandomSource, withRandom } from "./random.js";
+import { parseBytes } from "./text.js";
 import { PublicBytes, sampleBytes, Secret, takeCopy } from "./values.js";
 
 const scalar = scratch(32);
@@ -17,6 +18,11 @@ export class X25519PublicKey extends PublicBytes {
 
   static fromBytes(bytes: BytesLike): X25519PublicKey {
     return new X25519PublicKey(copyOf(bytes, "an X25519 public key", 32));
+  }
+
+  /** Reads base64, as it prints, or hex. */
+  static parse(text: string): X25519PublicKey {
+    return new X25519PublicKey(parseBytes(text, 32));
   }
 
   static takeFrom(r: Reader): X25519PublicKey {

@@ -11,3 +11,5 @@ export { DOCUMENT_CLASSES } from "./documents/detect.js";
 export { sampleDocument } from "./schema/sample.js";
 export { parseChunks } from "./input/parse-netdoc.js";
 export { isDeclaredNetdoc } from "./schema/custom-format.js";
+
+export { aDocumentClass } from "./schema/custom-format.js";

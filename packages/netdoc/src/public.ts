@@ -60,6 +60,8 @@ export {
   subdocument,
   type UncheckedDecorator,
 } from "./schema/decorators.js";
+export { type DocumentFields, type DocumentValue, type FieldValue, struct } from "./schema/struct.js";
+export type { Infer } from "@onionwire/bytes";
 export type { Refuse, Validated } from "./schema/parser.js";
 export type { Extent, SignedText } from "./schema/signed-text.js";
 export type { ItemReader, ItemWriter, NetdocObject, ObjectFormat, TextFormat, ValueType } from "./schema/value-type.js";

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { thrown } from "../../../test/support/errors.js";
 import * as n from "../src/index.js";
-import { arg, integer, item, object, parseNetdoc, parseNetdocs, word } from "../src/index.js";
+import { arg, encodeNetdoc, integer, item, object, parseNetdoc, parseNetdocs, struct, word } from "../src/index.js";
 import { Host, Notice, NoticeSignature, Rate, REPORT, Report } from "./formats.js";
 
 test("every multiplicity, with unknown items and arguments kept", () => {
@@ -183,4 +183,15 @@ test.each([
   );
   expect(error.code).toBe("InvalidDeclaration");
   expect(error.message).toMatch(message);
+});
+
+test("a struct is declared by the same functions as a class, and refuses what a class would", () => {
+  const Pair = struct({ low: arg(integer), high: arg.optional(integer) });
+  const Service = struct({ name: item("service", word), pairs: item.many("pair", Pair) });
+  const text = "service www\npair 1 2\npair 3\n";
+  const service = parseNetdoc(Service, text);
+  expect(JSON.stringify(service)).toBe('{"name":"www","pairs":[{"low":1,"high":2},{"low":3}]}');
+  expect(new TextDecoder().decode(encodeNetdoc(service, { canonical: true }))).toBe(text);
+  expect(() => struct({ a: item("a", word), b: item("a", word) })).toThrow("b has the same keyword as a");
+  expect(() => struct({ a: word })).toThrow('fields.a must be a declaration, such as item("keyword", word)');
 });

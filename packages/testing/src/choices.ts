@@ -1,72 +1,51 @@
 // Turns any function of Choices into a fast-check arbitrary. Shrinking simplifies the recorded choices and runs the
 // function again, so it respects every constraint that the function does.
-import type { Choices } from "@onionwire/bytes";
 import { Arbitrary, type Random, Stream, Value } from "fast-check";
 import { TestingError } from "./error.js";
+import { Recorder, TooLarge, Unsuitable } from "./recorder.js";
+import { isSimpler, simpler } from "./shrink.js";
 
-/** Thrown by a builder to have other choices tried. */
-export class Unsuitable extends Error {}
+const FIRST_BUDGET = 2048;
+const LAST_BUDGET = 1 << 25;
+/** Tries at each budget. It grows only for a type that has no smaller samples. */
+const TRIES = 60;
 
-class Recorder implements Choices {
-  /** Each choice, as its distance from the least allowed. */
-  readonly made: number[] = [];
-  readonly #next: (span: number, index: number) => number;
-
-  constructor(next: (span: number, index: number) => number) {
-    this.#next = next;
-  }
-
-  integer(min: number, max: number): number {
-    const offset = Math.min(max - min, this.#next(max - min, this.made.length));
-    this.made.push(offset);
-    return min + offset;
-  }
-
-  bytes(length: number): Uint8Array {
-    return Uint8Array.from({ length }, () => this.integer(0, 255));
-  }
-
-  pick<T>(options: readonly T[]): T {
-    return options[this.integer(0, options.length - 1)]!;
-  }
-}
-
-/** In a wide range, the ends and the small values are where the faults are. */
-function draw(random: Random, span: number): number {
+/**
+ * In a wide range, the ends and the small values are where the faults are. Each failed try makes small values more
+ * likely, since a number that is some later field's length fits no budget otherwise.
+ */
+function draw(random: Random, span: number, failedTries: number): number {
+  if (failedTries > 0 && random.nextInt(0, failedTries + 2) > 1 && (span >= 64 || failedTries % 4 === 3))
+    return random.nextInt(0, Math.min(span, span >= 64 ? 12 : 1));
   const kind = span < 64 ? 3 : random.nextInt(0, 7);
-  return kind === 0 ? random.nextInt(0, 3) : kind === 1 ? span - random.nextInt(0, 1) : random.nextInt(0, span);
+  if (kind === 0) return random.nextInt(0, 3);
+  if (kind === 1) return span - random.nextInt(0, 1);
+  if (kind === 2) return 2 ** random.nextInt(0, Math.floor(Math.log2(span))) - random.nextInt(0, 1);
+  return random.nextInt(0, span);
 }
 
-function* simpler(made: readonly number[]): Generator<number[]> {
-  for (let size = 2 ** Math.floor(Math.log2(made.length || 1)); size >= 1; size >>= 1) {
-    for (let at = 0; at < made.length; at += size) {
-      const cut = made.toSpliced(at, size);
-      yield cut;
-      // A list's length is chosen just before its elements.
-      if (cut[at - 1]) yield cut.with(at - 1, cut[at - 1]! - 1);
-      if (made.slice(at, at + size).some(Boolean)) yield [...made].fill(0, at, at + size);
-    }
-  }
-  for (const [at, choice] of made.entries())
-    for (let step = choice; (step = Math.floor(step / 2)) >= 1;) yield made.with(at, choice - step);
-}
-
-function isSimpler(a: readonly number[], b: readonly number[]): boolean {
-  const differ = a.findIndex((choice, i) => choice !== b[i]);
-  return a.length === b.length ? differ >= 0 && a[differ]! < b[differ]! : a.length < b.length;
+/** What a value was made from. */
+interface Context {
+  readonly made: readonly number[];
+  readonly resumeAt: number;
+  /** When shrinking must stop, once it has begun. */
+  readonly deadline: number | undefined;
 }
 
 class ChoiceArbitrary<T> extends Arbitrary<T> {
-  readonly #build: (choices: Choices) => T;
+  readonly #build: (choices: Recorder) => T;
+  readonly #shrinkMs: number;
+  #budget = FIRST_BUDGET;
 
-  constructor(build: (choices: Choices) => T) {
+  constructor(build: (choices: Recorder) => T, shrinkMs: number) {
     super();
     this.#build = build;
+    this.#shrinkMs = shrinkMs;
   }
 
-  #run(recorder: Recorder): Value<T> | Unsuitable {
+  #run(recorder: Recorder, resumeAt = 0, deadline?: number): Value<T> | Unsuitable {
     try {
-      return new Value(this.#build(recorder), recorder.made);
+      return new Value(this.#build(recorder), { made: recorder.made, resumeAt, deadline } satisfies Context);
     } catch (error) {
       if (error instanceof Unsuitable) return error;
       throw error;
@@ -74,24 +53,45 @@ class ChoiceArbitrary<T> extends Arbitrary<T> {
   }
 
   generate(random: Random): Value<T> {
-    for (let attempt = 1; ; attempt++) {
-      const result = this.#run(new Recorder((span) => draw(random, span)));
-      if (result instanceof Value) return result;
-      if (attempt === 200)
-        throw new TestingError(`no valid example was found in 200 tries; the last failed with: ${result.message}`);
+    let last: Unsuitable | undefined;
+    let wasTooLarge = false;
+    for (let budget = this.#budget; budget <= LAST_BUDGET; budget *= 4) {
+      for (let tries = 0; tries < TRIES; tries++) {
+        // Every third try is an ordinary one, for a type that refuses small values.
+        const smallness = tries % 3 === 0 ? 0 : tries;
+        const result = this.#run(new Recorder(budget, (span) => draw(random, span, smallness)));
+        if (result instanceof Value) {
+          if (wasTooLarge) this.#budget = budget;
+          return result;
+        }
+        last = result;
+        wasTooLarge ||= result instanceof TooLarge;
+      }
     }
+    throw new TestingError(
+      `no valid sample was found; the last failed with: ${last?.message}. ` +
+        "Pass examples, or give the part that refuses samples a sample(choices).",
+    );
   }
 
   canShrinkWithoutContext(_value: unknown): _value is T {
     return false;
   }
 
+  *#simplerValues({ made, resumeAt, deadline = performance.now() + this.#shrinkMs }: Context): Generator<Value<T>> {
+    for (const [candidate, index] of simpler(made, resumeAt)) {
+      if (performance.now() > deadline) return;
+      const result = this.#run(new Recorder(this.#budget, (_, at) => candidate[at] ?? 0), index, deadline);
+      if (result instanceof Value && isSimpler((result.context as Context).made, made)) yield result;
+    }
+  }
+
   shrink(_value: T, context: unknown): Stream<Value<T>> {
-    const made = context as number[];
-    return new Stream(simpler(made))
-      .map((candidate) => this.#run(new Recorder((_, index) => candidate[index] ?? 0)))
-      .filter((result): result is Value<T> => result instanceof Value && isSimpler(result.context as number[], made));
+    return new Stream(this.#simplerValues(context as Context));
   }
 }
 
-export const fromChoices = <T>(build: (choices: Choices) => T): Arbitrary<T> => new ChoiceArbitrary(build);
+/** With `shrinkMs`, shrinking settles for what it has found by then. */
+export function fromChoices<T>(build: (choices: Recorder) => T, shrinkMs = Infinity): Arbitrary<T> {
+  return new ChoiceArbitrary(build, shrinkMs);
+}

@@ -1,3 +1,5 @@
+import { checker, type Must } from "@onionwire/bytes";
+
 /** A law of Readables, as checked by `checkReadable`. */
 export type ReadableLaw =
   | "only-bytes-errors"
@@ -7,7 +9,11 @@ export type ReadableLaw =
   | "stable-failure"
   | "chunking"
   | "byte-offset"
-  | "round-trip";
+  | "round-trip"
+  | "whole-example"
+  | "isolation"
+  | "lossless"
+  | "canonical";
 
 /** A law of document classes, as checked by `checkNetdoc`. */
 export type NetdocLaw =
@@ -16,8 +22,11 @@ export type NetdocLaw =
 /** The error of `onionwire/testing`: a broken law with its smallest known input, or a check that cannot be run. */
 export class TestingError extends Error {
   override readonly name = "TestingError";
+  /** `InvalidArgument` means that the check could not be run. */
   readonly code: "LawBroken" | "InvalidArgument";
+  /** The law that is broken. */
   readonly law: ReadableLaw | NetdocLaw | undefined;
+  /** The smallest input that was found to break it. */
   readonly input: Uint8Array | undefined;
 
   constructor(message: string, details?: { law: ReadableLaw | NetdocLaw; input: Uint8Array; cause?: unknown }) {
@@ -27,3 +36,5 @@ export class TestingError extends Error {
     this.input = details?.input;
   }
 }
+
+export const must: Must = /* @__PURE__ */ checker((message) => new TestingError(message));

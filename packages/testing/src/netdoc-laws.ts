@@ -1,5 +1,6 @@
-import { type Choices, concatBytes, equalBytes, escapeControls } from "@onionwire/bytes";
+import { be, concatBytes, equalBytes, escapeControls } from "@onionwire/bytes";
 import {
+  aDocumentClass,
   contentOf,
   encodeNetdoc,
   isDeclaredNetdoc,
@@ -8,10 +9,22 @@ import {
   parseNetdoc,
   unknownItems,
 } from "@onionwire/netdoc";
-import { encodedDocument, mutateDocument } from "./arbitraries.js";
-import { type NetdocLaw, TestingError } from "./error.js";
-import { type CheckOptions, chunks, embedded, runLaws, sampleSetting, type Setting } from "./run.js";
-import { same, show } from "./same.js";
+import { must, type NetdocLaw, TestingError } from "./error.js";
+import { mutateDocument } from "./mutate-document.js";
+import type { Recorder } from "./recorder.js";
+import {
+  CHECK_OPTIONS,
+  type CheckOptions,
+  chunks,
+  embedded,
+  reported,
+  runLaws,
+  sampleSetting,
+  type Setting,
+} from "./run.js";
+import { type Ignoring, same } from "./same.js";
+import { encodedDocument } from "./samples.js";
+import { show } from "./snapshot.js";
 
 type Outcome = object | NetdocError;
 
@@ -28,6 +41,19 @@ const countUnknown = (value: unknown): number =>
   typeof value !== "object" || !value || ArrayBuffer.isView(value)
     ? 0
     : Object.values(value).reduce<number>((sum, member) => sum + countUnknown(member), unknownItems(value).length);
+
+/** Ignores what a sample's objects lack, such as computed fields. */
+function absentFrom(sample: unknown): Ignoring {
+  const own = new Set<object>();
+  function collect(value: unknown): void {
+    if (typeof value !== "object" || !value || ArrayBuffer.isView(value) || own.has(value)) return;
+    own.add(value);
+    for (const member of value instanceof Set || value instanceof Map ? value.values() : Object.values(value))
+      collect(member);
+  }
+  collect(sample);
+  return (owner, key) => own.has(owner) && Reflect.get(owner, key) === undefined;
+}
 
 function verify(
   type: new () => object,
@@ -75,7 +101,8 @@ function verify(
   expect("byte-offset", read(embedded(input, setting)), `at byteOffset ${setting.byteOffset}`);
   if (outcome instanceof NetdocError)
     return valid ? fail("round-trip", `this example gave ${describe(outcome)}`) : undefined;
-  if (sample && !same(sample, outcome, true))
+  const isUnsampled = absentFrom(sample);
+  if (sample && !same(sample, outcome, isUnsampled))
     fail("round-trip", `${show(sample)} was written, but ${show(outcome)} was read`);
   const written = write(outcome, "round-trip");
   const again = read(written);
@@ -118,15 +145,19 @@ export function checkNetdoc(
   type: new () => object,
   options: CheckOptions & { /** Use only `examples`. */ generate?: boolean } = {},
 ): void {
+  must(type, aDocumentClass, "type");
+  options = must(options, be.options({ ...CHECK_OPTIONS, generate: be.boolean }), "options");
   const { examples = [], generate = true } = options;
   if (!generate && examples.length === 0) throw new TestingError("without generated documents, examples are needed");
-  function build(choices: Choices): () => void {
-    const [valid, setting] = [choices.integer(0, 2) === 0, sampleSetting(choices)];
+  function build(choices: Recorder): () => void {
+    const valid = choices.integer(0, 2) === 0;
+    const setting = sampleSetting(choices);
     const sample =
       generate && (examples.length === 0 || choices.integer(0, 1)) ? encodedDocument(type, choices) : undefined;
     const bytes = sample?.bytes ?? new Uint8Array(choices.pick(examples));
     const input = valid ? bytes : mutateDocument(bytes, choices);
     return () => verify(type, input, setting, valid, valid ? sample?.value : undefined);
   }
-  runLaws(build, (run) => run(), options, showText);
+  const failure = runLaws(build, (run) => run(), options);
+  if (failure) throw reported(failure, showText);
 }

@@ -12,5 +12,6 @@ export {
 } from "./arbitraries.js";
 export { type NetdocLaw, type ReadableLaw, TestingError } from "./error.js";
 export { checkNetdoc } from "./netdoc-laws.js";
-export { checkReadable, type ReadableOptions } from "./readable-laws.js";
+export { checkReadable } from "./readable-laws.js";
+export type { ReadableOptions } from "./trial.js";
 export type { CheckOptions } from "./run.js";

@@ -1,196 +1,208 @@
+import { aByteType, be, type ByteType, codecOf, equalBytes } from "@onionwire/bytes";
+import { must, TestingError } from "./error.js";
+import { checkLossless } from "./lossless.js";
+import { completed, everyPatch, mutateBytes } from "./mutate-bytes.js";
+import type { Recorder } from "./recorder.js";
 import {
-  BytesError,
-  type ByteType,
-  type Choices,
-  type Codec,
-  codecOf,
-  encode,
-  equalBytes,
-  joinBytes,
-  Reader,
-  StreamDecoder,
-} from "@onionwire/bytes";
-import { encodedSample, mutateBytes } from "./arbitraries.js";
-import { type ReadableLaw, TestingError } from "./error.js";
-import { type CheckOptions, chunks, embedded, hexOf, runLaws, sampleSetting, type Setting } from "./run.js";
-import { same, show } from "./same.js";
+  CHECK_OPTIONS,
+  DEFAULT_RUNS,
+  embedded,
+  type Failure,
+  hexOf,
+  reported,
+  runLaws,
+  sampleSetting,
+  type Setting,
+  SHRINK_MS,
+} from "./run.js";
+import { encodedSample, type Sample } from "./samples.js";
+import { shrinkBytes } from "./shrink.js";
+import { shorten, snapshot } from "./snapshot.js";
+import { checkStreamLaws } from "./stream-laws.js";
+import { describeOutcome, type Outcome, type ReadableOptions, Trial } from "./trial.js";
+import { checkDistinct, checkReadsBack, checkWriteLaws } from "./write-laws.js";
 
-/** Settings of {@link checkReadable}. */
-export interface ReadableOptions<T> extends CheckOptions {
-  /** The type takes whatever bytes remain, so it cannot be read from a stream, and the laws of streams do not apply. */
-  takesRest?: boolean;
-  /** By default, values are compared member by member, or with their own `equals`. */
-  equals?: (a: T, b: T) => boolean;
+const OPTIONS = /* @__PURE__ */ be.options({
+  ...CHECK_OPTIONS,
+  takesRest: be.boolean,
+  equals: /* @__PURE__ */ be.hook(be.boolean),
+  canonical: be.boolean,
+  lossy: be.boolean,
+});
+const FILLERS = [0x00, 0x61, 0x01, 0xff];
+const MOST_ROUNDING_PROBES = 40;
+/** How many samples the sweep starts from, besides the examples. */
+const SWEPT_SAMPLES = 3;
+/** What the sweep may read for each of `numRuns`, counting each input as at least {@link LEAST_COST} bytes. */
+const SWEPT_BYTES_A_RUN = 256;
+const LEAST_COST = 48;
+
+/** One input, and what is known about it. */
+interface Case<T> {
+  readonly bytes: Uint8Array;
+  /** Without one, only the laws about values are checked. */
+  readonly setting?: Setting | undefined;
+  readonly isExample?: boolean;
+  /** The sample that it is the encoding of. */
+  readonly sample?: Sample<T> | undefined;
+  /** The valid input that it was made from. */
+  readonly origin?: Uint8Array;
 }
 
-type Outcome<T> =
-  { readonly value: T; readonly consumed: number; readonly error?: undefined } | { readonly error: BytesError };
+/** Later calls, on other bytes, must leave an earlier result alone. */
+function checkIsolation<T>(trial: Trial<T>, others: readonly Uint8Array[]): void {
+  function change(): string | undefined {
+    const outcome = trial.read(trial.input.slice());
+    if (outcome.error) return undefined;
+    // The first look fills whatever the value's getters cache.
+    snapshot(outcome.value);
+    const before = snapshot(outcome.value);
+    for (const other of others) new Trial(trial.type, trial.options, other).read(other.slice());
+    const after = snapshot(outcome.value);
+    return after === before ? undefined : `it gave ${shorten(before)}, which later reads changed to ${shorten(after)}`;
+  }
+  // A getter that reads the clock changes now and then, and shared state every time.
+  const reason = change() && change() && change() && change();
+  if (reason) trial.fail("isolation", reason);
+}
 
-/** Checking every prefix is quadratic, so a long input has only this many checked. */
-const MAX_PREFIXES = 128;
-
-const describe = <T>(outcome: Outcome<T>): string =>
-  outcome.error
-    ? `${outcome.error.code} (${outcome.error.message})`
-    : `${show(outcome.value)} from ${outcome.consumed} bytes`;
-
-class Trial<T> {
+class Check<T> {
   readonly #type: ByteType<T>;
   readonly #options: ReadableOptions<T>;
-  readonly #input: Uint8Array;
+  readonly #examples: readonly Uint8Array[];
+  readonly #canSample: boolean;
+  /** Samples that passed, for the sweep. */
+  readonly #samples: Uint8Array[] = [];
+  #probesLeft = MOST_ROUNDING_PROBES;
 
-  constructor(type: ByteType<T>, options: ReadableOptions<T>, input: Uint8Array) {
+  constructor(type: ByteType<T>, options: ReadableOptions<T>) {
     this.#type = type;
     this.#options = options;
-    this.#input = input;
+    this.#examples = (options.examples ?? []).map((example) => example.slice());
+    this.#canSample = codecOf(type).sample !== undefined;
+    if (!this.#canSample && this.#examples.length === 0)
+      throw new TestingError(
+        "random bytes rarely get far into a decoder: pass examples, or give the type a static sample(choices)",
+      );
   }
 
-  fail(law: ReadableLaw, reason: string, cause?: unknown): never {
-    throw new TestingError(reason, { law, input: this.#input, cause });
+  run(): void {
+    const failure =
+      runLaws(
+        (choices) => ({ setting: sampleSetting(choices), ...this.#choose(choices) }),
+        (given) => this.#verify(given),
+        this.#options,
+      ) ?? this.#sweep();
+    if (failure) throw reported({ ...failure, error: this.#smallest(failure) }, hexOf);
   }
 
-  equal(a: T, b: T): boolean {
-    return (this.#options.equals ?? same)(a, b);
-  }
-
-  read(bytes: Uint8Array, complete = this.#options.takesRest): Outcome<T> {
-    const r = complete ? Reader.from(bytes) : Reader.fromPossiblyIncomplete(bytes);
+  #errorOf(given: Case<T>): unknown {
     try {
-      return { value: r.extract(this.#type), consumed: r.consumed };
+      this.#verify(given);
+      return undefined;
     } catch (error) {
-      if (!(error instanceof BytesError) || error.code === "InvalidArgument")
-        this.fail("only-bytes-errors", `reading ${hexOf(bytes)} threw ${String(error)}`, error);
-      if (complete && error.code === "Incomplete")
-        this.fail(
-          "only-bytes-errors",
-          "a complete reader gave Incomplete; use r.incompleteError, and a nested reader for inner bytes",
-        );
-      return { error };
+      return error;
     }
   }
 
-  expect(law: ReadableLaw, expected: Outcome<T>, actual: Outcome<T>, when: string): void {
-    const agree = expected.error
-      ? expected.error.code === actual.error?.code && expected.error.deficit === actual.error.deficit
-      : !actual.error && expected.consumed === actual.consumed && this.equal(expected.value, actual.value);
-    if (!agree) this.fail(law, `it gave ${describe(expected)}, but ${when} ${describe(actual)}`);
+  /** The error of the smallest input that breaks the same law. */
+  #smallest({ error, given }: Failure<Case<T>>): unknown {
+    if (!(error instanceof TestingError) || !error.input) return error;
+    let smallest = error;
+    const stillFails = (bytes: Uint8Array): boolean => {
+      const next = this.#errorOf({ bytes, setting: given?.setting });
+      if (!(next instanceof TestingError) || next.law !== error.law) return false;
+      smallest = next;
+      return true;
+    };
+    shrinkBytes(error.input, stillFails, SHRINK_MS);
+    return smallest;
   }
 
-  check(setting: Setting): Outcome<T> {
-    const input = this.#input;
-    const copy = input.slice();
-    const outcome = this.read(copy);
-    if (!equalBytes(copy, input)) this.fail("determinism", "reading changed the input");
-    this.expect("determinism", outcome, this.read(input.slice()), "the next time");
-    this.expect("byte-offset", outcome, this.read(embedded(input, setting)), `at byteOffset ${setting.byteOffset}`);
-    if (this.#options.takesRest) return outcome;
-    if (outcome.error) {
-      if (outcome.error.code !== "Incomplete")
-        this.expect(
-          "stable-failure",
-          outcome,
-          this.read(joinBytes([input, setting.suffix])),
-          `with ${hexOf(setting.suffix)} after it`,
-        );
-      if (!this.read(input.slice(), true).error)
-        this.fail("determinism", "it failed as the start of a stream, but not as a complete input");
-      return outcome;
+  #choose(choices: Recorder): Case<T> {
+    const kind = choices.pick(["valid", "valid", "changed", "changed", "completed", "completed", "random"]);
+    if (kind === "random") return { bytes: choices.bytes(choices.integer(0, 48)) };
+    const usesSample = this.#canSample && (this.#examples.length === 0 || choices.integer(0, 1) === 1);
+    const sample = usesSample ? encodedSample(this.#type, choices) : undefined;
+    const origin = sample?.bytes ?? choices.pick(this.#examples);
+    if (kind === "valid") return { bytes: origin, sample, isExample: !sample };
+    const bytes = mutateBytes(this.#type, origin, choices);
+    if (kind === "changed") return { bytes, origin };
+    const twice = choices.integer(0, 1) === 1 ? mutateBytes(this.#type, bytes, choices) : bytes;
+    return { bytes: completed(this.#type, twice, choices.pick(FILLERS)), origin };
+  }
+
+  /** Each small change to the examples and to a few samples, against the laws that are quick to check. */
+  #sweep(): Failure<Case<T>> | undefined {
+    for (const given of this.#sweptCases()) {
+      const error = this.#errorOf(given);
+      if (error !== undefined) return { error, given };
     }
-    const exact = input.slice(0, outcome.consumed);
-    this.expect("suffix", outcome, this.read(exact), "from only the bytes that it consumed");
-    this.expect(
-      "suffix",
-      outcome,
-      this.read(joinBytes([exact, setting.suffix])),
-      `with ${hexOf(setting.suffix)} after it`,
-    );
-    this.#checkPrefixes(exact, setting);
-    if (exact.length > 0) this.#checkChunking(exact, outcome.value, setting);
-    return outcome;
+    return undefined;
   }
 
-  #checkPrefixes(exact: Uint8Array, { byteOffset }: Setting): void {
-    const stride = Math.ceil(exact.length / MAX_PREFIXES);
-    for (
-      let length = 0;
-      length < exact.length;
-      length += length < 32 || length >= exact.length - 32 ? 1 : 1 + ((byteOffset + length) % (2 * stride))
-    ) {
-      const outcome = this.read(exact.slice(0, length));
-      const deficit = outcome.error?.code === "Incomplete" ? outcome.error.deficit : undefined;
-      if (deficit === undefined)
-        this.fail("prefix", `its first ${length} bytes should give Incomplete, but gave ${describe(outcome)}`);
-      if (!(deficit >= 1 && length + deficit <= exact.length))
-        this.fail(
-          "prefix",
-          `its first ${length} bytes gave a deficit of ${deficit}, but only ${exact.length - length} more are needed`,
-        );
+  *#sweptCases(): Generator<Case<T>> {
+    for (const bytes of this.#examples) yield { bytes, isExample: true };
+    const longest = this.#samples.sort((a, b) => b.length - a.length).slice(0, SWEPT_SAMPLES);
+    let left = (this.#options.numRuns ?? DEFAULT_RUNS) * SWEPT_BYTES_A_RUN;
+    this.#probesLeft = MOST_ROUNDING_PROBES;
+    for (const patch of everyPatch([...this.#examples, ...longest])) {
+      const bytes = completed(this.#type, patch.bytes, 0x61);
+      yield { bytes, origin: patch.origin };
+      left -= Math.max(bytes.length / 4, LEAST_COST);
+      if (left < 0) return;
     }
   }
 
-  #checkChunking(exact: Uint8Array, value: T, setting: Setting): void {
-    const decoder = new StreamDecoder(this.#type, { maxMessageBytes: Infinity });
-    const seen: T[] = [];
-    const when = `sent twice in chunks of ${setting.chunkSizes.join(", ")}`;
+  #verify(given: Case<T>): void {
+    const { bytes, isExample, sample, setting } = given;
+    const trial: Trial<T> = new Trial(this.#type, this.#options, bytes);
+    const copy = bytes.slice();
+    const outcome = trial.read(copy);
+    if (!equalBytes(copy, bytes)) trial.fail("determinism", "reading changed the input");
+    if (setting) this.#checkReadings(trial, outcome, setting, given.origin);
+    if (sample) {
+      checkReadsBack(trial, sample.value, bytes, sample);
+      if (bytes.length <= 2 * LEAST_COST) this.#samples.push(bytes);
+    }
+    if (outcome.error)
+      return isExample ? trial.fail("round-trip", `this example gave ${describeOutcome(outcome)}`) : undefined;
+    if (isExample && outcome.consumed < bytes.length)
+      trial.fail("whole-example", `this example has ${bytes.length} bytes, but it gave ${describeOutcome(outcome)}`);
     try {
-      for (const chunk of chunks(joinBytes([exact, exact]), setting))
-        decoder.feed(chunk, (message) => seen.push(message));
-      decoder.end();
+      this.#checkValue(trial, given);
     } catch (error) {
-      this.fail("chunking", `${when}, it threw ${String(error)}`, error);
+      // Shrinking needs to see the same failure again.
+      this.#probesLeft = Infinity;
+      throw error;
     }
-    if (seen.length !== 2 || !seen.every((message) => this.equal(message, value)))
-      this.fail("chunking", `it gave ${show(value)}, but ${when} ${show(seen)}`);
   }
 
-  checkRoundTrip(value: T, given?: Uint8Array): void {
-    let bytes: Uint8Array;
-    try {
-      bytes = given ?? encode(this.#type, value);
-    } catch (error) {
-      this.fail("round-trip", `it gave ${show(value)}, which cannot be written: ${String(error)}`, error);
-    }
-    const outcome = this.read(bytes);
-    if (outcome.error || outcome.consumed !== bytes.length || !this.equal(value, outcome.value)) {
-      this.fail("round-trip", `${show(value)} is written as ${hexOf(bytes)}, which reads as ${describe(outcome)}`);
-    }
+  #checkReadings(trial: Trial<T>, outcome: Outcome<T>, setting: Setting, origin: Uint8Array | undefined): void {
+    const { input } = trial;
+    trial.expect("determinism", outcome, trial.read(input.slice()), "the next time");
+    trial.expect("byte-offset", outcome, trial.read(embedded(input, setting)), `at byteOffset ${setting.byteOffset}`);
+    if (!trial.takesRest) checkStreamLaws(trial, outcome, setting);
+    if (outcome.error) return;
+    const last = outcome.consumed - 1;
+    const lastChanged = input.map((byte, at) => (at === last ? byte ^ 1 : byte));
+    checkIsolation(trial, [input.map((byte) => byte ^ 1), ...this.#examples.slice(0, 2), origin ?? lastChanged]);
+  }
+
+  #checkValue(trial: Trial<T>, { origin }: Case<T>): void {
+    // Read again, since a value that later reads have changed would break every law below as well.
+    const outcome = trial.read(trial.input.slice());
+    if (outcome.error) trial.fail("determinism", `it gave a value, but later ${describeOutcome(outcome)}`);
+    if (!this.#options.lossy) checkLossless(trial, outcome, () => this.#probesLeft-- > 0);
+    checkWriteLaws(trial, outcome);
+    if (this.#options.canonical && origin) checkDistinct(trial, outcome, origin);
   }
 }
 
 /**
  * Checks a Readable against its laws on valid, nearly valid and random bytes, and throws a `TestingError` that names
- * the broken law and its smallest input. It works in any test runner. docs/testing.md lists the laws.
+ * the broken law, its smallest input and what to do. It works in any test runner. docs/testing.md lists the laws.
  */
 export function checkReadable<T>(type: ByteType<T>, options: ReadableOptions<T> = {}): void {
-  const { examples = [] } = options;
-  const declared = !("takeFrom" in type);
-  const writable = (value: T): boolean =>
-    declared || "writeTo" in type || typeof (value as Partial<Codec<T>> | undefined)?.writeTo === "function";
-  const samplable = codecOf(type).sample !== undefined;
-  if (!samplable && examples.length === 0)
-    throw new TestingError(
-      "random bytes rarely get far into a decoder: pass examples, or give the type a static sample(choices)",
-    );
-
-  function build(choices: Choices): { bytes: Uint8Array; valid: boolean; sample?: { value: T }; setting: Setting } {
-    const kind = choices.pick(["valid", "valid", "mutated", "mutated", "mutated", "random"]);
-    const setting = sampleSetting(choices);
-    if (kind === "random") return { bytes: choices.bytes(choices.integer(0, 64)), valid: false, setting };
-    const sample =
-      samplable && (examples.length === 0 || choices.integer(0, 1)) ? encodedSample(type, choices) : undefined;
-    const bytes = sample?.bytes ?? new Uint8Array(choices.pick(examples));
-    return kind === "valid"
-      ? { bytes, valid: true, sample, setting }
-      : { bytes: mutateBytes(type, bytes, choices), valid: false, setting };
-  }
-
-  function verify({ bytes, valid, sample, setting }: ReturnType<typeof build>): void {
-    const trial: Trial<T> = new Trial(type, options, bytes);
-    const outcome = trial.check(setting);
-    if (sample) trial.checkRoundTrip(sample.value, bytes);
-    else if (!outcome.error && writable(outcome.value)) trial.checkRoundTrip(outcome.value);
-    else if (outcome.error && valid) trial.fail("round-trip", `this example gave ${describe(outcome)}`);
-  }
-
-  runLaws(build, verify, options, hexOf);
+  new Check(must(type, aByteType, "type"), must(options, OPTIONS, "options")).run();
 }

@@ -1,7 +1,9 @@
-import { type Choices, toHex } from "@onionwire/bytes";
+import { be, type Choices, toHex } from "@onionwire/bytes";
 import { check, property } from "fast-check";
+import { ADVICE } from "./advice.js";
 import { fromChoices } from "./choices.js";
 import { TestingError } from "./error.js";
+import type { Recorder } from "./recorder.js";
 
 /** Settings that both checks take. */
 export interface CheckOptions {
@@ -29,7 +31,14 @@ export function sampleSetting(choices: Choices): Setting {
 }
 
 export function* chunks(bytes: Uint8Array, { chunkSizes }: Setting): Generator<Uint8Array> {
-  for (let at = 0, i = 0; at < bytes.length; i++) yield bytes.slice(at, (at += chunkSizes[i % chunkSizes.length]!));
+  // A long input would take thousands of attempts in small chunks.
+  const scale = Math.ceil(bytes.length / 512);
+  let at = 0;
+  for (let i = 0; at < bytes.length; i++) {
+    const end = at + chunkSizes[i % chunkSizes.length]! * (i < chunkSizes.length ? 1 : scale);
+    yield bytes.slice(at, end);
+    at = end;
+  }
 }
 
 export function embedded(bytes: Uint8Array, { byteOffset }: Setting): Uint8Array {
@@ -41,17 +50,44 @@ export function embedded(bytes: Uint8Array, { byteOffset }: Setting): Uint8Array
 export const hexOf = (bytes: Uint8Array): string =>
   bytes.length === 0 ? "(no bytes)" : toHex(bytes.subarray(0, 300)) + (bytes.length > 300 ? "..." : "");
 
-/** Runs `verify` on generated cases, and throws the failure of the smallest. */
+/** Shrinking settles for what it has by then, so that a failure is reported promptly on any machine. */
+export const SHRINK_MS = 500;
+export const DEFAULT_RUNS = 200;
+
+/** The kinds of the members of {@link CheckOptions}. */
+export const CHECK_OPTIONS = {
+  numRuns: /* @__PURE__ */ be.integer(1),
+  seed: be.number,
+  examples: /* @__PURE__ */ be.arrayOf(be.bytes),
+};
+
+/** What went wrong with a case. A case that no seed led to has none. */
+export interface Failure<Case> {
+  readonly error: unknown;
+  readonly given: Case | undefined;
+  readonly seed?: number | undefined;
+}
+
+/** A broken law, with its input and what to do next. Any other error is left as it is. */
+export function reported({ error, seed }: Failure<unknown>, showInput: (input: Uint8Array) => string): unknown {
+  if (!(error instanceof TestingError) || !error.law || !error.input) return error;
+  const { law, input, cause } = error;
+  const lines = [`the law "${law}" is broken: ${error.message}`, `input: ${showInput(input)}`];
+  if (seed !== undefined) lines.push(`seed: ${seed}`);
+  lines.push(`next: ${ADVICE[law]}`);
+  return new TestingError(lines.join("\n  "), { law, input, cause });
+}
+
+/** Runs `verify` on generated cases, and returns the failure of the smallest. */
 export function runLaws<Case>(
-  build: (choices: Choices) => Case,
+  build: (choices: Recorder) => Case,
   verify: (given: Case) => void,
-  { numRuns = 200, seed }: CheckOptions,
-  show: (input: Uint8Array) => string,
-): void {
-  const details = check(property(fromChoices(build), verify), seed === undefined ? { numRuns } : { numRuns, seed });
-  if (!details.failed) return;
-  const error = details.errorInstance;
-  if (!(error instanceof TestingError) || !error.law || !error.input) throw error;
-  const message = `the law "${error.law}" is broken: ${error.message}\n  input: ${show(error.input)}\n  seed: ${details.seed}`;
-  throw new TestingError(message, { law: error.law, input: error.input, cause: error.cause });
+  { numRuns = DEFAULT_RUNS, seed }: CheckOptions,
+): Failure<Case> | undefined {
+  const details = check(
+    property(fromChoices(build, SHRINK_MS), verify),
+    seed === undefined ? { numRuns } : { numRuns, seed },
+  );
+  if (!details.failed) return undefined;
+  return { error: details.errorInstance, given: details.counterexample?.[0], seed: details.seed };
 }

@@ -1,30 +1,66 @@
-import { escapeControls, isBytes, toJson } from "@onionwire/bytes";
+import { equalBytes } from "@onionwire/bytes";
+import { bytesIn, membersOf, MOST_GETTERS } from "./members.js";
 
-/**
- * Structural equality that ignores classes and absent members, and uses a value's own `equals`. With `partly`, members
- * that `a` lacks are not compared.
- */
-export function same(a: unknown, b: unknown, partly = false): boolean {
-  if (typeof a !== "object" || typeof b !== "object" || !a || !b) return Object.is(a, b);
-  if ("equals" in a && typeof a.equals === "function" && a.constructor === b.constructor)
-    return (a.equals as (other: unknown) => boolean)(b);
-  if (a instanceof Date || b instanceof Date) return Number(a) === Number(b);
-  if (Symbol.iterator in a || Symbol.iterator in b) {
-    const [left, right] = [a, b].map((value) =>
-      Symbol.iterator in value ? [...(value as Iterable<unknown>)] : undefined,
-    );
-    if (!left || left.length !== right?.length || isBytes(a) !== isBytes(b)) return false;
-    return left.every((element, i) =>
-      a instanceof Set ? right.some((other) => same(element, other, partly)) : same(element, right[i], partly),
-    );
+/** Says whether a member of one of the two values is left out of a comparison. */
+export type Ignoring = (owner: object, key: PropertyKey) => boolean;
+
+class Comparison {
+  readonly #ignores: Ignoring;
+  /** Pairs that are being compared. One that is met again is a cycle, and is equal if all else is. */
+  readonly #open = new Map<object, Set<object>>();
+
+  constructor(ignores: Ignoring) {
+    this.#ignores = ignores;
   }
-  const [left, right] = [a, b] as Record<PropertyKey, unknown>[];
-  return Reflect.ownKeys({ ...a, ...b }).every(
-    (key) => (partly && left![key] === undefined) || same(left![key], right![key], partly),
-  );
+
+  same(a: unknown, b: unknown, getters: number): boolean {
+    // Each value may have methods of its own, which cannot be compared.
+    if (typeof a === "function" && typeof b === "function") return true;
+    if (typeof a !== "object" || typeof b !== "object" || !a || !b) return Object.is(a, b);
+    if ("equals" in a && typeof a.equals === "function" && a.constructor === b.constructor)
+      return (a.equals as (other: unknown) => boolean)(b);
+    if (a instanceof Date || b instanceof Date) return Object.is(Number(a), Number(b));
+    const leftBytes = bytesIn(a);
+    const rightBytes = bytesIn(b);
+    if (leftBytes || rightBytes) return !!leftBytes && !!rightBytes && equalBytes(leftBytes, rightBytes);
+    const partners = this.#open.get(a) ?? new Set();
+    if (partners.has(b)) return true;
+    this.#open.set(a, partners.add(b));
+    const isSame =
+      Symbol.iterator in a || Symbol.iterator in b
+        ? this.#sameElements(a, b, getters)
+        : this.#sameMembers(a, b, getters);
+    if (!isSame) partners.delete(b);
+    return isSame;
+  }
+
+  #sameElements(a: object, b: object, getters: number): boolean {
+    if (!(Symbol.iterator in a && Symbol.iterator in b)) return false;
+    const left = [...(a as Iterable<unknown>)];
+    const right = [...(b as Iterable<unknown>)];
+    const isOrdered = !(a instanceof Set || a instanceof Map);
+    const hasMatch = (element: unknown, index: number): boolean =>
+      this.same(element, right[index], getters) ||
+      (!isOrdered && right.some((other) => this.same(element, other, getters)));
+    return left.length === right.length && left.every(hasMatch);
+  }
+
+  #sameMembers(a: object, b: object, getters: number): boolean {
+    const left = membersOf(a);
+    const right = membersOf(b);
+    return [...new Set([...left.keys(), ...right.keys()])].every((key) => {
+      if (this.#ignores(a, key) || this.#ignores(b, key)) return true;
+      const ours = left.get(key);
+      const theirs = right.get(key);
+      const differs = (depth: number): boolean => !this.same(ours?.read(), theirs?.read(), depth);
+      if (!ours?.isGetter && !theirs?.isGetter) return !differs(getters);
+      // A plain object may stand for a class, and has none of its getters. One that reads the clock gets a second try.
+      return !ours || !theirs || getters >= MOST_GETTERS || !differs(getters + 1) || !differs(getters + 1);
+    });
+  }
 }
 
-export function show(value: unknown): string {
-  const text = escapeControls(JSON.stringify(toJson(value)));
-  return text.length > 400 ? `${text.slice(0, 400)}...` : text;
+/** Structural equality that ignores classes and absent members, looks behind getters, and uses a value's own `equals`. */
+export function same(a: unknown, b: unknown, ignores: Ignoring = () => false): boolean {
+  return new Comparison(ignores).same(a, b, 0);
 }

@@ -1,6 +1,6 @@
 // Drives the XZ Embedded build inside xz-decompress, whose version is pinned for that. The package's own stream holds a
 // process-wide lock, so two readers would deadlock, and it drops the output that comes with an error.
-import { ArchiveError, corrupt, truncated } from "../error.js";
+import { ArchiveError, corrupt, requireWebAssembly, truncated } from "../error.js";
 import type { Input } from "../input.js";
 
 interface Exports {
@@ -40,6 +40,7 @@ function errorOf(status: number): ArchiveError {
 
 /** Decodes xz streams to the end of the input. */
 export async function* xz(input: Input): AsyncGenerator<Uint8Array> {
+  requireWebAssembly("xz");
   const wasm = await (loading ??= load());
   const context = wasm.create_context();
   // Views are made afresh, since growing the memory detaches them.

@@ -1,7 +1,7 @@
 // Drives the libzstd build inside zstddec, whose version is pinned for that. The package's own generator cannot wait
 // for input, and never ends on corrupt data.
 import type { ZSTDDecoder } from "zstddec/stream";
-import { ArchiveError, corrupt, truncated } from "../error.js";
+import { ArchiveError, corrupt, requireWebAssembly, truncated } from "../error.js";
 import { type Input, STEP_BYTES, viewOf } from "../input.js";
 import { checkWindow, type Limits } from "../limits.js";
 
@@ -60,6 +60,7 @@ function errorOf(status: number): ArchiveError {
 /** Decodes one zstd frame. */
 export async function* zstd(input: Input, limits: Limits): AsyncGenerator<Uint8Array> {
   checkWindow("zstd", windowOf(await input.peek(MAX_HEADER_BYTES)), limits, 128 << 20);
+  requireWebAssembly("zstd");
   const wasm = await (loading ??= load());
   const context = wasm.ZSTD_createDCtx();
   // A ZSTD_inBuffer and a ZSTD_outBuffer, each a pointer, a size and a position; then the bytes of both.

@@ -104,12 +104,12 @@ export function channelCell<Name extends ChannelCommand = ChannelCommand>(
   const expected = accept?.join(" or ") ?? "";
 
   function takeFrom(r: Reader): ChannelCell {
-    const start = r.cursor();
+    const start = r.place;
     const observed = r.observed;
     const circId = observed ? r.field("circId", id) : idBytes === 4 ? r.takeU32() : r.takeU16();
-    const at = r.cursor();
+    const at = r.place;
+    const code = observed ? r.peek(1)[0]! : r.takeU8();
     if (observed) r.field("command", COMMANDS.names);
-    const code = observed ? r.range(at, r.cursor())[0]! : r.takeU8();
     const command = COMMANDS.byCode(code);
     if (!accepted[code]) throw r.invalid(expected, describeCommand(command), at);
     if (code === RELAY && circId !== 0 && !observed) return { circId, command: "RELAY", body: r.take(BODY_BYTES) };

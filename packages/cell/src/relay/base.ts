@@ -1,4 +1,4 @@
-import { type ByteType, type Codec, codecOf, sampleOf } from "@onionwire/bytes";
+import { type ByteType, type Codec, codecOf, sampleOf, takesRest } from "@onionwire/bytes";
 
 /** What every relay message has. */
 export class Message {
@@ -10,7 +10,7 @@ export class Message {
 export function absentMeans<T>(type: ByteType<T>, fallback: () => NoInfer<T>): Codec<T> {
   const codec = codecOf(type);
   return {
-    takeFrom: (r) => (r.remaining > 0 ? codec.takeFrom(r) : fallback()),
+    takeFrom: (r) => (takesRest(r) > 0 ? codec.takeFrom(r) : fallback()),
     writeTo: (w, value) => codec.writeTo(w, value),
     sample: (choices) => sampleOf(codec, choices),
   };

@@ -179,7 +179,7 @@ const [digest, tag] = [fixedBytes(4), fixedBytes(16)];
 
 function takeMessage(r: Reader, format: RelayFormat, accept: readonly string[] | undefined): RelayMessage {
   if (format === 1) r.field("tag", tag);
-  const at = r.cursor();
+  const at = r.place;
   const command = COMMANDS.byCode(r.peek(1)[0]!);
   r.field("command", COMMANDS.names);
   if (accept && !accept.includes(command.name)) throw r.invalid(accept.join(" or "), describeCommand(command), at);
@@ -191,7 +191,7 @@ function takeMessage(r: Reader, format: RelayFormat, accept: readonly string[] |
   } else if (command.name === "UNKNOWN") {
     throw r.invalid("a known command, since format 1 cannot frame any other", command.code, at);
   }
-  const lengthAt = r.cursor();
+  const lengthAt = r.place;
   const length = r.field("length", u16);
   if (format === 1 && isForStream(command.name) && (streamId = r.field("streamId", u16)) === 0)
     throw r.invalid(`a stream id with ${command.name}`, 0, at);

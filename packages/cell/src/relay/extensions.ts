@@ -8,9 +8,9 @@ import {
   openEnum,
   restBytes,
   taggedUnion,
-  u8,
   u32,
   u64,
+  u8,
 } from "@onionwire/bytes";
 import { PROTOCOL_NAMES } from "@onionwire/linkspec";
 
@@ -27,15 +27,15 @@ const framing = { length: u8, unknown: UnknownExtension };
 export class CongestionControlRequest {
   readonly type = "congestion-control";
 
-  /** @hidden */
+  /** It has no bytes, so this consumes none. */
   static takeFrom(): CongestionControlRequest {
     return new CongestionControlRequest();
   }
 
-  /** @hidden */
+  /** Writes nothing. */
   static writeTo(): void {}
 
-  /** @hidden */
+  /** Its one value. */
   static sample(): CongestionControlRequest {
     return new CongestionControlRequest();
   }

@@ -1,6 +1,8 @@
 // The WebAssembly instance and its memory. Values are passed by address; every operation runs to its end without
 // calling user code, so the addresses can all be fixed.
+import { lazyModule } from "@onionwire/bytes";
 import { platform } from "#platform";
+import { CryptoError } from "../error.js";
 import { BINARY, CONSTANTS_END, type Operations, SCRATCH_BYTES } from "./binary.js";
 
 export const FE = 36;
@@ -15,14 +17,30 @@ export let ops: Operations;
 export let memory: Uint8Array;
 export let words: Int32Array;
 
+const compiled = /* @__PURE__ */ lazyModule(
+  "curve arithmetic",
+  () => platform.fromBase64(BINARY),
+  (message, options) => new CryptoError("NoWebAssembly", message, options),
+);
+
 /** Instantiates the module if that has not been done. Each entry into the curve code calls this first. */
 export function loadCore(): void {
   if (ops) return;
+  const module = compiled();
   const shared = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
-  const module = new WebAssembly.Module(platform.fromBase64(BINARY) as Uint8Array<ArrayBuffer>);
   ops = { ...new WebAssembly.Instance(module, { host: { memory: shared } }).exports } as unknown as Operations;
   memory = new Uint8Array(shared.buffer);
   words = new Int32Array(shared.buffer);
+}
+
+/** Whether the core can be loaded. Parsing asks, and does without it if not. */
+export function hasCore(): boolean {
+  try {
+    loadCore();
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function allocator(start: number, end: number): (bytes: number) => number {

@@ -1,5 +1,5 @@
-import type { Choices } from "@onionwire/bytes";
-import type { Class } from "./declarations.js";
+import { be, type Choices, type Kind } from "@onionwire/bytes";
+import { type Class, declarations } from "./declarations.js";
 import type { NetdocLimits } from "./lexer.js";
 import type { Source } from "./source.js";
 
@@ -15,3 +15,12 @@ export interface CustomFormat<T extends object> {
 export const customFormats = new WeakMap<Class, CustomFormat<object>>();
 
 export const isDeclaredNetdoc = (type: Class): boolean => !customFormats.has(type);
+
+/** A class that can be parsed. */
+export const aDocumentClass: Kind = /* @__PURE__ */ be.satisfying(
+  "a class of documents",
+  (type) =>
+    typeof type === "function" &&
+    !!type.prototype &&
+    (customFormats.has(type as Class) || declarations.of(type).length > 0),
+);

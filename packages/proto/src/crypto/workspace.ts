@@ -1,16 +1,23 @@
 // The one cell that is being encrypted or decrypted. It stays in WebAssembly memory while its layers are worked on,
 // and no other code runs meanwhile, so every circuit can share it.
-import { fromBase64 } from "@onionwire/bytes";
+import { fromBase64, lazyModule } from "@onionwire/bytes";
 import { CELL_BODY_BYTES } from "@onionwire/cell";
+import { ProtoError } from "../error.js";
 import { BINARY, CELL, type Operations, TAG } from "./binary.js";
 
 export let ops: Operations;
 export let memory: Uint8Array;
 export let cell: Uint8Array;
 
+const compiled = /* @__PURE__ */ lazyModule(
+  "relay cryptography",
+  () => fromBase64(BINARY),
+  (message, options) => new ProtoError("Unsupported", message, options),
+);
+
 export function loadWorkspace(): void {
   if (ops) return;
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(fromBase64(BINARY) as Uint8Array<ArrayBuffer>));
+  const { exports } = new WebAssembly.Instance(compiled());
   ops = { ...exports } as unknown as Operations;
   memory = new Uint8Array((exports.memory as WebAssembly.Memory).buffer);
   cell = memory.subarray(CELL, CELL + CELL_BODY_BYTES);

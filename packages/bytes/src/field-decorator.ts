@@ -1,0 +1,33 @@
+import * as be from "./kinds.js";
+import { Declarations, type FieldDecorator } from "./decorators.js";
+import { misuse, must } from "./error.js";
+import { chosen, DependentField } from "./fields.js";
+import { aByteType, type ByteType, type Codec, installCompiler } from "./readable.js";
+import { type Declared, declaredField, layoutOf } from "./struct-layout.js";
+import { structCodec } from "./struct.js";
+
+const declarations = new Declarations<Declared>(misuse);
+const compiled = new WeakMap<object, Codec<object>>();
+
+function compile(type: new () => object): Codec<object> | undefined {
+  let codec = compiled.get(type);
+  if (codec || !type.prototype) return codec;
+  const fields = declarations.of(type);
+  if (fields.length === 0) return undefined;
+  codec = structCodec(layoutOf(fields, type)) as Codec<object>;
+  compiled.set(type, codec);
+  return codec;
+}
+
+/** Declares the next field on the wire. A class with such fields can be read, written and sampled. */
+export function field<T>(type: ByteType<T> | DependentField<T, string>): FieldDecorator<T> {
+  installCompiler(compile);
+  // What a class lacks is reported with the field's name, below.
+  if (typeof type !== "function" && !(type instanceof DependentField)) must(type, be.optional(aByteType), "type");
+  return declarations.decorator(({ name, label }) => declaredField(name, type, label));
+}
+
+/** Declares a field whose type depends on earlier fields, or refers to the class itself. */
+field.dependent = function <T>(choose: (earlier: never) => ByteType<T>): FieldDecorator<T> {
+  return field(chosen(choose));
+};

@@ -1,0 +1,54 @@
+import * as be from "./kinds.js";
+import { BytesError, must } from "./error.js";
+import type { IntegerCodec } from "./numbers.js";
+import { Part, partOf } from "./part.js";
+import type { Codec } from "./readable.js";
+import type { Cursor, Reader } from "./reader.js";
+import { kindOf } from "./values.js";
+import type { Writer } from "./writer.js";
+
+/** What a length or a count can be stored as: any integer, float or varint, or a type that is `mapped` to one. */
+export type LengthType = Codec<number> | Codec<bigint>;
+
+/** A number that was read as a length or a count. */
+export function asLength(r: Reader, value: unknown, place: Cursor): number {
+  const length = typeof value === "bigint" ? Number(value) : value;
+  if (typeof length === "number" && Number.isSafeInteger(length) && length >= 0) return length + 0;
+  throw r.invalid("a length or count from 0 to 2^53 - 1", kindOf(value), place);
+}
+
+/** Writes a length as a number, or as a bigint if the type takes only those. */
+export function writeEitherWay(w: Writer, write: (value: number | bigint) => void, length: number): void {
+  const { end } = w;
+  try {
+    write(length);
+  } catch (error) {
+    if (!(error instanceof BytesError) || !error.expected?.includes("bigint")) throw error;
+    w.rewind(end);
+    write(BigInt(length));
+  }
+}
+
+const aLengthType = /* @__PURE__ */ be.having(
+  { takeFrom: be.synchronous, writeTo: be.synchronous },
+  { min: be.number, max: be.number },
+);
+
+/** A length type, as a part whose values are always whole numbers of 0 or more. */
+export function lengthPart(type: LengthType, name: string): Part<number> {
+  const part = partOf(must(type, aLengthType, name) as Codec<number | bigint>);
+  const { plan } = part.definition;
+  if (plan?.kind === "integer" && !plan.isSigned) return part as Part<number>;
+  return new Part<number>({
+    minLength: part.minLength,
+    read(r) {
+      const { place } = r;
+      return asLength(r, part.read(r), place);
+    },
+    write: (w, length) => writeEitherWay(w, (value) => part.write(w, value), length),
+    sample: () => 0,
+  });
+}
+
+/** The greatest length that a type is known to hold. */
+export const greatestOf = (type: LengthType): number => (type as Partial<IntegerCodec>).max ?? Infinity;

@@ -1,0 +1,40 @@
+// Narrows a reader or a writer to the bytes of one value.
+import type { Part } from "./part.js";
+import type { Reader } from "./reader.js";
+import type { Writer } from "./writer.js";
+
+/** Reads a value that must fill the next `length` bytes, by narrowing the reader to them. */
+export function readRegion<T>(r: Reader, length: number, body: Part<T>): T {
+  const direct = body.definition.readRegion;
+  if (direct) return direct(r, length);
+  const { start, end, isOpen } = r;
+  enterRegion(r, length);
+  const value = body.read(r);
+  leaveRegion(r, start, end, isOpen);
+  return value;
+}
+
+export function enterRegion(r: Reader, length: number): void {
+  r.position = r.start = r.claim(length);
+  r.end = r.position + length;
+  r.isOpen = false;
+  r.descend();
+}
+
+export function leaveRegion(r: Reader, start: number, end: number, isOpen: boolean): void {
+  r.shouldBeExhausted();
+  r.start = start;
+  r.end = end;
+  r.isOpen = isOpen;
+  r.depthLeft++;
+}
+
+/** Writes a value so that `w.length` counts from its start, as `r.consumed` will. Returns its length. */
+export function writeRegion<T>(w: Writer, body: Part<T>, value: T): number {
+  const outer = w.start;
+  w.start = w.end;
+  body.write(w, value);
+  const { length } = w;
+  w.start = outer;
+  return length;
+}

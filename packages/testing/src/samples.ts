@@ -1,0 +1,37 @@
+// Samples of a type or a document class, together with their encodings.
+import { BytesError, type ByteType, codecOf, isUnwritable, sampleOf, Writer } from "@onionwire/bytes";
+import { encodeNetdoc, NetdocError, sampleDocument } from "@onionwire/netdoc";
+import { type Recorder, TooLarge, Unsuitable } from "./recorder.js";
+
+export interface Sample<T> {
+  readonly value: T;
+  readonly bytes: Uint8Array;
+}
+
+/** A sample may not fit a length prefix or a rule that spans fields. Any other error is a fault. */
+function isMisfit(error: unknown): error is Error {
+  if (error instanceof BytesError) return error.code === "OutOfRange" || error.code === "BadLengthValue";
+  return error instanceof NetdocError && error.code === "Unencodable";
+}
+
+export function encodedSample<T>(type: ByteType<T>, choices: Recorder): Sample<T> {
+  try {
+    const value = sampleOf(codecOf(type), choices);
+    // Padding uses no choices, so only the writer can tell how large it makes a sample.
+    const w = Writer.into(new Uint8Array(choices.budget));
+    return { value, bytes: w.write<T>(type, value).toBytes() };
+  } catch (error) {
+    if (isMisfit(error) && (error as BytesError).expected === `at most ${choices.budget} bytes`)
+      throw new TooLarge(choices.budget);
+    throw isMisfit(error) || isUnwritable(error) ? new Unsuitable((error as Error).message) : error;
+  }
+}
+
+export function encodedDocument(type: new () => object, choices: Recorder): Sample<object> {
+  try {
+    const value = sampleDocument(type, choices);
+    return { value, bytes: encodeNetdoc(value) };
+  } catch (error) {
+    throw isMisfit(error) ? new Unsuitable(error.message) : error;
+  }
+}
