@@ -1,11 +1,18 @@
 // The package as users get it: installed outside the checkout, imported with its types, and run.
 import { execFile } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { promisify } from "node:util";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { promisify, stripVTControlCharacters } from "node:util";
+import { build } from "esbuild";
+import { chromium } from "playwright-core";
+import { preview } from "vite";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { QUIET } from "./browser/harness.js";
+import { samplesIn } from "./support/docs.js";
+import { chromiumPath, lacks } from "./support/needs.js";
 import { root, samplePath } from "./support/samples.js";
 
 const work = mkdtempSync(join(tmpdir(), "onionwire-install-"));
@@ -92,5 +99,108 @@ describe.each([
     expect(await tool("tsx/dist/cli.mjs", "--tsconfig", `${mode}.json`, "inferred.ts")).toMatch(
       /count: name its type.*emits no design:type/,
     );
+  });
+});
+
+describe("an installed project without decorators", () => {
+  const app = join(work, "npm-pack");
+  const tool = (path, ...args) => run(app, process.execPath, join(root, "node_modules", path), ...args);
+  const write = (files) => Object.entries(files).forEach(([name, text]) => writeFileSync(join(app, name), text));
+  const OUTCOME =
+    '[{"size":5,"flags":{"last":1,"kind":3},"name":"hi"},"0500000083026869",{"name":"www","ports":[80,443]},"e5564300c360ac72",[true,false]]';
+  const IMPORT = 'import { outcome } from "./portable.js";';
+
+  test.each([[[]], [["--disallow-code-generation-from-strings"]]])("runs as plain JavaScript %j", async (flags) => {
+    write({ "plain.js": `${IMPORT} console.log(outcome());` });
+    expect(await run(app, process.execPath, ...flags, "plain.js")).toBe(`${OUTCOME}\n`);
+  });
+
+  test("runs under Node's type stripping", async () => {
+    const node = process.features.typescript ? [process.execPath] : ["npx", "--yes", "-p", "node@24", "node"];
+    expect(JSON.parse(await run(app, ...node, "stripped.ts"))).toEqual([
+      { flags: { hasPort: 0, count: 2 }, parts: [{ type: "ping", ids: [7] }, { type: "done" }] },
+      2,
+      "service www\nrange 1 2\n",
+    ]);
+  }, 300_000);
+
+  test("runs under vitest with no configuration, as the README's sample does", async () => {
+    const sample = samplesIn("README.md").find(({ code }) => code.includes("checkReadable")).code;
+    for (const name of ["vitest", "fast-check"])
+      symlinkSync(realpathSync(join(root, "node_modules", name)), join(app, "node_modules", name), "junction");
+    mkdirSync(join(app, "tests"));
+    write({
+      "tests/readme.ts": sample,
+      "tests/user.test.ts": `import "./readme.js"; import { expect, test } from "vitest"; ${IMPORT.replace("./", "../")}
+        test("it works", () => expect(outcome()).toBe(${JSON.stringify(OUTCOME)}));`,
+    });
+    expect(stripVTControlCharacters(await tool("vitest/vitest.mjs", "run"))).toMatch(/Tests +1 passed/);
+  });
+
+  test.skipIf(lacks("chromium", "a Vite build of an installed project"))(
+    "runs in Chromium, built by Vite, under a strict CSP",
+    async () => {
+      write({
+        "page.js": `${IMPORT} addEventListener("securitypolicyviolation", () => console.error("CSP")); document.body.textContent = outcome();`,
+        "index.html": `<meta http-equiv="Content-Security-Policy" content="default-src 'self' 'wasm-unsafe-eval'; img-src data:">
+        <link rel="icon" href="data:,"><body><script type="module" src="/page.js"></script>`,
+      });
+      await tool("vite/bin/vite.js", "build");
+      const server = await preview({ root: app, configFile: false, preview: { host: "127.0.0.1", port: 0 } });
+      const browser = await chromium.launch({ executablePath: chromiumPath(), args: QUIET });
+      onTestFinished(async () => void (await Promise.all([browser.close(), server.close()])));
+      const page = await browser.newPage();
+      const faults = [];
+      page.on("console", (message) => faults.push(message.text()));
+      await page.goto(server.resolvedUrls.local[0]);
+      expect([await page.textContent("body"), faults]).toEqual([OUTCOME, []]);
+    },
+  );
+
+  async function inWorkerd(compatibilityDate) {
+    write({
+      "worker.js": `${IMPORT} export default { test() { try { console.log(outcome()); } catch (error) { console.log(error.code, error.message); } } };`,
+      "worker.capnp": `using Workerd = import "/workerd/workerd.capnp";
+        const config :Workerd.Config = (services = [(name = "main", worker = (
+          modules = [(name = "worker", esModule = embed "bundle.js")], compatibilityDate = "${compatibilityDate}"))]);`,
+    });
+    // As wrangler bundles.
+    const conditions = ["workerd", "worker", "browser"];
+    await build({
+      absWorkingDir: app,
+      entryPoints: ["worker.js"],
+      outfile: "bundle.js",
+      bundle: true,
+      format: "esm",
+      conditions,
+    });
+    const { stdout, stderr } = await promisify(execFile)(
+      "npx",
+      // It is large, so it is fetched here, and not by everyone who builds the project.
+      ["--yes", "--prefer-offline", "workerd@1.20261211.1", "test", "worker.capnp"],
+      { cwd: app, env },
+    );
+    return stdout + stderr;
+  }
+
+  test(
+    "runs in workerd, signatures too",
+    async () => expect(await inWorkerd("2025-06-01")).toContain(OUTCOME),
+    300_000,
+  );
+
+  test("says what an older workerd date lacks", async () => {
+    expect(await inWorkerd("2024-01-01")).toMatch(/NoWebAssembly .*compatibility date of 2025-06-01/);
+  });
+
+  test("a legacy decorator on a field of the wrong type names both types", async () => {
+    mkdirSync(join(app, "wrong"));
+    write({
+      "wrong/wrong.ts": 'import { field, u8 } from "onionwire/bytes"; export class Wrong { @field(u8) name!: string; }',
+      "wrong/tsconfig.json": JSON.stringify({
+        compilerOptions: { ...MODES.legacy, target: "es2022", module: "nodenext", types: [], noEmit: true },
+      }),
+    });
+    await expect(tool("typescript/bin/tsc", "-p", "wrong")).rejects.toThrow(/'Wrong & \{ fieldTypeMustBe: number; \}'/);
   });
 });

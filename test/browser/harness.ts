@@ -10,7 +10,12 @@ import { chromiumPath } from "../support/needs.js";
 import { root } from "../support/samples.js";
 
 const configFile = join(root, "examples/inspector/vite.config.ts");
-const QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
+export const QUIET = [
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--disable-quic",
+];
 
 /** Builds a folder with the inspector's configuration. Returns a function that opens it for the current test. */
 export function site(folder) {
