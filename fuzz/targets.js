@@ -6,6 +6,7 @@
 //   binary   true if changes to words and lines would be wasted on it
 import { cells, hexDumps, keys, values } from "./small-parsers.js";
 import { directoryResponses, links, machines, messages } from "./network.js";
+import { toolbox } from "./toolbox.js";
 import { diffs, onion, otherDocuments, relayDocuments, statusDocuments, streams } from "./documents.js";
 
 export const TARGETS = {
@@ -16,6 +17,7 @@ export const TARGETS = {
   diffs,
   onion,
   cells,
+  toolbox,
   keys,
   machines,
   links,
