@@ -9,7 +9,7 @@ export * as be from "./kinds.js";
 export { checker, type Kind, type Must } from "./kinds.js";
 export { fromPool, scanBase64, scanHex } from "./radix.js";
 export { Code, isHot, mayGenerate, quoted } from "./compile/generate.js";
-export { namedMembers } from "./names.js";
+export { membersOf, namedMembers } from "./names.js";
 export { latin1Text } from "./primitives.js";
 export { aByteType, isUnwritable, readableOf } from "./readable.js";
 export { sampleOf } from "./sampling.js";

@@ -3,12 +3,12 @@
 import { BytesError, decode, joinBytes, type Reader } from "@onionwire/bytes";
 import { CryptoError } from "./error.js";
 
-const INTEGER = 0x02;
-const BIT_STRING = 0x03;
-const SEQUENCE = 0x30;
+export const INTEGER = 0x02;
+export const BIT_STRING = 0x03;
+export const SEQUENCE = 0x30;
 const VERSION = 0xa0;
 
-function takeElement<T>(r: Reader, tag: number, read: (content: Reader) => T): T {
+export function takeElement<T>(r: Reader, tag: number, read: (content: Reader) => T): T {
   const at = r.cursor();
   const found = r.takeU8();
   if (found !== tag) throw r.invalid(`tag ${tag}`, `tag ${found}`, at);

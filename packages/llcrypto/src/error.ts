@@ -33,11 +33,28 @@ export const misuse = (message: string): CryptoError => new CryptoError("Invalid
 
 export const must: Must = /* @__PURE__ */ checker(misuse);
 
+const FORMS: readonly [start: RegExp, name: string][] = [
+  [/^0.\x02\x01[\0\x01]0\x05\x06/s, "PKCS#8 in DER"],
+  [/^0.0\x05\x06\x03/s, "SPKI in DER"],
+  [/^\s*(?:-----BEGIN OPENSSH|ssh-)/, "an OpenSSH or Arti key"],
+  [/^\s*-----BEGIN (?:PRIVATE|PUBLIC)/, "PKCS#8 or SPKI in PEM"],
+  [/^\s*ED25519-V3:/, "an ADD_ONION key"],
+  [/^\s*PT0gZWQy/, "a tor key file in base64"],
+  [/^\s*\{\s*"/, "a JWK"],
+];
+
+/** Names the form of a key that was given where bare bytes are needed. */
+export function hintOnForm(bytes: Uint8Array): string {
+  const start = String.fromCharCode(...bytes.subarray(0, 32));
+  const name = FORMS.find(([pattern]) => pattern.test(start))?.[1];
+  return name ? `; this looks like ${name}, which parseKey of onionwire/hscrypto reads` : "";
+}
+
 /** A plain view of bytes, of `length` if that is given. */
 export function requireBytes(value: BytesLike, name: string, length?: number): Uint8Array {
   const bytes = must(value, be.bytes, name);
   if (length !== undefined && bytes.length !== length)
-    throw new CryptoError("InvalidLength", `${name} must be ${length} bytes, not ${bytes.length}`);
+    throw new CryptoError("InvalidLength", `${name} must be ${length} bytes, not ${bytes.length}${hintOnForm(bytes)}`);
   return bytes;
 }
 

@@ -24,10 +24,19 @@ export class RsaIdentity extends PublicBytes {
     return new RsaIdentity(copyOf(bytes, "an RSA identity", 20));
   }
 
-  /** Reads hex, with or without `$` and spaces, or base64. */
+  /**
+   * Reads base64, or hex in any of tor's spellings: in groups, as `$HEX`, `$HEX~nickname` or `$HEX=nickname`, as
+   * `id=HEX` or `v3ident=HEX`, or after a nickname as in the file `fingerprint`. A nickname is not checked.
+   */
   static parse(text: string): RsaIdentity {
-    const decode = (given: string): Uint8Array =>
-      given.length <= 28 ? fromBase64(given) : fromHex(given.replace(/^\$| /g, ""));
+    function decode(given: string): Uint8Array {
+      if (given.length <= 28) return fromBase64(given);
+      const hex =
+        /^(?:[a-z\d]{1,19}\s+|id=|v3ident=)??\$?((?:[\da-f][\s:]{0,2}){39}[\da-f])(?:[~=][a-z\d]{1,19})?$/i.exec(
+          given,
+        )?.[1];
+      return fromHex((hex ?? given).replace(/^\$|[\s:]/g, ""));
+    }
     return new RsaIdentity(parseText(text, "a fingerprint of 40 hex digits", [20], decode));
   }
 
@@ -53,9 +62,11 @@ export class Ed25519Identity extends PublicBytes {
     return new Ed25519Identity(copyOf(bytes, "an Ed25519 identity", 32));
   }
 
-  /** Reads base64, with or without `ed25519:`, or hex. */
+  /** Reads base64 or hex, also after `ed25519:`, or after a nickname as in the file `fingerprint-ed25519`. */
   static parse(text: string): Ed25519Identity {
-    return new Ed25519Identity(parseBytes(text, 32));
+    return new Ed25519Identity(
+      parseBytes(must(text, be.string, "text").replace(/^\s*[a-z\d]{1,19} (?=\S{43})/i, ""), 32),
+    );
   }
 
   static takeFrom(r: Reader): Ed25519Identity {

@@ -10,3 +10,6 @@ export { selfSignedCertificate } from "./x509.js";
 
 export { isOfPrimeOrder } from "./edwards-point.js";
 export { parseBytes } from "./text.js";
+
+export { BIT_STRING, derElement, INTEGER, SEQUENCE, takeElement } from "./der.js";
+export { keyFileOf } from "./key-files.js";

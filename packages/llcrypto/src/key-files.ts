@@ -1,7 +1,7 @@
 // tor's key files: a 32-byte header "== KIND: TAG ==", padded with NULs, and then the value.
 import { be, BytesError, type BytesLike, utf8Bytes } from "@onionwire/bytes";
 import { Ed25519Certificate } from "./certificate.js";
-import { CryptoError, must, requireBytes } from "./error.js";
+import { CryptoError, hintOnForm, must, requireBytes } from "./error.js";
 import { Ed25519Identity } from "./identity.js";
 import { ExpandedSecretKey, SigningKey } from "./signing-key.js";
 import { PublicBytes } from "./values.js";
@@ -21,15 +21,15 @@ function contentOf(given: BytesLike, kind: string, length?: number): Uint8Array 
   if (found !== kind)
     throw new CryptoError(
       "InvalidEncoding",
-      `expected a tor key file of kind ${kind}, found ${found ? `one of kind ${found}` : "no such header"}`,
+      `expected a tor key file of kind ${kind}, found ${found ? `one of kind ${found}` : "no such header"}${hintOnForm(file)}`,
     );
   if (length !== undefined) requireBytes(file, `an ${kind} file`, HEADER_BYTES + length);
   return file.subarray(HEADER_BYTES);
 }
 
-function fileOf(kind: string, tag: number, content: Uint8Array): Uint8Array {
+export function keyFileOf(kind: string, tag: string, content: Uint8Array): Uint8Array {
   const file = new Uint8Array(HEADER_BYTES + content.length);
-  file.set(utf8Bytes(`== ${kind}: type${tag} ==`));
+  file.set(utf8Bytes(`== ${kind}: ${tag} ==`));
   file.set(content, HEADER_BYTES);
   content.fill(0);
   return file;
@@ -48,7 +48,7 @@ export function encodeSecretKeyFile(
   must(key, be.instanceOf(ExpandedSecretKey, SigningKey), "key");
   must(role, be.oneOf("identity", "signing"), "role");
   const expanded = key instanceof SigningKey ? key.toExpanded() : key;
-  const file = fileOf("ed25519v1-secret", role === "signing" ? 4 : 0, expanded.toBytes());
+  const file = keyFileOf("ed25519v1-secret", role === "signing" ? "type4" : "type0", expanded.toBytes());
   if (expanded !== key) expanded.wipe();
   return file;
 }
@@ -63,7 +63,7 @@ export function encodePublicKeyFile(key: VerifyingKey): Uint8Array {
   // A key in a role is a public key too. A secret has `toBytes` as well, so this takes nothing else on trust.
   const bare = key instanceof PublicBytes && "key" in key ? key.key : key;
   must(bare, be.instanceOf(VerifyingKey, Ed25519Identity), "key");
-  return fileOf("ed25519v1-public", 0, key.toBytes());
+  return keyFileOf("ed25519v1-public", "type0", key.toBytes());
 }
 
 /** Reads a file such as `ed25519_signing_cert`. The certificate is not verified. */
@@ -80,5 +80,5 @@ export function decodeCertificateFile(file: BytesLike): Ed25519Certificate {
 /** Writes a certificate as tor stores it. */
 export function encodeCertificateFile(certificate: Ed25519Certificate): Uint8Array {
   const bytes = must(certificate, be.instanceOf(Ed25519Certificate), "certificate").toBytes();
-  return fileOf("ed25519v1-cert", bytes[1]!, bytes);
+  return keyFileOf("ed25519v1-cert", `type${bytes[1]}`, bytes);
 }

@@ -30,8 +30,8 @@ function problemWith(modulus: Uint8Array, exponent: Uint8Array): string | undefi
   const bits = bitLength(modulus);
   if (bits < MIN_BITS || bits > MAX_BITS) return `a modulus of ${bits} bits, outside ${MIN_BITS} to ${MAX_BITS}`;
   if (!(modulus.at(-1)! & 1)) return "an even modulus";
-  if (bitLength(exponent) < 2 || exponent.length > 4 || !(exponent.at(-1)! & 1))
-    return "an exponent that is not an odd number from 3 to 2^32";
+  if (bitLength(exponent) < 2 || exponent.length > 6 || !(exponent.at(-1)! & 1))
+    return "an exponent that is not an odd number from 3 to 2^48";
   return undefined;
 }
 

@@ -75,7 +75,7 @@ test("a key has one encoding, and a bounded size", () => {
   const sized = (bytes, exponent = "010001") =>
     RsaPublicKey.fromDer(encodeIntegers([new Uint8Array(bytes).fill(0xff), fromHex(exponent)]));
   expect([sized(64).bits, sized(2048).bits]).toEqual([512, 16384]);
-  for (const args of [[63], [2049], [128, "01"], [128, "04"], [128, "0100000001"]])
+  for (const args of [[63], [2049], [128, "01"], [128, "04"], [128, "01000000000001"]])
     expect(thrown(() => sized(...args)).code).toBe("InvalidKey");
 });
 

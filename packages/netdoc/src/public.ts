@@ -104,12 +104,19 @@ export { ExitPolicy, ExitRule, PortPolicy, portPolicy, type PortRange } from "./
 export { protocols, TorVersion } from "./values/version.js";
 
 // Tor's documents
+export { type AuthorityOptions, PUBLIC_AUTHORITIES, publicAuthoritiesAt } from "./documents/authorities.js";
+export { AuthorityCert, type RsaSignature } from "./documents/authority-cert.js";
+export { BridgePoolAssignment, type PoolAssignment } from "./documents/bridge-pools.js";
 export {
-  AuthorityCert,
-  type AuthorityOptions,
-  PUBLIC_AUTHORITIES,
-  type RsaSignature,
-} from "./documents/authority-cert.js";
+  type BridgeDbCount,
+  BridgeDbMetrics,
+  BridgestrapStats,
+  type BridgestrapTest,
+  SnowflakeStats,
+} from "./documents/circumvention.js";
+export { FallbackList, type FallbackRelay } from "./documents/fallback-list.js";
+export { type BareStatusEntry, StatusEntries } from "./documents/status-entries.js";
+export { DirectoryV1, type RelayStanding } from "./documents/version1.js";
 export { Consensus, type ConsensusAuthority } from "./documents/consensus.js";
 export type { DocumentTypes } from "./documents/detect.js";
 export type { AuthoritySignature, ConsensusOptions, DirectorySignature } from "./documents/directory-signature.js";

@@ -51,6 +51,12 @@ function titleOf(document: Document): string {
       return `revision ${document.revisionCounter}`;
     case "onion-descriptor-v2":
       return document.address;
+    case "directory-v1":
+      return count(document.descriptors.length, "descriptor");
+    case "snowflake-stats":
+    case "bridgedb-metrics":
+    case "bridgestrap-stats":
+      return utc(document.period.end);
     default:
       return "relays" in document
         ? count(document.relays.length, "relay")
@@ -69,8 +75,16 @@ export function describe(entry: Entry): DocumentRow {
 }
 
 function statusEntries(document: Document): readonly StatusEntry[] | undefined {
-  if (document.type === "bandwidth-file" || document.type === "exit-list") return undefined;
-  return "relays" in document ? document.relays : undefined;
+  switch (document.type) {
+    case "consensus":
+    case "vote":
+    case "bridge-status":
+    case "network-status-v2":
+    case "status-entries":
+      return document.relays;
+    default:
+      return undefined;
+  }
 }
 
 function relayRow(relay: StatusEntry, index: number): RelayRow {

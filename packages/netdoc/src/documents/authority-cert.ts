@@ -1,44 +1,11 @@
 // An authority's key certificate (dir-spec §3.1).
-import { be, type Kind, type SocketAddress } from "@onionwire/bytes";
-import { Digest, RsaIdentity, type RsaPublicKey } from "@onionwire/llcrypto";
-import { must } from "../error.js";
+import type { SocketAddress } from "@onionwire/bytes";
+import { Digest, type RsaIdentity, type RsaPublicKey } from "@onionwire/llcrypto";
 import { covered, item, object, signature } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
 import { integerIn, objectBytes, time } from "../values/basic.js";
 import { hexFingerprint, rsaKey, socketAddress } from "../values/keys.js";
-
-/** Text, which no caller can change as it could the bytes of an identity. */
-const PUBLIC_FINGERPRINTS = [
-  "0232AF901C31A04EE9848595AF9BB7620D4C5B2E", // dannenberg
-  "23D15D965BC35114467363C165C4F724B64B4F66", // longclaw
-  "27102BC123E7AF1D4741AE047E160C91ADC76B21", // bastet
-  "2F3DF9CA0E5D36F2685A2DA67184EB8DCB8CBA8C", // tor26
-  "49015F787433103580E3B66A1707A00E60F2D15B", // maatuska
-  "70849B868D606BAECFB6128C5E3D782029AA394F", // faravahar
-  "E8A9C45EDE6D711294FADF8E7951F4DE6CA56B58", // dizum
-  "ED03BB616EB2F60BEC80151114BB25CEF515B226", // gabelmoo
-  "F533C81CEF0BC0267857C99B2F471ADF249FA232", // moria1
-];
-
-/** The identity fingerprints of the public network's directory authorities, as built into tor 0.4.9.11. */
-export const PUBLIC_AUTHORITIES: readonly RsaIdentity[] = Object.freeze(
-  PUBLIC_FINGERPRINTS.map((hex) => RsaIdentity.parse(hex)),
-);
-
-export const aListOfAuthorities: Kind = be.listOf(be.textOr(be.instanceOf(RsaIdentity)));
-
-/** Whom to trust. */
-export interface AuthorityOptions {
-  /** The authorities' identity fingerprints. Default {@link PUBLIC_AUTHORITIES}. */
-  authorities?: Iterable<RsaIdentity | string>;
-}
-
-/** The trusted fingerprints in hex, each once. */
-export function trustedAuthorities({ authorities: given = PUBLIC_FINGERPRINTS }: AuthorityOptions): Set<string> {
-  const authorities = must(given, aListOfAuthorities, "options.authorities");
-  return new Set(Array.from(authorities, (id) => (typeof id === "string" ? RsaIdentity.parse(id) : id).toHex()));
-}
 
 /** An RSA signature on the SHA-1 of a document through this item's line. */
 export class RsaSignature {

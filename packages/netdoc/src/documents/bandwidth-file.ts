@@ -1,10 +1,10 @@
 // A bandwidth scanner's measurements (bandwidth-file-spec), from version 1.0.0 on.
-import { be, type Choices, escapeControls, withJsonForm } from "@onionwire/bytes";
+import { be, type Choices, withJsonForm } from "@onionwire/bytes";
 import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
-import { messageOf, must } from "../error.js";
+import { must, type NetdocError } from "../error.js";
 import { customFormats } from "../schema/custom-format.js";
 import { unencodable } from "../schema/item-writer.js";
-import { Lines } from "../schema/lines.js";
+import { keptLines, type Lines } from "../schema/lines.js";
 import { parseInteger, sampleCount, splitWords } from "../values/basic.js";
 
 /** One relay's measurement. It has a fingerprint, an Ed25519 identity or both. */
@@ -38,6 +38,10 @@ export class BandwidthFile {
 
 /** V8 hashes a very long string by its length alone, which would make a map of such keys quadratic. */
 const MAX_KEY_LENGTH = 255;
+const MAX_FAULTS_IN_LINE = 4;
+/** The sections in which lines that cannot be read are kept. Readers must ignore those (bandwidth-file-spec §2.2, §2.3). */
+const HEADER = 0;
+const RELAYS = 1;
 
 function split(pair: string, lines: Lines): [string, string] {
   const equals = pair.indexOf("=");
@@ -50,14 +54,24 @@ function parseMeasurement(line: string, lines: Lines): BandwidthMeasurement {
   const words = splitWords(line);
   // Two more, for the map and the identities.
   lines.spend(words.length + 2);
-  const values = withJsonForm(new Map(words.map((pair) => split(pair, lines))));
+  const values = withJsonForm(new Map<string, string>());
+  const faults: NetdocError[] = [];
+  for (const text of words) {
+    if (text.indexOf("=") > 0) values.set(...split(text, lines));
+    else faults.push(lines.invalid("key=value", text));
+    if (faults.length > MAX_FAULTS_IN_LINE) throw faults[0]!;
+  }
+  /** A value that cannot be read stays among the others. */
   function take<T>(key: string, parse: (text: string) => T): T | undefined {
     const text = values.get(key);
-    values.delete(key);
+    if (text === undefined) return undefined;
     try {
-      return text === undefined ? undefined : parse(text);
+      const value = lines.convert(key, text, parse);
+      values.delete(key);
+      return value;
     } catch (error) {
-      throw lines.error("InvalidValue", `${key}: ${escapeControls(messageOf(error))}`);
+      faults.push(error as NetdocError);
+      return undefined;
     }
   }
   const nickname = take("nick", String);
@@ -65,7 +79,9 @@ function parseMeasurement(line: string, lines: Lines): BandwidthMeasurement {
   const ed25519Identity = take("master_key_ed25519", (text) => Ed25519Identity.parse(text));
   const bandwidth = take("bw", parseInteger);
   if (bandwidth === undefined || bandwidth < 0) throw lines.invalid("a line with bw=INTEGER", line);
-  if (!fingerprint && !ed25519Identity) throw lines.invalid("a line with node_id or master_key_ed25519", line);
+  if (!fingerprint && !ed25519Identity)
+    throw faults[0] ?? lines.invalid("a line with node_id or master_key_ed25519", line);
+  for (const fault of faults) lines.warnings.add(fault);
   return { nickname, fingerprint, ed25519Identity, bandwidth, values };
 }
 
@@ -74,16 +90,18 @@ function parse(lines: Lines): BandwidthFile {
   const first = lines.next()!;
   if (!/^\d{1,11}$/.test(first.trim())) throw lines.wrongType("a Unix time");
   file.timestamp = new Date(1000 * Number(first));
-  for (let line = lines.next(), inHeader = true; line !== undefined; line = lines.next()) {
+  let inHeader = true;
+  for (const line of lines) {
+    if (line.trim() === "") continue;
     // sbws 0.1.0 ended the header with four signs instead of five, and version 1.0.0 has no header to end.
-    if (inHeader && /^={4,5}$/.test(line)) inHeader = false;
-    else if (line.trim() === "") continue;
-    else if (inHeader && !/(?:^|[ \t])(?:bw|node_id)=/.test(line)) file.header.set(...split(line, lines));
-    else {
-      inHeader = false;
-      file.relays.push(parseMeasurement(line, lines));
-    }
+    const endsHeader: boolean = inHeader && /^={4,5}$/.test(line);
+    inHeader &&= !endsHeader && !/(?:^|[ \t])(?:bw|node_id)=/.test(line);
+    if (inHeader) lines.leniently(file, line, HEADER, () => file.header.set(...split(line, lines)));
+    else if (!endsHeader) lines.leniently(file, line, RELAYS, () => file.relays.push(parseMeasurement(line, lines)));
   }
+  // Any text may start with a number.
+  const [fault] = lines.warnings.all;
+  if (fault && file.relays.length === 0 && !file.header.has("version")) throw fault;
   file.version = file.header.get("version") ?? file.version;
   file.header.delete("version");
   return file;
@@ -101,12 +119,14 @@ function pair(key: string, value: string, spaces = false): string {
   return `${key}=${value}`;
 }
 
-function encode({ timestamp, version, header, relays }: BandwidthFile): string {
+function encode(file: BandwidthFile): string {
+  const { timestamp, version, header, relays } = file;
   const lines = [String(Math.floor(timestamp.getTime() / 1000))];
-  if (version !== "1.0.0" || header.size > 0)
+  if (version !== "1.0.0" || header.size > 0 || keptLines(file, HEADER).length > 0)
     lines.push(
       pair("version", version, true),
       ...Array.from(header, ([key, value]) => pair(key, value, true)),
+      ...keptLines(file, HEADER),
       "=====",
     );
   for (const { nickname, fingerprint, ed25519Identity, bandwidth, values } of relays) {
@@ -116,7 +136,7 @@ function encode({ timestamp, version, header, relays }: BandwidthFile): string {
       bw: String(bandwidth),
       nick: nickname,
     };
-    if (Object.keys(known).some((key) => values?.has(key)))
+    if (Object.entries(known).some(([key, value]) => values?.has(key) && (value !== undefined || key === "nick")))
       throw unencodable("values holds a key that has a field of its own");
     lines.push(
       [...Object.entries(known), ...(values ?? [])]
@@ -124,7 +144,7 @@ function encode({ timestamp, version, header, relays }: BandwidthFile): string {
         .join(" "),
     );
   }
-  return `${lines.join("\n")}\n`;
+  return `${[...lines, ...keptLines(file, RELAYS)].join("\n")}\n`;
 }
 
 function sample(choices: Choices): BandwidthFile {
@@ -144,7 +164,7 @@ function sample(choices: Choices): BandwidthFile {
 
 customFormats.set(BandwidthFile, {
   start: undefined,
-  parse: (source, start, limits) => parse(new Lines(source, start, limits)),
+  parse,
   encode,
   sample,
 });

@@ -38,13 +38,8 @@ const INTRO = "network-status-diff-version";
 const ACTIONS = { a: "append", c: "change", d: "delete" } as const;
 
 /** `onEdit` is told where each edit's exact bytes are, since `text` has been decoded. */
-function parse(
-  source: Source,
-  start: number,
-  limits: NetdocLimits,
-  onEdit?: (edit: DiffEdit, bytes: Uint8Array, lines: Lines) => void,
-): ConsensusDiff {
-  const lines = new Lines(source, start, limits);
+function parse(lines: Lines, onEdit?: (edit: DiffEdit, bytes: Uint8Array, lines: Lines) => void): ConsensusDiff {
+  const { source } = lines;
   const diff = new ConsensusDiff();
   const intro = lines.next()!;
   if (intro !== `${INTRO} 1`) throw lines.wrongType(`${INTRO} 1`);
@@ -168,7 +163,7 @@ export function applyConsensusDiff(
   const origin = originOf(parsed)!;
   const backwards: Uint8Array[] = [];
   let kept = starts.length - 1;
-  parse(new Source(origin.bytes, origin.line), 0, limits, ({ action, first, last }, bytes, lines) => {
+  parse(new Lines(new Source(origin.bytes, origin.line), 0, limits), ({ action, first, last }, bytes, lines) => {
     const end = last === "end" ? kept : last;
     if (Math.max(first, end) > kept) throw lines.error("Inconsistent", `the base has only ${starts.length - 1} lines`);
     backwards.push(source.bytes.subarray(starts[end], starts[kept]), bytes);

@@ -7,7 +7,14 @@ import type { Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
 import { integer, integerPairs, oneOf } from "../values/basic.js";
 import { hexSha1 } from "../values/keys.js";
-import { checkQuorum, type ConsensusOptions, DirectorySignature } from "./directory-signature.js";
+import {
+  ballotFor,
+  checkQuorum,
+  type ConsensusOptions,
+  DirectorySignature,
+  IN_ANY_ALGORITHM,
+  isKnownAlgorithm,
+} from "./directory-signature.js";
 import {
   DirSource,
   NetworkStatus,
@@ -37,15 +44,17 @@ export class ConsensusAuthority extends DirSource {
 export class Consensus extends NetworkStatus {
   @item("vote-status", oneOf("consensus")) override type = "consensus" as const;
   @item.default("consensus-method", integer, 1, { writtenAfter: "vote-status" }) consensusMethod!: number;
-  @item.optional("shared-rand-previous-value", SharedRandomValue) sharedRandPrevious?: SharedRandomValue;
-  @item.optional("shared-rand-current-value", SharedRandomValue) sharedRandCurrent?: SharedRandomValue;
+  @item.optional("shared-rand-previous-value", SharedRandomValue, { lenient: true })
+  sharedRandPrevious?: SharedRandomValue;
+  @item.optional("shared-rand-current-value", SharedRandomValue, { lenient: true })
+  sharedRandCurrent?: SharedRandomValue;
   @subdocument.atLeastOne(ConsensusAuthority) authorities!: ConsensusAuthority[];
   /** In ascending order of fingerprint, until you sort them otherwise. */
   @subdocument.many(RouterStatus) relays!: RouterStatus[];
   @item.flag("directory-footer") hasFooter = true;
   /** `Wgg` and the rest, out of the parameter `bwweightscale`. */
   @item.optional("bandwidth-weights", integerPairs) bandwidthWeights?: Map<string, number>;
-  @signature.atLeastOne("directory-signature", DirectorySignature) signatures!: DirectorySignature[];
+  @signature.atLeastOne("directory-signature", DirectorySignature, IN_ANY_ALGORITHM) signatures!: DirectorySignature[];
 
   /** The relay with this fingerprint. */
   relay(fingerprint: RsaIdentity | string): RouterStatus | undefined {
@@ -84,7 +93,9 @@ export class Consensus extends NetworkStatus {
     requireSchedule(this, refuse);
     requireSorted(this.relays, refuse);
     const voters = new Set(this.authorities.map(({ fingerprint }) => fingerprint.toHex()));
-    const stranger = this.signatures.findIndex(({ fingerprint }) => !voters.has(fingerprint.toHex()));
+    const stranger = this.signatures.findIndex(
+      ({ algorithm, fingerprint }) => isKnownAlgorithm(algorithm) && !voters.has(fingerprint.toHex()),
+    );
     if (stranger >= 0) refuse("directory-signature", "the signer is not listed in any dir-source", stranger);
     const microdesc = this.flavor === "microdesc";
     const odd = this.relays.findIndex((relay) => !relay.descriptorDigest !== microdesc);
@@ -111,7 +122,12 @@ export class Consensus extends NetworkStatus {
   /** @hidden */
   checkSignatures(check: Checker, options: ConsensusOptions): void {
     const at = check.time(this.validAfter);
-    const checkCertificateDates = checkQuorum(check, "directory-signature", this.signatures, options, at);
+    const checkCertificateDates = checkQuorum(
+      check,
+      "directory-signature",
+      this.signatures,
+      ballotFor(options, this.validUntil, at),
+    );
     // It is published once the signatures have been exchanged, a little before it takes effect.
     check.period(
       "consensus lifetime",

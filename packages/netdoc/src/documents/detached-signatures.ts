@@ -1,12 +1,19 @@
 // The signatures that authorities exchange before publishing a consensus (dir-spec §3.10).
 import type { Digest, RsaIdentity } from "@onionwire/llcrypto";
+import type { ItemOptions } from "../schema/declarations.js";
 import { arg, item, object } from "../schema/decorators.js";
 import { MAX_SIGNATURES, type Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
 import { hexBytes, objectBytes, time, word } from "../values/basic.js";
 import { hexFingerprint, hexSha1 } from "../values/keys.js";
-import { trustedAuthorities } from "./authority-cert.js";
-import { AuthoritySignature, certsOf, checkQuorum, type ConsensusOptions } from "./directory-signature.js";
+import {
+  AuthoritySignature,
+  ballotFor,
+  checkQuorum,
+  type ConsensusOptions,
+  IN_ANY_ALGORITHM,
+  isKnownAlgorithm,
+} from "./directory-signature.js";
 import { requireLifetime, sampleLifetime } from "./network-status.js";
 
 /** The digest of another flavor of the consensus. */
@@ -25,6 +32,10 @@ export class AdditionalSignature {
   @object(objectBytes("SIGNATURE")) signature!: Uint8Array;
 }
 
+const AFTER_FLAVOR: ItemOptions = {
+  isFuture: ([, algorithm]) => algorithm !== undefined && !isKnownAlgorithm(algorithm),
+};
+
 /** Signatures without their consensus. Verifying needs a quorum on every digest. Only the digests are signed, not the times. */
 export class DetachedSignatures {
   readonly type = "detached-signatures";
@@ -32,9 +43,9 @@ export class DetachedSignatures {
   @item("valid-after", time) validAfter!: Date;
   @item("fresh-until", time) freshUntil!: Date;
   @item("valid-until", time) validUntil!: Date;
-  @item.many("additional-digest", AdditionalDigest) additionalDigests!: AdditionalDigest[];
-  @item.many("additional-signature", AdditionalSignature) additionalSignatures!: AdditionalSignature[];
-  @item.many("directory-signature", AuthoritySignature) signatures!: AuthoritySignature[];
+  @item.many("additional-digest", AdditionalDigest, AFTER_FLAVOR) additionalDigests!: AdditionalDigest[];
+  @item.many("additional-signature", AdditionalSignature, AFTER_FLAVOR) additionalSignatures!: AdditionalSignature[];
+  @item.many("directory-signature", AuthoritySignature, IN_ANY_ALGORITHM) signatures!: AuthoritySignature[];
 
   /** @hidden */
   validate(refuse: Refuse): void {
@@ -54,13 +65,17 @@ export class DetachedSignatures {
   /** @hidden */
   checkSignatures(check: Checker, given: ConsensusOptions): void {
     const at = check.time(this.validAfter);
-    const options = { certs: certsOf(given), authorities: trustedAuthorities(given) };
+    const ballot = ballotFor(given, this.validUntil, at);
     const plain = this.signatures.map((entry) => ({
       ...entry,
       digest: entry.algorithm === "sha1" ? this.consensusDigest.bytes : undefined,
     }));
-    const dateChecks = [checkQuorum(check, "directory-signature", plain, options, at)];
+    const dateChecks = [checkQuorum(check, "directory-signature", plain, ballot)];
     for (const { flavor, algorithm, digest } of this.additionalDigests) {
+      if (!isKnownAlgorithm(algorithm)) {
+        check.note({ name: "additional-digest", status: "unchecked", detail: "unknown digest algorithm" });
+        continue;
+      }
       const signatures = this.additionalSignatures.filter(
         (entry) => entry.flavor === flavor && entry.algorithm === algorithm,
       );
@@ -69,8 +84,7 @@ export class DetachedSignatures {
           check,
           "additional-signature",
           signatures.map((entry) => ({ ...entry, digest })),
-          options,
-          at,
+          ballot,
         ),
       );
     }

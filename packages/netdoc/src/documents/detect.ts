@@ -1,16 +1,22 @@
+import { latin1Text } from "@onionwire/bytes";
 import { OnionDescriptor } from "../onion/descriptor.js";
 import type { Class } from "../schema/declarations.js";
 import type { Prepared } from "../schema/parse.js";
 import { AuthorityCert } from "./authority-cert.js";
 import { BandwidthFile } from "./bandwidth-file.js";
+import { BridgePoolAssignment } from "./bridge-pools.js";
 import { BridgeDescriptor, BridgeExtraInfo, BridgeStatus } from "./bridge.js";
+import { BridgeDbMetrics, BridgestrapStats, SnowflakeStats } from "./circumvention.js";
 import { ConsensusDiff } from "./consensus-diff.js";
 import { Consensus } from "./consensus.js";
 import { DetachedSignatures } from "./detached-signatures.js";
 import { ExitList } from "./exit-list.js";
 import { ExtraInfo } from "./extra-info.js";
+import { FallbackList } from "./fallback-list.js";
 import { Microdescriptor } from "./microdescriptor.js";
 import { ServerDescriptor } from "./server-descriptor.js";
+import { StatusEntries } from "./status-entries.js";
+import { DirectoryV1 } from "./version1.js";
 import { NetworkStatusV2, OnionDescriptorV2 } from "./version2.js";
 import { Vote } from "./vote.js";
 
@@ -32,6 +38,13 @@ export interface DocumentTypes {
   "network-status-v2": NetworkStatusV2;
   "onion-descriptor-v2": OnionDescriptorV2;
   "onion-descriptor-v3": OnionDescriptor;
+  "status-entries": StatusEntries;
+  "directory-v1": DirectoryV1;
+  "fallback-list": FallbackList;
+  "bridge-pool-assignment": BridgePoolAssignment;
+  "snowflake-stats": SnowflakeStats;
+  "bridgedb-metrics": BridgeDbMetrics;
+  "bridgestrap-stats": BridgestrapStats;
 }
 
 /** Of classes that start with the same keyword, the first is the one assumed. */
@@ -52,7 +65,46 @@ export const DOCUMENT_CLASSES: readonly Class[] = [
   BridgeStatus,
   OnionDescriptorV2,
   OnionDescriptor,
+  StatusEntries,
+  DirectoryV1,
+  FallbackList,
+  BridgePoolAssignment,
+  SnowflakeStats,
+  BridgeDbMetrics,
+  BridgestrapStats,
 ];
+
+/** What CollecTor and stem call those in `@type`. */
+const ANNOTATED_TYPES = new Set([
+  "bandwidth-file",
+  "bridge-extra-info",
+  "bridge-network-status",
+  "bridge-pool-assignment",
+  "bridge-server-descriptor",
+  "bridgedb-metrics",
+  "bridgestrap-stats",
+  "detached-signature-3",
+  "dir-key-certificate-3",
+  "directory",
+  "extra-info",
+  "hidden-service-descriptor",
+  "hidden-service-descriptor-3",
+  "microdescriptor",
+  "network-status-2",
+  "network-status-consensus-3",
+  "network-status-entry-3",
+  "network-status-microdesc-consensus-3",
+  "network-status-vote-3",
+  "server-descriptor",
+  "snowflake-stats",
+  "tordnsel",
+]);
+
+/** The `@type` that some bytes start with, if it names a kind of document that is not read here. */
+export function unsupportedTypeOf(bytes: Uint8Array): string | undefined {
+  const name = /^\s*(?:@.*\n)*?@type[ \t]+([!-~]{1,64})/.exec(latin1Text(bytes.subarray(0, 1024)))?.[1];
+  return name === undefined || ANNOTATED_TYPES.has(name) ? undefined : name;
+}
 
 /** Tells apart the classes that start with the same keyword. Content decides, since `@type` may be absent or wrong. */
 export function chooseType(
@@ -78,9 +130,22 @@ export function chooseType(
         text.startsWith("published ", start) &&
         /\n(?:r|flag-thresholds) /.test(text) &&
         !text.includes("\ndirectory-signature");
-      return headed || text.startsWith("@type bridge-network-status") ? assumed : undefined;
+      if (headed || text.startsWith("@type bridge-network-status")) return assumed;
+      // What has a consensus's footer is the rest of one.
+      return /\ndirectory-(?:footer|signature)\s/.test(text) ? undefined : other;
     }
     default:
       return assumed;
   }
+}
+
+/** Any of Tor's documents. */
+export type AnyDocument = DocumentTypes[keyof DocumentTypes];
+
+/** The time that a list of relays describes, if it says. */
+export function timeOfList(document: Extract<AnyDocument, { relays: unknown }>): Date | undefined {
+  if ("validAfter" in document) return document.validAfter;
+  if ("timestamp" in document) return document.timestamp;
+  if (document.type === "exit-list") return document.downloaded;
+  return "published" in document ? document.published : undefined;
 }

@@ -3,13 +3,15 @@ import { be, type BytesLike, isoTime, type Kind, plural, viewOfBytes } from "@on
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import { must, NetdocError } from "../error.js";
 import { parseNetdocs } from "../input/parse-netdoc.js";
+import type { ItemOptions } from "../schema/declarations.js";
 import { arg, covered, object } from "../schema/decorators.js";
 import type { SignedText } from "../schema/signed-text.js";
 import type { ValueType } from "../schema/value-type.js";
 import { type Check, type Checker, Unverified } from "../schema/verification.js";
 import { objectBytes } from "../values/basic.js";
 import { hexFingerprint } from "../values/keys.js";
-import { AuthorityCert, type AuthorityOptions, checkCertification, trustedAuthorities } from "./authority-cert.js";
+import { type AuthorityOptions, type Electorate, electorateOf } from "./authorities.js";
+import { AuthorityCert, checkCertification } from "./authority-cert.js";
 
 /** It is left out for SHA-1, in which case the first argument is a fingerprint. */
 const algorithm: ValueType<string> = {
@@ -17,6 +19,21 @@ const algorithm: ValueType<string> = {
   write: (out, value) => (value === "sha1" ? undefined : out.argument(value)),
   sample: (choices) => choices.pick(["sha1", "sha256", "sha3-256"]),
 };
+
+export const isKnownAlgorithm = (name: string | undefined): boolean => name === "sha1" || name === "sha256";
+
+/** Under an algorithm that is not known, the rest of the item may be of any form (dir-spec §3.4.1). */
+export const IN_ANY_ALGORITHM: ItemOptions = {
+  isFuture: ([first = "", ...others]) => others.length > 1 && first.length !== 40 && !isKnownAlgorithm(first),
+};
+
+/** The details of the signatures that are not counted. The command picks its advice by them. */
+export const NOT_COUNTED = {
+  untrusted: "not a trusted authority",
+  ofAnotherTime: "not an authority at that time",
+  repeated: "authority already counted",
+  noCertificate: "no certificate for its signing key",
+} as const;
 
 /** One authority's signature on a status document. */
 export class AuthoritySignature {
@@ -75,7 +92,7 @@ function certificateFor(entry: Signature, certs: readonly AuthorityCert[]): Judg
     (cert) =>
       cert.identityKey.identity.equals(entry.fingerprint) && cert.signingKey.identity.equals(entry.signingKeyDigest),
   );
-  if (matching.length === 0) return { status: "unchecked", detail: "no certificate for its signing key" };
+  if (matching.length === 0) return { status: "unchecked", detail: NOT_COUNTED.noCertificate };
   const cert = matching.toSorted((a, b) => b.expires.getTime() - a.expires.getTime()).find(isGenuine);
   return cert ?? { status: "bad", detail: "its certificate has a wrong signature" };
 }
@@ -90,6 +107,17 @@ function judge(entry: Signature, certs: readonly AuthorityCert[], known: Map<str
   return cert.signingKey.verify(entry.digest, entry.signature) ? cert : { status: "bad", detail: "wrong signature" };
 }
 
+/** What a quorum is checked against. */
+export interface Ballot {
+  readonly certs: readonly AuthorityCert[];
+  readonly electorate: Electorate;
+  readonly at: Date;
+}
+
+export function ballotFor(options: ConsensusOptions, validUntil: Date, at: Date): Ballot {
+  return { certs: certsOf(options), electorate: electorateOf(options, validUntil), at };
+}
+
 /**
  * More than half of the trusted authorities must have signed, each counted once. Like tor, this refuses an expired
  * certificate but not one dated later than `at`. Returns the check of those dates, to be made after the document's own.
@@ -98,25 +126,26 @@ export function checkQuorum(
   check: Checker,
   name: string,
   signatures: readonly Signature[],
-  options: ConsensusOptions,
-  at: Date,
+  { certs, electorate, at }: Ballot,
 ): () => void {
-  const certs = certsOf(options);
-  const trusted = trustedAuthorities(options);
-  const needed = Math.floor(trusted.size / 2) + 1;
+  const needed = Math.floor(electorate.size / 2) + 1;
   const signers = new Map<string, Date>();
   const known = new Map<string, Judgement>();
   const problems = new Map<string, number>();
+  function judgeSigner(entry: Signature, subject: string): Judgement {
+    const seat = electorate.seats.get(subject);
+    if (seat === undefined) {
+      const detail = electorate.ofOtherTimes.has(subject) ? NOT_COUNTED.ofAnotherTime : NOT_COUNTED.untrusted;
+      return { status: "unchecked", detail };
+    }
+    if ((signers.get(seat) ?? -Infinity) >= at) return { status: "unchecked", detail: NOT_COUNTED.repeated };
+    return judge(entry, certs, known);
+  }
   for (const entry of signatures) {
     const subject = entry.fingerprint.toHex();
-    const counted = (signers.get(subject) ?? -Infinity) >= at;
-    const result = !trusted.has(subject)
-      ? { status: "unchecked" as const, detail: "not a trusted authority" }
-      : counted
-        ? { status: "unchecked" as const, detail: "authority already counted" }
-        : judge(entry, certs, known);
+    const result = judgeSigner(entry, subject);
     if (result instanceof AuthorityCert) {
-      signers.set(subject, result.expires);
+      signers.set(electorate.seats.get(subject)!, result.expires);
       check.note(
         result.expires < at
           ? { name, subject, status: "good", detail: `its certificate expired at ${isoTime(result.expires)}` }
@@ -128,7 +157,7 @@ export function checkQuorum(
     }
   }
   const why = [...problems].map(([detail, count]) => `; ${count}: ${detail}`).join("");
-  const shortfall = `${plural(signers.size, "good signature")}, but ${needed} of the ${trusted.size} trusted authorities must sign${why}`;
+  const shortfall = `${plural(signers.size, "good signature")}, but ${needed} of the ${electorate.size} trusted authorities must sign${why}`;
   check.require("quorum", signers.size >= needed, shortfall, "InsufficientSignatures");
   const quorumExpires = [...signers.values()].sort((a, b) => b.getTime() - a.getTime())[needed - 1];
   return () => check.period("signing certificates", at, undefined, quorumExpires);

@@ -90,8 +90,8 @@ export class NetworkStatus {
   @item("fresh-until", time) freshUntil!: Date;
   @item("valid-until", time) validUntil!: Date;
   @item("voting-delay", VotingDelay) votingDelay!: VotingDelay;
-  @item.optional("client-versions", versionList) clientVersions?: string[];
-  @item.optional("server-versions", versionList) serverVersions?: string[];
+  @item.optional("client-versions", versionList, { lenient: true }) clientVersions?: string[];
+  @item.optional("server-versions", versionList, { lenient: true }) serverVersions?: string[];
   @item.many("package", restOfLine) packages!: string[];
   @item("known-flags", sortedFlags) knownFlags!: ReadonlySet<RelayFlag>;
   @item.optional("recommended-client-protocols", protocols) recommendedClientProtocols?: Protocols;

@@ -22,7 +22,7 @@ import { History, integerList, Interval, Overload } from "./statistics.js";
 /** Counts by country, port, status or the like. */
 export type Counts = Map<string, number>;
 
-const counts = pairs(",", "COUNT", parseInteger, sampleCount);
+export const counts = pairs(",", "COUNT", parseInteger, sampleCount);
 const numbers = pairs(" ", "NUMBER", parseDecimal, sampleCount, formatDecimal);
 const decimalList = commaList("numbers", parseDecimal, sampleCount, formatDecimal);
 const percentage = argumentType<number>({

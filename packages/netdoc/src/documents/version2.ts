@@ -9,7 +9,7 @@ import type { Refuse } from "../schema/parser.js";
 import { argumentType } from "../schema/value-type.js";
 import type { Checker } from "../schema/verification.js";
 import { integerIn, objectBytes, port, restOfLine, time, word } from "../values/basic.js";
-import { hexFingerprint, ipv4Address, rsa1024Key, rsaKey } from "../values/keys.js";
+import { hexFingerprint, ipv4Address, rsa1024Key, rsaKey, serviceRsaKey } from "../values/keys.js";
 import { RsaSignature } from "./authority-cert.js";
 import { UnsortedStatusEntry } from "./bridge.js";
 import { secondsAfter, versionList } from "./network-status.js";
@@ -76,7 +76,7 @@ export class IntroPointV2 {
   @item("ip-address", ipv4Address) address!: Ipv4Address;
   @item("onion-port", port) port!: number;
   @item("onion-key", rsa1024Key) onionKey!: RsaPublicKey;
-  @item("service-key", rsa1024Key) serviceKey!: RsaPublicKey;
+  @item("service-key", serviceRsaKey) serviceKey!: RsaPublicKey;
 }
 
 /** The descriptor of a 16-letter onion address. */
@@ -84,7 +84,7 @@ export class OnionDescriptorV2 {
   readonly type = "onion-descriptor-v2";
   @item("rendezvous-service-descriptor", base32Id) descriptorId!: string;
   @item("version", integerIn(2, 2)) version = 2;
-  @item("permanent-key", rsa1024Key) permanentKey!: RsaPublicKey;
+  @item("permanent-key", serviceRsaKey) permanentKey!: RsaPublicKey;
   @item("secret-id-part", base32Id) secretIdPart!: string;
   @item("publication-time", time) published!: Date;
   @item("protocol-versions", integerList) protocolVersions!: number[];

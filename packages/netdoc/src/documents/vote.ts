@@ -1,6 +1,7 @@
 // One authority's opinion of the network (dir-spec §3.4.1).
 import type { Choices } from "@onionwire/bytes";
 import { Digest, type Ed25519Identity, type RsaIdentity } from "@onionwire/llcrypto";
+import { ofKind } from "../schema/declarations.js";
 import { arg, item, signature, subdocument } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import { argumentType, named, type ValueType } from "../schema/value-type.js";
@@ -20,7 +21,8 @@ import {
   word,
 } from "../values/basic.js";
 import { base64Sha256, ed25519Identity, hexFingerprint } from "../values/keys.js";
-import { AuthorityCert, type AuthorityOptions, checkCertification, trustedAuthorities } from "./authority-cert.js";
+import { type AuthorityOptions, electorateOf } from "./authorities.js";
+import { AuthorityCert, checkCertification } from "./authority-cert.js";
 import { DirectorySignature } from "./directory-signature.js";
 import {
   DirSource,
@@ -74,10 +76,10 @@ export class MicrodescChoice {
 /** A relay in a vote. */
 export class VoteRouterStatus extends StatusEntry {
   /** `"none"` is the authority's statement that the relay has no such identity. */
-  @item.optional("id", voteId) ed25519Identity?: Ed25519Identity | "none";
+  @item.optional("id", voteId, ofKind("ed25519")) ed25519Identity?: Ed25519Identity | "none";
   /** `wfu`, `tk` and `mtbf`: the authority's measures of its stability. */
   @item.optional("stats", thresholds, { lenient: true }) stats?: Map<string, number>;
-  @item.many("m", MicrodescChoice) microdescs!: MicrodescChoice[];
+  @item.many("m", MicrodescChoice, { lenient: true }) microdescs!: MicrodescChoice[];
 }
 
 /** One authority's commitment in the shared-randomness protocol (srv-spec §4.1.4). */
@@ -91,17 +93,20 @@ export class SharedRandomCommit {
 
 /** The authority that cast a vote. */
 export class VoteAuthority extends DirSource {
-  @item.optional("legacy-dir-key", hexFingerprint) legacyFingerprint?: RsaIdentity;
+  @item.optional("legacy-dir-key", hexFingerprint, { lenient: true }) legacyFingerprint?: RsaIdentity;
   @item.flag("shared-rand-participate") sharedRandParticipate!: boolean;
-  @item.many("shared-rand-commit", SharedRandomCommit) sharedRandCommits!: SharedRandomCommit[];
-  @item.optional("shared-rand-previous-value", SharedRandomValue) sharedRandPrevious?: SharedRandomValue;
-  @item.optional("shared-rand-current-value", SharedRandomValue) sharedRandCurrent?: SharedRandomValue;
+  @item.many("shared-rand-commit", SharedRandomCommit, { lenient: true }) sharedRandCommits!: SharedRandomCommit[];
+  @item.optional("shared-rand-previous-value", SharedRandomValue, { lenient: true })
+  sharedRandPrevious?: SharedRandomValue;
+  @item.optional("shared-rand-current-value", SharedRandomValue, { lenient: true })
+  sharedRandCurrent?: SharedRandomValue;
 }
 
 /** A vote. It carries the certificate under which it is verified. */
 export class Vote extends NetworkStatus {
   @item("vote-status", oneOf("vote")) override type = "vote" as const;
-  @item.optional("consensus-methods", listOf(integer), { writtenAfter: "vote-status" }) consensusMethods?: number[];
+  @item.optional("consensus-methods", listOf(integer), { lenient: true, writtenAfter: "vote-status" })
+  consensusMethods?: number[];
   @item("published", time, { writtenAfter: "consensus-methods" }) published!: Date;
   @item.optional("flag-thresholds", thresholds, { lenient: true, writtenAfter: "known-flags" }) flagThresholds?: Map<
     string,
@@ -173,7 +178,7 @@ export class Vote extends NetworkStatus {
     );
     check.require(
       "authority",
-      trustedAuthorities(options).has(this.fingerprint.toHex()),
+      electorateOf(options, this.validUntil).seats.has(this.fingerprint.toHex()),
       `${this.fingerprint.toHex()} is not a trusted authority`,
       "Untrusted",
     );

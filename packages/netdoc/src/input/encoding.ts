@@ -1,9 +1,8 @@
 // Turns text as it was saved into the bytes that were signed, and names what is not a document at all.
-import { utf8Bytes } from "@onionwire/bytes";
+import { latin1Text, utf8Bytes } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
 import { startsWith } from "../schema/keywords.js";
 import { startsWithBom } from "../schema/parse.js";
-import { latin1 } from "../schema/source.js";
 import { unwrapping } from "./envelope.js";
 import { skipping, sniffing, type Stage } from "./stage.js";
 
@@ -15,12 +14,12 @@ export function detectCompression(head: Uint8Array): Compression | undefined {
   if (startsWith(head, 0, "\xfd7zXZ\0")) return "xz";
   if (startsWith(head, 0, "\x28\xb5\x2f\xfd") || (head[0]! >> 4 === 5 && startsWith(head, 1, "\x2a\x4d\x18")))
     return "zstd";
-  if (/^BZh[1-9](?:1AY&SY|\x17rE8P)/.test(latin1(head.subarray(0, 10)))) return "bzip2";
+  if (/^BZh[1-9](?:1AY&SY|\x17rE8P)/.test(latin1Text(head.subarray(0, 10)))) return "bzip2";
   if (startsWith(head, 0, "\x5d\0\0")) return "lzma";
   // RFC 1950 has no magic number, only a checksum, which a text that starts with "x^" also meets.
   const zlib =
     head.length >= 2 && (head[0]! & 0x8f) === 0x08 && ((head[0]! << 8) | head[1]!) % 31 === 0 && !(head[1]! & 0x20);
-  return zlib && /[^\t\n\r -~]/.test(latin1(head.subarray(1, 32))) ? "zlib" : undefined;
+  return zlib && /[^\t\n\r -~]/.test(latin1Text(head.subarray(1, 32))) ? "zlib" : undefined;
 }
 
 export const isTar = (head: Uint8Array): boolean => startsWith(head, 257, "ustar");
@@ -30,7 +29,7 @@ export function describeForeign(bytes: Uint8Array): string | undefined {
   const compression = isTar(bytes) ? "a tar archive" : detectCompression(bytes);
   if (compression)
     return `this is ${isTar(bytes) ? compression : `${compression}-compressed`}; read it with onionwire/archive`;
-  const text = latin1(bytes.subarray(0, 2048));
+  const text = latin1Text(bytes.subarray(0, 2048));
   if (/^\s*<(?:!doctype|html|head|body|\?xml|h1|title|!--)/i.test(text)) {
     const title = /<title>([ -;=-~]{1,80})</i.exec(text)?.[1];
     return `this is an HTML page${title ? ` ("${title}")` : ""}, not a Tor document; the download probably failed`;

@@ -1,7 +1,7 @@
-// What documents come wrapped in: a saved HTTP response, or the labels of a file in tor's diff-cache.
-import { quote, quoteUnlessSecret } from "@onionwire/bytes";
+// What documents come wrapped in: a saved HTTP response or control reply, or the labels of a file in tor's diff-cache.
+import { latin1Text, quote, quoteUnlessSecret } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
-import { latin1 } from "../schema/source.js";
+import { CONTROL_REPLY, controlData } from "./control-reply.js";
 import { skipping, sniffing, type Stage } from "./stage.js";
 
 const MAX_HEADER_BYTES = 65_536;
@@ -14,8 +14,8 @@ const cutShort = (what: string): NetdocError =>
   new NetdocError("Truncated", `the HTTP response ends ${what}; was the download cut short?`);
 
 export function hasEnvelope(head: Uint8Array): boolean {
-  const text = latin1(head.subarray(0, 32));
-  return /^HTTP\/\d/.test(text) || LABEL.test(text);
+  const text = latin1Text(head.subarray(0, 32));
+  return /^HTTP\/\d/.test(text) || LABEL.test(text) || CONTROL_REPLY.test(text);
 }
 
 function expectingLength(length: number, next: Stage): Stage {
@@ -101,7 +101,7 @@ function httpBody(header: string, next: Stage, responses: number): Stage {
     // Most tools undo the chunking, and the content encoding too, but still save the header that announced it.
     if (
       /^transfer-encoding:.*chunked/im.test(header) &&
-      /^[\da-f]{1,8}(?:;.*)?\r\n/i.test(latin1(body.subarray(0, 32)))
+      /^[\da-f]{1,8}(?:;.*)?\r\n/i.test(latin1Text(body.subarray(0, 32)))
     )
       return dechunking(next);
     const length = /^content-length: *(\d+)/im.exec(header)?.[1];
@@ -116,7 +116,8 @@ export function unwrapping(next: Stage, responses = 0): Stage {
   return sniffing((head, all) => {
     if (head.length < 32 && !all) return undefined;
     if (!hasEnvelope(head)) return next;
-    const text = latin1(head.subarray(0, MAX_HEADER_BYTES));
+    const text = latin1Text(head.subarray(0, MAX_HEADER_BYTES));
+    if (CONTROL_REPLY.test(text)) return controlData(next);
     const http = text.startsWith("HTTP/");
     const end = (http ? /\r?\n\r?\n/ : /\n\0/).exec(text);
     if (end)

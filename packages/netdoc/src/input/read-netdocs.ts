@@ -1,10 +1,11 @@
 import { aSource, be, type BytesLike, chunksOf, quote, viewOfBytes } from "@onionwire/bytes";
-import { chooseType, DOCUMENT_CLASSES, type DocumentTypes } from "../documents/detect.js";
+import { chooseType, DOCUMENT_CLASSES, type DocumentTypes, unsupportedTypeOf } from "../documents/detect.js";
 import { must, NetdocError } from "../error.js";
 import { type Class, type DocumentClass, isDeclaredKeyword } from "../schema/declarations.js";
 import type { NetdocLimits } from "../schema/lexer.js";
 import { type Origin, originOf } from "../schema/origin.js";
 import { documentLimit, LIMITS, parsePrepared, prepare, tooLarge } from "../schema/parse.js";
+import { describePasting } from "../schema/pasting.js";
 import { contentOf, type Parsed, Unverified } from "../schema/verification.js";
 import { cleaning, describeForeign } from "./encoding.js";
 import { bytesOf } from "./parse-netdoc.js";
@@ -50,6 +51,7 @@ export interface ReadOptions<Own> extends NetdocLimits {
 let builtIn: Landmarks | undefined;
 /** Input is taken in slices, so that results are yielded as they are parsed however large a chunk is. */
 const SLICE_BYTES = 1 << 18;
+const MAX_UNSUPPORTED_TYPES = 64;
 
 function readPiece(
   piece: Piece,
@@ -68,7 +70,8 @@ function readPiece(
       // A line is quoted only if it is part of some document. Otherwise it may be a key or a password.
       const first = source.slice(start, Math.min(start + 200, source.text.indexOf("\n", start)));
       const found = isDeclaredKeyword(first.split(/[ \t]/, 1)[0]!) ? first : undefined;
-      const reason = `no known document starts ${found ? `with ${quote(found)}` : "here"}`;
+      const pasted = describePasting(source.bytes.subarray(start));
+      const reason = pasted ?? `no known document starts ${found ? `with ${quote(found)}` : "here"}`;
       throw new NetdocError("NotADocument", reason, { ...source.position(start), found });
     }
     const document = parsePrepared(type, prepared, limits);
@@ -102,6 +105,20 @@ function readPieces(
   return parts.map((part) => readPiece(part, own, limits));
 }
 
+/** Makes a filter that turns the failures of an `@type` that is not supported into one, which names it. */
+function onceForEachType(): (result: NetdocSuccess<string, object> | NetdocFailure) => (typeof result)[] {
+  const named = new Set<string>();
+  return (result) => {
+    const name = result.error && unsupportedTypeOf(result.bytes);
+    if (name === undefined) return [result];
+    if (named.has(name)) return [];
+    if (named.size < MAX_UNSUPPORTED_TYPES) named.add(name);
+    const { bytes, line } = result;
+    const reason = `documents of @type ${name} are not supported, and are passed over`;
+    return [{ type: "error", error: new NetdocError("NotADocument", reason, { line, found: name }), bytes, line }];
+  };
+}
+
 const OPTIONS = be.options({ ...LIMITS, types: be.record });
 
 /** The chunks of any source. */
@@ -130,6 +147,9 @@ export async function* readNetdocs<Own extends object = object>(
   let found = 0;
   const splitter = new Splitter(landmarks, documentLimit(options), (piece) => (found += pieces.push(piece)));
   const stage = cleaning(splitter);
+  const reportable = onceForEachType();
+  const resultsOf = (piece: Piece): Result[] =>
+    readPieces(piece, landmarks, own, options).flatMap(reportable) as Result[];
   let head: Uint8Array = new Uint8Array(0);
   let failure: NetdocError | undefined;
   const attempt = (step: () => void): void => {
@@ -146,13 +166,12 @@ export async function* readNetdocs<Own extends object = object>(
     if (head.length === 0) head = bytes.slice(0, 4096);
     for (let at = 0; at < bytes.length && !failure; at += SLICE_BYTES) {
       attempt(() => stage.push(bytes.subarray(at, at + SLICE_BYTES)));
-      for (const piece of pieces.splice(0))
-        for (const result of readPieces(piece, landmarks, own, options)) yield result as Result;
+      for (const piece of pieces.splice(0)) for (const result of resultsOf(piece)) yield result;
     }
     if (failure) break;
   }
   if (!failure) attempt(() => stage.end());
-  for (const piece of pieces) for (const result of readPieces(piece, landmarks, own, options)) yield result as Result;
+  for (const piece of pieces) for (const result of resultsOf(piece)) yield result;
   if (found === 0) failure ??= new NetdocError("EmptyInput", "the input is empty");
   if (failure) yield { type: "error", error: failure, bytes: head, line: 1 };
 }

@@ -85,9 +85,11 @@ export class Landmarks {
         const mark = landmark(keyword);
         const kind = (mark.starts ??= newKind());
         // A class without a required first item can start with keywords that are too common to be decisive.
-        mark.decisive ||= schema?.slots[0]!.intro ?? true;
+        mark.decisive ||= schema?.slots[0]!.intro ?? !custom?.isWholeInput;
         kind.candidates.push(type);
-        kind.intro = schema ? schema.slots[0]!.keywords[0] : keyword;
+        // A list of sub-documents has no first item of its own, and goes on at each of theirs.
+        if (!schema?.slots[0]!.child && !custom?.isWholeInput)
+          kind.intro = schema ? schema.slots[0]!.keywords[0] : keyword;
         kind.quotes ||= !schema;
         kind.isOpenToAll ||= schema?.hasLenientSyntax ?? false;
         for (const inner of schema ? keywordsOf(schema) : []) kind.inner.add(inner);

@@ -10,6 +10,7 @@ import {
   type X25519PublicKey,
 } from "@onionwire/llcrypto";
 import { must } from "../error.js";
+import { ofKind } from "../schema/declarations.js";
 import { arg, item, subdocument } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import { argumentType, type ValueType } from "../schema/value-type.js";
@@ -72,10 +73,10 @@ const linkSpecifiers = argumentType<LinkSpecifier[]>({
 export class IntroPoint {
   @item("introduction-point", linkSpecifiers) linkSpecifiers!: LinkSpecifier[];
   /** The relay's ntor key, for extending a circuit to it. */
-  @item("onion-key", afterNtor(paddedX25519Key)) ntorKey!: X25519PublicKey;
+  @item("onion-key", afterNtor(paddedX25519Key), ofKind("ntor")) ntorKey!: X25519PublicKey;
   @item("auth-key", ed25519Certificate("HS_IP_V_SIGNING")) authKeyCertificate!: Ed25519Certificate;
   /** The service's key, to which an introduction is encrypted. */
-  @item("enc-key", afterNtor(keyOf(HsSvcNtorKey))) encryptionKey!: HsSvcNtorKey;
+  @item("enc-key", afterNtor(keyOf(HsSvcNtorKey)), ofKind("ntor")) encryptionKey!: HsSvcNtorKey;
   /** Like tor, verification checks its signature and expiry, but not which key it certifies. */
   @item("enc-key-cert", ed25519Certificate("HS_IP_CC_SIGNING")) encryptionKeyCertificate!: Ed25519Certificate;
   @item.optional("legacy-key", rsaKey) legacyKey?: RsaPublicKey;
@@ -145,7 +146,8 @@ export class OnionServiceInfo {
   @item.optional("flow-control", FlowControl) flowControl?: FlowControl;
   @item.optional("proto", protocols) protocols?: Protocols;
   @item.many("pow-params", powParams) powParams!: PowParams[];
-  @subdocument.many(IntroPoint) introPoints!: IntroPoint[];
+  /** As in tor, one that cannot be read is left out. It costs a warning. */
+  @subdocument.many(IntroPoint, { lenient: true }) introPoints!: IntroPoint[];
 
   /** @hidden */
   validate(refuse: Refuse): void {

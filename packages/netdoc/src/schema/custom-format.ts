@@ -1,13 +1,14 @@
 import { be, type Choices, type Kind } from "@onionwire/bytes";
 import { type Class, declarations } from "./declarations.js";
-import type { NetdocLimits } from "./lexer.js";
-import type { Source } from "./source.js";
+import type { Lines } from "./lines.js";
 
 /** A directory document that is not made of items, such as a bandwidth file, and so cannot be declared. */
 export interface CustomFormat<T extends object> {
   /** Its first keyword, or none if it starts with a number. */
   readonly start: string | undefined;
-  parse(source: Source, start: number, limits: NetdocLimits): T;
+  /** Its first keyword occurs inside it too, so one input holds only one. */
+  readonly isWholeInput?: boolean;
+  parse(lines: Lines): T;
   encode(document: T): string;
   sample(choices: Choices): T;
 }

@@ -18,6 +18,16 @@ export interface ItemOptions {
   position?: number;
   /** Write it after the item with this keyword, instead of in declared order. For an item that a subclass adds. */
   writtenAfter?: string;
+  /**
+   * Whether an item that cannot be read, or is one too many, is of a kind yet to come, such as a key of a new type. It
+   * is then kept as an unknown item, with no warning. It is given the first three arguments.
+   */
+  isFuture?: (firstArguments: readonly string[]) => boolean;
+}
+
+/** For an item whose first argument names its kind, of which only one is known. */
+export function ofKind(known: string): ItemOptions {
+  return { isFuture: ([kind = known]) => kind !== known };
 }
 
 export interface ValueEntry {
@@ -41,7 +51,13 @@ export interface ItemEntry extends ItemOptions {
 export type Entry =
   | ValueEntry
   | ItemEntry
-  | { readonly kind: "subdocument"; readonly name: string; readonly multiplicity: Multiplicity; readonly type: Class }
+  | {
+      readonly kind: "subdocument";
+      readonly name: string;
+      readonly multiplicity: Multiplicity;
+      readonly type: Class;
+      readonly lenient: boolean;
+    }
   | { readonly kind: "flatten"; readonly name: string; readonly type: Class }
   | { readonly kind: "covered"; readonly name: string; readonly compute: (text: SignedText, item: Fields) => unknown }
   | { readonly kind: "computed"; readonly name: string; readonly compute: (bytes: Uint8Array) => unknown }

@@ -70,6 +70,7 @@ const ITEM_OPTIONS = be.options({
   position: be.count,
   writtenAfter: be.string,
   alwaysWrite: be.boolean,
+  isFuture: be.hook(be.boolean),
 });
 
 function declareValue<T>(kind: "argument" | "object", multiplicity: Multiplicity, given: unknown): FieldDecorator<T> {
@@ -198,9 +199,9 @@ export function computed<T>(compute: (bytes: Uint8Array) => T): FieldDecorator<T
   return declare(({ name }) => ({ kind: "computed", name, compute: settled }));
 }
 
-function declareSubdocument<T>(multiplicity: Multiplicity, type: Class): FieldDecorator<T> {
+function declareSubdocument<T>(multiplicity: Multiplicity, type: Class, lenient = false): FieldDecorator<T> {
   declared(type, aClass, "type");
-  return declare(({ name }) => ({ kind: "subdocument", name, multiplicity, type }));
+  return declare(({ name }) => ({ kind: "subdocument", name, multiplicity, type, lenient }));
 }
 
 /** Declares a nested document, recognized by its first item. Items declared after it must come after it. */
@@ -210,8 +211,9 @@ export function subdocument<T extends object>(type: new () => T): FieldDecorator
 /** At most once. */
 subdocument.optional = <T extends object>(type: new () => T): FieldDecorator<T | undefined> =>
   declareSubdocument("optional", type);
-/** Any number of times. */
-subdocument.many = <T extends object>(type: new () => T): FieldDecorator<T[]> => declareSubdocument("many", type);
+/** Any number of times. With `lenient`, a malformed one costs a warning, and its lines are kept as unknown items. */
+subdocument.many = <T extends object>(type: new () => T, options?: { lenient?: boolean }): FieldDecorator<T[]> =>
+  declareSubdocument("many", type, declared(options, be.options({ lenient: be.boolean }), "options")?.lenient);
 /** Once or more. */
 subdocument.atLeastOne = <T extends object>(type: new () => T): FieldDecorator<T[]> =>
   declareSubdocument("atLeastOne", type);

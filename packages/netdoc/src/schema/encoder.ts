@@ -195,7 +195,9 @@ interface Written {
 function fromFields(type: Class, document: object, canonical: boolean, makers?: Fields): Written {
   const custom = customFormats.get(type);
   try {
-    if (custom) return { bytes: utf8Bytes(custom.encode(withDefaults(type, document))), malformedItems: 0 };
+    // What was read with a warning is written so that it gives the same one.
+    const malformedItems = originOf(document)?.warnings.length ?? unknownItems(document).length;
+    if (custom) return { bytes: utf8Bytes(custom.encode(withDefaults(type, document))), malformedItems };
   } catch (error) {
     throw asWriteError(error);
   }

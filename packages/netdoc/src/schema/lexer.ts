@@ -1,10 +1,11 @@
 // Cuts a document into items: a keyword line and perhaps an object (dir-spec §1.2).
-import { escapeControls, fromPool, plural, quote, scanBase64 } from "@onionwire/bytes";
+import { escapeControls, fromPool, quote, scanBase64 } from "@onionwire/bytes";
 import { messageOf, NetdocError, type NetdocErrorCode, type NetdocErrorDetails } from "../error.js";
 import { startsWith } from "./keywords.js";
 import { looseBase64 } from "./loose.js";
 import type { Source } from "./source.js";
 import type { ItemReader, NetdocObject } from "./value-type.js";
+import { Warnings } from "./warnings.js";
 
 const TAB = 0x09;
 const NEWLINE = 0x0a;
@@ -32,10 +33,6 @@ export const DEFAULT_MAX_LINE_BYTES = 1024 * 1024;
 export const DEFAULT_MAX_ITEMS = 2_000_000;
 
 export const TOO_MANY_ELEMENTS = "the document's lists have too many elements (maxItems)";
-/** The most warnings that a document keeps. One more then says how many there were. */
-const MAX_KEPT_WARNINGS = 1000;
-/** Each warning costs an Error. This is ten for every relay of the public network. */
-const MAX_WARNINGS = 100_000;
 
 /** Sets of the bytes up to `#`, as bits. What ends an argument, and what lies between two. */
 const byteSet = (...bytes: number[]): Uint8Array => new Uint8Array(HASH + 1).map((_, byte) => +bytes.includes(byte));
@@ -71,8 +68,7 @@ export class Lexer implements ItemReader {
   hasObject = false;
   /** Whether lines are cut up as tor cuts them, and not as the specification does. See `lenientSyntax`. */
   isLenient = false;
-  readonly #warnings: NetdocError[] = [];
-  #warningCount = 0;
+  #warnings: Warnings | undefined;
   #ends = STRICT.ends;
   #gaps = STRICT.gaps;
   #objectStart = 0;
@@ -105,18 +101,11 @@ export class Lexer implements ItemReader {
 
   /** Notes a fault that costs no more than one field. */
   warn(warning: NetdocError): void {
-    if (++this.#warningCount > MAX_WARNINGS)
-      throw this.error(
-        "LimitExceeded",
-        `more than ${MAX_WARNINGS} items are malformed; in this one, ${warning.reason}`,
-      );
-    if (this.#warningCount <= MAX_KEPT_WARNINGS) this.#warnings.push(warning);
+    (this.#warnings ??= new Warnings()).add(warning);
   }
 
-  get warnings(): readonly NetdocError[] {
-    const more = this.#warningCount - MAX_KEPT_WARNINGS;
-    if (more <= 0) return this.#warnings;
-    return [...this.#warnings, new NetdocError("InvalidValue", `${plural(more, "further item")} had warnings too`)];
+  get warnings(): readonly NetdocError[] | undefined {
+    return this.#warnings?.all;
   }
 
   /** Moves to the next item. */
@@ -144,6 +133,13 @@ export class Lexer implements ItemReader {
     if (this.hasObject) this.#findObject();
   }
 
+  /** Goes back to an item that was passed. What is read again counts against the limits again. */
+  seek(start: number): void {
+    this.end = start;
+    this.done = false;
+    this.advance();
+  }
+
   /** The first byte from `start` on that is neither white space nor, when lenient, in a comment. */
   #skipFiller(start: number): number {
     const { bytes } = this;
@@ -161,7 +157,7 @@ export class Lexer implements ItemReader {
     const start = this.#skipFiller(this.end);
     const lineStart = start === 0 ? 0 : bytes.lastIndexOf(NEWLINE, start - 1) + 1;
     if (start === bytes.length || (start === lineStart && bytes[start]! > SPACE)) return start;
-    const fault = this.error("BadSyntax", "a line must start with its keyword", lineStart);
+    const fault = this.error("BadSyntax", "a line must start with its keyword, and may not be indented", lineStart);
     if (!this.isLenient) throw fault;
     this.warn(fault);
     return start;

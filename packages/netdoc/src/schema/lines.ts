@@ -1,7 +1,9 @@
-import { quote } from "@onionwire/bytes";
-import { NetdocError, type NetdocErrorCode } from "../error.js";
+import { escapeControls, quote } from "@onionwire/bytes";
+import { isFatal, messageOf, NetdocError, type NetdocErrorCode } from "../error.js";
 import { DEFAULT_MAX_ITEMS, DEFAULT_MAX_LINE_BYTES, type NetdocLimits, TOO_MANY_ELEMENTS } from "./lexer.js";
 import type { Source } from "./source.js";
+import { keepUnknownItem, unknownItems } from "./unknown.js";
+import { Warnings } from "./warnings.js";
 
 /** A cursor on the lines of a document that is not made of items, under the same limits. */
 export class Lines {
@@ -9,26 +11,54 @@ export class Lines {
   start = 0;
   /** The start of the next line. */
   end: number;
-  readonly #source: Source;
+  readonly warnings: Warnings = new Warnings();
+  readonly source: Source;
   readonly #maxLineBytes: number;
   #left: number;
   #elementsLeft: number;
 
   constructor(source: Source, start: number, limits: NetdocLimits) {
-    this.#source = source;
+    this.source = source;
     this.end = start;
     this.#maxLineBytes = limits.maxLineBytes ?? DEFAULT_MAX_LINE_BYTES;
     this.#left = this.#elementsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
   }
 
   next(): string | undefined {
-    const newline = this.#source.text.indexOf("\n", this.end);
+    const newline = this.source.text.indexOf("\n", this.end);
     if (newline < 0) return undefined;
     [this.start, this.end] = [this.end, newline + 1];
     if (this.#left-- <= 0) throw this.error("LimitExceeded", "the document has too many lines (maxItems)");
     if (newline - this.start > this.#maxLineBytes)
       throw this.error("LimitExceeded", `the line is longer than ${this.#maxLineBytes} bytes (maxLineBytes)`);
-    return this.#source.slice(this.start, newline);
+    return this.source.slice(this.start, newline);
+  }
+
+  /** The lines that are left. */
+  *[Symbol.iterator](): Generator<string> {
+    for (let line = this.next(); line !== undefined; line = this.next()) yield line;
+  }
+
+  /** Reads one line. If that fails, the line costs a warning, and is kept as an unknown item of `document`. */
+  leniently(document: object, line: string, section: number, read: () => void): void {
+    try {
+      read();
+    } catch (error) {
+      if (!(error instanceof NetdocError) || isFatal(error)) throw error;
+      this.warnings.add(error);
+      const gap = line.indexOf(" ");
+      const keyword = gap < 0 ? line : line.slice(0, gap);
+      keepUnknownItem(document, { keyword, arguments: gap < 0 ? "" : line.slice(gap + 1), section });
+    }
+  }
+
+  /** Converts part of a line, and places any error. */
+  convert<T>(name: string, text: string, parse: (text: string) => T): T {
+    try {
+      return parse(text);
+    } catch (error) {
+      throw this.error("InvalidValue", `${name}: ${escapeControls(messageOf(error))}`);
+    }
   }
 
   spend(elements: number): void {
@@ -36,20 +66,26 @@ export class Lines {
   }
 
   error(code: NetdocErrorCode, reason: string): NetdocError {
-    return new NetdocError(code, reason, this.#source.position(this.start));
+    return new NetdocError(code, reason, this.source.position(this.start));
   }
 
   /** For the first line, which is not quoted: nothing says yet that this is a document, and not a key. */
   wrongType(expected: string): NetdocError {
     const reason = `expected a document that starts with ${expected}, found other text`;
-    return new NetdocError("WrongDocumentType", reason, { ...this.#source.position(this.start), expected });
+    return new NetdocError("WrongDocumentType", reason, { ...this.source.position(this.start), expected });
   }
 
   invalid(expected: string, found: string): NetdocError {
     return new NetdocError("InvalidValue", `expected ${expected}, found ${quote(found)}`, {
-      ...this.#source.position(this.start),
+      ...this.source.position(this.start),
       expected,
       found,
     });
   }
+}
+
+/** The lines that {@link Lines.leniently} kept, to be written again. */
+export function keptLines(document: object, section: number): string[] {
+  const kept = unknownItems(document).filter((item) => item.section === section);
+  return kept.map(({ keyword, arguments: text }) => (text === "" ? keyword : `${keyword} ${text}`));
 }

@@ -1,13 +1,15 @@
 // From one document's bytes to its value.
-import { be, concatBytes, type Kind } from "@onionwire/bytes";
+import { be, concatBytes, type Kind, latin1Text } from "@onionwire/bytes";
 import { misuse, must, NetdocError } from "../error.js";
 import { customFormats } from "./custom-format.js";
 import type { Class } from "./declarations.js";
 import { DEFAULT_MAX_DOCUMENT_BYTES, DEFAULT_MAX_ITEMS, Lexer, type NetdocLimits } from "./lexer.js";
+import { Lines } from "./lines.js";
 import { Extract, setOrigin } from "./origin.js";
 import { Parser } from "./parser.js";
+import { explainPasting } from "./pasting.js";
 import { type Schema, schemaOf } from "./schema.js";
-import { latin1, Source } from "./source.js";
+import { Source } from "./source.js";
 import { type Signed, Unverified } from "./verification.js";
 
 const [NEWLINE, CR, SPACE, AT] = [0x0a, 0x0d, 0x20, 0x40];
@@ -62,7 +64,7 @@ function firstItemAt(bytes: Uint8Array, line: number, limits: NetdocLimits): num
 /** A relay may end its first line with CR and sign that. Its signature's last line then still ends as it must. */
 function hasWindowsLineEnds(bytes: Uint8Array, start: number): boolean {
   if (bytes[bytes.indexOf(NEWLINE, start) - 1] !== CR) return false;
-  const text = latin1(bytes.subarray(-1024));
+  const text = latin1Text(bytes.subarray(-1024));
   return !(text.includes("\nrouter-signature\n") && text.includes("-----END SIGNATURE-----\n"));
 }
 
@@ -118,6 +120,10 @@ function explainTruncation(
       : endedMidLine && error.line === end.line;
   if (!cut || error.code === "Truncated" || error.code === "LimitExceeded" || error.code === "WrongDocumentType")
     return error;
+  if (unsigned && !endedMidLine && /\n(?:directory-footer|bandwidth-weights .*)\n$/.test(source.text.slice(-1024))) {
+    const reason = "the document is whole but for its signatures; is it a draft, or was it cut just before them?";
+    return new NetdocError("MissingItem", reason, { ...end, expected: error.expected, cause: error });
+  }
   const where = unsigned ? "before its signature" : "in the middle of a line";
   return new NetdocError("Truncated", `the document ends ${where}; was it cut short? (${error.message})`, {
     ...end,
@@ -133,8 +139,9 @@ export function parsePrepared(type: Class, prepared: Prepared, limits: NetdocLim
   const { line } = source.position(start);
   try {
     if (!schema) {
-      const document = custom!.parse(source, start, limits);
-      setOrigin(document, new Extract(source.bytes, start, source.bytes.length, line));
+      const lines = new Lines(source, start, limits);
+      const document = custom!.parse(lines);
+      setOrigin(document, new Extract(source.bytes, start, source.bytes.length, line, lines.warnings.all));
       return document;
     }
     const lexer = new Lexer(source, start, limits);
@@ -147,6 +154,7 @@ export function parsePrepared(type: Class, prepared: Prepared, limits: NetdocLim
     setOrigin(document, new Extract(source.bytes, start, lexer.previousEnd, line, lexer.warnings));
     return schema.signed ? new Unverified(document as unknown as Signed) : document;
   } catch (error) {
-    throw error instanceof NetdocError && error.line !== undefined ? explainTruncation(error, prepared, schema) : error;
+    if (!(error instanceof NetdocError) || error.line === undefined) throw error;
+    throw explainPasting(error, source, start) ?? explainTruncation(error, prepared, schema);
   }
 }

@@ -1,7 +1,7 @@
 // Reads one document from a lexer, by its schema.
 import { type Done, quote } from "@onionwire/bytes";
 import { inField, isFatal, NetdocError } from "../error.js";
-import { type Fields, isDeclaredKeyword, isRequired, requireSettled } from "./declarations.js";
+import { type Fields, isDeclaredKeyword, isRequired, type ItemEntry, requireSettled } from "./declarations.js";
 import { isKeyword } from "./keywords.js";
 import { Lexer } from "./lexer.js";
 import { emptyOf, identityOf } from "./line.js";
@@ -84,17 +84,18 @@ export class Parser {
       const count = counts[slot.index]!++;
       if (slot.child) {
         if (count > 0 && !slot.list) throw this.#repeated(slot);
-        this.#subdocument(slot, document, count, (self ??= { schema, outer: enclosing }));
+        self ??= { schema, outer: enclosing };
+        if (!slot.isForgiving) this.#subdocument(slot, document, count, self);
+        else if (!this.#lenientSubdocument(slot, document, count, self)) counts[slot.index] = count;
         continue;
       }
-      const { position, lenient } = slot.item!;
+      const { position } = slot.item!;
       if (position !== undefined && position !== index)
         throw lexer.error("ItemMisplaced", `${lexer.keyword} must be item ${position + 1} of its document`);
-      if (lenient) {
-        if (!this.#lenientItem(slot, document, count)) counts[slot.index] = count;
-      } else {
-        this.#item(slot, document, count);
-      }
+      let isRead = true;
+      if (slot.isForgiving) isRead = this.#lenientItem(slot, document, count);
+      else this.#item(slot, document, count);
+      if (!isRead) counts[slot.index] = count;
       if (slot.signature) {
         if (count >= MAX_SIGNATURES)
           throw lexer.error("LimitExceeded", `there are more than ${MAX_SIGNATURES} signatures`);
@@ -104,7 +105,8 @@ export class Parser {
           lexer.keywordEnd - start,
           lexer.lineEnd - start,
         );
-        slot.cover?.(hashes, (slot.list ? (document[slot.name] as unknown[]).at(-1) : document[slot.name]) as Fields);
+        if (isRead)
+          slot.cover?.(hashes, (slot.list ? (document[slot.name] as unknown[]).at(-1) : document[slot.name]) as Fields);
       }
       lexer.advance();
     }
@@ -148,6 +150,24 @@ export class Parser {
     if (!slot.list) document[slot.name] = child;
     else if (count === 0) document[slot.name] = [child];
     else (document[slot.name] as Fields[]).push(child);
+  }
+
+  #lenientSubdocument(slot: Slot, document: Fields, count: number, enclosing: Enclosing): boolean {
+    const lexer = this.#lexer;
+    const { start } = lexer;
+    try {
+      this.#subdocument(slot, document, count, enclosing);
+      return true;
+    } catch (error) {
+      if (!(error instanceof NetdocError) || isFatal(error) || error.code === "Truncated") throw error;
+      lexer.warn(error);
+    }
+    lexer.seek(start);
+    do {
+      this.#keepUnknown(document, slot.stage);
+      lexer.advance();
+    } while (!lexer.done && !this.#endsSubdocument(enclosing));
+    return false;
   }
 
   #item(slot: Slot, document: Fields, count: number): void {
@@ -205,7 +225,10 @@ export class Parser {
       return true;
     } catch (error) {
       if (!(error instanceof NetdocError) || isFatal(error)) throw error;
-      lexer.warn(error);
+      if (!this.#isFuture(slot.item!)) {
+        if (!slot.item!.lenient) throw error;
+        lexer.warn(error);
+      }
       slot.line!.parts.forEach(({ name }, i) => (holder[name] = before ? before[i] : undefined));
       if (before && slot.list && Array.isArray(before[0])) before[0].length = count;
 
@@ -213,6 +236,14 @@ export class Parser {
       this.#keepUnknown(document, slot.stage);
       return false;
     }
+  }
+
+  #isFuture({ isFuture }: ItemEntry): boolean {
+    const lexer = this.#lexer;
+    const words: string[] = [];
+    lexer.rewind();
+    while (isFuture && lexer.hasArgument && words.length < 3) words.push(lexer.next(""));
+    return isFuture?.(words) ?? false;
   }
 
   #keepUnknown(document: Fields, section: number): void {

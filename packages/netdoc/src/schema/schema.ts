@@ -32,6 +32,8 @@ export interface Slot {
   readonly stage: number;
   readonly intro: boolean;
   readonly signature: boolean;
+  /** Whether it can fail without the document failing. */
+  readonly isForgiving: boolean;
   readonly item: ItemEntry | undefined;
   readonly line: Line | undefined;
   readonly cover: ItemClassType["cover"];
@@ -99,6 +101,7 @@ function compile(type: Class): Schema {
       stage,
       intro,
       signature,
+      isForgiving: ("lenient" in entry && entry.lenient === true) || item?.isFuture !== undefined,
       item,
       line,
       cover,

@@ -1,4 +1,6 @@
 // A fatal decoder is several times slower.
+import { latin1Text } from "@onionwire/bytes";
+
 const utf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 const strictUtf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
 /** Stands in for each non-ASCII byte, so that string indexes are byte offsets. */
@@ -12,16 +14,9 @@ function tryUtf8(bytes: Uint8Array): string | undefined {
   }
 }
 
-/** In pieces, since a call takes only so many arguments. */
-export function latin1(bytes: Uint8Array): string {
-  let text = "";
-  for (let i = 0; i < bytes.length; i += 4096) text += String.fromCharCode(...bytes.subarray(i, i + 4096));
-  return text;
-}
-
 /** UTF-8 if it is that, and else Latin-1, which keeps every byte. */
 export function decodeText(bytes: Uint8Array): string {
-  return tryUtf8(bytes) ?? latin1(bytes);
+  return tryUtf8(bytes) ?? latin1Text(bytes);
 }
 
 /** A document's bytes, which end with a newline, beside a string of the same length for fast searching and slicing. */

@@ -1,5 +1,16 @@
 // Value types that any netdoc may need.
-import { be, type Choices, kindOf, quote, scanBase64, scanHex, toBase64, toHex, withJsonForm } from "@onionwire/bytes";
+import {
+  be,
+  type Choices,
+  kindOf,
+  quote,
+  scanBase64,
+  scanHex,
+  toBase64,
+  toHex,
+  utf8Bytes,
+  withJsonForm,
+} from "@onionwire/bytes";
 import { must } from "../error.js";
 import { declared } from "../schema/declarations.js";
 import { unencodable } from "../schema/item-writer.js";
@@ -161,15 +172,22 @@ export const time: ValueType<Date> = {
   sample: sampleTime,
 };
 
+function scanCompactTime(bytes: Uint8Array, start: number, end: number): Date | undefined {
+  const days = scanDate(bytes, start, start + 10);
+  const seconds = scanClock(bytes, start + 11, end);
+  return bytes[start + 10] === 0x54 && days !== undefined && seconds !== undefined ? toDate(days, seconds) : undefined;
+}
+
+/** `YYYY-MM-DDTHH:MM:SS`, for the formats that are not made of items. */
+export function parseTime(text: string): Date | undefined {
+  const bytes = utf8Bytes(text);
+  return scanCompactTime(bytes, 0, bytes.length);
+}
+
 /** A time in UTC as one argument, `YYYY-MM-DDTHH:MM:SS`. */
 export const compactTime: ValueType<Date> = scanned(
   "a time as YYYY-MM-DDTHH:MM:SS",
-  (bytes, start, end) => {
-    const [days, seconds] = [scanDate(bytes, start, start + 10), scanClock(bytes, start + 11, end)];
-    return bytes[start + 10] === 0x54 && days !== undefined && seconds !== undefined
-      ? toDate(days, seconds)
-      : undefined;
-  },
+  scanCompactTime,
   (value) => value.toISOString().slice(0, -5),
   sampleTime,
 );

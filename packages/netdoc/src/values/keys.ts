@@ -81,14 +81,14 @@ export const spacedFingerprint = restType<RsaIdentity>({
   sample: (choices) => RsaIdentity.sample(choices),
 });
 
-function rsaKeyType(expected: string, fits: (bits: number) => boolean): ValueType<RsaPublicKey> {
+function rsaKeyType(expected: string, fits: (key: RsaPublicKey) => boolean): ValueType<RsaPublicKey> {
   const Key = adopter(RsaPublicKey);
   return objectType<RsaPublicKey>({
     labels: ["RSA PUBLIC KEY"],
-    expected: `${expected} with exponent 65537`,
+    expected,
     parse(der) {
       const key = new Key(der);
-      return fits(key.bits) && key.exponent === 65_537 ? key : undefined;
+      return fits(key) ? key : undefined;
     },
     format: publicBytesOf,
     sample: (choices) => RsaPublicKey.sample(choices),
@@ -96,8 +96,16 @@ function rsaKeyType(expected: string, fits: (bits: number) => boolean): ValueTyp
 }
 
 /** An `RSA PUBLIC KEY` object of at least 1024 bits. */
-export const rsaKey: ValueType<RsaPublicKey> = rsaKeyType("an RSA key of 1024 bits or more", (bits) => bits >= 1024);
-export const rsa1024Key = rsaKeyType("an RSA key of 1024 bits", (bits) => bits === 1024);
+export const rsaKey: ValueType<RsaPublicKey> = rsaKeyType(
+  "an RSA key of 1024 bits or more with exponent 65537",
+  ({ bits, exponent }) => bits >= 1024 && exponent === 65_537,
+);
+export const rsa1024Key = rsaKeyType(
+  "an RSA key of 1024 bits with exponent 65537",
+  ({ bits, exponent }) => bits === 1024 && exponent === 65_537,
+);
+/** Vanity addresses of version 2 were found by trying exponents, which tor did not look at. */
+export const serviceRsaKey = rsaKeyType("an RSA key of 1024 bits", ({ bits }) => bits === 1024);
 
 /** An object that holds an Ed25519 certificate of one type. Unless `namesSigner` is false, it must name its signer. */
 export function ed25519Certificate(
