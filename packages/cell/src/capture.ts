@@ -5,32 +5,16 @@ import {
   type BytesLike,
   explain,
   type FieldSpan,
-  isBytes,
   type Readable,
   StreamDecoder,
   within,
 } from "@onionwire/bytes";
+import { joinSegments, segmentsOf } from "./capture-forms.js";
 import { aLinkVersion, channelCell, type ChannelCell, channelStream, type LinkVersion } from "./channel/codec.js";
 import { must } from "./error.js";
-import { MAX_HEX_LENGTH, parseHex } from "./hex-dump.js";
+import type { Segment } from "./follow-stream.js";
+import { findLinkVersion, opensChannel } from "./link-version.js";
 import { relayCell, type RelayFormat, type RelayMessage } from "./relay/codec.js";
-
-/**
- * The bytes of a capture that is raw, or is hex: plain, with spaces, colons, `0x` or `\x`, or a dump from xxd,
- * `hexdump -C`, tcpdump or Wireshark. Raw bytes are returned as they are.
- */
-export function captureBytes(capture: BytesLike | string): Uint8Array {
-  if (typeof capture === "string") return parseHex(capture);
-  const bytes = isBytes(capture) ? capture : must(capture, be.bytes, "capture");
-  const encoding =
-    bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : "utf-8";
-  // A cell's command or length puts a control character in its first bytes.
-  const isText = !/[\0-\x08\x0e-\x1f\ufffd]/.test(
-    new TextDecoder(encoding).decode(bytes.subarray(0, 600), { stream: true }),
-  );
-  // No character has more than four bytes, so whatever is cut off here is too long anyway.
-  return isText ? parseHex(new TextDecoder(encoding).decode(bytes.subarray(0, 4 * MAX_HEX_LENGTH + 8))) : bytes;
-}
 
 /** Settings of {@link explainCells}. */
 export interface CaptureOptions {
@@ -49,6 +33,8 @@ export interface ExplainedCell {
   /** The relay message in it, if that was asked for, or why there is none. */
   readonly message?: RelayMessage | BytesError;
 }
+
+const OPTIONS = /* @__PURE__ */ be.options({ linkVersion: aLinkVersion, relayFormat: /* @__PURE__ */ be.oneOf(0, 1) });
 
 const shifted = (spans: readonly FieldSpan[], by: number): FieldSpan[] =>
   spans.map((span) => ({ ...span, start: span.start + by, end: span.end + by, children: shifted(span.children, by) }));
@@ -70,11 +56,10 @@ function withMessage(explained: ExplainedCell, format: RelayFormat): ExplainedCe
 /** Yields each cell of one direction of a channel, and then throws if the capture is malformed or cut short. */
 export function* explainCells(bytes: BytesLike, options: CaptureOptions = {}): Generator<ExplainedCell> {
   bytes = must(bytes, be.bytes, "capture");
-  const settings = be.options({ linkVersion: aLinkVersion, relayFormat: be.oneOf(0, 1) });
-  const { linkVersion, relayFormat } = must(options, settings, "options");
-  const opensChannel = bytes[0] === 0 && bytes[1] === 0 && bytes[2] === 7;
+  const { linkVersion: given, relayFormat } = must(options, OPTIONS, "options");
+  const linkVersion = given ?? findLinkVersion([bytes]).version;
   const open = (): Readable<ChannelCell> =>
-    linkVersion && !opensChannel ? channelCell({ linkVersion }) : channelStream({ linkVersion });
+    given && !opensChannel(bytes) ? channelCell({ linkVersion: given }) : channelStream({ linkVersion });
   // One pass frames the cells, and another, which is in the same state, records their fields.
   const [decoder, observed] = [new StreamDecoder(open()), open()];
   const ends: number[] = [];
@@ -95,4 +80,90 @@ export function* explainCells(bytes: BytesLike, options: CaptureOptions = {}): G
     if (failure) throw failure.error;
   }
   decoder.end();
+}
+
+/** Who sent a cell: the side that opened the channel, or the one that accepted it. */
+export type Sender = "initiator" | "responder";
+
+/** A cell of a {@link Capture}. Its positions are in its own direction's bytes. */
+export interface CapturedCell extends ExplainedCell {
+  /** Absent if the capture has one direction. */
+  readonly sender: Sender | undefined;
+  /** All that was sent in its direction. */
+  readonly direction: Uint8Array;
+}
+
+/** A capture of one direction of a channel, or of both, as Wireshark's and tshark's "Follow Stream" give it. */
+export class Capture {
+  /** What each side sent, the first to speak first. There are one or two. */
+  readonly directions: readonly Uint8Array[];
+  /** The link version that its VERSIONS cells and the handshake show, if it has those. */
+  readonly linkVersion: LinkVersion | undefined;
+  /** Whether {@link linkVersion} is only the highest that one side offered. If that is wrong, so are the cells. */
+  readonly isLinkVersionGuessed: boolean;
+  readonly #turns: readonly { readonly side: number; readonly length: number }[];
+
+  private constructor(segments: readonly Segment[]) {
+    const sideOf = ({ peer }: Segment): number => Number(peer !== segments[0]?.peer);
+    const sides = [0, 1].map((side) => segments.filter((segment) => sideOf(segment) === side));
+    this.directions = sides.filter((own, side) => side === 0 || own.length > 0).map(joinSegments);
+    this.#turns = segments.map((segment) => ({ side: sideOf(segment), length: segment.bytes.length }));
+    const { version, isGuess } = findLinkVersion(this.directions);
+    this.linkVersion = version;
+    this.isLinkVersionGuessed = isGuess;
+  }
+
+  /** Reads any form that `captureBytes` does, and "Follow Stream" as a hex dump, raw hex, C arrays or YAML. */
+  static from(capture: BytesLike | string): Capture {
+    return new Capture(segmentsOf(capture));
+  }
+
+  /** Yields the cells in the order in which they were completed, and then throws if the capture is malformed or cut short. */
+  *cells(options?: CaptureOptions): Generator<CapturedCell> {
+    const { linkVersion, relayFormat } = must(options ?? {}, OPTIONS, "options");
+    const isTwoWay = this.directions.length === 2;
+    const sides = this.directions.map((direction, side) => {
+      const settings = { linkVersion: linkVersion ?? (isTwoWay ? this.linkVersion : undefined), relayFormat };
+      const sender = isTwoWay ? SENDERS[side] : undefined;
+      return new Side(explainCells(direction, settings), { sender, direction });
+    });
+    for (const { side, length } of this.#turns) yield* sides[side]!.advance(length);
+    for (const side of sides) side.finish();
+  }
+}
+
+const SENDERS = ["initiator", "responder"] as const;
+
+/** One direction's cells, given out as their bytes come. A failure waits until the other direction is done. */
+class Side {
+  readonly #cells: Iterator<ExplainedCell>;
+  readonly #label: Pick<CapturedCell, "sender" | "direction">;
+  #next: ExplainedCell | undefined;
+  #arrived = 0;
+  #failure: BytesError | undefined;
+
+  constructor(cells: Iterator<ExplainedCell>, label: Pick<CapturedCell, "sender" | "direction">) {
+    this.#cells = cells;
+    this.#label = label;
+    this.#pull();
+  }
+
+  #pull(): void {
+    this.#next = undefined;
+    try {
+      this.#next = this.#cells.next().value as ExplainedCell | undefined;
+    } catch (error) {
+      if (!(error instanceof BytesError)) throw error;
+      this.#failure = error;
+    }
+  }
+
+  *advance(length: number): Generator<CapturedCell> {
+    this.#arrived += length;
+    for (; this.#next && this.#next.end <= this.#arrived; this.#pull()) yield { ...this.#next, ...this.#label };
+  }
+
+  finish(): void {
+    if (this.#failure) throw within(this.#failure, this.#label.sender);
+  }
 }

@@ -6,7 +6,15 @@ import { CellError } from "./error.js";
 const MAX_REPEATED_BYTES = 1 << 24;
 /** Parsing makes a string for each byte. */
 export const MAX_HEX_LENGTH = 1 << 24;
-const OFFSET = /^\s*(?:0x)?([\da-f]{4,16})(?::\s+|\s{2,}|\s(?=[\da-f]{2}(?:\s|$))|\s*$)(.*)$/is;
+const OFFSET =
+  /^\s*(?:0x)?([\da-f]{4,16})(?::\s+|\s{2,}|\s(?=[\da-f]{2}(?:\s|$))|(?<=^\s*\w{7})\s(?=[\da-f]{4}\b)|\s*$)(.*)$/is;
+/** `hexdump` without -C, and `od -x`: seven digits of offset, then words of 16 bits. */
+const WORDS = /^\s*[\da-f]{7}(?: +[\da-f]{4}){1,8}\s*$/i;
+/** What `od` prints by default. */
+const OCTAL_WORDS = /^\s*0{7}(?: [0-7]{6})+\s*$/;
+
+/** The words are in the machine's order, which is little-endian on all that run tor today. */
+const swappedWords = (words: string): string => words.replace(/\s*(\w\w)(\w\w)\s*/g, "$2$1");
 
 const bad = (line: number, reason: string): CellError => new CellError("BadHex", `line ${line + 1}: ${reason}`);
 
@@ -14,7 +22,7 @@ const bad = (line: number, reason: string): CellError => new CellError("BadHex",
 const notHex = (line: number, text: string): CellError =>
   bad(line, `expected hex digits, found ${quote(/[^\da-f]/iu.exec(text)?.[0] ?? "")}`);
 
-function parsePlain(lines: readonly string[]): Uint8Array {
+function parsePlain(lines: readonly string[], firstLine: number): Uint8Array {
   const digits = lines
     .flatMap((line, i) =>
       // A C array's declaration and comments are dropped with the punctuation.
@@ -23,20 +31,17 @@ function parsePlain(lines: readonly string[]): Uint8Array {
         .split(/[\s:,;{}"'-]+|\\x/)
         .flatMap((token) => {
           const [, prefix, hex] = /^(0x)?([\da-f]*)$/i.exec(token) ?? [];
-          if (hex === undefined) throw notHex(i, token.replace(/^0x/i, ""));
+          if (hex === undefined) throw notHex(firstLine + i, token.replace(/^0x/i, ""));
           if (hex.length === 1 && prefix) return `0${hex}`;
           // A wrapped line may split a byte, but a lone digit among others means that one was lost.
           if (hex.length % 2 === 1 && token !== line.trim())
-            throw bad(i, `a group has an odd number of hex digits, ${hex.length}`);
+            throw bad(firstLine + i, `a group has an odd number of hex digits, ${hex.length}`);
           return hex;
         }),
     )
     .join("");
   if (digits.length % 2 === 1)
-    throw bad(
-      lines.findLastIndex((line) => line.trim() !== ""),
-      "the hex has an odd number of digits",
-    );
+    throw bad(firstLine + lines.findLastIndex((line) => line.trim() !== ""), "the hex has an odd number of digits");
   return fromHex(digits);
 }
 
@@ -48,8 +53,9 @@ function leadingHex(columns: string): string {
 }
 
 /** The text column can look like hex, so the next line's offset, or else the gap before that column, ends the bytes. */
-function parseDump(lines: readonly string[]): Uint8Array {
-  const rows = lines.flatMap((line, number) => {
+function parseDump(lines: readonly string[], firstLine: number, radix: 8 | 16): Uint8Array {
+  const rows = lines.flatMap((line, index) => {
+    const number = firstLine + index;
     if (line.trim() === "" || line.trim() === "*") return [];
     const [, offset, rest] = OFFSET.exec(line) ?? [];
     if (offset === undefined) throw bad(number, "expected an offset and bytes, as on the lines before");
@@ -58,13 +64,13 @@ function parseDump(lines: readonly string[]): Uint8Array {
       /^[\da-f]{2} /i.test(rest!) && !/^\s*\S+:/.test(line)
         ? rest!.split(/ {3,}| {1,2}[|>]/, 1)[0]!
         : rest!.split("  ", 1)[0]!;
-    const hex = leadingHex(columns);
+    const hex = WORDS.test(line) ? swappedWords(rest!) : leadingHex(columns);
     if (hex === "" && rest!.trim() !== "") throw notHex(number, rest!.trim());
     return {
       number,
-      offset: Number.parseInt(offset, 16),
+      offset: Number.parseInt(offset, radix),
       bytes: fromHex(hex),
-      repeats: lines[number + 1]?.trim() === "*",
+      repeats: lines[index + 1]?.trim() === "*",
     };
   });
   let repeated = 0;
@@ -88,10 +94,16 @@ function parseDump(lines: readonly string[]): Uint8Array {
   );
 }
 
-export function parseHex(text: string): Uint8Array {
-  if (text.length > MAX_HEX_LENGTH)
-    throw new CellError("BadHex", `the hex is longer than ${MAX_HEX_LENGTH} characters; pass the raw bytes instead`);
-  const lines = text.split(/\r?\n|\r/);
+/** `firstLine` is the index of the first, for errors. */
+export function parseHexLines(lines: readonly string[], firstLine = 0): Uint8Array {
   const first = lines.find((line) => line.trim() !== "") ?? "";
-  return OFFSET.exec(first)?.[2] ? parseDump(lines) : parsePlain(lines);
+  if (OCTAL_WORDS.test(first)) throw bad(firstLine, "this is od's octal; use hexdump -C or od -tx1");
+  if (!OFFSET.exec(first)?.[2]) return parsePlain(lines, firstLine);
+  try {
+    return parseDump(lines, firstLine, 16);
+  } catch (error) {
+    // od counts in octal.
+    if (!lines.every((line) => /^\s*(?:[0-7]{7}\b|\*|$)/.test(line))) throw error;
+    return parseDump(lines, firstLine, 8);
+  }
 }

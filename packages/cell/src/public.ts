@@ -15,7 +15,15 @@ export type * from "./channel/messages.js";
 export { CELL_BODY_BYTES } from "./channel/messages.js";
 export { CellError, type CellErrorCode } from "./error.js";
 export type { DestroyReason, HandshakeType, UnknownAddress } from "./fields.js";
-export { type CaptureOptions, captureBytes, type ExplainedCell, explainCells } from "./capture.js";
+export {
+  Capture,
+  type CapturedCell,
+  type CaptureOptions,
+  type ExplainedCell,
+  explainCells,
+  type Sender,
+} from "./capture.js";
+export { captureBytes } from "./capture-forms.js";
 export { type CertsOptions, type RelayIdentities, verifyCerts } from "./certs.js";
 export type { Message } from "./relay/base.js";
 export type * from "./relay/circuit-messages.js";

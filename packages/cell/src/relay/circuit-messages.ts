@@ -11,10 +11,10 @@ import {
   type Reader,
   restBytes,
   trailing,
-  u8,
   u16,
   u32,
   u64,
+  u8,
   type Writer,
 } from "@onionwire/bytes";
 import { type LinkSpecifier, LinkSpecifiers } from "@onionwire/linkspec";
@@ -80,7 +80,7 @@ export class TruncateMessage extends Message {
 /** Says that the hops after this one are gone. */
 export class TruncatedMessage extends Message {
   readonly command = "TRUNCATED";
-  @field(destroyReason) reason!: DestroyReason;
+  @field(absentMeans(destroyReason, () => "NONE" as const)) reason!: DestroyReason;
 }
 
 /** Padding, to be ignored. */

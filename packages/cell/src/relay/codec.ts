@@ -177,6 +177,16 @@ export function relayMessageBody(given: RelayCommand | number): Codec<RelayMessa
 
 const [digest, tag] = [fixedBytes(4), fixedBytes(16)];
 
+/** The body of a stream's SENDME is to be ignored (tor-spec §7.4), so one that cannot be read is as good as none. */
+function takeStreamSendme(r: Reader, command: Command<RelayMessage>): RelayMessage {
+  try {
+    return r.attempt(() => takeBody(r, command));
+  } catch {
+    r.field("ignored", padding);
+    return takeBody(r, command);
+  }
+}
+
 function takeMessage(r: Reader, format: RelayFormat, accept: readonly string[] | undefined): RelayMessage {
   if (format === 1) r.field("tag", tag);
   const at = r.place;
@@ -196,7 +206,9 @@ function takeMessage(r: Reader, format: RelayFormat, accept: readonly string[] |
   if (format === 1 && isForStream(command.name) && (streamId = r.field("streamId", u16)) === 0)
     throw r.invalid(`a stream id with ${command.name}`, 0, at);
   if (length > r.remaining) throw r.invalid(`a length of at most ${r.remaining}`, length, lengthAt);
-  const message = r.readNested(length, (inner) => takeBody(inner, command));
+  const message = r.readNested(length, (inner) =>
+    command.name === "SENDME" && streamId !== 0 ? takeStreamSendme(inner, command) : takeBody(inner, command),
+  );
   message.streamId = streamId;
   r.field("padding", padding);
   return message;

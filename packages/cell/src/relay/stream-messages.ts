@@ -4,6 +4,7 @@ import {
   type Choices,
   type Codec,
   constant,
+  cString,
   field,
   flags,
   type IpAddress,
@@ -16,6 +17,7 @@ import {
   restBytes,
   sampleOf,
   taggedUnion,
+  takesRest,
   terminated,
   u16,
   u32,
@@ -159,13 +161,14 @@ export class EndMessage extends Message {
   refused?: TimedAddress;
 }
 
-/** An IPv6 address is marked by an IPv4 address of zeros, and a type. */
+/** An IPv6 address is marked by an IPv4 address of zeros, and a type. An IPv4 one may lack its TTL, as in END. */
 const connectedAddress: Codec<TimedAddress | undefined> = {
   takeFrom(r) {
     if (r.remaining === 0) return undefined;
     const first = r.field("address", Ipv4Address);
-    if (first.value === 0) r.field("type", constant(u8, 6));
-    return { address: first.value === 0 ? r.field("address", Ipv6Address) : first, ttl: r.field("ttl", u32) };
+    if (first.value !== 0) return { address: first, ttl: r.remaining >= 4 ? r.field("ttl", u32) : u32.max };
+    r.field("type", constant(u8, 6));
+    return { address: r.field("address", Ipv6Address), ttl: r.field("ttl", u32) };
   },
   writeTo(w, value) {
     if (value?.address?.family === 4 && value.address.value === 0) throw cannotWrite("CONNECTED cannot carry 0.0.0.0");
@@ -187,10 +190,17 @@ export class BeginDirMessage extends Message {
   readonly command = "BEGIN_DIR";
 }
 
+/** Like tor, this takes a name that lacks its NUL. */
+const query: Codec<string> = {
+  ...cString,
+  minLength: 0,
+  takeFrom: (r) => r.extract(r.peek(takesRest(r)).includes(0) ? cString : utf8),
+};
+
 /** Asks for a name's addresses, or for an `in-addr.arpa` or `ip6.arpa` name's host. */
 export class ResolveMessage extends Message {
   readonly command = "RESOLVE";
-  @field(terminated(0, utf8)) query!: string;
+  @field(query) query!: string;
 }
 
 /** The answer to a reverse lookup. */
