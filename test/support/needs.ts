@@ -17,6 +17,7 @@ const NEEDS = {
   tor: [() => onPath("tor") && onPath("tor-gencert"), "tor and tor-gencert are not installed"],
   chromium: [chromiumPath, "Chromium is not installed (or set ONIONWIRE_CHROMIUM)"],
   stem: [stemPython, "Python's stem and cryptography are not installed"],
+  "ssh-keygen": [() => onPath("ssh-keygen"), "ssh-keygen is not installed"],
   compressors: [
     () => ["xz", "zstd", "bzip2", "tar"].every((name) => onPath(name)),
     "xz, zstd, bzip2 and tar are not all installed",

@@ -1,43 +1,8 @@
-// The files in a HiddenServiceDir and in a ClientOnionAuthDir.
-import { be, type BytesLike, fromBase32, fromBase64, fromHex, toBase32 } from "@onionwire/bytes";
-import {
-  decodePublicKeyFile,
-  decodeSecretKeyFile,
-  encodePublicKeyFile,
-  encodeSecretKeyFile,
-} from "@onionwire/llcrypto";
+// The files of client authorization: those in authorized_clients, and in a ClientOnionAuthDir.
+import { be, fromBase32, fromBase64, fromHex, toBase32 } from "@onionwire/bytes";
 import { OnionAddress } from "./address.js";
 import { HsError, must, requireRole } from "./error.js";
-import { HsClientDescEncKey, HsClientDescEncKeypair, HsIdKey, HsIdKeypair } from "./keys.js";
-
-/** Reads `hs_ed25519_secret_key`. */
-export function decodeServiceSecretKey(file: BytesLike): HsIdKeypair {
-  const key = decodeSecretKeyFile(file);
-  const keypair = new HsIdKeypair(key);
-  key.wipe();
-  return keypair;
-}
-
-/** Reads `hs_ed25519_public_key`. */
-export function decodeServicePublicKey(file: BytesLike): HsIdKey {
-  return new HsIdKey(decodePublicKeyFile(file));
-}
-
-/** The content of each file that tor keeps in a HiddenServiceDir, by name. */
-export function encodeServiceFiles(identity: HsIdKeypair): {
-  hostname: string;
-  hs_ed25519_public_key: Uint8Array;
-  hs_ed25519_secret_key: Uint8Array;
-} {
-  const key = requireRole(identity, HsIdKeypair).toExpanded();
-  const files = {
-    hostname: `${new OnionAddress(identity.publicKey).toString()}\n`,
-    hs_ed25519_public_key: encodePublicKeyFile(key.verifyingKey),
-    hs_ed25519_secret_key: encodeSecretKeyFile(key),
-  };
-  key.wipe();
-  return files;
-}
+import { HsClientDescEncKey, HsClientDescEncKeypair } from "./keys.js";
 
 function keyBytes(text: string): Uint8Array {
   try {
