@@ -13,3 +13,5 @@ export {
   readContent,
 } from "./read.js";
 export type { ArchiveSource, ContentSource } from "./sources.js";
+
+export type { SkipReason } from "./data-directory.js";

@@ -1,11 +1,20 @@
+import { basename, dirname } from "node:path";
 import { be, joinBytes } from "@onionwire/bytes";
-import { type DocumentTypes, LIMITS, type NetdocResult, readNetdocs, type ReadOptions } from "@onionwire/netdoc";
+import {
+  type DocumentTypes,
+  LIMITS,
+  type NetdocError,
+  type NetdocResult,
+  readNetdocs,
+  type ReadOptions,
+} from "@onionwire/netdoc";
+import { isCacheName, reasonToSkipFile, type SkipReason } from "./data-directory.js";
 import { ArchiveError, must } from "./error.js";
 import { members } from "./formats/tar.js";
 import type { Input } from "./input.js";
 import { checkDepth, Layers } from "./layers.js";
 import { type ArchiveLimits, checkedLimit, type Limits, limitsOf, UNPACKING_LIMITS } from "./limits.js";
-import { type ArchiveSource, chunksIn, type ContentSource, filesIn } from "./sources.js";
+import { type ArchiveSource, chunksIn, type ContentSource, filesIn, type Opened } from "./sources.js";
 
 /** Input that could not be opened or unpacked. */
 export interface ArchiveFailure {
@@ -18,10 +27,15 @@ export interface ArchiveFailure {
 export type ArchiveResult<Types = DocumentTypes> = (NetdocResult<Types> | ArchiveFailure) & {
   /** A tar member's path is `archive.tar/member`. Bytes and streams have the empty path. */
   readonly path: string;
+  /** Present if the file is in one of tor's DataDirectories, where documents stay for a while after they expire. */
+  readonly isInDataDirectory?: true;
 };
 
 /** Settings of {@link readArchive}. */
-export interface ArchiveOptions<Own = object> extends ReadOptions<Own>, ArchiveLimits {}
+export interface ArchiveOptions<Own = object> extends ReadOptions<Own>, ArchiveLimits {
+  /** Told of each file in a folder or a tar that is passed over: tor's keys, its other files, and its empty caches. */
+  onSkip?: (path: string, reason: SkipReason) => void;
+}
 
 /** Settings of {@link readContent}. */
 export interface ContentOptions extends ArchiveLimits {
@@ -29,7 +43,8 @@ export interface ContentOptions extends ArchiveLimits {
   maxBytes?: number;
 }
 
-type Unpacked = { path: string; input: Input; error?: undefined } | { path: string; error: ArchiveError };
+type Unpacked =
+  { path: string; input: Input; error?: undefined; skipped?: undefined } | Exclude<Opened, { content: unknown }>;
 
 /** Longer than the first line of any document. */
 const HELD_LINE_BYTES = 1024;
@@ -73,8 +88,12 @@ async function* unpack(
   try {
     if ((await layers.peel(limits)) === "content") return yield { path, input: layers.input };
     checkDepth(layers.depth + 1, limits);
-    for await (const member of members(layers.input))
-      yield* unpack(path ? `${path}/${member.name}` : member.name, member.content, layers.depth + 1, limits);
+    for await (const member of members(layers.input)) {
+      const memberPath = path ? `${path}/${member.name}` : member.name;
+      const skipped = reasonToSkipFile(basename(member.name));
+      if (skipped) yield { path: memberPath, skipped };
+      else yield* unpack(memberPath, member.content, layers.depth + 1, limits);
+    }
   } catch (error) {
     if (!(error instanceof ArchiveError)) throw error;
     yield { path, error };
@@ -104,6 +123,31 @@ async function* untilFailure(input: Input, outcome: { error?: ArchiveError }): A
 const isSurelyWhole = ({ type, bytes }: { type: unknown; bytes: Uint8Array }): boolean =>
   type !== "error" && FINAL_SIGNATURE.test(String.fromCharCode(...bytes.subarray(-4096)));
 
+/** The documents of one file. A failure of its input goes to `outcome`. */
+async function* documentsIn<Own extends object>(
+  input: Input,
+  options: ReadOptions<Own>,
+  outcome: { error?: ArchiveError },
+): AsyncGenerator<NetdocResult<DocumentTypes & Own>> {
+  // The last result before a failure may be a document that was cut, even if it parses.
+  let last: NetdocResult<DocumentTypes & Own> | undefined;
+  for await (const result of readNetdocs(untilFailure(input, outcome), options)) {
+    if (last) yield last;
+    if (outcome.error) last = result;
+    else yield result;
+  }
+  if (last && isSurelyWhole(last)) yield last;
+}
+
+/** Why a file whose first result is this error is no fault: an empty cache, or a log or a torrc beside tor's caches. */
+function excuseFor(error: NetdocError, path: string, isInDataDirectory: boolean): SkipReason | undefined {
+  const isCache = isCacheName(basename(path));
+  if (error.code === "EmptyInput" && (isCache || isInDataDirectory)) return "empty";
+  const holdsDocuments = isCache || basename(dirname(path)) === "diff-cache";
+  const isNoDocument = error.code === "NotADocument" || error.code === "WrongDocumentType";
+  return isInDataDirectory && !holdsDocuments && isNoDocument ? "other" : undefined;
+}
+
 /**
  * Reads every document in files, folders, standard input or bytes, through any compression and tar. A file that is
  * unreadable or damaged yields the documents before the damage, then a failure, and reading goes on with the next.
@@ -114,26 +158,26 @@ export async function* readArchive<Own extends object = object>(
   source: ArchiveSource,
   options: ArchiveOptions<Own> = {},
 ): AsyncGenerator<ArchiveResult<DocumentTypes & Own>> {
-  options = must(options, be.options({ ...UNPACKING_LIMITS, ...LIMITS, types: be.record }), "options");
-  type Result = NetdocResult<DocumentTypes & Own>;
-  const at = (path: string, result: Result) => Object.assign(result, { path }) as ArchiveResult<DocumentTypes & Own>;
+  const kinds = { ...UNPACKING_LIMITS, ...LIMITS, types: be.record, onSkip: be.callable };
+  options = must(options, be.options(kinds), "options");
   const limits = limitsOf(options);
   // A failure inside a member is met again by each archive around it.
   const reported = new WeakSet<ArchiveError>();
   for await (const file of filesIn(source)) {
-    for await (const found of file.error ? [file] : unpack(file.path, file.content, 0, limits)) {
+    const isInDataDirectory = "content" in file && file.isInDataDirectory === true;
+    for await (const found of "content" in file ? unpack(file.path, file.content, 0, limits) : [file]) {
       const { path } = found;
+      const place = isInDataDirectory ? { path, isInDataDirectory } : { path };
       const outcome = { error: found.error };
-      if (!found.error) {
-        // The last result before a failure may be a document that was cut, even if it parses.
-        let last: Result | undefined;
-        for await (const result of readNetdocs(untilFailure(found.input, outcome), options)) {
-          if (last) yield at(path, last);
-          if (outcome.error) last = result;
-          else yield at(path, result);
-        }
-        if (last && isSurelyWhole(last)) yield at(path, last);
+      let { skipped } = found;
+      let isFirst = true;
+      for await (const result of "input" in found ? documentsIn(found.input, options, outcome) : []) {
+        if (isFirst && result.error) skipped = excuseFor(result.error, path, isInDataDirectory);
+        if (skipped) break;
+        isFirst = false;
+        yield Object.assign(result, place) as ArchiveResult<DocumentTypes & Own>;
       }
+      if (skipped) options.onSkip?.(path, skipped);
       const { error } = outcome;
       if (!error || reported.has(error)) continue;
       if (error.code === "InvalidArgument") throw error;

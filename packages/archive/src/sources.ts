@@ -3,6 +3,7 @@ import { open, readdir, stat } from "node:fs/promises";
 import { sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { aSource, be, type BytesLike, chunksOf, looksLikeKey, viewOfBytes } from "@onionwire/bytes";
+import { isDataDirectory, reasonToSkipFile, reasonToSkipFolder, type SkipReason } from "./data-directory.js";
 import { ArchiveError, misuse, must } from "./error.js";
 import { STEP_BYTES } from "./input.js";
 
@@ -14,8 +15,20 @@ export type ContentSource =
 export type ArchiveSource = ContentSource | readonly (string | URL)[];
 
 /** A file's bytes, or why there are none. */
-export type Opened =
-  { path: string; content: AsyncIterator<Uint8Array>; error?: undefined } | { path: string; error: ArchiveError };
+export type Opened = { path: string } & (
+  | { content: AsyncIterator<Uint8Array>; isInDataDirectory?: boolean; error?: undefined; skipped?: undefined }
+  | { error: ArchiveError; skipped?: undefined }
+  | { skipped: SkipReason; error?: undefined }
+);
+
+/** What is known of the folders around a path. */
+interface Surroundings {
+  /** The folders that have been entered. */
+  readonly visited: Set<string>;
+  readonly isInDataDirectory: boolean;
+  /** Why everything here is passed over. */
+  readonly skipped: SkipReason | undefined;
+}
 
 const isName = (source: unknown): source is string | URL => typeof source === "string" || source instanceof URL;
 
@@ -78,26 +91,35 @@ export function chunksIn(source: ContentSource): AsyncGenerator<Uint8Array> {
   return streamChunks(must(stream, aSource, "a source that is no path or file URL"));
 }
 
-/** Follows links, but enters each folder once. */
-async function* walk(path: string, visited: Set<string>, named: boolean): AsyncGenerator<Opened> {
+/** Follows links, but enters each folder once. A path that the caller gave has no `name`, and is never skipped. */
+async function* walk(path: string, name: string | undefined, around: Surroundings): AsyncGenerator<Opened> {
+  const { visited, isInDataDirectory } = around;
+  let skipped = around.skipped;
   let names: string[];
   try {
     const status = await stat(path, { bigint: true });
     if (!status.isDirectory()) {
-      if (named || status.isFile()) yield { path, content: fileChunks(path) };
+      if (name !== undefined) skipped ??= reasonToSkipFile(name);
+      if (name === undefined || status.isFile())
+        yield skipped ? { path, skipped } : { path, content: fileChunks(path), isInDataDirectory };
       return;
     }
     const identity = `${status.dev}:${status.ino}`;
     if (visited.has(identity)) return;
     visited.add(identity);
+    if (name !== undefined && isInDataDirectory) skipped ??= reasonToSkipFolder(name);
     names = (await readdir(path)).toSorted();
   } catch (cause) {
-    if (named || (cause as NodeJS.ErrnoException).code !== "ELOOP") yield { path, error: unreadable(cause) };
+    // What would have been skipped need not be readable.
+    if (skipped) yield { path, skipped };
+    else if (name === undefined || (cause as NodeJS.ErrnoException).code !== "ELOOP")
+      yield { path, error: unreadable(cause) };
     return;
   }
   // Not path.join, which would resolve ".." without regard to links.
   const prefix = path.endsWith(sep) || path.endsWith("/") ? path : path + sep;
-  for (const name of names) yield* walk(prefix + name, visited, false);
+  const inside = { visited, skipped, isInDataDirectory: isInDataDirectory || isDataDirectory(names) };
+  for (const entry of names) yield* walk(prefix + entry, entry, inside);
 }
 
 /** Every file in a source, in order. */
@@ -108,6 +130,6 @@ export async function* filesIn(source: ArchiveSource): AsyncGenerator<Opened, vo
   if (!names.every(isName)) throw misuse("expected a list of paths and file URLs, but it holds something else");
   for (const path of names.map(pathOf)) {
     if (path === "-") yield { path, content: chunksIn(path) };
-    else yield* walk(path, new Set(), true);
+    else yield* walk(path, undefined, { visited: new Set(), isInDataDirectory: false, skipped: undefined });
   }
 }

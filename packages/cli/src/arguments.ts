@@ -3,9 +3,25 @@ import { isOnionHost } from "@onionwire/hscrypto";
 import { RsaIdentity } from "@onionwire/llcrypto";
 import { InvalidArgumentError } from "commander";
 
-export function parseTime(text: string): Date | "published" {
-  if (text === "published") return text;
-  if (text === "now") return new Date();
+const MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec";
+
+/** Rewrites as ISO 8601 the spellings of CollecTor's file names, of fallback lists, and of tor's HTTP headers. */
+function inIsoOrder(text: string): string {
+  return text
+    .trim()
+    .replace(/ ?(?:UTC|GMT)$/i, "")
+    .replace(/^(\d{4})-?(\d\d)-?(\d\d)[-T]?(\d\d)-?(\d\d)-?(\d\d)Z?$/, "$1-$2-$3 $4:$5:$6")
+    .replace(
+      /^[A-Z][a-z]{2}, (\d\d) ([A-Z][a-z]{2}) (\d{4})/,
+      (_, day: string, month: string, year: string) =>
+        `${year}-${String(MONTHS.indexOf(month) / 3 + 1).padStart(2, "0")}-${day}`,
+    );
+}
+
+export function parseTime(given: string): Date | "published" {
+  if (given === "published") return given;
+  if (given === "now") return new Date();
+  const text = inIsoOrder(given);
   const [, date, clock = "00:00", zone = "Z"] =
     /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/.exec(text) ?? [];
   const time = /^\d{9,11}$/.test(text) ? new Date(1000 * Number(text)) : new Date(`${date}T${clock}${zone}`);
@@ -50,4 +66,9 @@ export function parseHostAndPort(text: string): { host: string; port: number } {
 export function parseUrl(text: string): URL {
   if (/^https?:\/\//i.test(text) && URL.canParse(text)) return new URL(text);
   throw new InvalidArgumentError("Expected a URL that starts with http:// or https://.");
+}
+
+/** For an option that may be repeated. */
+export function collect(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
 }

@@ -25,12 +25,14 @@ export class DescriptorIndex {
       ed25519Identity?.bytes ?? NONE,
       nickname,
     );
-    this.#entries.set(keyOf(descriptor), Buffer.from(packed).toString("latin1"));
-    if (this.#entries.size > MAX_ENTRIES) this.#entries.delete(this.#oldest.next().value!);
+    const entry = Buffer.from(packed).toString("latin1");
+    // A relay may publish twice in a second. The time still finds the descriptor of an extra-info that was changed.
+    this.#entries.set(keyOf(descriptor), entry).set(extraInfoDigest.toBase64(), entry);
+    while (this.#entries.size > 2 * MAX_ENTRIES) this.#entries.delete(this.#oldest.next().value!);
   }
 
   find(extraInfo: ExtraInfo): ExtraInfoOptions["descriptor"] {
-    const entry = this.#entries.get(keyOf(extraInfo));
+    const entry = this.#entries.get(extraInfo.digest.toBase64()) ?? this.#entries.get(keyOf(extraInfo));
     if (entry === undefined) return undefined;
     const r = Reader.from(Buffer.from(entry, "latin1"));
     const unlessNone = <T>(type: { fromBytes(bytes: Uint8Array): T }, bytes: Uint8Array): T | undefined =>

@@ -1,7 +1,15 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Argument, Command, CommanderError, Option } from "commander";
-import { collectFingerprint, integerIn, parseFingerprint, parseHostAndPort, parseTime, parseUrl } from "./arguments.js";
+import {
+  collect,
+  collectFingerprint,
+  integerIn,
+  parseFingerprint,
+  parseHostAndPort,
+  parseTime,
+  parseUrl,
+} from "./arguments.js";
 import type { Fetchable } from "./commands/fetch.js";
 import type { NetworkOptions } from "./network.js";
 import { Output, UsageError, withoutKeys } from "./output.js";
@@ -71,7 +79,7 @@ program
   .command("verify")
   .description("check documents' signatures and validity times")
   .argument(...PATHS)
-  .option("--certs <file>", "the authorities' certificates, for a consensus")
+  .option("--certs <path>", "the authorities' certificates, in a file, folder or archive; repeatable", collect)
   .addOption(authority())
   .addOption(at())
   .option("--strict", "fail on any document or signature that could not be checked, too")
@@ -84,8 +92,8 @@ program
 
 program
   .command("cells")
-  .description("decode one direction of a channel")
-  .argument("<file>", "the bytes inside TLS, raw or as hex; - is standard input")
+  .description("decode one direction of a channel, or both")
+  .argument("<file>", 'the bytes inside TLS: raw, as hex, or from "Follow Stream"; - is standard input')
   .option("--link-version <n>", "3, 4 or 5; without it, the stream must start with VERSIONS", integerIn(3, 5))
   .option(
     "--relay [format]",
@@ -108,6 +116,25 @@ program
   .action(async (address: string, options: object) =>
     (await import("./commands/onion.js")).onion(address, options, out),
   );
+
+program
+  .command("key")
+  .description("name a key's form, show its public key and onion address, or convert it")
+  .argument(
+    "<file>",
+    "a key of tor's, Arti's or OpenSSH's, an ADD_ONION blob, PKCS#8, SPKI or JWK; - is standard input",
+  )
+  .addOption(
+    new Option("--to <form>", "write the key in this form, with its secret").choices([
+      "tor",
+      "add-onion",
+      "openssh",
+      "pkcs8",
+      "jwk",
+    ]),
+  )
+  .addOption(new Option("--json", "write JSON, with no secret").conflicts("to"))
+  .action(async (path: string, options: object) => (await import("./commands/key.js")).key(path, options, out));
 
 const diff = program.command("diff").description("apply or make a consensus diff, to standard output");
 diff

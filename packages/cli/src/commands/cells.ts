@@ -1,13 +1,6 @@
 import { readContent } from "@onionwire/archive";
 import { BytesError, decode, type FieldSpan, type Json, toHex, toJson } from "@onionwire/bytes";
-import {
-  captureBytes,
-  type ExplainedCell,
-  explainCells,
-  type LinkCertificate,
-  type LinkVersion,
-  type RelayFormat,
-} from "@onionwire/cell";
+import { Capture, type CapturedCell, type LinkCertificate, type LinkVersion, type RelayFormat } from "@onionwire/cell";
 import { Ed25519Certificate, RsaCrossCertificate, RsaPublicKey } from "@onionwire/llcrypto";
 import { about, displayName, type Output } from "../output.js";
 
@@ -69,42 +62,58 @@ const spansJson = (spans: readonly FieldSpan[]): object[] =>
     fields: children.length > 0 ? spansJson(children) : undefined,
   }));
 
-function print(
-  { cell, start, fields, message: decoded }: ExplainedCell,
-  capture: Uint8Array,
-  options: CellsOptions,
-  out: Output,
-): void {
+function print(captured: CapturedCell, options: CellsOptions, out: Output): void {
+  const { cell, start, fields, message: decoded, sender, direction: capture } = captured;
   const message = decoded instanceof BytesError ? undefined : decoded;
   const { command, circId, ...rest } = cell;
   if (options.json)
     return out.json({
       command,
       circId,
+      sender,
       offset: start,
       ...rest,
       message,
       fields: options.bytes ? spansJson(fields) : undefined,
     });
-  out.line(`${command} circId=${circId}${message ? ` ${message.command} streamId=${message.streamId}` : ""}`);
+  out.line(
+    `${sender ? `${sender}: ` : ""}${command} circId=${circId}${message ? ` ${message.command} streamId=${message.streamId}` : ""}`,
+  );
   if (options.bytes) printSpans(fields, capture, "", out);
   else if (cell.command === "CERTS")
     for (const cert of cell.certs) out.line(`  ${cert.type}: ${cert.body.length} bytes${describeCertificate(cert)}`);
   else printFields(message ? { ...message, command: undefined, streamId: undefined } : rest, "  ", out);
 }
 
+function doubtAboutVersion(
+  { linkVersion, isLinkVersionGuessed }: Capture,
+  given: LinkVersion | undefined,
+): string | undefined {
+  if (isLinkVersionGuessed)
+    return given
+      ? undefined
+      : `link version ${linkVersion} is a guess, and if it is wrong so are the cells; give --link-version, or both directions`;
+  const framesOtherwise = given && linkVersion && (given === 3) !== (linkVersion === 3);
+  return framesOtherwise
+    ? `the handshake shows link version ${linkVersion}, but --link-version says ${given}`
+    : undefined;
+}
+
 export async function cells(path: string, options: CellsOptions, out: Output): Promise<void> {
   await about(path, async () => {
-    const capture = captureBytes(await readContent(path));
-    if (capture.length === 0) return out.fail(`${displayName(path)}: the input is empty`);
+    const capture = Capture.from(await readContent(path));
+    const [first = new Uint8Array(0)] = capture.directions;
+    if (first.length === 0) return out.fail(`${displayName(path)}: the input is empty`);
+    const doubt = doubtAboutVersion(capture, options.linkVersion);
+    if (doubt) out.warn(`${displayName(path)}: warning: ${doubt}`);
     let count = 0;
     try {
-      for (const explained of explainCells(capture, {
+      for (const explained of capture.cells({
         linkVersion: options.linkVersion,
         relayFormat: options.relay === true ? 0 : options.relay,
       })) {
         count++;
-        print(explained, capture, options, out);
+        print(explained, options, out);
         if (explained.message instanceof BytesError)
           out.fail(
             `${displayName(path)}: the relay body is malformed, or still encrypted: ${explained.message.message}`,
@@ -113,7 +122,7 @@ export async function cells(path: string, options: CellsOptions, out: Output): P
       }
     } catch (error) {
       if (count === 0 && error instanceof BytesError) {
-        if (capture[0] === 0x16 && capture[1] === 3)
+        if (first[0] === 0x16 && first[1] === 3)
           error.message += "; this looks like TLS records, but the bytes inside TLS are needed";
         else if (!options.linkVersion && error.code === "InvalidMessage")
           error.message += "; if the capture starts after the handshake, give --link-version";

@@ -1,6 +1,7 @@
-import { contentOf, type NetdocLimits, type RouterStatus } from "@onionwire/netdoc";
-import { countOne, type Document, documentsIn, placeOf, summarize, tally, timeOf } from "../documents.js";
+import { contentOf, type NetdocLimits, type RouterStatus, timeOfList } from "@onionwire/netdoc";
+import { type Document, documentsIn, placeOf } from "../documents.js";
 import type { Output } from "../output.js";
+import { countOne, summarize, tally } from "../summary.js";
 
 export interface ParseOptions extends NetdocLimits {
   json?: boolean;
@@ -15,7 +16,7 @@ function listRelays(document: Document, { json }: ParseOptions, out: Output): vo
   }
   const source = {
     documentType: document.type,
-    documentTime: timeOf(document),
+    documentTime: timeOfList(document),
     authority: document.type === "vote" ? document.fingerprint : undefined,
   };
   for (const relay of document.relays) {
@@ -24,10 +25,10 @@ function listRelays(document: Document, { json }: ParseOptions, out: Output): vo
       continue;
     }
     const { nickname, fingerprint, address, orPort, bandwidth, flags } = relay as Partial<RouterStatus>;
-    const where =
-      "exitAddresses" in relay
-        ? relay.exitAddresses.map((exit) => exit.address).join()
-        : address && `${address.toString()}:${orPort}`;
+    let where = address && `${address.toString()}:${orPort}`;
+    if ("exitAddresses" in relay) where = relay.exitAddresses.map((exit) => exit.address).join();
+    if ("addresses" in relay) where = relay.addresses.join();
+    if ("pool" in relay) where = relay.pool;
     out.line(
       [fingerprint, nickname, where, bandwidth, flags && [...flags].join()]
         .map((value) => String(value ?? "-"))

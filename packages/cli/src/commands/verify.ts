@@ -1,22 +1,22 @@
-import { readContent } from "@onionwire/archive";
 import { plural } from "@onionwire/bytes";
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import {
-  AuthorityCert,
   contentOf,
   type NetdocLimits,
-  parseNetdocs,
+  NOT_COUNTED,
   type Signed,
   Unverified,
   type Verdict,
   verifyNetdocBatch,
 } from "@onionwire/netdoc";
+import { certificatesIn } from "../certificates.js";
 import { DescriptorIndex } from "../descriptor-index.js";
-import { countOne, type Document, documentsIn, type Found, placeOf, summarize, tally } from "../documents.js";
-import { about, type Output } from "../output.js";
+import { type Document, documentsIn, type Found, placeOf } from "../documents.js";
+import type { Output } from "../output.js";
+import { countOne, summarize, tally } from "../summary.js";
 
 export interface VerifyOptions extends NetdocLimits {
-  certs?: string;
+  certs?: string[];
   authority?: RsaIdentity[];
   at?: Date | "published";
   batch?: boolean;
@@ -35,21 +35,23 @@ const UNSIGNED: Verdict = {
   checks: [{ name: "signature", status: "unchecked", detail: "this kind of document is not signed" }],
 };
 
-const mentions = ({ checks }: Verdict, detail: string): boolean =>
-  checks.some((check) => check.detail?.includes(detail));
+const mentions = ({ checks }: Verdict, detail: string): boolean => checks.some((check) => check.detail === detail);
+
+/** A verdict, and whether it is at the document's own time because that has passed. */
+type Judged = Verdict & { readonly hasExpired?: true };
 
 function hintFor(verdict: Verdict, options: VerifyOptions): string {
   const code = verdict.error?.code;
   if (code === "Expired" || code === "NotYetValid")
     return options.at === "published" ? "" : "; to check it at its own time, use --at published";
-  if (mentions(verdict, "no certificate")) return "; give the authorities' certificates with --certs FILE";
-  return mentions(verdict, "not a trusted authority")
+  if (mentions(verdict, NOT_COUNTED.noCertificate)) return "; give the authorities' certificates with --certs FILE";
+  return mentions(verdict, NOT_COUNTED.untrusted)
     ? "; for a private network, name each authority with --authority FINGERPRINT"
     : "";
 }
 
 /** Prints a verdict, and returns the words under which it is counted. */
-function report(found: Found, verdict: Verdict, options: VerifyOptions, out: Output): string {
+function report(found: Found, verdict: Judged, options: VerifyOptions, out: Output): string {
   const document = contentOf<Document>(found.document as Document);
   const { error, checks } = verdict;
   const status = verdict === UNSIGNED || error?.code === "Unverifiable" ? "unchecked" : error ? "bad" : "good";
@@ -67,6 +69,7 @@ function report(found: Found, verdict: Verdict, options: VerifyOptions, out: Out
       path: found.path,
       line: found.line,
       status,
+      expired: verdict.hasExpired,
       relayCount,
       goodSignatures,
       error: failure,
@@ -80,16 +83,14 @@ function report(found: Found, verdict: Verdict, options: VerifyOptions, out: Out
   const doubt = options.strict && status !== "bad" ? checks.find((check) => check.status !== "good") : undefined;
   if (doubt)
     out.fail(`${heading()}: ${[doubt.name, doubt.subject, doubt.status, doubt.detail].filter(Boolean).join(": ")}`);
-  const why = status !== "unchecked" ? "" : error ? " (no matching server descriptor given)" : " (not signed)";
+  let why = verdict.hasExpired ? " (since expired)" : "";
+  if (status === "unchecked")
+    why = found.type === "extra-info" ? " (no matching server descriptor given)" : " (not signed)";
   return `${status} ${found.type === "server-descriptor" ? "descriptor" : found.type}${why}`;
 }
 
 export async function verify(paths: string[], options: VerifyOptions, out: Output): Promise<void> {
-  const { certs: certsPath } = options;
-  const certs =
-    certsPath === undefined
-      ? []
-      : await about(certsPath, async () => parseNetdocs(AuthorityCert, await readContent(certsPath)));
+  const certs = await certificatesIn(options.certs ?? []);
   const settings = { at: options.at ?? new Date(), certs, authorities: options.authority };
   const descriptors = new DescriptorIndex();
   const counts = new Map<string, number>();
@@ -97,14 +98,20 @@ export async function verify(paths: string[], options: VerifyOptions, out: Outpu
   let waitingBytes = 0;
   let batch: Found[] = [];
 
-  function check(found: Found): Verdict {
+  /** tor keeps documents for a while after they expire, so that is no fault in its folder, unless a time was asked for. */
+  function allowingExpiry(found: Found, verdict: Verdict): Judged {
+    if (verdict.error?.code !== "Expired" || !found.isInDataDirectory || options.at || options.strict) return verdict;
+    return { ...check(found, "published"), hasExpired: true };
+  }
+  function check(found: Found, at = settings.at): Verdict {
     if (!(found.document instanceof Unverified)) return UNSIGNED;
     const descriptor =
       found.type === "extra-info" ? descriptors.find(found.document.dangerouslyAssumeValid()) : undefined;
-    return (found.document as Unverified<Signed>).check({ ...settings, descriptor } as never);
+    return (found.document as Unverified<Signed>).check({ ...settings, at, descriptor } as never);
   }
 
-  function finish(found: Found, verdict: Verdict): void {
+  function finish(found: Found, first: Verdict): void {
+    const verdict = allowingExpiry(found, first);
     if (found.type === "server-descriptor" && !verdict.error) descriptors.add(found.document.dangerouslyAssumeValid());
     countOne(counts, report(found, verdict, options, out));
   }
@@ -128,7 +135,7 @@ export async function verify(paths: string[], options: VerifyOptions, out: Outpu
     const verdict = check(found);
     const mayImprove =
       verdict.error?.code === "Unverifiable" ||
-      (verdict.error && certsPath === undefined && mentions(verdict, "no certificate"));
+      (verdict.error && !options.certs && mentions(verdict, NOT_COUNTED.noCertificate));
     if (mayImprove && (waitingBytes += found.bytes.length) <= MAX_WAITING_BYTES) waiting.push(found);
     else finish(found, verdict);
   }
