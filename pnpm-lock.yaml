@@ -186,6 +186,21 @@ importers:
         specifier: workspace:*
         version: link:../proto
 
+  packages/control:
+    dependencies:
+      '@onionwire/bytes':
+        specifier: workspace:*
+        version: link:../bytes
+      '@onionwire/hscrypto':
+        specifier: workspace:*
+        version: link:../hscrypto
+      '@onionwire/llcrypto':
+        specifier: workspace:*
+        version: link:../llcrypto
+      '@onionwire/netdoc':
+        specifier: workspace:*
+        version: link:../netdoc
+
   packages/hscrypto:
     dependencies:
       '@onionwire/bytes':

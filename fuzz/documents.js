@@ -85,6 +85,8 @@ function envelopes() {
     `${ok}Transfer-Encoding: chunked\r\n\r\n5;x\r\n${body.slice(0, 5)}\r\n${(body.length - 5).toString(16)}\r\n${body.slice(5)}\r\n0\r\n\r\n`,
     `HTTP/1.1 302 Found\r\nLocation: /\r\n\r\n${ok}\r\n${body}`,
     `document-type consensus\nflavor ns\n\0${body}`,
+    `250 OK\r\n250+md/all=\r\n${body}..x\n.\r\n250 OK\r\n`,
+    body.replace(/^/gm, "> "),
     `\ufeff@last-listed 2030-01-01 00:00:00\r\n${body.replaceAll("\n", "\r\n")}`,
     Buffer.from(`\ufeff${body}`, "utf16le"),
     Buffer.from(body, "utf16le").swap16(),

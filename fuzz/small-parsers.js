@@ -209,3 +209,60 @@ export function hexDumps() {
     run: (input) => cell.captureBytes(input),
   };
 }
+
+const unlessRefused = (work) => {
+  try {
+    return work();
+  } catch {
+    return [];
+  }
+};
+
+export function captures() {
+  const hex = bytes.toHex(sample("relay-stream.bin").subarray(0, 11));
+  const row = `00000000  ${hex.replace(/../g, "$& ")}   ...........\n`;
+  return {
+    name: "captures",
+    errors: [cell.CellError, BytesError],
+    seeds: () => [
+      `${row}    ${row}`,
+      `Follow: tls,raw\nNode 0: a\n${hex}\n\t${hex}\n`,
+      "char peer0_0[] = { /* Packet 1 */\n0x00, 0x00, 0x07 };\nchar peer1_0[] = {\n0x00 };\n",
+      "packets:\n  - packet: 1\n    peer: 1\n    data: !!binary |\n      AAAHAAIABA==\n",
+      "0000000 0000 0007 0006 0003 0004 0005\n000000b\n",
+      "b'\\x00\\x00\\x07\\n\\'a'",
+      "<Buffer 00 00 07 00 02 00 04>",
+      "Uint8Array(3) [ 0, 0, 7 ]",
+    ],
+    run: (input) => [...cell.Capture.from(input).cells()],
+  };
+}
+
+export function keyForms() {
+  const [ed25519, x25519] = [
+    ll.SigningKey.fromSeed(new Uint8Array(32)),
+    ll.X25519SecretKey.fromBytes(new Uint8Array(32)),
+  ];
+  const all = [ed25519, ed25519.toExpanded(), ed25519.verifyingKey, x25519, x25519.publicKey];
+  const forms = ["tor", "add-onion", "openssh", "pkcs8", "jwk"];
+  const files = all.flatMap((key) => forms.flatMap((form) => unlessRefused(() => [hs.formatKey(key, form)])));
+  const unarmored = files.flatMap(
+    (file) =>
+      /-----\n([^-]+)/
+        .exec(Buffer.from(file))
+        ?.slice(1)
+        .map((body) => Buffer.from(body, "base64")) ?? [],
+  );
+  return binary(
+    "key-forms",
+    [hs.HsError, ll.CryptoError],
+    () => [...files, ...unarmored],
+    (input) => {
+      const { secretKey, publicKey } = hs.parseKey(input);
+      const again = surely("what was written is refused", () =>
+        hs.parseKey(hs.formatKey(secretKey ?? publicKey, "openssh")),
+      );
+      demand(again.publicKey.equals(publicKey), "converting changes the key");
+    },
+  );
+}

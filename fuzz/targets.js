@@ -4,7 +4,8 @@
 //   errors   the classes that it may throw
 //   run      parses bytes, and holds the result to the laws in oracles.js
 //   binary   true if changes to words and lines would be wasted on it
-import { cells, hexDumps, keys, values } from "./small-parsers.js";
+import { controlReplies } from "./control.js";
+import { captures, cells, hexDumps, keyForms, keys, values } from "./small-parsers.js";
 import { directoryResponses, links, machines, messages } from "./network.js";
 import { toolbox } from "./toolbox.js";
 import { diffs, onion, otherDocuments, relayDocuments, statusDocuments, streams } from "./documents.js";
@@ -23,5 +24,6 @@ export const TARGETS = {
   links,
   circuits: messages,
   "directory-responses": directoryResponses,
+  "other-tools": () => [captures(), keyForms(), controlReplies()],
   text: () => [...values(), hexDumps()],
 };

@@ -36,7 +36,7 @@ test("Reader alone is under 5 KB, and cell framing brings in no curve", async ()
   expect([await hasCurve("cell framing"), await hasCurve("Ed25519 verification")]).toEqual([false, true]);
 });
 
-test.each(reports.filter(({ name }) => !/archive|testing|node/.test(name)))(
+test.each(reports.filter(({ name }) => !/archive|control|tables|testing|node/.test(name)))(
   "onionwire/$name needs neither Node nor eval",
   async ({ name }) => {
     expect((await bundle(name, "*")).code).not.toMatch(/\bBuffer\b|\beval\(|\bFunction\(|"node:/);

@@ -103,6 +103,7 @@ test("no command prints a secret that it is given as a file", () => {
     ...paths.flatMap((path) => [
       ["verify", samplePath("consensus"), "--certs", path],
       ["cells", path],
+      ["key", path],
       ["diff", "apply", samplePath("consensus"), path],
       ["onion", facts.onions.open, "--descriptor", path],
     ]),

@@ -2,6 +2,7 @@
 import * as bytes from "onionwire/bytes";
 import * as cell from "onionwire/cell";
 import * as circmgr from "onionwire/circmgr";
+import { Controller } from "onionwire/control";
 import * as hs from "onionwire/hscrypto";
 import * as linkspec from "onionwire/linkspec";
 import * as ll from "onionwire/llcrypto";
@@ -9,6 +10,7 @@ import * as maybenot from "onionwire/maybenot";
 import * as netdoc from "onionwire/netdoc";
 import * as proto from "onionwire/proto";
 import { authority, mockNetwork } from "../../packages/circmgr/test/mock-network.js";
+import { mockTor } from "../../packages/control/test/mock-tor.js";
 import { later, published, relayFields, relayKeys } from "../../packages/netdoc/test/keys.js";
 import { wire } from "../../packages/proto/test/network.js";
 import { facts, sample, samplePath, sampleText, trust } from "../support/samples.js";
@@ -102,10 +104,27 @@ const TEXTS = [
 const tunnel = () => ({ isClosing: false, closeWhenIdle() {}, waitForClose: () => new Promise(() => {}) });
 const builder = { plan: (usage) => ({ plan: 0, supports: usage }), build: async () => tunnel() };
 
+const INFO = {
+  dir: sampleText("consensus"),
+  desc: sampleText("server-descriptors").split(/(?<=END SIGNATURE-----\n)/)[0],
+  md: sampleText("microdescs").split(/(?=^onion-key\n)/m)[0],
+  ns: /^r [^]*?(?=^r )/m.exec(sampleText("consensus"))[0],
+};
+const serviceKey = hs.HsIdKeypair.generate();
+
+/** A control port that says yes to everything. */
+function obliging(line) {
+  const [keyword, key = ""] = line.split(" ");
+  if (keyword === "GETINFO") return `250+${key}=\n${INFO[key.split("/")[0]] ?? ""}.\n250 OK\n`;
+  return `250 ServiceID=${String(new hs.OnionAddress(serviceKey.publicKey)).slice(0, 56)}\n`;
+}
+
 /** Makers of a new value of each type. Where there are several, the first that works is taken. */
 export function validValues() {
   const network = mockNetwork();
   const { clock } = network;
+  let tor;
+  const controlPort = async () => (await (tor ??= mockTor(obliging))).port;
   const targets = network.relays.map(({ target }) => target);
   const channel = () => proto.Channel.connect(network.options.connector, targets[0], { clock });
   const circuit = async (path = [0, 1, 7]) =>
@@ -231,6 +250,8 @@ export function validValues() {
   );
   const fresh = {
     Writer: () => new bytes.Writer(),
+    Capture: () => cell.Capture.from(sample("relay-stream.bin")),
+    Controller: async () => Controller.connect({ port: await controlPort() }),
     StreamDecoder: () => new bytes.StreamDecoder(bytes.u8),
     Prehasher: () => new ll.Prehasher(),
     BatchPool: () => new ll.BatchPool({ workers: 1 }),
@@ -269,6 +290,12 @@ export function validValues() {
   /** Whole lists of arguments, where no choice by type fits. */
   const calls = {
     "Reader#invalid": () => ["a", "b"],
+    formatKey: () => [serviceKey, "tor"],
+    "Controller.connect": async () => [{ port: await controlPort() }],
+    "Controller#setConf": () => [{ A: 1 }, undefined],
+    "Controller#signal": () => ["DUMP", undefined],
+    "Controller#events": () => [["BW"], undefined],
+    "Controller#addOnion": () => [{ ports: { 80: 80 }, key: serviceKey }],
     "Reader#readAt": () => [0, bytes.restBytes, undefined],
     "Reader#range": () => [0, 0],
     "Writer#write": () => [bytes.u8, 1],

@@ -22,7 +22,7 @@ export function samplesIn(page) {
       name: `${page.replace(/^docs\/|\.md$/g, "")}-${i + 1}`,
       kind,
       code,
-      needsNetwork: /(\$|env\.)RELAY\b/.test(code),
+      needsNetwork: /(\$|env\.)(RELAY|CONTROL_PORT)\b/.test(code),
     }),
   );
 }

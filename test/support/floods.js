@@ -115,6 +115,48 @@ export const FLOODS = {
     "LimitExceeded",
     () => read(join("1900000000\n", fill(`bw=1 node_id=${id(1)}\n`, 63 * MIB))),
   ],
+  "64 MiB of fallback relays": [
+    512,
+    "LimitExceeded",
+    () => read(join("/* type=fallback */\n", fill(`"1.1.1.1 orport=1 id=${"A".repeat(40)}",\n`, 63 * MIB))),
+  ],
+  "64 MiB of pool details": [
+    512,
+    "LimitExceeded",
+    () =>
+      read(
+        join("bridge-pool-assignment 2020-01-01 00:00:00\n", fill(`${"A".repeat(40)}${" a".repeat(500)}\n`, 63 * MIB)),
+      ),
+  ],
+  "64 MiB of malformed descriptors in a directory": [
+    512,
+    "LimitExceeded",
+    () => read(join("signed-directory\n", fill("router\n", 63 * MIB))),
+  ],
+  "long runs in captures and keys": [
+    512,
+    "done",
+    () => {
+      const capture = [
+        "b'",
+        "[0",
+        "<Buffer ",
+        "Follow: tls,hex\n",
+        "0000000 0000",
+        "char peer0_0[]",
+        "a: !!binary |\n ",
+      ];
+      const keys = ["-----BEGIN ", "-----BEGIN A-----", "ssh-", "ED25519-V3:", "descriptor:x25519:"];
+      longRuns(
+        keys.map((head) => [head, hs.parseKey]),
+        60_000,
+      );
+      return longRuns(
+        capture.map((head) => [head, (text) => cell.Capture.from(text)]),
+        1 << 19,
+      );
+    },
+  ],
   "long keys that hash alike": [
     256,
     "LimitExceeded",

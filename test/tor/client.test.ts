@@ -129,6 +129,7 @@ describe.skipIf(lacks("tor", "the client and its commands on real tor"))(
     const samples = PAGES.flatMap(samplesIn).filter(({ needsNetwork }) => needsNetwork);
     const variables = () => ({
       RELAY: from,
+      CONTROL_PORT: String(network.nodes.auth0.controlPort),
       AUTHORITIES: network.authorities.join(),
       PORT: String(files.port),
       ONION: network.onions.open.address,
