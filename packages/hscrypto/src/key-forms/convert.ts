@@ -70,6 +70,7 @@ export function parseKey(input: BytesLike | string | { readonly kty?: string | u
   const isJwk = tagOf(input) === "Object" && "kty" in Object(input);
   const bytes = isJwk ? undefined : must(input, be.bytesOrText, "input");
   if (bytes && bytes.length > MAX_KEY_BYTES) throw badKey(`this is no key: it has more than ${MAX_KEY_BYTES} bytes`);
+  if (bytes?.length === 0) throw badKey("the input is empty");
   let key: StoredKey | undefined;
   try {
     key = bytes ? (readBinary(bytes, false) ?? readText(textOf(bytes))) : readJwk(input as Record<string, unknown>);

@@ -8,18 +8,22 @@ export const CONTROL_REPLY = /^(?:[26]5\d[-+ ][A-Za-z]|5[15]\d [A-Z]|GETINFO |ge
 
 const NEWLINE = 0x0a;
 const CR = 0x0d;
+const SPACE = 0x20;
 const DOT = 0x2e;
 const KEPT_CHARACTERS = 200;
 
 /** Passes on the data. Every other line becomes an empty one, so that lines keep their numbers. */
 export function controlData(next: Stage): Stage {
-  /** Outside data; at the start of a data line; after a dot there; after a dot and a CR; further on in the line. */
-  let state: "reply" | "lineStart" | "dot" | "dotCr" | "data" = "reply";
+  /** Outside data; at the start of a data line; after a dot there; further on in the line. */
+  let state: "reply" | "lineStart" | "dot" | "data" = "reply";
+  /** A CR is held until the next byte shows whether it is part of a line's end. */
+  let isAfterCr = false;
   let replyLine = "";
   let refusal: string | undefined;
   let hasData = false;
 
   function endReplyLine(): void {
+    if (/\r./.test(replyLine)) throw new NetdocError("NotADocument", "its lines end in a bare CR; convert them to LF");
     if (/^[45]\d\d /.test(replyLine)) refusal ??= replyLine.trim();
     if (/^\d{3}\+/.test(replyLine)) state = "lineStart";
     hasData ||= state === "lineStart";
@@ -34,14 +38,24 @@ export function controlData(next: Stage): Stage {
       return byte === NEWLINE;
     }
     if (state === "lineStart" && byte === DOT) state = "dot";
-    else if (state === "dot" && byte === CR) state = "dotCr";
-    else if (byte !== NEWLINE) state = "data";
-    else state = state === "dot" || state === "dotCr" ? "reply" : "lineStart";
-    return state !== "dot" && state !== "dotCr";
+    else if (byte === NEWLINE) state = state === "dot" ? "reply" : "lineStart";
+    else if (state !== "dot" || byte !== SPACE) state = "data";
+    return state !== "dot";
+  }
+
+  function push(chunk: Uint8Array): void {
+    const out = new Uint8Array(chunk.length + 1);
+    let length = 0;
+    for (const byte of chunk) {
+      if (isAfterCr && byte !== NEWLINE && step(CR)) out[length++] = CR;
+      isAfterCr = byte === CR;
+      if (!isAfterCr && step(byte)) out[length++] = byte;
+    }
+    next.push(out.subarray(0, length));
   }
 
   return {
-    push: (chunk) => next.push(chunk.filter(step)),
+    push,
     end() {
       if (state === "reply") endReplyLine();
       if (state === "lineStart" || state === "data")
