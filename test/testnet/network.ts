@@ -10,6 +10,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { toBase32 } from "onionwire/bytes";
 import { socksConnect } from "./control.js";
+import { watchWarnings } from "./warnings.js";
 
 const VOTING_INTERVAL = 20;
 /** On a testing network an onion time period is 24 voting intervals. */
@@ -73,6 +74,9 @@ function commonConfig(node, authorities) {
     `__OwningControllerProcess ${process.pid}`, // tor exits by itself if this process dies
     "PathsNeededToBuildCircuits 0.95",
     "Schedulers Vanilla", // three times the throughput of the default on loopback
+    // With guards, tor lets a spare onion circuit start at the relay where it ends, and the middle hop then warns
+    // "Client asked me to extend back to the previous hop". Without them, that warning can only be about us.
+    "UseEntryGuards 0",
     "SafeLogging 0",
     "ProtocolWarnings 1", // a relay then logs why it refused a cell
   ];
@@ -152,6 +156,8 @@ export async function startTestnet({ client = false, onionPort = 0, dnsPort = 53
     authorities: [],
     onions: {},
     read,
+    /** What the relays have warned of since the last call, or since the network was ready. */
+    newWarnings: (): string[] => [],
     restart: (nickname) => launch(nodes[nickname]),
     /** An HTTP request to an authority's DirPort. */
     async fetchDir(path, init) {
@@ -242,6 +248,7 @@ export async function startTestnet({ client = false, onionPort = 0, dnsPort = 53
     await logs(routers, "Bootstrapped 100%");
     if (onionPort) await startOnionServices();
     if (client || onionPort) await startClient();
+    network.newWarnings = watchWarnings(network);
     return network;
   } catch (error) {
     await network.stop();

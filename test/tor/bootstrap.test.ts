@@ -4,7 +4,7 @@ import { Duplex } from "node:stream";
 import { inflateSync } from "node:zlib";
 import { toHex } from "onionwire/bytes";
 import { blindKey, OnionAddress, serviceIndex } from "onionwire/hscrypto";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { DirectoryFetcher, DirectoryKeeper } from "../../packages/circmgr/src/directory/exports.js";
 import { choosePath } from "../../packages/circmgr/src/path/exports.js";
 import { lacks } from "../support/needs.js";
@@ -41,6 +41,7 @@ describe.skipIf(lacks("tor", "a directory from real tor"))("a directory from rea
       random: (length) => new Uint8Array(length),
     });
   });
+  afterEach(() => expect(network.newWarnings()).toEqual([]));
   afterAll(async () => {
     vi.unstubAllEnvs();
     keeper?.close();

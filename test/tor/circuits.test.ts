@@ -2,7 +2,7 @@ import { Machine } from "onionwire/maybenot";
 import { Channel, ClientCirc, ConfluxTunnel, generateRelayKeys, RelayServer, systemClock } from "onionwire/proto";
 import { connectTls, listenTls } from "onionwire/proto/node";
 import { setTimeout as sleep } from "node:timers/promises";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { lacks } from "../support/needs.js";
 import { startTestnet, until } from "../testnet/network.js";
 import { digestOf, dnsServer, echoServer, fileServer, noise, targetsOf } from "../testnet/traffic.js";
@@ -16,6 +16,7 @@ describe.skipIf(lacks("tor", "circuits through real tor"))("circuits through rea
     network = await startTestnet({ dnsPort: dns.port });
     relays = await targetsOf(network);
   });
+  afterEach(() => expect(network.newWarnings()).toEqual([]));
   afterAll(() => (echo?.close(), files?.close(), dns?.close(), network?.stop()));
 
   async function build(path, choices = {}, environment = {}) {
@@ -39,11 +40,13 @@ describe.skipIf(lacks("tor", "circuits through real tor"))("circuits through rea
     expect(digest).toBe(await digestOf(noise(length)));
   }
 
-  // Of flow control only. Other warnings come and go as the network starts, and a bad cell would close the circuit.
-  const complaints = () =>
-    network.routers.flatMap(
-      (node) => network.read(node, "log").match(/.*\[warn\].*(SENDME|XON|XOFF|window).*/gi) ?? [],
-    );
+  test("a relay's complaint about a circuit of ours is seen", async () => {
+    await expect(build(["relay0", "relay1", "relay0"])).rejects.toMatchObject({ code: "Destroyed" });
+    expect(network.newWarnings()).toEqual([
+      "relay1: Client asked me to extend back to the previous hop.",
+      "relay1: connection_edge_process_relay_cell (away from origin) failed.",
+    ]);
+  });
 
   test.each([
     [{ handshake: "fast", cipher: undefined }, "fast tor1, ntor-v3 cgo, ntor-v3 cgo"],
@@ -52,12 +55,11 @@ describe.skipIf(lacks("tor", "circuits through real tor"))("circuits through rea
     [{ cipher: "tor1" }, "ntor-v3 tor1, ntor-v3 tor1, ntor-v3 tor1"],
     [{}, "ntor-v3 cgo, ntor-v3 cgo, ntor-v3 cgo"],
   ])("three hops with %j carry 50 MB each way", async (choices, agreed) => {
-    const earlier = complaints();
     const circuit = await build(PATH, choices);
     expect(circuit.path.map((hop) => `${hop.handshake} ${hop.cipher}`).join(", ")).toBe(agreed);
     expect([circuit.channel.linkVersion, circuit.firstHopClockSkew]).toEqual([5, 0]);
     await echoes(circuit, 50 * MB);
-    expect([circuit.state, complaints()]).toEqual(["open", earlier]);
+    expect(circuit.state).toBe("open");
   });
 
   describe.each([{ handshake: "ntor" }, {}])("with %j", (choices) => {

@@ -11,7 +11,7 @@ import { httpAgent, httpsAgent } from "onionwire/circmgr/node";
 import { HsIdKeypair, OnionAddress } from "onionwire/hscrypto";
 import { RsaIdentity, RsaPrivateKey, SigningKey } from "onionwire/llcrypto";
 import { connectTls } from "onionwire/proto/node";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { x509For } from "../../packages/proto/src/channel/credentials.js";
 import { compileSamples, PAGES, runSample, samplesIn } from "../support/docs.js";
 import { lacks } from "../support/needs.js";
@@ -28,6 +28,7 @@ describe.skipIf(lacks("tor", "the client and its commands on real tor"))(
       network = await startTestnet({ onionPort: files.port, dnsPort: dns.port });
       from = `127.0.0.1:${network.nodes.relay0.orPort}`;
     });
+    afterEach(() => expect(network.newWarnings()).toEqual([]));
     afterAll(() => (files?.close(), dns?.close(), network?.stop()));
 
     const node = (args, env = {}) =>

@@ -9,7 +9,7 @@ import {
   signExtraInfo,
   signServerDescriptor,
 } from "onionwire/netdoc";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { relayFields, relayKeys } from "../../packages/netdoc/test/keys.js";
 import { lacks } from "../support/needs.js";
 import { startTestnet, until } from "../testnet/network.js";
@@ -17,6 +17,7 @@ import { startTestnet, until } from "../testnet/network.js";
 describe.skipIf(lacks("tor", "directory documents from real tor"))("directory documents from real tor", () => {
   let network;
   beforeAll(async () => void (network = await startTestnet()));
+  afterEach(() => expect(network.newWarnings()).toEqual([]));
   afterAll(() => network?.stop());
 
   async function consensus(name) {
@@ -52,6 +53,7 @@ describe.skipIf(lacks("tor", "directory documents from real tor"))("directory do
     // tor's answer to a post does not say whether it could be parsed.
     await post(Buffer.from(descriptor).toString().replace("bandwidth 1000", "bandwidth 1001")).catch(() => {});
     await expect(network.fetchDir(`/tor/server/fp/${fingerprint}`)).rejects.toThrow(/404/);
+    expect(network.newWarnings()).toEqual(["auth0: Incorrect ed25519 signature(s)"]);
     await post(Buffer.concat([descriptor, extraInfo]));
     expect([
       await network.fetchDir(`/tor/server/fp/${fingerprint}`),
