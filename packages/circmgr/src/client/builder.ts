@@ -67,12 +67,9 @@ export class NetworkBuilder implements TunnelBuilder<Tunnel, Plan> {
     };
   }
 
-  /** A pinned first hop is the only relay besides the named one that the caller has agreed to connect to. */
+  /** A path starts at a pinned first hop: the only relay besides the named one that the caller has agreed to connect to. */
   #otherCache(): Relay {
-    return (
-      this.circuits.settings.firstHop() ??
-      this.circuits.choose({ length: 1, require: (relay) => relay.flags.has("V2Dir") })[0]!
-    );
+    return this.circuits.choose({ length: 1, require: (relay) => relay.flags.has("V2Dir") })[0]!;
   }
 
   #planExit(exit: Extract<TargetUsage, { kind: "exit" }>): { plan: Plan; supports: SupportedUsage } {

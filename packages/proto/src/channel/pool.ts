@@ -27,7 +27,6 @@ export class ChannelPool {
   ) {}
 
   async get(target: RelayLocation, options?: WaitOptions): Promise<Channel> {
-    this.#closing.signal.throwIfAborted();
     for (const channel of this.#open.keys()) {
       if (channel.isClosing || !isRelay(channel.peer, target)) continue;
       this.#open.set(channel, true);
