@@ -1,7 +1,9 @@
 import fc from "fast-check";
-import { ConfluxTunnel } from "onionwire/proto";
-import { expect, test } from "vitest";
+import { linkSpecifiersOf } from "onionwire/linkspec";
+import { ClientCirc, ConfluxTunnel } from "onionwire/proto";
+import { describe, expect, test } from "vitest";
 import { SequenceHeap } from "../src/conflux/heap.js";
+import { ConfluxSet, Leg } from "../src/conflux/set.js";
 import { failsWith, lastStreamId, network, pattern } from "./network.js";
 
 /** Legs to relay 3, where the test plays the exit's part. `legs[n]` enters by relay n. */
@@ -157,6 +159,142 @@ test("outlives an idle leg, but not one that carried data", async () => {
     await settle();
     expect(tunnel.closeReason).toEqual(survives ? undefined : failsWith("Destroyed", "data was lost"));
   }
+});
+
+describe("linking", () => {
+  const misuse = (text) => failsWith("InvalidArgument", text);
+
+  test("refuses a leg that is closed, pending, or unlike the first in its cipher or identities", async () => {
+    const { build, targets } = network(4);
+    const good = await build({}, [0, 3]);
+    const closed = await build({}, [1, 3]);
+    closed.terminate();
+    await expect(ConfluxTunnel.link([good, closed])).rejects.toEqual(failsWith("Closed"));
+    await expect(ConfluxTunnel.link([])).rejects.toEqual(misuse("no circuit"));
+    await expect(ConfluxTunnel.link([new ClientCirc(good.channel)])).rejects.toEqual(misuse("does not end at a relay"));
+    await expect(ConfluxTunnel.link([good, await build({ cipher: "tor1" }, [1, 3])])).rejects.toEqual(misuse("cipher"));
+
+    /** A leg to relay 3 that was told something else about it. */
+    const legTo = async (change, choices = {}) => {
+      const leg = await build({}, [1]);
+      await leg.extend({ ...targets[3], ...change }, { ...choices, linkSpecifiers: linkSpecifiersOf(targets[3]) });
+      return leg;
+    };
+    const halfAlike = [good, await legTo({ fingerprint: targets[2].fingerprint })];
+    const nothingShared = [await legTo({ fingerprint: undefined }), await legTo({ ed25519Identity: undefined })];
+    for (const legs of [halfAlike, nothingShared])
+      await expect(ConfluxTunnel.link(legs)).rejects.toEqual(misuse("another relay"));
+  });
+
+  test("leaves the legs as they were under a signal that is aborted already, and closes them on a later abort", async () => {
+    const leg = await network(2).build();
+    await expect(ConfluxTunnel.link([leg], { signal: AbortSignal.abort("why") })).rejects.toBe("why");
+    expect(leg.state).toBe("open");
+    const abort = new AbortController();
+    const linking = ConfluxTunnel.link([leg], { signal: abort.signal });
+    abort.abort("why");
+    await expect(linking).rejects.toBe("why");
+    expect(leg.state).toBe("closed");
+  });
+
+  test("uses a new nonce for each tunnel", async () => {
+    const [first, second] = [await setUp(), await setUp()];
+    await Promise.all([first.linking, second.linking]);
+    expect(first.seen[0].nonce).not.toEqual(second.seen[0].nonce);
+  });
+
+  const linked = (link) => ({ ...link, command: "CONFLUX_LINKED" });
+  const switched = { streamId: 0, command: "CONFLUX_SWITCH", skipped: 1 };
+  test.each([
+    ["CONFLUX_LINKED came twice", (link) => [linked(link), linked(link)]],
+    ["CONFLUX_SWITCH came before CONFLUX_LINKED", () => [switched]],
+    ["CONFLUX_SWITCH came before any stream", (link) => [linked(link), switched]],
+    ["changes nothing", (link) => [linked(link), { ...switched, skipped: 0 }]],
+    ["DATA came before CONFLUX_LINKED", () => [{ streamId: 1, command: "DATA", data: pattern(1) }]],
+  ])("drops a leg on which %s", async (text, bad) => {
+    const { linking, legs } = await setUp({}, (link, leg) => (leg === 1 ? bad(link) : [linked(link)]));
+    await linking;
+    expect([legs[0].state, legs[1].closeReason]).toEqual(["open", failsWith("ProtocolViolation", text)]);
+  });
+});
+
+test("a tunnel takes no unfit leg and no directory stream, and nothing once it has closed", async () => {
+  const { linking, legs, build, targets } = await setUp();
+  const { tunnel } = await linking;
+  await expect(tunnel.add([])).rejects.toEqual(failsWith("InvalidArgument", "no circuit"));
+  await expect(tunnel.add([legs[0]])).rejects.toEqual(failsWith("InvalidArgument", "a leg already"));
+  await expect(legs[0].extend(targets[2])).rejects.toEqual(failsWith("InvalidArgument", "a conflux leg"));
+  await expect(tunnel.beginDirStream({ optimistic: true })).rejects.toEqual(failsWith("Unsupported"));
+  tunnel.terminate();
+  await expect(tunnel.beginStream("x", 1, { optimistic: true })).rejects.toEqual(failsWith("Closed"));
+  await expect(tunnel.add([await build({}, [2, 3])])).rejects.toEqual(failsWith("Closed"));
+});
+
+test("messages that wait for an earlier one count as memory, and may not share a number", async () => {
+  const { linking, begin, legs, build, run } = await setUp();
+  const { tunnel } = await linking;
+  await run(tunnel.add([await build({}, [2, 3])]));
+  const { say } = await begin(tunnel);
+  const before = legs[0].channel.quota.used;
+  await say(1, 2, "b");
+  expect(legs[0].channel.quota.used).toBe(before + 509);
+  await say(2, 2, "b");
+  await say(0, "a");
+  expect(tunnel.closeReason).toEqual(failsWith("ProtocolViolation", "sequence number 3 came twice"));
+});
+
+describe("a tunnel fails with a leg", () => {
+  const lost = failsWith("Closed", "data was lost");
+
+  test("that has just carried a message, which no SENDME will cover", async () => {
+    const { linking, legs, settle } = await setUp();
+    const { tunnel } = await linking;
+    await tunnel.beginStream("x", 1, { optimistic: true });
+    await settle();
+    legs[0].terminate();
+    expect(tunnel.closeReason).toEqual(lost);
+  });
+
+  test("that has data in flight, though another has taken over", async () => {
+    const { linking, legs, settle } = await setUp();
+    const { tunnel } = await linking;
+    await (await tunnel.beginStream("x", 1, { optimistic: true })).write(pattern(63_000));
+    await settle();
+    legs[0].terminate();
+    expect([legs[1].statistics().sent > 0, tunnel.closeReason]).toEqual([true, lost]);
+  });
+
+  test("that may have had the message that others wait for", async () => {
+    const { linking, begin, legs } = await setUp();
+    const { tunnel } = await linking;
+    const { say } = await begin(tunnel);
+    await say(0, 1, "b");
+    legs[1].terminate();
+    expect(tunnel.closeReason).toEqual(lost);
+  });
+
+  test("that has sent a SWITCH but not the message after it, though another has taken over", () => {
+    const set = new ConfluxSet({ next: () => ({ streamId: 1, command: "END" }) }, true, 1, () => {});
+    const [one, other] = [0, 1].map(() => new Leg({ hops: [{ window: { inFlight: 0 } }] }, set));
+    for (const leg of [one, other]) set.legs.add(leg);
+    const sendBy = (chosen) => {
+      for (const leg of set.legs) leg.endpoint.window.hasRoom = leg === chosen;
+      return chosen.next(1).command;
+    };
+    expect([one, other, one].map(sendBy)).toEqual(["END", "CONFLUX_SWITCH", "CONFLUX_SWITCH"]);
+    set.legs.delete(other);
+    expect(set.lostWith(other)).toBe(true);
+  });
+
+  test("that was its only linked one, though another is on its way", async () => {
+    const { linking, begin, legs, build } = await setUp();
+    const { tunnel } = await linking;
+    await begin(tunnel);
+    legs[1].terminate();
+    void tunnel.add([await build({}, [2, 3])]);
+    legs[0].terminate();
+    expect(tunnel.closeReason).toEqual(failsWith("Closed", "no conflux leg is left"));
+  });
 });
 
 test("the heap sorts", () =>

@@ -6,13 +6,15 @@ import { Channel, ClientCirc, RelayServer, SimulatedClock } from "onionwire/prot
 import { expect, onTestFinished, vi } from "vitest";
 import { StreamTable } from "../src/stream/table.js";
 
-const keys = Array.from({ length: 10 }, () => ({
+/** Shared by all networks, and made only as they are needed. */
+const keys: ReturnType<typeof newKeys>[] = [];
+const newKeys = () => ({
   identity: SigningKey.generate(),
   rsaIdentity: RsaPrivateKey.fromDer(
     generateKeyPairSync("rsa", { modulusLength: 1024 }).privateKey.export({ type: "pkcs1", format: "der" }),
   ),
   ntor: X25519SecretKey.generate(),
-}));
+});
 export const failsWith = (code, text = "") => expect.objectContaining({ code, message: expect.stringContaining(text) });
 export const pattern = (length) => Uint8Array.from({ length }, (_, i) => i ^ (i >> 8) ^ (i >> 16));
 export const digestOf = (bytes) => createHash("sha1").update(bytes).digest("hex");
@@ -92,7 +94,7 @@ export function network(count = 3, options = {}) {
   const relays = circuits.map(
     (seen, i) =>
       new RelayServer({
-        keys: keys[i],
+        keys: (keys[i] ??= newKeys()),
         clock,
         extend: { connector, allow: () => true },
         onCircuit: (circuit) => void seen.push(circuit),
