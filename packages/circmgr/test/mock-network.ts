@@ -1,9 +1,9 @@
 // A whole Tor network in memory, on a simulated clock: our own relays, with a signed directory that each one serves.
 import { createHash } from "node:crypto";
-import { deflateSync } from "node:zlib";
 import { onTestFinished } from "vitest";
 import { Ipv4Address, SocketAddress } from "onionwire/bytes";
 import { TorClient } from "onionwire/circmgr";
+import { Protocols } from "onionwire/linkspec";
 import { encodeNetdoc, Microdescriptor, originOf, parseNetdoc, PortPolicy, signConsensus } from "onionwire/netdoc";
 import { generateRelayKeys, RelayServer, SimulatedClock } from "onionwire/proto";
 import { authorityKeys, later, published } from "../../netdoc/test/keys.js";
@@ -14,18 +14,22 @@ const EXITS = 3;
 const keys = await Promise.all(Array.from({ length: RELAYS }, generateRelayKeys));
 export const authority = await authorityKeys(later(24 * 400));
 const HOUR = 3_600_000;
+const FLAGS = ["Fast", "HSDir", "Running", "Stable", "V2Dir", "Valid"];
+const PROTOCOLS = ["Conflux=1", "FlowCtrl=1-2", "HSDir=2", "HSIntro=4-5", "HSRend=1-2", "Link=4-5", "Relay=2-6"];
 
 /** Each in a subnet of its own. Only the mock connector is ever given one. */
 const addressOf = (index) => SocketAddress.parse(`198.${18 + index}.0.1:443`);
 
-function describe(relay, index) {
+function describe(relay, index, { flags = [], without = [], bandwidth = 1000, policy, ipv6Policy } = {}) {
   const target = relay.target(addressOf(index));
   const isExit = index >= RELAYS - EXITS;
   const microdescriptor = encodeNetdoc(Microdescriptor, {
     ntorKey: target.ntorKey,
     ids: [{ kind: "ed25519", identity: target.ed25519Identity }],
-    exitPolicy: isExit ? PortPolicy.parse("accept 1-65535") : PortPolicy.REJECT_ALL,
+    exitPolicy: PortPolicy.parse(policy ?? (isExit ? "accept 1-65535" : "reject 1-65535")),
+    ipv6Policy: ipv6Policy && PortPolicy.parse(ipv6Policy),
   });
+  const isKept = (word) => !without.includes(word);
   const entry = {
     nickname: `relay${index}`,
     fingerprint: target.fingerprint,
@@ -34,18 +38,26 @@ function describe(relay, index) {
     orPort: 443,
     dirPort: 0,
     microdescDigest: parseNetdoc(Microdescriptor, microdescriptor).digest,
-    flags: new Set([isExit ? "Exit" : "Guard", "Fast", "Running", "Stable", "V2Dir", "Valid"]),
-    protocols: target.protocols,
-    bandwidth: 1000,
+    flags: new Set([isExit ? "Exit" : "Guard", ...FLAGS, ...flags].filter(isKept)),
+    protocols: Protocols.parse(PROTOCOLS.filter(isKept).join(" ")),
+    bandwidth,
   };
   return { target, microdescriptor, entry };
 }
 
+export async function echo(request) {
+  const stream = request.accept();
+  for (let bytes = await stream.read(); bytes; bytes = await stream.read()) await stream.write(bytes);
+}
+
 /**
+ * Relays 0 to 4 are guards, and 5 to 7 exits. `changes[index]` may give one a `bandwidth`, a `policy`, an `ipv6Policy`
+ * or more `flags`, and list the flags and subprotocols that it is `without`. `params` go in the consensus.
+ *
  * Exits echo what they are sent. `network.answer(path, index)` may return a body or a status in a cache's place, and
  * `network.onBegin(request, circuit, index)` may decide on a stream in an exit's.
  */
-export function mockNetwork() {
+export function mockNetwork({ changes = {}, params = {} } = {}) {
   const clock = new SimulatedClock(published);
   const servers = keys.map(
     (own, index) =>
@@ -53,15 +65,17 @@ export function mockNetwork() {
         keys: own,
         clock,
         extend: { connector: (address) => dial(address), allow: () => true },
+        onCircuit: (circuit) => void network.circuits.push({ circuit, index }),
         onMessage(message, circuit) {
           // Enough of conflux for a tunnel to form.
           if (message.command === "CONFLUX_LINK") circuit.send({ ...message, command: "CONFLUX_LINKED" });
+          else network.roles.some((role) => role.take(message, circuit, index));
         },
         onStream: (request, circuit) =>
           request.command === "BEGIN_DIR" ? serveDirectory(request, index) : serveExit(request, circuit, index),
       }),
   );
-  const relays = servers.map(describe);
+  const relays = servers.map((server, index) => describe(server, index, changes[index]));
   const wires: ReturnType<typeof wire>[0][] = [];
   const clients: TorClient[] = [];
 
@@ -74,7 +88,8 @@ export function mockNetwork() {
       freshUntil: new Date(+validAfter + HOUR),
       validUntil: new Date(+validAfter + 3 * HOUR),
       votingDelay: { voteSeconds: 300, distSeconds: 300 },
-      knownFlags: new Set(["Exit", "Fast", "Guard", "Running", "Stable", "V2Dir", "Valid"]),
+      knownFlags: new Set(["BadExit", "Exit", "Guard", "MiddleOnly", ...FLAGS].sort()),
+      params: new Map(Object.entries(params)),
       authorities: [
         {
           nickname: "authority",
@@ -90,7 +105,9 @@ export function mockNetwork() {
     return signConsensus(fields, [authority]);
   }
 
-  function document(path) {
+  function document(path, index) {
+    const held = network.roles.map((role) => role.document(path, index)).find(Boolean);
+    if (held) return held;
     if (path.includes("status-vote")) return consensus();
     if (path.includes("/keys/")) return originOf(authority.certificate).bytes;
     const digestOf = (bytes) => createHash("sha256").update(bytes).digest("base64").slice(0, -1);
@@ -104,10 +121,11 @@ export function mockNetwork() {
     while (!head.endsWith("\r\n\r\n")) head += Buffer.from(await stream.read()).toString();
     const path = head.split(" ")[1];
     network.requests.push({ path, index });
-    const body = (await network.answer(path, index)) ?? document(path);
+    const body = (await network.answer(path, index)) ?? document(path, index);
     const status = typeof body === "number" ? body : 200;
-    await stream.write(Buffer.from(`HTTP/1.0 ${status} Words\r\nContent-Encoding: deflate\r\n\r\n`));
-    if (status === 200) await stream.write(deflateSync(body));
+    // Not compressed: inflating takes real time, in which `run` would move the clock past a timeout.
+    await stream.write(Buffer.from(`HTTP/1.0 ${status} Words\r\n\r\n`));
+    if (status === 200) await stream.write(Buffer.from(body));
     stream.close();
   }
 
@@ -116,13 +134,15 @@ export function mockNetwork() {
     if (network.onBegin) return network.onBegin(request, circuit, index);
     if (request.command === "RESOLVE")
       return request.answer([{ type: "ipv4", address: Ipv4Address.parse("192.0.2.7"), ttl: 60 }]);
-    const stream = request.accept();
-    for (let bytes = await stream.read(); bytes; bytes = await stream.read()) await stream.write(bytes);
+    await echo(request);
   }
 
   async function dial(address) {
     const index = relays.findIndex(({ target }) => String(target.addresses[0]) === String(address));
-    if (index < 0 || network.down.has(index)) throw new Error("connection refused");
+    if (index < 0 || network.down.has(index)) {
+      network.refused.push(index);
+      throw new Error("connection refused");
+    }
     const [near, far] = wire(clock);
     wires.push(near);
     servers[index].accept(far).catch(() => {});
@@ -138,7 +158,17 @@ export function mockNetwork() {
     dialled: [] as string[],
     requests: [] as { path: string; index: number }[],
     begun: [] as { request; circuit; index: number }[],
+    /** Every circuit, at each relay that it reached. */
+    circuits: [] as { circuit; index: number }[],
+    /** The relays that take no new connection, and each time that one of them was dialled. */
     down: new Set<number>(),
+    refused: [] as number[],
+    /** Further duties of every relay. `take` says whether it dealt with the message. */
+    roles: [] as { document(path, index): unknown; take(message, circuit, index): boolean }[],
+    /** Connects to a relay without being counted as a client. */
+    dial,
+    /** The relays at which a circuit is open, once for each. */
+    openCircuits: () => network.circuits.filter(({ circuit }) => !circuit.isClosing).map(({ index }) => index),
     answer: (_path, _index): unknown => undefined,
     onBegin: undefined as ((request, circuit, index) => unknown) | undefined,
     /** What `TorClient.bootstrap` needs. */

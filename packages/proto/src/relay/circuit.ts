@@ -18,6 +18,11 @@ export class RelayCircuit implements Disposable {
     this.#state = state;
   }
 
+  /** @internal */
+  get state(): RelayCircuitState {
+    return this.#state;
+  }
+
   /** The relay that the circuit comes from. Undefined if it comes from a client, so that we are its first hop. */
   get previousHop(): RelayIdentities | undefined {
     return this.#state.link.peer;
