@@ -95,10 +95,52 @@ describe("DirectoryFetcher", () => {
     [{ intercept: () => 503 }, {}, /503 "Words"/],
     [{ certs: [] }, {}, /404.*no certificate/],
     [{}, { authorities: undefined }, /not a trusted authority/],
+    [{}, { maxBytes: 1000 }, /maxBytes/, "LimitExceeded"],
     [{}, atSampleTime(HOUR), /expired/],
     [{}, atSampleTime(-HOUR), /not valid until/],
-  ])("refuses bad consensus %#", async (fields, options, text) => {
-    await expect(fetcher(cache(fields), options).consensus()).rejects.toMatchObject(failure(text));
+  ])("refuses bad consensus %#", async (fields, options, text, code) => {
+    await expect(fetcher(cache(fields), options).consensus()).rejects.toMatchObject(failure(text, code));
+  });
+
+  test("refuses to trust nobody", () => {
+    expect(() => fetcher(cache(), { authorities: [] })).toThrow("must not be empty");
+  });
+
+  test("takes no expired certificate and no other kind of document, and names at most eight faults", async () => {
+    const body = Buffer.concat([sample("microdescs"), ...Array(4).fill(sample("certs"))]);
+    const late = fetcher(cache({ intercept: () => body }), atSampleTime(24 * 800 * HOUR));
+    const error = await late.certs().catch((thrown) => thrown);
+    expect([error, error.causes.length]).toMatchObject([failure(/no valid certificate.*expired/), 8]);
+  });
+
+  test("asks only for certificates of trusted authorities, two for each at most", async () => {
+    const [signature] = /^directory-signature [^]*?-----END SIGNATURE-----\n/m.exec(sample("consensus-microdesc"));
+    const [, , signer, key] = signature.split(/\s/);
+    const others = ["1", "2", "3"].map((digit) => signature.replace(key, digit.repeat(40)));
+    const asked = async (micro) => {
+      const server = cache({ micro, certs: [] });
+      await expect(fetcher(server, { authorities: [signer] }).consensus()).rejects.toMatchObject(failure(/refused/));
+      return server.paths.at(-1).match(/\w{40}(?=-)/g);
+    };
+    expect(await asked(sample("consensus-microdesc"))).toEqual([signer]);
+    expect(await asked(sample("consensus-microdesc") + others.join(""))).toEqual([signer, signer]);
+  });
+
+  test("keeps no certificate that it was sent in place of the one asked for", async () => {
+    const { certs } = cache();
+    const [trusted, ...strangers] = certs;
+    const server = cache({ intercept: (path) => (path.includes("/keys/") ? bytesOf(strangers) : undefined) });
+    await expect(fetcher(server, { authorities: [trusted.fingerprint] }).consensus()).rejects.toMatchObject(
+      failure(/no valid certificate/),
+    );
+  });
+
+  test("names at most eight faults in descriptors", async () => {
+    const server = cache({ descriptors: [] });
+    const error = await fetcher(server, { batchSize: 1 })
+      .microdescriptors()
+      .catch((thrown) => thrown);
+    expect([server.paths.length, error.causes.length]).toEqual([2 + 16, 8]);
   });
 
   test("drops certificates that are forged or not asked for", async () => {
@@ -139,6 +181,27 @@ describe("DirectoryFetcher", () => {
 });
 
 describe("Directory", () => {
+  test("takes only documents that have been verified", () => {
+    const unverified = parseNetdoc(Consensus, sample("consensus"));
+    expect(() => Directory.from(unverified, descriptors)).toThrow("parsed and verified");
+    const unchecked = parseNetdocs(ServerDescriptor, sample("server-descriptors"));
+    expect(() => Directory.from(content(unverified), unchecked)).toThrow("parsed and verified");
+  });
+
+  test.each([
+    ["has no Ed25519 identity", ({ descriptor }) => (descriptor.ed25519Identity = undefined)],
+    ["has no ntor key", ({ descriptor }) => (descriptor.ntorKey = undefined)],
+    ["has an identity that the authorities dispute", ({ relay }) => (relay.flags = new Set(["NoEdConsensus"]))],
+    ["is listed with another's descriptor", ({ relay }, other) => (relay.descriptorDigest = other.descriptor.digest)],
+  ])("leaves out a relay that %s", (_, spoil) => {
+    const consensus = consensusOf(sample("consensus"));
+    const own = parseNetdocs(ServerDescriptor, sample("server-descriptors")).map(content);
+    const [spoiled, other] = consensus.join(own);
+    spoil(spoiled, other);
+    const directory = Directory.from(consensus, own);
+    expect([directory.relays.length, directory.relay(spoiled.relay.fingerprint)]).toEqual([7, undefined]);
+  });
+
   test("finds relays, and judges exits by what the network allows", () => {
     const consensus = consensusOf(sample("consensus"));
     const directory = Directory.from(consensus, descriptors, { privateNetwork: true });
@@ -260,6 +323,54 @@ describe("DirectoryKeeper", async () => {
     const [first, second] = await Promise.all([keeper.refresh(), keeper.refresh()]);
     expect([hourOf(first), first === second]).toEqual([1, true]);
     expect(server.paths.map((path) => path.split("/")[3])).toEqual(["current", "current", "fp-sk"]);
+  });
+
+  test.each([
+    ["whole", (forged) => forged],
+    ["as a diff", (forged, base) => netdoc.makeConsensusDiff(base, forged)],
+  ])("an update with a wrong signature is refused when it comes %s", async (_, wrap) => {
+    const { server, keeper } = await start();
+    const base = server.micro;
+    server.micro = Buffer.from(hourly(1)).toString().replace("Bandwidth=", "Bandwidth=9");
+    server.intercept = (_path, from) => from && wrap(server.micro, base);
+    await expect(keeper.refresh()).rejects.toMatchObject(failure(/wrong signature/));
+    expect(hourOf(keeper.current)).toBe(0);
+  });
+
+  test.each([false, true])(
+    "descriptors that nobody asked for are not counted (private: %s)",
+    async (privateNetwork) => {
+      const all = bytesOf(privateNetwork ? descriptors : microdescs);
+      const listed = consensusOf(sample(privateNetwork ? "consensus" : "consensus-microdesc"));
+      const authorities = [{ ...listed.authorities[0], fingerprint: authority.fingerprint }];
+      const consensus = netdoc.signConsensus({ ...listed, authorities, relays: listed.relays.slice(1) }, [authority]);
+      const certs = bytesOf([authority.certificate]);
+      const answers = { "status-vote": consensus, keys: certs };
+      const server = cache({
+        intercept: (path) => (path.endsWith("/all") ? 404 : (answers[path.split("/")[2]] ?? all)),
+      });
+      const progress = [];
+      const keeper = await DirectoryKeeper.bootstrap(server.open, {
+        ...atSampleTime(),
+        authorities: [authority.fingerprint],
+        privateNetwork,
+        onProgress: (text) => progress.push(text),
+      });
+      keeper.close();
+      expect(progress).toContain("have 7 of 7 descriptors");
+    },
+  );
+
+  test.each([
+    ["have 1 of 8 descriptors", { batchSize: 1, concurrency: 1 }],
+    ["have 8 of 8 descriptors", {}],
+  ])("nothing follows an abort at %j", async (last, options) => {
+    const [abort, progress] = [new AbortController(), []];
+    const onProgress = (text) => progress.push(text) && text === last && abort.abort("why");
+    const settings = { ...atSampleTime(), ...options, onProgress, signal: abort.signal };
+    await expect(DirectoryKeeper.bootstrap(cache().open, settings)).rejects.toBe("why");
+    await settings.clock.advance(0);
+    expect(progress.at(-1)).toBe(last);
   });
 
   test("it keeps what it has when the server has the same or an older consensus", async () => {

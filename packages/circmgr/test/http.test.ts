@@ -2,8 +2,9 @@ import { randomBytes } from "node:crypto";
 import { deflateSync } from "node:zlib";
 import { SimulatedClock } from "@onionwire/proto";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { directoryRequest } from "../src/directory/exports.js";
+import { inflate } from "../src/directory/inflate.js";
 
 /** Sends the answer in chunks of `step` bytes, and then ends, unless it is to `hang`. */
 function server(answer, { step = Infinity, hang = false } = {}) {
@@ -92,9 +93,23 @@ describe("directoryRequest", () => {
 
   test("refuses arguments that would change the request's shape", async () => {
     const { open, seen } = server(`${OK}\r\n`);
-    for (const [path, options] of [["/a b"], ["/", { headers: { a: "b\r\nc: d" } }], ["/", { timeout: NaN }]])
+    for (const [path, options] of [
+      ["/a b"],
+      [["/"]],
+      ["/", { headers: { a: "b\r\nc: d" } }],
+      ["/", { headers: { "a: b\r\nc": "d" } }],
+      ["/", { timeout: NaN }],
+      ["/", { maxBytes: -1 }],
+    ])
       await expect(directoryRequest(open, path, options)).rejects.toMatchObject({ code: "InvalidArgument" });
     expect(seen.request).toBe("");
+  });
+
+  test("opens no stream, and inflates nothing, under a signal that is aborted already", async () => {
+    const [open, signal] = [vi.fn(), AbortSignal.abort("why")];
+    await expect(directoryRequest(open, "/", { signal })).rejects.toBe("why");
+    expect(open).not.toHaveBeenCalled();
+    await expect(inflate(packed, Infinity, signal)).rejects.toBe("why");
   });
 
   test("a timeout or an abort closes the stream, even one that opens late", async () => {

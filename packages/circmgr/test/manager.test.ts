@@ -1,6 +1,6 @@
 import { getEventListeners } from "node:events";
 import { Deferred, SimulatedClock } from "@onionwire/proto";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { CircmgrError } from "../src/error.js";
 import { TunnelManager } from "../src/manager/exports.js";
 
@@ -173,6 +173,20 @@ describe("isolation", () => {
     expect((await manager.getOrLaunch({ ...web, isolation: "a" })).tunnel).toBe(tunnel);
   });
 
+  it("keeps a reserved build from other groups, before and after its own has waited for it", async () => {
+    const { manager, builds, tick } = setup();
+    void manager.launch({ ...web, isolation: "a" });
+    const other = (isolation) => void manager.getOrLaunch({ ...web, isolation });
+    other("b");
+    await tick();
+    expect(builds).toHaveLength(2);
+    void failure(manager.getOrLaunch({ ...web, isolation: "a" }, { timeout: 10 }));
+    await tick(10);
+    other("c");
+    await tick();
+    expect(builds).toHaveLength(3);
+  });
+
   it("is not undone by changing the usage afterward", async () => {
     const { manager } = setup({ auto: succeed });
     const usage = { ...web };
@@ -208,6 +222,41 @@ describe("failure", () => {
     await tick(10);
     for (const request of requests) expect((await request).tunnel).toBe(builds[1].tunnel);
     expect(builds).toHaveLength(2);
+  });
+
+  it.each([mail, { ...web, isolation: "a" }])("does not have %j wait out another's failed build", async (usage) => {
+    const { manager, builds, tick } = setup({ auto: (build, n) => n === 1 && fail(build, n) });
+    void manager.getOrLaunch(web);
+    await tick();
+    void manager.getOrLaunch(usage);
+    await tick();
+    expect(builds).toHaveLength(2);
+  });
+
+  it.each([{ address: "b.onion" }, { isolation: "a" }])("nor another's failed plan, given %j", async (change) => {
+    const { manager, builder, builds, tick } = setup();
+    vi.spyOn(builder, "plan").mockImplementationOnce(() => JSON.parse("{"));
+    void manager.getOrLaunch(onion);
+    void manager.getOrLaunch({ ...onion, ...change });
+    await tick();
+    expect(builds).toMatchObject([{ usage: change }]);
+  });
+
+  it("makes no pause for a request that the builder has ended", async () => {
+    const abort = new AbortController();
+    const isFatal = () => (abort.abort("why"), false);
+    const { manager, clock } = setup({ auto: fail, builder: { isFatal } });
+    await expect(manager.getOrLaunch(web, { signal: abort.signal })).rejects.toBe("why");
+    expect(clock.pendingTimers).toBe(0);
+  });
+
+  it("throws a fatal error from a second plan too", async () => {
+    const { manager, builder } = setup({ auto: succeed, builder: { parallelism: () => 2, isFatal: () => true } });
+    const { plan } = builder;
+    vi.spyOn(builder, "plan")
+      .mockImplementationOnce(plan)
+      .mockImplementationOnce(() => JSON.parse("{"));
+    await expect(manager.getOrLaunch(web)).rejects.toThrow(SyntaxError);
   });
 
   it("cuts a pause by up to half", async () => {
@@ -259,6 +308,17 @@ describe("launching and taking", () => {
     await manager.launch(web);
     await Promise.all([manager.ensure(web, 3), manager.ensure(web, 3), manager.ensure(web, 0)]);
     expect([builds.length, manager.size]).toEqual([3, 3]);
+  });
+
+  it("ensure counts no build that is for something else, and keeps to maxBuilds", async () => {
+    const { manager, builds, tick } = setup({ limits: { maxBuilds: 2 } });
+    void manager.launch(mail);
+    void manager.ensure(web, 1);
+    await tick();
+    expect(builds.map((build) => build.usage)).toEqual([mail, web]);
+    const beyond = failure(manager.ensure(web, 2, { timeout: 0 }));
+    await tick();
+    expect((await beyond).code).toBe("LimitExceeded");
   });
 
   it("launches try once", async () => {
@@ -394,6 +454,13 @@ describe("retireAll and close", () => {
     expect(builds.map((build) => build.tunnel.released)).toEqual([1, 0]);
   });
 
+  it("covers a plan that was being made", async () => {
+    const { manager, builder } = setup({ auto: succeed });
+    const { plan } = builder;
+    builder.plan = (usage) => (manager.retireAll(), plan(usage));
+    await expect(manager.launch(web)).rejects.toMatchObject({ code: "Retired" });
+  });
+
   it("close fails every call and leaves no timer", async () => {
     const { manager, builds, clock, tick } = setup();
     const calls = [web, mail, onion].map((usage) => failure(manager.getOrLaunch(usage)));
@@ -447,6 +514,10 @@ describe("limits and misuse", () => {
     [{ timing: { idleTimeout: 0 } }, "timing.idleTimeout must be a number of milliseconds above 0, not 0"],
     [{ timing: { requestTimeout: "5" } }, 'not "5"'],
     [{ timing: { retryDelay: NaN } }, "timing.retryDelay"],
+    [{ timing: { retryDelay: Infinity } }, "a finite number"],
+    [{ timing: { maxRetryDelay: Infinity } }, "a finite number"],
+    [{ clock: null }, "clock must be an object"],
+    [{ random: 4 }, "random must be a function"],
     [{ timing: null }, "timing must be an object, not null"],
     [{ limits: { maxBuilds: 1.5 } }, "limits.maxBuilds"],
     [{ clock: {} }, "clock.now must be a function"],
@@ -462,6 +533,11 @@ describe("limits and misuse", () => {
     [{ kind: "dir" }, {}, "usage.kind"],
     [{ kind: "exit" }, {}, "usage.ports must be an array"],
     [{ kind: "exit", ports: [80, 65_536] }, {}, "usage.ports[1]"],
+    [{ kind: "exit", ports: [0] }, {}, "usage.ports[0]"],
+    [{ kind: "exit", ports: ["80"] }, {}, "usage.ports[0]"],
+    [{ kind: "onion", address: "" }, {}, "usage.address"],
+    [{ ...web, isolation: "a", longLived: "no" }, {}, "usage.longLived"],
+    [web, { timeout: "5" }, "timeout"],
     [{ kind: "onion" }, {}, "usage.address"],
     [{ ...web, isolation: null }, {}, "usage.isolation"],
     [{ ...web, isolation: NaN }, {}, "usage.isolation"],
@@ -471,14 +547,23 @@ describe("limits and misuse", () => {
     [web, { signal: {} }, "signal"],
     [web, null, "options"],
   ])("refuses the request %j, %j", async (usage, options, text) => {
-    const { manager } = setup();
+    const { manager } = setup({ auto: succeed });
     for (const method of ["getOrLaunch", "launch", "launchUnmanaged"]) {
       await expect(manager[method](usage, options)).rejects.toMatchObject(misuse(text));
     }
   });
 
+  it("refuses other arguments of the wrong kind", async () => {
+    const { manager, builder } = setup();
+    expect(() => new TunnelManager(builder, "fast")).toThrow(expect.objectContaining(misuse("options")));
+    expect(() => manager.take({})).toThrow(expect.objectContaining(misuse("tunnel.closeWhenIdle")));
+    expect(() => manager.reconfigure()).toThrow(expect.objectContaining(misuse("timing")));
+    await expect(manager.ensure(web, -1)).rejects.toMatchObject(misuse("count"));
+  });
+
   it.each([
     [{ plan: () => ({ supports: directory }) }, "its plan does not support that"],
+    [{ plan: () => ({ supports: { kind: "exit" } }) }, "supports.allows must be a function"],
     [{ plan: async () => ({ supports: directory }) }, "not an instance of Promise"],
     [{ build: async () => {} }, "the built tunnel must be an object"],
     [{ parallelism: () => 0 }, "builder.parallelism"],

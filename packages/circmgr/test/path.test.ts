@@ -14,9 +14,9 @@ function seeded() {
 
 const consensusOf = (bytes) => parseNetdoc(Consensus, bytes).dangerouslyAssumeValid();
 
-/** Gives the relay a new microdescriptor with these lines. */
-function describeRelay(status, lines) {
-  const key = createHash("sha256").update(status.fingerprint.bytes).digest("base64").slice(0, 43);
+/** Gives the relay a new microdescriptor with these lines, and keys of its own or of a twin. */
+function describeRelay(status, lines, twin = status) {
+  const key = createHash("sha256").update(twin.fingerprint.bytes).digest("base64").slice(0, 43);
   const text = ["onion-key", `ntor-onion-key ${key}`, ...lines, `id ed25519 ${key}`, ""].join("\n");
   const descriptor = parseNetdoc(Microdescriptor, text);
   status.microdescDigest = descriptor.digest;
@@ -44,7 +44,7 @@ function network(changes = {}, { params = {}, privateNetwork = false } = {}) {
       flags: new Set(["Running", "Valid", "Fast", "Stable", "Guard", add].filter((flag) => flag !== without)),
     });
     const family = rest.lists === undefined ? [] : [`family $${consensus.relays[rest.lists].fingerprint}`];
-    return describeRelay(status, [...family, ...(rest.lines ?? []), `p ${policy}`]);
+    return describeRelay(status, [...family, ...(rest.lines ?? []), `p ${policy}`], consensus.relays[rest.twinOf]);
   });
   return Directory.from(consensus, descriptors, { privateNetwork });
 }
@@ -120,6 +120,21 @@ describe("choosePath", () => {
     expect(absent(directory, { lastHop, avoid: [directory.relays[0]] })).toEqual(["07", "07"]);
   });
 
+  test.each(["fingerprint", "ed25519Identity"])("a relay to avoid is known by its %s alone", (name) => {
+    const directory = network();
+    expect(absent(directory, { avoid: [{ [name]: directory.relays[0][name] }] })).toEqual(["0", "0", "0"]);
+  });
+
+  test("two relays with one Ed25519 identity are not in one path", () => {
+    const directory = network({ 1: { twinOf: 0, policy: "accept 80" } });
+    expect(absent(directory, { firstHop: directory.relays[1] })).toEqual(["0234567", "01", "01"]);
+  });
+
+  test("an empty directory has no path", () => {
+    const empty = Directory.from(network().consensus, []);
+    expect(() => choosePath(empty)).toThrow("the directory has no relays");
+  });
+
   test("it chooses among all when every weight is 0, and saves the only guard for the first hop", () => {
     expect(absent(network(every({ bandwidth: 0 })), web)).toEqual(["", "", ""]);
     expect(absent(network({ ...every({ without: "Guard" }), 0: {} }), web)).toEqual(["1234567", "0", "0"]);
@@ -136,7 +151,7 @@ describe("choosePath", () => {
     expect(() => choosePath(directory, { exit: { ports: [80], address: "192.0.2.1" } })).toThrow(/"192.0.2.1"/);
   });
 
-  const [r0] = network().relays;
+  const [r0, r1] = network().relays;
   test.each([
     [{}, { exit: { ports: [25] } }, "NoPath", "last hop (3 of 3): of 8 candidates left, none exits to port 25"],
     [every({ without: "Guard" }), {}, "NoPath", "first hop (1 of 3): of 8 candidates left, none has the Guard flag"],
@@ -144,6 +159,7 @@ describe("choosePath", () => {
     [{}, { require: (_, at) => at !== "middle" }, "NoPath", "middle hop (2 of 3)"],
     [{}, { firstHop: r0, lastHop: r0 }, "NoPath", "takes 4 hops"],
     [{}, { firstHop: r0, length: 1, exit: { ports: [25] } }, "NoPath", "the only hop"],
+    [{}, { firstHop: r0, lastHop: r1, length: 1 }, "InvalidArgument", "at least 2 hops"],
     [{}, { length: 0 }, "InvalidArgument", "from 1 to 8"],
     [{}, { ...web, lastHop: r0 }, "InvalidArgument", "not both"],
     [{}, { exit: { ports: [0] } }, "InvalidArgument", "from 1 to 65535"],
