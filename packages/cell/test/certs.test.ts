@@ -1,8 +1,15 @@
 // A chain of link certificates that is wrong in one way, and properly signed otherwise.
 import { generateKeyPairSync } from "node:crypto";
 import { concatBytes } from "@onionwire/bytes";
-import { Ed25519Certificate, hash, RsaCrossCertificate, RsaPrivateKey, SigningKey } from "@onionwire/llcrypto";
-import { expect, test } from "vitest";
+import {
+  Ed25519Certificate,
+  hash,
+  RsaCrossCertificate,
+  RsaPrivateKey,
+  RsaPublicKey,
+  SigningKey,
+} from "@onionwire/llcrypto";
+import { expect, test, vi } from "vitest";
 import { thrown } from "../../../test/support/errors.js";
 import { verifyCerts } from "../src/index.js";
 
@@ -44,6 +51,16 @@ function chain({ rsa = ownRsa, crossSigner = rsa, crossExpires = expires, first 
   ];
 }
 const verify = (certs, options?) => verifyCerts({ certs }, { at, tlsCertificate, ...options });
+
+test("a fault of our own is not blamed on a certificate", () => {
+  const fault = new TypeError("a bug");
+  const spy = vi.spyOn(RsaPublicKey, "fromX509").mockImplementation(() => {
+    throw fault;
+  });
+  const error = thrown(() => verify(chain({})));
+  spy.mockRestore();
+  expect(error).toBe(fault);
+});
 
 test("the right chain proves its identities", () =>
   expect(verify(chain({}))).toEqual({

@@ -24,6 +24,15 @@ const rsa = await RsaPrivateKey.generate();
 const expires = new Date("2030-01-01");
 const after = new Date(Number(expires) + 1);
 
+test("a key of the wrong kind neither checks a certificate nor makes one", () => {
+  const certifiedKey = stranger.verifyingKey;
+  const certificate = Ed25519Certificate.create({ type: "IDENTITY_V_SIGNING", expires, certifiedKey }, signer);
+  expect(thrown(() => certificate.isSignedBy(signer)).code).toBe("InvalidArgument");
+  expect(thrown(() => RsaCrossCertificate.create(certifiedKey.toIdentity(), expires, signer)).code).toBe(
+    "InvalidArgument",
+  );
+});
+
 describe("a certificate", () => {
   const contents = { type: "IDENTITY_V_SIGNING", expires, certifiedKey: stranger.verifyingKey };
   const good = Ed25519Certificate.create(contents, signer);
@@ -83,7 +92,7 @@ describe("RSA", () => {
       expect(thrown(() => RsaPublicKey.fromDer(bad)).code).toBe("InvalidEncoding");
   });
 
-  test.each([1025, 1016, 16_392])("no key of %i bits is made", async (bits) => {
+  test.each([1025, 1016, 16_392, "1024"])("no key of %j bits is made", async (bits) => {
     // Without the check, the largest would take minutes.
     const generate = vi.spyOn(crypto.subtle, "generateKey").mockRejectedValue(new Error("a key was asked for"));
     await expect(RsaPrivateKey.generate(bits)).rejects.toMatchObject({ code: "InvalidArgument" });

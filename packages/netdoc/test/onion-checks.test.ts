@@ -65,6 +65,10 @@ test("the right one opens", () => {
   expect(open({ restricted: true }, { clientKey }).service.introPoints).toHaveLength(2);
 });
 
+test("a key of another role is no client key, even where none is needed", () => {
+  expect(thrown(() => open({}, { clientKey: ephemeral })).message).toContain("HsClientDescEncKeypair");
+});
+
 test.each([
   ["signature", { signer: stranger }],
   ["signature", { signer: stranger }, { address: elsewhere }],

@@ -71,6 +71,13 @@ describe("a server descriptor", () => {
     ).toBe(name);
   });
 
+  test("from before 2021 needs no Ed25519 identity, unless it has a cross-certificate", () => {
+    const at = new Date("2015-01-01");
+    const failuresWith = (change) =>
+      failures(n.ServerDescriptor, make({ ...old, published: at, ...change }, rsaOnly), { at }).join();
+    expect([{}, cross({})].map(failuresWith)).toEqual(["", "identity-ed25519"]);
+  });
+
   test("has a lifetime, and so has its ntor cross-certificate", () => {
     const at = (bytes) => (time) => failures(n.ServerDescriptor, bytes, { at: time });
     expect(around(later(-24), at(make({})))).toEqual(["descriptor lifetime", "", ""]);
