@@ -370,7 +370,7 @@ describe("DirectoryKeeper", async () => {
     const settings = { ...atSampleTime(), ...options, onProgress, signal: abort.signal };
     await expect(DirectoryKeeper.bootstrap(cache().open, settings)).rejects.toBe("why");
     await settings.clock.advance(0);
-    expect(progress.at(-1)).toBe(last);
+    expect(progress.slice(progress.indexOf(last))).toEqual([last]);
   });
 
   test("it keeps what it has when the server has the same or an older consensus", async () => {

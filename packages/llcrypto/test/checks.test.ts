@@ -28,8 +28,8 @@ test("a key of the wrong kind neither checks a certificate nor makes one", () =>
   const certifiedKey = stranger.verifyingKey;
   const certificate = Ed25519Certificate.create({ type: "IDENTITY_V_SIGNING", expires, certifiedKey }, signer);
   expect(thrown(() => certificate.isSignedBy(signer)).code).toBe("InvalidArgument");
-  expect(thrown(() => RsaCrossCertificate.create(certifiedKey.toIdentity(), expires, signer)).code).toBe(
-    "InvalidArgument",
+  expect(thrown(() => RsaCrossCertificate.create(certifiedKey.toIdentity(), expires, signer)).message).toContain(
+    "RsaPrivateKey",
   );
 });
 
