@@ -1,145 +1,143 @@
-// Breaks each check in the verification code in turn, and reports those that no test notices.
-// Usage: npm run mutate [-- PART-OF-A-PATH[:LINE]... --list]
-// No source is written to: the change is made as vitest loads the file.
-import { readdirSync, readFileSync } from "node:fs";
+// Breaks each guard in turn, and reports those that no test notices.
+// Usage: npm run mutate [-- PACKAGE|PART-OF-A-PATH[:LINE]... --list]
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Writable } from "node:stream";
 import { parseArgs } from "node:util";
 import ts from "typescript";
-import { createVitest } from "vitest/node";
-import { isTolerated, REPLACEMENTS, SUBJECTS } from "./mutants.js";
+import { REPLACEMENTS, SUBJECTS, TOLERATED } from "./mutants.js";
+import { breakagesUnder } from "./mutation/patterns.js";
+import { withProbes } from "./mutation/probes.js";
+import { replacementsIn } from "./mutation/replacements.js";
+import { startRunner } from "./mutation/runner.js";
+
+/** Tests are in a loop once they have worked this many times as long as they did unchanged, and the grace besides. */
+const SLOWDOWN = 4;
+const GRACE_MILLISECONDS = 5000;
 
 process.chdir(join(import.meta.dirname, ".."));
+// A guard must be noticed by what every checkout has.
+delete process.env.ONIONWIRE_CORPUS;
+delete process.env.ONIONWIRE_REQUIRE;
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { list: { type: "boolean" } } });
-const { AmpersandAmpersandToken: AND, BarBarToken: OR } = ts.SyntaxKind;
+
 const oneLine = (text) => text.replace(/\s+/g, " ");
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+const parse = (path, text) => ts.createSourceFile(path, text, ts.ScriptTarget.Latest, true);
+const filesUnder = (folder) =>
+  readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file.replaceAll("\\", "/")}`);
 
-/** A condition, and each operand of it that is joined by `operator`. */
-function withOperands(node, operator) {
-  const split = (part) =>
-    ts.isBinaryExpression(part) && part.operatorToken.kind === operator
-      ? [part.left, part.right].flatMap(split)
-      : [part];
-  return new Set([node, ...split(node)]);
+function stop(problem) {
+  console.error(problem);
+  process.exit(2);
 }
 
-function refuses(statement) {
-  const last = ts.isBlock(statement) ? statement.statements.at(-1) : statement;
-  return ts.isThrowStatement(last) || /^return (false|undefined|["`])/.test(last.getText());
+function breakagesIn(file, guards) {
+  const named = (REPLACEMENTS[file.fileName.replace("packages/", "")] ?? []).flatMap(([from, to]) => {
+    const found = replacementsIn(file, from, to);
+    if (found.length === 0) stop(`${file.fileName} no longer has ${from}; update scripts/mutants.js`);
+    return found;
+  });
+  return [...breakagesUnder(file, guards), ...named];
 }
 
-/** The ways to switch off the check that a node makes, as pairs of a node and its new text. */
-function* breakages(node, guards) {
-  if (
-    ts.isIfStatement(node) &&
-    (guards ? refuses(node.thenStatement) : node.thenStatement.getText().startsWith("refuse("))
-  )
-    // The condition is still evaluated, since some decode a value as they test it.
-    for (const part of withOperands(node.expression, OR))
-      if (guards || part !== node.expression) yield [part, `((${part.getText()}) && false)`];
-  if (!ts.isCallExpression(node)) return;
-  const [name, args] = [node.expression.getText(), node.arguments];
-  if (name === "check.require") for (const part of withOperands(args[1], AND)) yield [part, "true"];
-  else if (name === "check.ed25519") yield [node, `check.require(${args[0].getText()}, true, "")`];
-  else if (name === "check.period") {
-    for (const bound of args.slice(2)) if (bound.getText() !== "undefined") yield [bound, "undefined"];
-  } else if (/^(refuse|check(Certificat\w+|\w*Dates)|require(Lifetime|Schedule|Sorted|Unexpired))$/.test(name)) {
-    yield [node, "undefined"];
-  }
-}
-
-function mutantsOf(path, { guards, tests }) {
+function mutantsOf(path) {
+  const subject = SUBJECTS.find(({ files }) => files.test(path));
+  if (!subject) return [];
   const text = readFileSync(path, "utf8");
-  const file = ts.createSourceFile(path, text, ts.ScriptTarget.Latest, true);
-  const edits = [];
-  (function visit(node) {
-    for (const [part, to] of breakages(node, guards)) edits.push([part.getStart(), part.end, to]);
-    ts.forEachChild(node, visit);
-  })(file);
-  for (const [suffix, from, to] of REPLACEMENTS) {
-    if (!path.endsWith(suffix)) continue;
-    if (!text.includes(from)) throw new Error(`${path} no longer has ${from}; update scripts/mutants.js`);
-    edits.push([text.indexOf(from), text.indexOf(from) + from.length, to]);
-  }
-  return edits.map(([start, end, to]) => {
+  const file = parse(path, text);
+  return breakagesIn(file, subject.guards).map((breakage) => {
+    const { node, start = node.getStart(), end = node.end, to, shown = to || "nothing", mattersIf } = breakage;
+    const place = `${path}:${file.getLineAndCharacterOfPosition(start).line + 1}`;
     const from = oneLine(text.slice(start, end));
-    return {
-      path,
-      tests,
-      place: `${path}:${file.getLineAndCharacterOfPosition(start).line + 1}`,
-      change: `${from.slice(0, 90)} => ${to.endsWith(" && false)") ? "false" : to}`,
-      code: text.slice(0, start) + to + text.slice(end),
-    };
+    const change = `${from} => ${shown}`;
+    const code = text.slice(0, start) + to + text.slice(end);
+    // It would fail every test, and so pass for killed.
+    if (parse(path, code).parseDiagnostics.length > 0) stop(`${place}: ${change} is a syntax error`);
+    return { path, text, tests: subject.tests, node, mattersIf, place, from, change, code };
   });
 }
 
-const sources = readdirSync("packages")
-  .flatMap((name) =>
-    readdirSync(`packages/${name}/src`, { recursive: true }).map((file) => `packages/${name}/src/${file}`),
-  )
-  .map((path) => path.replaceAll("\\", "/"))
-  .filter((path) => path.endsWith(".ts"));
-const mutants = sources
-  .flatMap((path) => {
-    const subject = SUBJECTS.find(({ files }) => files.test(path));
-    return subject ? mutantsOf(path, subject) : [];
-  })
-  .filter(({ place }) => positionals.length === 0 || positionals.some((part) => place.includes(part)));
+function isWanted({ place }) {
+  const matches = (part) =>
+    existsSync(`packages/${part}`) ? place.startsWith(`packages/${part}`) : place.includes(part);
+  return positionals.length === 0 || positionals.some(matches);
+}
+
+/** Runs each test file once with probes, and notes how long each test takes and which mutants it could notice. */
+async function survey(runner, mutants) {
+  const paths = [...new Set(mutants.map(({ path }) => path))];
+  runner.use(
+    paths.map((path) => {
+      const own = mutants.filter((mutant) => mutant.path === path);
+      return [path, withProbes(own[0].text, own)];
+    }),
+  );
+  const suites = new Map();
+  for (const path of new Set(mutants.flatMap(({ tests }) => tests))) {
+    const { failure, module } = await runner.run(path);
+    if (failure) stop(`a test fails with no mutant: ${failure}`);
+    const tests = Array.from(module.children.allTests("passed"), (test) => ({
+      id: test.id,
+      duration: test.diagnostic().duration,
+      // What happens as the file loads can show in any of its tests.
+      hits: new Set([...test.meta().hits, ...module.meta().hits]),
+    }));
+    suites.set(path, tests);
+  }
+  return suites;
+}
+
+/** For each test file, the tests that could notice a mutant. The quickest comes first. */
+function trialsOf(mutant, suites) {
+  const trials = mutant.tests.flatMap((path) => {
+    const chosen = suites.get(path).filter(({ hits }) => hits.has(mutant.id));
+    if (chosen.length === 0) return [];
+    const duration = sum(chosen.map((test) => test.duration));
+    const mostProcessorTime = SLOWDOWN * duration + GRACE_MILLISECONDS;
+    return { path, duration, mostProcessorTime, testIds: chosen.map(({ id }) => id) };
+  });
+  return trials.sort((a, b) => a.duration - b.duration);
+}
+
+const unusedExcuses = new Set(TOLERATED);
+
+async function judge(runner, mutant, suites) {
+  const trials = trialsOf(mutant, suites);
+  runner.use([[mutant.path, mutant.code]]);
+  for (const trial of trials) {
+    const { failure } = await runner.run(trial.path, trial);
+    if (failure) return { outcome: "killed", why: failure };
+  }
+  const excuse = [...unusedExcuses].find(([path, text]) => mutant.path === `packages/${path}` && mutant.from === text);
+  if (unusedExcuses.delete(excuse)) return { outcome: "tolerated", why: excuse[2] };
+  return { outcome: "survived", why: trials.length > 0 ? "no test fails" : "no test meets this case" };
+}
+
+for (const path of [...Object.keys(REPLACEMENTS), ...TOLERATED.map(([path]) => path)])
+  if (!existsSync(`packages/${path}`)) stop(`packages/${path} is gone; update scripts/mutants.js`);
+const mutants = readdirSync("packages")
+  .flatMap((name) => filesUnder(`packages/${name}/src`))
+  .filter((path) => path.endsWith(".ts"))
+  .flatMap(mutantsOf)
+  .filter(isWanted)
+  .map((mutant, id) => ({ ...mutant, id }));
+if (mutants.length === 0) stop(`no guard is in ${positionals.join(" or ")}`);
 if (values.list) {
   for (const { place, change } of mutants) console.log(`${place}  ${change}`);
   process.exit(0);
 }
 
-// One vitest serves every run, so that only the changed file is compiled again.
-let current;
-const mutating = {
-  name: "mutating",
-  enforce: "pre",
-  load: (id) => (current && id.endsWith(current.path) ? current.code : undefined),
-};
-const { default: config } = await import("../vitest.config.js");
-const silence = new Writable({ write: (_chunk, _encoding, done) => done() });
-const vitest = await createVitest(
-  "test",
-  { config: false, watch: false, bail: 1, pool: "threads", maxWorkers: 1, testTimeout: 60_000, reporters: [{}] },
-  { oxc: config.oxc, resolve: config.resolve, plugins: [mutating] },
-  { stdout: silence, stderr: silence },
-);
-await vitest.standalone();
-
-/** The first test to fail, trying the files in order. */
-async function firstFailure(tests) {
-  for (const path of tests) {
-    const { testModules } = await vitest.runTestSpecifications([
-      vitest.getRootProject().createSpecification(join(process.cwd(), path)),
-    ]);
-    const module = testModules.find(({ moduleId }) => moduleId.endsWith(path));
-    const [failed] = module.children.allTests("failed");
-    if (failed) return failed.fullName;
-    if (module.state() !== "passed") return `${path} as a whole`;
-  }
-  return undefined;
+const runner = await startRunner();
+const suites = await survey(runner, mutants);
+const counts = {};
+for (const mutant of mutants) {
+  const { outcome, why } = await judge(runner, mutant, suites);
+  const name = mutant.path.split("/")[1];
+  counts[name] ??= { killed: 0, tolerated: 0, survived: 0 };
+  counts[name][outcome]++;
+  console.log(`${outcome} ${mutant.place}  ${mutant.change}  (${oneLine(why)})`);
 }
-
-function select(mutant) {
-  for (const { path } of [current, mutant].filter(Boolean))
-    vitest.invalidateFile(join(process.cwd(), path).replaceAll("\\", "/"));
-  current = mutant;
-}
-
-const counts = { killed: 0, tolerated: 0, survived: 0 };
-try {
-  const broken = await firstFailure(new Set(mutants.flatMap(({ tests }) => tests)));
-  if (broken) throw new Error(`a test fails with no mutant: ${broken}`);
-  for (const mutant of mutants) {
-    select(mutant);
-    const failure = await firstFailure(mutant.tests);
-    const outcome = failure ? "killed" : isTolerated(mutant) ? "tolerated" : "survived";
-    counts[outcome]++;
-    console.log(`${outcome} ${mutant.place}  ${mutant.change}  (${failure ?? "no test fails"})`);
-  }
-} finally {
-  await vitest.close();
-}
-console.log(`${counts.killed} killed, ${counts.tolerated} tolerated, ${counts.survived} survived`);
-process.exit(counts.survived > 0 ? 1 : 0);
+await runner.close();
+console.table(counts);
+console.log(`${mutants.length} mutants in ${Math.round(process.uptime())} s`);
+process.exit(Object.values(counts).some(({ survived }) => survived > 0) ? 1 : 0);
