@@ -170,8 +170,8 @@ export const REPLACEMENTS = {
 
   "proto/src/channel/channel.ts": [
     ["initiate(steps, expected,", "initiate(steps, {},"],
-    ["fingerprint: target.fingerprint,", ""],
-    ["ed25519Identity: target.ed25519Identity", ""],
+    ["target.fingerprint", "undefined"],
+    ["target.ed25519Identity", "undefined"],
     ['link.close(asProtoError(error, "Closed"));', ""],
     ["attempt.abort();", ""],
     ["late.close()", "{}"],
