@@ -8,6 +8,8 @@ const HEX = "0123456789abcdef";
 const BASE32 = "abcdefghijklmnopqrstuvwxyz234567";
 const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const PAD = 0x3d;
+/** Groups of four base64 digits in a line of PEM. */
+const GROUPS_IN_LINE = 16;
 
 function digitValues(...alphabets: string[]): Int8Array {
   const values = new Int8Array(256).fill(-1);
@@ -54,6 +56,7 @@ let pooled = 0;
  */
 export const fromPool: Allocator = (length) => {
   if (length > POOL_BYTES / 8) return fresh(length);
+
   if (pooled + length > pool.byteLength) {
     pool = new ArrayBuffer(POOL_BYTES);
     pooled = 0;
@@ -91,14 +94,17 @@ export function scanBase64(
   let invalid = 0;
   let at = 0;
   let i = start;
-  for (let groups = 1; groups <= digits >> 2; groups++) {
-    const group = (v[text[i]!]! << 18) | (v[text[i + 1]!]! << 12) | (v[text[i + 2]!]! << 6) | v[text[i + 3]!]!;
-    invalid |= group;
-    bytes[at++] = group >> 16;
-    bytes[at++] = group >> 8;
-    bytes[at++] = group;
-    i += 4;
-    if (wrapped && (groups & 15) === 0 && text[i++] !== 0x0a) return undefined;
+  for (let groupsLeft = digits >> 2; groupsLeft > 0;) {
+    const groups = wrapped ? Math.min(groupsLeft, GROUPS_IN_LINE) : groupsLeft;
+    for (const stop = i + 4 * groups; i < stop; i = (i + 4) | 0, at = (at + 3) | 0) {
+      const group = (v[text[i]!]! << 18) | (v[text[i + 1]!]! << 12) | (v[text[i + 2]!]! << 6) | v[text[i + 3]!]!;
+      invalid |= group;
+      bytes[at] = group >> 16;
+      bytes[at + 1] = group >> 8;
+      bytes[at + 2] = group;
+    }
+    if (wrapped && groups === GROUPS_IN_LINE && text[i++] !== 0x0a) return undefined;
+    groupsLeft -= groups;
   }
   if (tail > 0) {
     const group = (v[text[i]!]! << 18) | (v[text[i + 1]!]! << 12) | (tail === 3 ? v[text[i + 2]!]! << 6 : 0);

@@ -11,7 +11,9 @@ import {
   type X25519PublicKey,
 } from "@onionwire/llcrypto";
 import { computed, item } from "../schema/decorators.js";
+import { startsWith } from "../schema/keywords.js";
 import type { Refuse } from "../schema/parser.js";
+import { type QuickScanner, shortcutOf, withShortcut } from "../schema/shortcuts.js";
 import { unknownItems } from "../schema/unknown.js";
 import type { ValueType } from "../schema/value-type.js";
 import { family, Family, familyIds } from "../values/family.js";
@@ -48,6 +50,15 @@ const relayId: ValueType<RelayId> = {
   },
   sample: (choices) => ({ kind: "ed25519", identity: ed25519Identity.sample!(choices) }),
 };
+
+const scanIdentity = shortcutOf(ed25519Identity)!.scan as QuickScanner<Ed25519Identity>;
+withShortcut(relayId, {
+  span: "rest",
+  scan(bytes, start, end, lexer): RelayId | undefined {
+    const identity = startsWith(bytes, start, "ed25519 ") && scanIdentity(bytes, start + "ed25519 ".length, end, lexer);
+    return identity ? { kind: "ed25519", identity } : undefined;
+  },
+});
 
 const NO_IDS: readonly string[] = Object.freeze([]);
 const OwnDigest = adopter(Digest);

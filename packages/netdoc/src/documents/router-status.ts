@@ -5,6 +5,7 @@ import { type Digest, RsaIdentity } from "@onionwire/llcrypto";
 import { must } from "../error.js";
 import { arg, item } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
+import { shortcutOf, withShortcut } from "../schema/shortcuts.js";
 import { named, restType, type ValueType } from "../schema/value-type.js";
 import { bit, frozenSet, integer, joinChecked, port, restOfLine, splitWords, time } from "../values/basic.js";
 import { base64Fingerprint, base64Sha1, base64Sha256, ipv4Address, nickname, socketAddress } from "../values/keys.js";
@@ -66,13 +67,18 @@ function flagsType(sorted: boolean): ValueType<ReadonlySet<RelayFlag>> {
 export const sortedFlags = flagsType(true);
 export const flagsInAnyOrder = flagsType(false);
 
+const DATE_LENGTH = "YYYY-MM-DD".length;
+
 /** The microdesc flavour leaves it out, so that the date comes next. */
-const descriptorDigest: ValueType<Digest | undefined> = {
-  allowsAbsence: true,
-  read: (line) => (line.nextLength === 10 ? undefined : base64Sha1.read(line)),
-  write: (out, digest) => digest && base64Sha1.write(out, digest),
-  sample: (choices) => base64Sha1.sample!(choices),
-};
+const descriptorDigest = withShortcut<Digest | undefined>(
+  {
+    allowsAbsence: true,
+    read: (line) => (line.nextLength === DATE_LENGTH ? undefined : base64Sha1.read(line)),
+    write: (out, digest) => digest && base64Sha1.write(out, digest),
+    sample: (choices) => base64Sha1.sample!(choices),
+  },
+  { ...shortcutOf(base64Sha1)!, absentBeforeLength: DATE_LENGTH },
+);
 
 /** The fields that every kind of status entry has. */
 export class StatusEntry {

@@ -51,25 +51,29 @@ const newKind = (): Kind => ({
 const UNKNOWN = newKind();
 /** Enough of a line to hold any keyword. */
 const LOOKAHEAD = 260;
+const BOM_START = "\xef";
 const SMALL_PART_BYTES = 64;
 /** Authorities take no upload near this size, so beyond it another document's keyword is what it seems. */
 const MAX_DOUBTFUL_BYTES = 128 * 1024;
 
-/** Tests four bytes at a time for a newline, which on short lines beats the call into `indexOf`. */
+/** Beyond this many bytes, the call into `indexOf` pays for itself. */
+const SHORT_LINE_BYTES = 80;
+
+/** Tests four bytes at a time for a newline. */
 function nextNewline(bytes: Uint8Array, view: DataView, from: number): number {
   let i = from;
-  for (const last = bytes.length - 4; i <= last; i += 4) {
+  for (const last = Math.min(from + SHORT_LINE_BYTES, bytes.length - 4); i <= last; i += 4) {
     const zeroed = view.getInt32(i, true) ^ 0x0a0a0a0a;
     const found = (zeroed - 0x01010101) & ~zeroed & 0x80808080;
     if (found !== 0) return i + ((31 - Math.clz32(found & -found)) >> 3);
   }
-  for (; i < bytes.length; i++) if (bytes[i] === 0x0a) return i;
-  return -1;
+  return bytes.indexOf(0x0a, i);
 }
 
 /** How to recognize a set of document classes. */
 export class Landmarks {
   readonly table: KeywordTable<Landmark>;
+  /** Marks the bytes with which a line that matters can start. */
   readonly firstBytes = new Uint8Array(256);
   readonly numeric = newKind();
 
@@ -98,7 +102,7 @@ export class Landmarks {
       }
     }
     this.table = new KeywordTable(all);
-    for (const keyword of all.keys()) this.firstBytes[keyword.charCodeAt(0)] = 1;
+    for (const start of [...all.keys(), "@", BOM_START]) this.firstBytes[start.charCodeAt(0)] = 1;
   }
 }
 
@@ -140,6 +144,7 @@ export class Splitter implements Stage {
 
   #scan(bytes: Uint8Array, final: boolean): void {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const { firstBytes } = this.#landmarks;
     let pieceStart = 0;
     let at = 0;
     while (at < bytes.length) {
@@ -147,7 +152,8 @@ export class Splitter implements Stage {
       if (!this.#midLine) {
         if (newline < 0 && !final && bytes.length - at < LOOKAHEAD) break;
         const kind = this.#kind;
-        if (this.#startsDocument(bytes, at, pieceStart)) {
+        const mayMatter = kind === undefined || firstBytes[bytes[at]!] === 1;
+        if (mayMatter && this.#startsDocument(bytes, at, pieceStart)) {
           this.#cut(bytes.subarray(pieceStart, at), kind);
           pieceStart = at;
         }
@@ -183,7 +189,7 @@ export class Splitter implements Stage {
       this.#annotated = true;
       return current !== undefined;
     }
-    if (current && !this.#landmarks.firstBytes[first]) return false;
+
     let end = start;
     while (end < bytes.length && end - start < LOOKAHEAD && bytes[end]! > 0x20) end++;
     const mark = this.#landmarks.table.find(bytes, start, end);

@@ -80,14 +80,14 @@ export class Lexer implements ItemReader {
   #dataEnd = 0;
   #itemsLeft: number;
   #elementsLeft: number;
-  readonly #maxLineBytes: number;
+  readonly maxLineBytes: number;
 
   constructor(source: Source, start: number, limits: NetdocLimits) {
     this.source = source;
     this.bytes = source.bytes;
     this.end = start;
     this.#itemsLeft = this.#elementsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
-    this.#maxLineBytes = limits.maxLineBytes ?? DEFAULT_MAX_LINE_BYTES;
+    this.maxLineBytes = limits.maxLineBytes ?? DEFAULT_MAX_LINE_BYTES;
     this.advance();
   }
 
@@ -120,8 +120,8 @@ export class Lexer implements ItemReader {
     }
     if (this.#itemsLeft-- <= 0) throw this.error("LimitExceeded", "the document has too many items (maxItems)");
     const lineEnd = (this.lineEnd = this.source.text.indexOf("\n", i));
-    if (lineEnd - i > this.#maxLineBytes)
-      throw this.error("LimitExceeded", `the line is longer than ${this.#maxLineBytes} bytes (maxLineBytes)`);
+    if (lineEnd - i > this.maxLineBytes)
+      throw this.error("LimitExceeded", `the line is longer than ${this.maxLineBytes} bytes (maxLineBytes)`);
     this.#position = i;
     this.#take();
     // Before 2012, "opt" marked items that a reader might skip.
@@ -131,6 +131,18 @@ export class Lexer implements ItemReader {
     this.end = lineEnd + 1;
     this.hasObject = this.end < bytes.length && bytes[this.end]! <= HYPHEN && this.#startsObject();
     if (this.hasObject) this.#findObject();
+  }
+
+  /** How many items may still follow the current one. */
+  get itemsLeft(): number {
+    return this.#itemsLeft;
+  }
+
+  /** Moves past `count` items, the current one first, that were read without this lexer and reach to `end`. */
+  passOver(count: number, end: number): void {
+    this.#itemsLeft -= count - 1;
+    this.end = end;
+    this.advance();
   }
 
   /** Goes back to an item that was passed. What is read again counts against the limits again. */
@@ -272,6 +284,13 @@ export class Lexer implements ItemReader {
   /** Accounts for list elements before they are made: two bytes of input can become a hundred of heap. */
   spend(elements: number): void {
     if ((this.#elementsLeft -= elements) < 0) throw this.error("LimitExceeded", TOO_MANY_ELEMENTS);
+  }
+
+  /** Like {@link spend}, but says whether there was room, and spends nothing if not. */
+  trySpend(elements: number): boolean {
+    if (elements > this.#elementsLeft) return false;
+    this.#elementsLeft -= elements;
+    return true;
   }
 
   /** Where the next argument starts. Setting it goes back to a place that was read from it. */

@@ -28,25 +28,31 @@ const NO_WARNINGS: readonly NetdocError[] = Object.freeze([]);
 export class Extract implements Origin {
   readonly line: number;
   readonly warnings: readonly NetdocError[];
-  readonly #input: Uint8Array;
+  // Offsets in a buffer, since a view for each document would cost the garbage collector more than all the rest here.
+  readonly #buffer: ArrayBufferLike;
+  readonly #annotationsStart: number;
   readonly #start: number;
   readonly #end: number;
 
   constructor(input: Uint8Array, start: number, end: number, line: number, warnings = NO_WARNINGS) {
     this.line = line;
     this.warnings = warnings.length > 0 ? warnings : NO_WARNINGS;
-    this.#input = input;
-    this.#start = start;
-    this.#end = end;
+    this.#buffer = input.buffer;
+    this.#annotationsStart = input.byteOffset;
+    this.#start = input.byteOffset + start;
+    this.#end = input.byteOffset + end;
   }
 
   get bytes(): Uint8Array {
-    return this.#input.subarray(this.#start, this.#end);
+    return new Uint8Array(this.#buffer, this.#start, this.#end - this.#start);
   }
 
   get annotations(): Annotation[] {
-    if (this.#start === 0) return [];
-    const lines = decodeText(this.#input.subarray(0, this.#start)).matchAll(/(?<=^|\n)@(\S*)([^\n]*)/g);
+    const length = this.#start - this.#annotationsStart;
+    if (length === 0) return [];
+    const lines = decodeText(new Uint8Array(this.#buffer, this.#annotationsStart, length)).matchAll(
+      /(?<=^|\n)@(\S*)([^\n]*)/g,
+    );
     return Array.from(lines, ([, name, value]) => ({ name: name!, value: value!.trim() }));
   }
 }

@@ -1,5 +1,5 @@
 // Reads one document from a lexer, by its schema.
-import { type Done, quote } from "@onionwire/bytes";
+import { type Done, isHot, quote } from "@onionwire/bytes";
 import { inField, isFatal, NetdocError } from "../error.js";
 import { type Fields, isDeclaredKeyword, isRequired, type ItemEntry, requireSettled } from "./declarations.js";
 import { isKeyword } from "./keywords.js";
@@ -10,6 +10,7 @@ import { holderOf, instantiate, type Schema, type Slot } from "./schema.js";
 import { HashAccumulator } from "./signed-text.js";
 import { keepExtraArguments, keepUnknownItem } from "./unknown.js";
 import { unshared } from "./unshared.js";
+import { compileUsualItems, type UsualItems } from "./usual-items.js";
 
 /**
  * Refuses a document whose fields disagree, and places the error at an item: the first with `keyword`, or the one
@@ -25,6 +26,17 @@ export interface Validated {
 
 /** Each signature may cost a pass over the document, and public-key operations. */
 export const MAX_SIGNATURES = 1024;
+
+/** Compiling a class takes about as long as reading this many of its documents. */
+const HOT_READS = 32;
+
+function usualItemsOf(schema: Schema): UsualItems | undefined {
+  if (schema.reads < HOT_READS && isHot(++schema.reads, HOT_READS)) {
+    schema.reads = HOT_READS;
+    schema.usualItems = compileUsualItems(schema);
+  }
+  return schema.usualItems;
+}
 
 interface Enclosing {
   readonly schema: Schema;
@@ -63,7 +75,12 @@ export class Parser {
     let last: Slot = schema.slots[0]!;
     let hashes: HashAccumulator | undefined;
     let self: Enclosing | undefined;
+    const usualItems = usualItemsOf(schema);
     for (let index = 0; !lexer.done; index++) {
+      if (usualItems && last.stage === 0) {
+        index += usualItems.read(lexer, document, counts, index);
+        if (lexer.done) break;
+      }
       const slot = schema.table.find(lexer.bytes, lexer.keywordStart, lexer.keywordEnd);
       if (slot ? slot.intro && index > 0 : this.#endsSubdocument(enclosing)) break;
       if (hashes && !slot?.signature) {
@@ -110,7 +127,8 @@ export class Parser {
       }
       lexer.advance();
     }
-    this.#finish(schema, document, counts, start);
+    if (!usualItems?.fillAbsent(document, counts)) this.#fillAbsent(schema, document, counts, start);
+    this.#finish(schema, document, start);
     return document;
   }
 
@@ -265,7 +283,7 @@ export class Parser {
     );
   }
 
-  #finish(schema: Schema, document: Fields, counts: readonly number[], start: number): void {
+  #fillAbsent(schema: Schema, document: Fields, counts: readonly number[], start: number): void {
     const lexer = this.#lexer;
     for (let i = 0; i < counts.length; i++) {
       if (counts[i] !== 0) continue;
@@ -284,6 +302,10 @@ export class Parser {
       else if (slot.item?.fallback !== undefined)
         holderOf(document, slot.owner)[slot.name] = unshared(slot.item.fallback);
     }
+  }
+
+  #finish(schema: Schema, document: Fields, start: number): void {
+    const lexer = this.#lexer;
     for (const { name, compute } of schema.computed)
       document[name] = compute(lexer.bytes.subarray(start, lexer.previousEnd));
     if (schema.validates) requireSettled((document as unknown as Validated).validate(this.#refuser(start)), "validate");

@@ -18,6 +18,7 @@ import {
 } from "./declarations.js";
 import { KeywordTable } from "./keywords.js";
 import { type ItemClassType, Line } from "./line.js";
+import type { UsualItems } from "./usual-items.js";
 
 /** One field that items fill. Every slot has every property, so that the parser sees one shape. */
 export interface Slot {
@@ -54,6 +55,9 @@ export interface Schema {
   readonly hasLenientSyntax: boolean;
   /** One zero a slot, to be copied for each document. */
   readonly unseen: readonly number[];
+  /** How many documents have been read, until that is enough to compile the class. */
+  reads: number;
+  usualItems: UsualItems | undefined;
 }
 
 export function holderOf(document: Fields, owner: readonly string[]): Fields {
@@ -161,6 +165,8 @@ function compile(type: Class): Schema {
     validates: typeof instance.validate === "function",
     hasLenientSyntax: isMarked(type, lenientClasses),
     unseen: slots.map(() => 0),
+    reads: 0,
+    usualItems: undefined,
   };
 }
 

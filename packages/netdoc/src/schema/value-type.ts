@@ -1,7 +1,8 @@
-import { be, type Choices, type Kind, utf8Bytes } from "@onionwire/bytes";
+import { be, type Choices, type Kind } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
 import { declared, requireSettled } from "./declarations.js";
 import type { Lexer } from "./lexer.js";
+import { shortcutOf, withShortcut } from "./shortcuts.js";
 import { decodeText } from "./source.js";
 
 /** The base64 block that may follow an item's line. */
@@ -113,7 +114,7 @@ export function orAsTorReads<T>(strict: ValueType<T>, loose: (item: ItemReader) 
       return value;
     }
   }
-  return { ...strict, read };
+  return withShortcut({ ...strict, read }, shortcutOf(strict));
 }
 
 /** A type that is one argument. */
@@ -130,11 +131,11 @@ export function argumentType<T>(textFormat: TextFormat<T>): ValueType<T> {
 const SHARED_BUDGET = 1 << 21;
 
 /** How many parts a line falls into at its spaces, tabs and commas. */
-function elementsIn(text: string): number {
+function elementsIn(bytes: Uint8Array, start: number, end: number): number {
   let count = 1;
-  for (let i = 0; i < text.length; i++) {
-    const code = text.charCodeAt(i);
-    if (code === 0x2c || code === 0x20 || code === 0x09) count++;
+  for (let i = start; i < end; i++) {
+    const byte = bytes[i]!;
+    if (byte <= 0x2c && (byte === 0x2c || byte === 0x20 || byte === 0x09)) count++;
   }
   return count;
 }
@@ -167,9 +168,9 @@ export function weighedRestType<T>(
   let size = 0;
 
   function readOwn(item: ItemReader): T {
-    const text = item.rest();
-    (item as Lexer).spend(weight * elementsIn(text));
-    return convert(item, expected, parse, text);
+    const lexer = item as Lexer;
+    lexer.spend(weight * elementsIn(lexer.bytes, lexer.position, lexer.lineEnd));
+    return convert(item, expected, parse, item.rest());
   }
 
   function reuse(known: SharedValue<T>, lexer: Lexer): T {
@@ -179,18 +180,31 @@ export function weighedRestType<T>(
     }
     return known.value;
   }
+  function recall(line: string): SharedValue<T> | undefined {
+    // Comparing with a likely match is cheaper than hashing the whole line.
+    const slot = (line.length * 31 + line.charCodeAt(line.length >> 1)) & 255;
+    const likely = recent[slot];
+    if (likely?.text === line) return likely;
+    const known = seen.get(line);
+    if (known) recent[slot] = known;
+    return known;
+  }
+
+  function scanKnown(_bytes: Uint8Array, start: number, end: number, lexer: Lexer): T | undefined {
+    const known = recall(lexer.source.slice(start, end));
+    if (!known || (known.serial !== lexer.serial && !lexer.trySpend(known.elements))) return undefined;
+    known.serial = lexer.serial;
+    return known.value;
+  }
+
   function readShared(item: ItemReader): T {
     const lexer = item as Lexer;
-    const slice = item.rest();
-    // Comparing with a likely match is cheaper than hashing the whole line.
-    const slot = (slice.length * 31 + slice.charCodeAt(slice.length >> 1)) & 255;
-    const likely = recent[slot];
-    if (likely?.text === slice) return reuse(likely, lexer);
-    const known = seen.get(slice);
-    if (known) return reuse((recent[slot] = known), lexer);
+    const start = lexer.position;
+    const known = recall(item.rest());
+    if (known) return reuse(known, lexer);
     // A slice would keep its whole document alive.
-    const text = decodeText(utf8Bytes(slice));
-    const elements = weight * elementsIn(text);
+    const text = decodeText(lexer.bytes.subarray(start, lexer.lineEnd));
+    const elements = weight * elementsIn(lexer.bytes, start, lexer.lineEnd);
     if (elements > weight * mostElements) throw item.invalid(`${expected} of at most ${mostElements} parts`);
     lexer.spend(elements);
     const value = convert(item, expected, parse, text);
@@ -203,12 +217,13 @@ export function weighedRestType<T>(
     }
     return value;
   }
-  return {
+  const type: ValueType<T> = {
     takes: "rest",
     read: shared ? readShared : readOwn,
     write: (out, value) => out.rest(format(value)),
     sample,
   };
+  return withShortcut(type, shared ? { span: "rest", scan: scanKnown } : undefined);
 }
 
 /** A conversion between an object's bytes and a value. */

@@ -14,18 +14,24 @@ import {
 import { must } from "../error.js";
 import { declared } from "../schema/declarations.js";
 import { unencodable } from "../schema/item-writer.js";
+import { type QuickScanner, withShortcut } from "../schema/shortcuts.js";
 import { argumentType, type NetdocObject, objectType, restType, type ValueType } from "../schema/value-type.js";
 
 export type Scanner<T> = (bytes: Uint8Array, start: number, end: number) => T | undefined;
 
-/** One argument that is read without making a string. */
+/** One argument that is read without making a string. `usualLength` saves looking for its end. */
 export function scanned<T>(
   expected: string,
   scanner: Scanner<T>,
   format: (value: T) => string,
   sample: (choices: Choices) => T,
+  usualLength?: number,
 ): ValueType<T> {
-  return { read: (item) => item.scan(expected, scanner), write: (out, value) => out.argument(format(value)), sample };
+  return withShortcut<T>(
+    { read: (item) => item.scan(expected, scanner), write: (out, value) => out.argument(format(value)), sample },
+
+    { span: usualLength ?? "argument", scan: scanner },
+  );
 }
 
 /** NaN unless the range is all digits. */
@@ -108,20 +114,28 @@ export function sampleText(choices: Choices, alphabet: string, min: number, max:
   ).join("");
 }
 
+const scanText: QuickScanner<string> = (_bytes, start, end, lexer) => lexer.source.slice(start, end);
+
 /** One argument, as it stands. */
-export const word: ValueType<string> = {
-  read: (item) => item.next("a word"),
-  write: (out, value) => out.argument(value),
-  sample: (choices) => sampleText(choices, "azAZ09-_=", 1, 8),
-};
+export const word: ValueType<string> = withShortcut(
+  {
+    read: (item) => item.next("a word"),
+    write: (out, value) => out.argument(value),
+    sample: (choices) => sampleText(choices, "azAZ09-_=", 1, 8),
+  },
+  { span: "argument", scan: scanText },
+);
 
 /** The rest of the line, as UTF-8 or failing that as Latin-1. It loses leading separators and keeps trailing ones. */
-export const restOfLine: ValueType<string> = {
-  takes: "rest",
-  read: (item) => item.rest(),
-  write: (out, value) => out.rest(value),
-  sample: (choices) => sampleText(choices, "az <@>é-", 0, 16).trimStart(),
-};
+export const restOfLine: ValueType<string> = withShortcut(
+  {
+    takes: "rest",
+    read: (item) => item.rest(),
+    write: (out, value) => out.rest(value),
+    sample: (choices) => sampleText(choices, "az <@>é-", 0, 16).trimStart(),
+  },
+  { span: "rest", scan: scanText },
+);
 
 /** One of a fixed set of words. */
 export function oneOf<const Word extends string>(...words: readonly Word[]): ValueType<Word> {
@@ -161,22 +175,31 @@ const LAST_SECOND = 253_402_300_799;
 const toDate = (days: number, seconds: number): Date => new Date(Math.min(days * 86_400 + seconds, LAST_SECOND) * 1000);
 const sampleTime = (choices: Choices): Date => new Date(choices.integer(0, 2 ** 32) * 1000);
 
-/** A time in UTC as two arguments, `YYYY-MM-DD HH:MM:SS`. Milliseconds are not written. */
-export const time: ValueType<Date> = {
-  read: (item) => toDate(item.scan("a date as YYYY-MM-DD", scanDate), item.scan("a time as HH:MM:SS", scanClock)),
-  write(out, value) {
-    const [date, clock] = value.toISOString().split(/[T.]/);
-    out.argument(date!);
-    out.argument(clock!);
-  },
-  sample: sampleTime,
-};
-
-function scanCompactTime(bytes: Uint8Array, start: number, end: number): Date | undefined {
-  const days = scanDate(bytes, start, start + 10);
-  const seconds = scanClock(bytes, start + 11, end);
-  return bytes[start + 10] === 0x54 && days !== undefined && seconds !== undefined ? toDate(days, seconds) : undefined;
+/** Makes a scanner of a date and a clock with one byte between them. */
+function timeScanner(separator: number): Scanner<Date> {
+  return (bytes, start, end) => {
+    const days = scanDate(bytes, start, start + 10);
+    const seconds = scanClock(bytes, start + 11, end);
+    if (bytes[start + 10] !== separator || days === undefined || seconds === undefined) return undefined;
+    return toDate(days, seconds);
+  };
 }
+
+/** A time in UTC as two arguments, `YYYY-MM-DD HH:MM:SS`. Milliseconds are not written. */
+export const time: ValueType<Date> = withShortcut(
+  {
+    read: (item) => toDate(item.scan("a date as YYYY-MM-DD", scanDate), item.scan("a time as HH:MM:SS", scanClock)),
+    write(out, value) {
+      const [date, clock] = value.toISOString().split(/[T.]/);
+      out.argument(date!);
+      out.argument(clock!);
+    },
+    sample: sampleTime,
+  },
+  { span: "YYYY-MM-DD HH:MM:SS".length, scan: timeScanner(0x20) },
+);
+
+const scanCompactTime = timeScanner(0x54);
 
 /** `YYYY-MM-DDTHH:MM:SS`, for the formats that are not made of items. */
 export function parseTime(text: string): Date | undefined {
@@ -264,7 +287,11 @@ export function commaList<T>(
   });
 }
 
-export const splitWords = (text: string): string[] => text.split(/[ \t]+/).filter(Boolean);
+export function splitWords(text: string): string[] {
+  // Splitting at a string is several times as fast as at a pattern.
+  const words = text.split(text.includes("\t") ? /[ \t]/ : " ");
+  return words.includes("") ? words.filter(Boolean) : words;
+}
 
 /** Refuses a part that would read back as none or as several. */
 export function joinChecked(parts: readonly string[], separator: string): string {

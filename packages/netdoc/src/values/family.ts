@@ -8,6 +8,8 @@ import { joinChecked, splitWords } from "./basic.js";
 const FINGERPRINT = /^\$?([\da-f]{40})(?:[=~].*)?$/i;
 
 const aFingerprint = be.instanceOf(RsaIdentity);
+const aListOfMembers = be.listOf(be.textOr(aFingerprint));
+const entryOf = (member: string | RsaIdentity): string => (typeof member === "string" ? member : `$${member.toHex()}`);
 
 /** The relays that one relay lists as its family. It is immutable. */
 export class Family {
@@ -17,10 +19,10 @@ export class Family {
   #index: Set<string> | undefined;
 
   constructor(entries: Iterable<string | RsaIdentity>) {
+    // The full check names each element, which costs as much as parsing it.
+    const isText = Array.isArray(entries) && entries.findIndex((entry) => typeof entry !== "string") < 0;
     this.entries = Object.freeze(
-      Array.from(must(entries, be.listOf(be.textOr(aFingerprint)), "entries"), (entry) =>
-        typeof entry === "string" ? entry : `$${entry.toHex()}`,
-      ),
+      isText ? (entries as string[]).slice() : Array.from(must(entries, aListOfMembers, "entries"), entryOf),
     );
     Object.freeze(this);
   }

@@ -28,6 +28,8 @@ import {
 import { must } from "../error.js";
 import { declared } from "../schema/declarations.js";
 import { unencodable } from "../schema/item-writer.js";
+import type { Lexer } from "../schema/lexer.js";
+import { shortcutOf, withShortcut } from "../schema/shortcuts.js";
 import { argumentType, objectType, restType, type ValueType } from "../schema/value-type.js";
 import { sampleText, scanned, upperHex } from "./basic.js";
 
@@ -56,6 +58,7 @@ function fixed<T extends PublicBytes>(
       return encoding === "hex" ? upperHex(bytes) : toBase64(bytes, { padded: encoding !== "base64" });
     },
     (choices) => new Value(choices.bytes(length)),
+    { hex: 2 * length, base64: Math.ceil((4 * length) / 3), "padded base64": undefined }[encoding],
   );
 }
 
@@ -70,6 +73,8 @@ export const ed25519Signature: ValueType<Signature> = fixed(Signature, "an Ed255
 /** An X25519 public key in base64. */
 export const x25519Key: ValueType<X25519PublicKey> = fixed(X25519PublicKey, "an X25519 key", 32, "base64");
 export const paddedX25519Key = fixed(X25519PublicKey, "an X25519 key", 32, "padded base64");
+// Until 2020 it was padded in microdescriptors too, so it has no usual length.
+withShortcut(x25519Key, shortcutOf(paddedX25519Key));
 export const hexSha1 = fixed(Digest, "a digest", 20, "hex");
 export const base64Sha1 = fixed(Digest, "a digest", 20, "base64");
 export const base64Sha256 = fixed(Digest, "a digest", 32, "base64");
@@ -151,10 +156,22 @@ export const socketAddress: ValueType<SocketAddress> = scanned(
   },
 );
 
+function scanNickname(bytes: Uint8Array, start: number, end: number, lexer: Lexer): string | undefined {
+  for (let i = start; i < end; i++) {
+    const byte = bytes[i]!;
+    const isLetter = (byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x7a;
+    if (!isLetter && (byte < 0x30 || byte > 0x39)) return undefined;
+  }
+  return end - start <= 19 ? lexer.source.text.slice(start, end) : undefined;
+}
+
 /** A relay's nickname: 1 to 19 letters and digits. */
-export const nickname: ValueType<string> = argumentType({
-  expected: "a nickname of 1 to 19 letters and digits",
-  parse: (text) => (/^[A-Za-z0-9]{1,19}$/.test(text) ? text : undefined),
-  format: (text) => must(text, be.string, "a nickname"),
-  sample: (choices) => sampleText(choices, "azAZ09", 1, 19),
-});
+export const nickname: ValueType<string> = withShortcut(
+  argumentType({
+    expected: "a nickname of 1 to 19 letters and digits",
+    parse: (text) => (/^[A-Za-z0-9]{1,19}$/.test(text) ? text : undefined),
+    format: (text) => must(text, be.string, "a nickname"),
+    sample: (choices) => sampleText(choices, "azAZ09", 1, 19),
+  }),
+  { span: "argument", scan: scanNickname },
+);

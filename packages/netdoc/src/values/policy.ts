@@ -20,11 +20,45 @@ export type PortRange = readonly [low: number, high: number];
 const invalid = (expected: string, found: string): NetdocError =>
   new NetdocError("InvalidValue", `expected ${expected}, found ${quoteUnlessSecret(found)}`, { expected });
 
-function parsePorts(text: string, lowest: number): PortRange {
-  const match = /^(\d{1,5})(?:-(\d{1,5}))?$/.exec(text);
-  const [low, high] = [Number(match?.[1]), Number(match?.[2] ?? match?.[1])];
-  if (!(lowest <= low && low <= high && high <= 0xffff)) throw invalid("a port or a range of ports", text);
-  return Object.freeze([low, high] as const);
+/** Ranges that were made lately. Policies repeat the same few hundred, and freezing one costs more than reading it. */
+const recentRanges = new Array<PortRange | undefined>(2048);
+
+function portRange(low: number, high: number): PortRange {
+  const slot = (low * 31 + high * 6) & (recentRanges.length - 1);
+  const recent = recentRanges[slot];
+  if (recent?.[0] === low && recent[1] === high) return recent;
+  return (recentRanges[slot] = Object.freeze([low, high] as const));
+}
+
+/** One to five digits, or NaN. */
+function scanPort(text: string, start: number, end: number): number {
+  let port = start < end && end - start <= 5 ? 0 : NaN;
+  for (let i = start; i < end; i++) {
+    const digit = text.charCodeAt(i) - 0x30;
+    port = digit >= 0 && digit <= 9 ? port * 10 + digit : NaN;
+  }
+  return port;
+}
+
+/** `PORT` or `LOW-HIGH`. */
+function parsePorts(text: string, lowest: number, start = 0, end = text.length): PortRange {
+  let hyphen = start;
+  while (hyphen < end && text.charCodeAt(hyphen) !== 0x2d) hyphen++;
+  const low = scanPort(text, start, hyphen);
+  const high = hyphen < end ? scanPort(text, hyphen + 1, end) : low;
+  if (lowest <= low && low <= high && high <= 0xffff) return portRange(low, high);
+  throw invalid("a port or a range of ports", text.slice(start, end));
+}
+
+function parsePortList(list: string): PortRange[] {
+  const ranges: PortRange[] = [];
+  for (let start = 0; start <= list.length;) {
+    const comma = list.indexOf(",", start);
+    const end = comma < 0 ? list.length : comma;
+    ranges.push(parsePorts(list, 1, start, end));
+    start = end + 1;
+  }
+  return ranges;
 }
 
 const formatPorts = ([low, high]: PortRange): string => (low === high ? String(low) : `${low}-${high}`);
@@ -62,10 +96,7 @@ export class PortPolicy {
   static parse(text: string): PortPolicy {
     const [, verb, list] = /^(accept|reject)[ \t]+([^ \t]+)[ \t]*$/.exec(must(text, be.string, "text").trim()) ?? [];
     if (!list) throw invalid("accept or reject, and a list of ports", text);
-    return new PortPolicy(
-      verb === "accept",
-      list.split(",").map((ports) => parsePorts(ports, 1)),
-    );
+    return new PortPolicy(verb === "accept", parsePortList(list));
   }
 
   /** Whether the port is allowed. */
