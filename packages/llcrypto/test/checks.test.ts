@@ -77,7 +77,7 @@ describe("RSA", () => {
   test("a key has 512 to 16384 bits, an odd modulus and a small odd exponent", () => {
     expect([64, 2048].map((length) => RsaPublicKey.fromDer(der(ones(length))).bits)).toEqual([512, 16_384]);
     const moduli = [ones(64).with(0, 127), ones(2049).with(0, 1), ones(128).with(127, 254)];
-    const exponents = [[1], [1, 0, 0], [1, 0, 0, 0, 1]];
+    const exponents = [[1], [1, 0, 0], [1, 0, 0, 0, 0, 0, 1]];
     for (const bad of [
       ...moduli.map((modulus) => der(modulus)),
       ...exponents.map((exponent) => der(ones(128), exponent)),
