@@ -62,7 +62,9 @@ const BEYOND_CORE =
 function chunkOf(id) {
   const [name, ...rest] = relative("dist", id).split(sep);
   const file = rest.join("/");
-  if (name === "cli" || /(public|index|batch-worker)\.js$/.test(file)) return null;
+  if (name === "cli" || /(public|index|-worker|formats\/parquet)\.js$/.test(file)) return null;
+  // The command writes all its output through these, and should not load the documents for that.
+  if (name === "tables" && rest[0] === "text") return "text";
   if (rest[0] === "node") return `${name}-node`;
   if (name === "bytes") return BEYOND_CORE.test(file) ? "bytes" : "core";
   return name === "llcrypto" ? "core" : name;
@@ -72,9 +74,9 @@ function chunkOf(id) {
 async function bundleForNode() {
   const { build } = await import("rolldown");
   const input = {};
-  for (const file of filesUnder("dist").filter((path) => /[\\/](public|main|batch-worker)\.js$/.test(path))) {
+  for (const file of filesUnder("dist").filter((path) => /[\\/](public|main|\w+-worker)\.js$/.test(path))) {
     const [, name, ...rest] = file.slice(0, -3).split(sep);
-    input[rest.at(-1) === "batch-worker" ? "batch-worker" : [name, ...rest.slice(0, -1)].join("-")] = file;
+    input[rest.at(-1).endsWith("-worker") ? rest.at(-1) : [name, ...rest.slice(0, -1)].join("-")] = file;
   }
   await build({
     input,

@@ -1,5 +1,5 @@
 import { basename, dirname } from "node:path";
-import { be, joinBytes } from "@onionwire/bytes";
+import { be, joinBytes, type Kind } from "@onionwire/bytes";
 import {
   type DocumentTypes,
   LIMITS,
@@ -41,6 +41,26 @@ export interface ArchiveOptions<Own = object> extends ReadOptions<Own>, ArchiveL
 export interface ContentOptions extends ArchiveLimits {
   /** The most content to return. Default 256 MiB. */
   maxBytes?: number;
+}
+
+/** What some of a file's bytes were read as. */
+interface Piecewise {
+  readonly type: unknown;
+  readonly bytes: Uint8Array;
+  readonly error?: NetdocError | undefined;
+}
+
+/** Where a result was found. */
+export interface Place {
+  readonly path: string;
+  readonly isInDataDirectory?: true;
+}
+
+/** How to read the content of each file, which may have been unpacked from one that is named to `onFile` first. */
+export interface ContentReader<Result> {
+  read(content: AsyncIterable<Uint8Array>, isInDataDirectory: boolean): AsyncIterable<Result>;
+  /** Returns whether to read it. */
+  onFile?(path: string): boolean;
 }
 
 type Unpacked =
@@ -120,18 +140,17 @@ async function* untilFailure(input: Input, outcome: { error?: ArchiveError }): A
   }
 }
 
-const isSurelyWhole = ({ type, bytes }: { type: unknown; bytes: Uint8Array }): boolean =>
+const isSurelyWhole = ({ type, bytes }: Piecewise): boolean =>
   type !== "error" && FINAL_SIGNATURE.test(String.fromCharCode(...bytes.subarray(-4096)));
 
-/** The documents of one file. A failure of its input goes to `outcome`. */
-async function* documentsIn<Own extends object>(
-  input: Input,
-  options: ReadOptions<Own>,
+/** The results of one file. A failure of its input is in `outcome` before the last of them comes. */
+async function* withoutCutEnd<Result extends Piecewise>(
+  results: AsyncIterable<Result>,
   outcome: { error?: ArchiveError },
-): AsyncGenerator<NetdocResult<DocumentTypes & Own>> {
+): AsyncGenerator<Result> {
   // The last result before a failure may be a document that was cut, even if it parses.
-  let last: NetdocResult<DocumentTypes & Own> | undefined;
-  for await (const result of readNetdocs(untilFailure(input, outcome), options)) {
+  let last: Result | undefined;
+  for await (const result of results) {
     if (last) yield last;
     if (outcome.error) last = result;
     else yield result;
@@ -148,6 +167,14 @@ function excuseFor(error: NetdocError, path: string, isInDataDirectory: boolean)
   return isInDataDirectory && !holdsDocuments && isNoDocument ? "other" : undefined;
 }
 
+/** What the options of {@link readArchive} must be. */
+export const ARCHIVE_OPTIONS: Readonly<Record<keyof ArchiveOptions, Kind>> = {
+  ...UNPACKING_LIMITS,
+  ...LIMITS,
+  types: be.record,
+  onSkip: be.callable,
+};
+
 /**
  * Reads every document in files, folders, standard input or bytes, through any compression and tar. A file that is
  * unreadable or damaged yields the documents before the damage, then a failure, and reading goes on with the next.
@@ -158,24 +185,37 @@ export async function* readArchive<Own extends object = object>(
   source: ArchiveSource,
   options: ArchiveOptions<Own> = {},
 ): AsyncGenerator<ArchiveResult<DocumentTypes & Own>> {
-  const kinds = { ...UNPACKING_LIMITS, ...LIMITS, types: be.record, onSkip: be.callable };
-  options = must(options, be.options(kinds), "options");
+  options = must(options, be.options(ARCHIVE_OPTIONS), "options");
+  const results = readEachFile(source, options, {
+    read: (content) => readNetdocs(content, options) as AsyncIterable<Piecewise>,
+  });
+  yield* results as AsyncGenerator<ArchiveResult<DocumentTypes & Own>>;
+}
+
+/** Unpacks a source, and yields what `reader` makes of each file in it. */
+export async function* readEachFile<Result extends Piecewise>(
+  source: ArchiveSource,
+  options: ArchiveLimits & Pick<ArchiveOptions, "onSkip">,
+  reader: ContentReader<Result>,
+): AsyncGenerator<(Result | ArchiveFailure) & Place> {
   const limits = limitsOf(options);
   // A failure inside a member is met again by each archive around it.
   const reported = new WeakSet<ArchiveError>();
   for await (const file of filesIn(source)) {
+    if (reader.onFile?.(file.path) === false) continue;
     const isInDataDirectory = "content" in file && file.isInDataDirectory === true;
     for await (const found of "content" in file ? unpack(file.path, file.content, 0, limits) : [file]) {
       const { path } = found;
-      const place = isInDataDirectory ? { path, isInDataDirectory } : { path };
+      const place: Place = isInDataDirectory ? { path, isInDataDirectory } : { path };
       const outcome = { error: found.error };
       let { skipped } = found;
       let isFirst = true;
-      for await (const result of "input" in found ? documentsIn(found.input, options, outcome) : []) {
+      const results = "input" in found && reader.read(untilFailure(found.input, outcome), isInDataDirectory);
+      for await (const result of results ? withoutCutEnd(results, outcome) : []) {
         if (isFirst && result.error) skipped = excuseFor(result.error, path, isInDataDirectory);
         if (skipped) break;
         isFirst = false;
-        yield Object.assign(result, place) as ArchiveResult<DocumentTypes & Own>;
+        yield Object.assign(result, place);
       }
       if (skipped) options.onSkip?.(path, skipped);
       const { error } = outcome;

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
-import { HsError, type HsClientDescEncKeypair, type OnionAddress, parseClientKey } from "@onionwire/hscrypto";
+import { type HsClientDescEncKeypair, HsError, type OnionAddress, parseClientKey } from "@onionwire/hscrypto";
 
 /** The key that `--client-key` gives, as a file or as text. Errors never show the argument, which may be the secret. */
 export function clientKeyFrom(given: string | undefined, service: OnionAddress): HsClientDescEncKeypair | undefined {

@@ -10,6 +10,7 @@ import {
   parseTime,
   parseUrl,
 } from "./arguments.js";
+import type { ExportFlags } from "./commands/export.js";
 import type { Fetchable } from "./commands/fetch.js";
 import type { NetworkOptions } from "./network.js";
 import { Output, UsageError, withoutKeys } from "./output.js";
@@ -41,10 +42,11 @@ const program = new Command("onionwire")
 
 const PATHS = ["[path...]", "files, folders or archives; - is standard input"] as const;
 const json = (each: string): Option => new Option("--json", `write a line of JSON for each ${each}`);
-const at = (): Option =>
-  new Option("--at <time>", 'the time to check at, or "published" for each document\'s own (default: now)').argParser(
-    parseTime,
-  );
+const at = (byDefault = "now"): Option =>
+  new Option(
+    "--at <time>",
+    `the time to check at, or "published" for each document's own (default: ${byDefault})`,
+  ).argParser(parseTime);
 const authority = (): Option =>
   new Option("--authority <fingerprint>", "trust this authority instead of the public ones; repeatable").argParser(
     collectFingerprint,
@@ -54,6 +56,13 @@ const clientKey = (): Option =>
 const sizeLimit = (): Option =>
   new Option("--max-document-bytes <n>", "refuse larger documents (default: 64 MiB)").argParser(
     integerIn(1, 500_000_000),
+  );
+
+const jobs = (): Option =>
+  new Option("--jobs <n>", "how many threads to use (default: one for each core)").argParser(integerIn(1, 256));
+const certs = (): Option =>
+  new Option("--certs <path>", "the authorities' certificates, in a file, folder or archive; repeatable").argParser(
+    collect,
   );
 
 const from = (): Option =>
@@ -79,15 +88,34 @@ program
   .command("verify")
   .description("check documents' signatures and validity times")
   .argument(...PATHS)
-  .option("--certs <path>", "the authorities' certificates, in a file, folder or archive; repeatable", collect)
+  .addOption(certs())
   .addOption(authority())
   .addOption(at())
   .option("--strict", "fail on any document or signature that could not be checked, too")
   .option("--batch", "check Ed25519 signatures in batches: faster, under the ZIP-215 rule instead of Tor's")
+  .addOption(jobs())
   .addOption(json("document"))
   .addOption(sizeLimit())
   .action(async (paths: string[], options: object) =>
     (await import("./commands/verify.js")).verify(paths, options, out),
+  );
+
+program
+  .command("export")
+  .description("write documents as tables, for DuckDB, Spark or pandas; run it again to carry on")
+  .argument(...PATHS)
+  .requiredOption("--out <dir>", "the folder to write to, which other runs may share")
+  .addOption(
+    new Option("--format <format>", "the kind of file").choices(["parquet", "csv", "jsonl"]).default("parquet"),
+  )
+  .addOption(jobs())
+  .option("--verify", "add each document's verdict, and send those that fail to the table errors")
+  .addOption(certs().implies({ verify: true }))
+  .addOption(authority().implies({ verify: true }))
+  .addOption(at('"published"').implies({ verify: true }))
+  .addOption(sizeLimit())
+  .action(async (paths: string[], options: ExportFlags) =>
+    (await import("./commands/export.js")).exportCommand(paths, options, out),
   );
 
 program

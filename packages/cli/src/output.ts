@@ -1,22 +1,29 @@
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { escapeControls, looksLikeKey, toJson } from "@onionwire/bytes";
+import { escapeControls, looksLikeKey } from "@onionwire/bytes";
+import { JsonWriter, TextSink } from "@onionwire/tables";
 
-const FLUSH_CHARS = 1 << 16;
+const FLUSH_BYTES = 1 << 16;
 
 /** Standard output and standard error. Every line is escaped, since most hold text from a document. */
 export class Output {
-  #pending = "";
+  readonly #pending = new TextSink();
+  readonly #json = new JsonWriter(this.#pending);
   #progressShown = false;
   #progressAt = Date.now();
 
   line(text: string): void {
-    this.#pending += `${escapeControls(text)}\n`;
+    this.#pending.text(`${escapeControls(text)}\n`);
   }
 
-  /** The escapes are valid inside JSON strings too. */
+  /** Writes a value's JSON form as one line. */
   json(value: unknown): void {
-    this.line(JSON.stringify(toJson(value)));
+    this.#json.line(value);
+  }
+
+  /** Writes a line of JSON for each record, with the members of `common` added. */
+  jsonLines(records: readonly object[], common: object): void {
+    this.#json.linesWith(records, common);
   }
 
   async bytes(bytes: Uint8Array): Promise<void> {
@@ -34,15 +41,14 @@ export class Output {
 
   /** Call between documents, so that a slow reader slows the command instead of filling its memory. */
   async drain(): Promise<void> {
-    if (this.#pending.length >= FLUSH_CHARS || process.stdout.isTTY) this.flush();
+    if (this.#pending.length >= FLUSH_BYTES || process.stdout.isTTY) this.flush();
     if (process.stdout.writableNeedDrain) await once(process.stdout, "drain");
   }
 
   flush(): void {
-    if (this.#pending === "") return;
+    if (this.#pending.length === 0) return;
     this.clearProgress();
-    process.stdout.write(this.#pending);
-    this.#pending = "";
+    process.stdout.write(this.#pending.take());
   }
 
   warn(text: string): void {

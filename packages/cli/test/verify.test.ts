@@ -1,7 +1,9 @@
+import { encode, u32 } from "onionwire/bytes";
+import { Digest } from "onionwire/llcrypto";
 import { parseNetdocs, ServerDescriptor } from "onionwire/netdoc";
 import { expect, test } from "vitest";
 import { sample, samplePath, sampleText, trustFlags } from "../../../test/support/samples.js";
-import { DescriptorIndex } from "../src/descriptor-index.js";
+import { DescriptorIndex, indexEntryOf } from "../src/descriptor-index.js";
 import { command } from "./command.js";
 
 const verify = (input, ...flags) => command(["verify", "--at", "published", ...trustFlags, ...flags], { input });
@@ -60,8 +62,17 @@ test("no more than 4,096 certificates are kept", async () => {
 test("the latest 40,000 descriptors are remembered", () => {
   const descriptor = parseNetdocs(ServerDescriptor, sample("server-descriptors"))[0].dangerouslyAssumeValid();
   const { identityKey, extraInfoDigest, fingerprint, nickname } = descriptor;
-  const numbered = (number) => ({ identityKey, extraInfoDigest, fingerprint, nickname, published: new Date(number) });
+  const digestOf = (number) =>
+    Digest.fromBytes(encode(u32, number).reduce((all, byte, i) => all.with(i, byte), extraInfoDigest.bytes));
+  const numbered = (number) => ({
+    identityKey,
+    extraInfoDigest: digestOf(number),
+    digest: digestOf(number),
+    fingerprint,
+    nickname,
+    published: new Date(number),
+  });
   const index = new DescriptorIndex();
-  for (let number = 0; number <= 40_000; number++) index.add(numbered(number));
+  for (let number = 0; number <= 40_000; number++) index.add(indexEntryOf(numbered(number)));
   expect([0, 1].map((number) => index.find(numbered(number))?.nickname)).toEqual([undefined, nickname]);
 });

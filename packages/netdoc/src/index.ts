@@ -14,3 +14,8 @@ export { parseChunks } from "./input/parse-netdoc.js";
 export { isDeclaredNetdoc } from "./schema/custom-format.js";
 
 export { aDocumentClass } from "./schema/custom-format.js";
+
+export { PieceReader, type PieceResult, type UnparsedPiece } from "./input/piece-reader.js";
+export { splitNetdocs } from "./input/read-netdocs.js";
+
+export { certsOf } from "./documents/directory-signature.js";

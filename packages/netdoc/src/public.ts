@@ -6,14 +6,8 @@ export { NetdocError, type NetdocErrorCode, type NetdocErrorDetails } from "./er
 
 // Reading
 export { parseNetdoc, parseNetdocs } from "./input/parse-netdoc.js";
-export {
-  type NetdocFailure,
-  type NetdocResult,
-  type NetdocSource,
-  type NetdocSuccess,
-  readNetdocs,
-  type ReadOptions,
-} from "./input/read-netdocs.js";
+export { type NetdocSource, readNetdocs } from "./input/read-netdocs.js";
+export type { NetdocFailure, NetdocResult, NetdocSuccess, ReadOptions } from "./input/results.js";
 export { type BatchVerdict, verifyNetdocBatch } from "./schema/batch.js";
 export type { NetdocLimits } from "./schema/lexer.js";
 export { type Annotation, type Origin, originOf } from "./schema/origin.js";

@@ -1,4 +1,5 @@
-import { contentOf, type NetdocLimits, type RouterStatus, timeOfList } from "@onionwire/netdoc";
+import { contentOf, type NetdocLimits, type RouterStatus } from "@onionwire/netdoc";
+import { sourceOfEntries } from "@onionwire/tables";
 import { type Document, documentsIn, placeOf } from "../documents.js";
 import type { Output } from "../output.js";
 import { countOne, summarize, tally } from "../summary.js";
@@ -14,16 +15,8 @@ function listRelays(document: Document, { json }: ParseOptions, out: Output): vo
     if (!("nickname" in document || document.type === "microdescriptor")) return;
     return json ? out.json(Object.assign({ type: document.type }, document)) : out.line(summarize(document));
   }
-  const source = {
-    documentType: document.type,
-    documentTime: timeOfList(document),
-    authority: document.type === "vote" ? document.fingerprint : undefined,
-  };
+  if (json) return out.jsonLines(document.relays, sourceOfEntries(document));
   for (const relay of document.relays) {
-    if (json) {
-      out.json({ ...relay, ...source });
-      continue;
-    }
     const { nickname, fingerprint, address, orPort, bandwidth, flags } = relay as Partial<RouterStatus>;
     let where = address && `${address.toString()}:${orPort}`;
     if ("exitAddresses" in relay) where = relay.exitAddresses.map((exit) => exit.address).join();

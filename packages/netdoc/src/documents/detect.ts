@@ -1,6 +1,7 @@
 import { latin1Text } from "@onionwire/bytes";
 import { OnionDescriptor } from "../onion/descriptor.js";
 import type { Class } from "../schema/declarations.js";
+import { startsWith } from "../schema/keywords.js";
 import type { Prepared } from "../schema/parse.js";
 import { AuthorityCert } from "./authority-cert.js";
 import { BandwidthFile } from "./bandwidth-file.js";
@@ -100,8 +101,13 @@ const ANNOTATED_TYPES = new Set([
   "tordnsel",
 ]);
 
+const AT = 0x40;
+const COMMON_TYPES = ["@type server-descriptor ", "@type microdescriptor ", "@type extra-info "];
+
 /** The `@type` that some bytes start with, if it names a kind of document that is not read here. */
 export function unsupportedTypeOf(bytes: Uint8Array): string | undefined {
+  // It is asked of every piece that is split off, and most start with a known type or with no annotation.
+  if (bytes[0]! > AT || COMMON_TYPES.some((start) => startsWith(bytes, 0, start))) return undefined;
   const name = /^\s*(?:@.*\n)*?@type[ \t]+([!-~]{1,64})/.exec(latin1Text(bytes.subarray(0, 1024)))?.[1];
   return name === undefined || ANNOTATED_TYPES.has(name) ? undefined : name;
 }

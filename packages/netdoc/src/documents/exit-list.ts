@@ -1,6 +1,5 @@
 // The addresses that exits were seen to use, as TorDNSEL publishes them.
-import type { Choices, IpAddress } from "@onionwire/bytes";
-import { Ipv4Address, scanIp } from "@onionwire/bytes";
+import { type Choices, type IpAddress, Ipv4Address, scanIp } from "@onionwire/bytes";
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import { arg, item, subdocument } from "../schema/decorators.js";
 import { scanned, time } from "../values/basic.js";

@@ -1,0 +1,117 @@
+// A verdict in the words that the command prints.
+import { type Json, plural, toJson } from "@onionwire/bytes";
+import { type Check, contentOf, NOT_COUNTED, type Verdict } from "@onionwire/netdoc";
+import { type Document, type Found, placeOf } from "../documents.js";
+import type { Output } from "../output.js";
+import { summarize } from "../summary.js";
+
+/** The options that decide a verdict and its wording, as plain data. */
+export interface VerdictFlags {
+  readonly at?: Date | "published";
+  readonly strict?: boolean;
+  readonly json?: boolean;
+}
+
+/** A verdict, and whether it is at the document's own time because that has passed. */
+export type Judged = Verdict & { readonly hasExpired?: true };
+
+/** What is printed about one document, as plain data. */
+export interface Report {
+  readonly json: Json | undefined;
+  readonly lines: readonly string[];
+  readonly failure: string | undefined;
+  /** The words under which it is counted. */
+  readonly countedAs: string;
+}
+
+export const UNSIGNED: Verdict = {
+  error: undefined,
+  checks: [{ name: "signature", status: "unchecked", detail: "this kind of document is not signed" }],
+};
+
+export const CERTS_HINT = "; give the authorities' certificates with --certs FILE";
+
+const mentions = ({ checks }: Verdict, detail: string): boolean => checks.some((check) => check.detail === detail);
+
+/** Whether a signature could not be checked for want of its authority's certificate. */
+export const lacksCertificate = (verdict: Verdict): boolean => mentions(verdict, NOT_COUNTED.noCertificate);
+
+function hintFor(verdict: Verdict, flags: VerdictFlags): string {
+  const code = verdict.error?.code;
+  if (code === "Expired" || code === "NotYetValid")
+    return flags.at === "published" ? "" : "; to check it at its own time, use --at published";
+  if (lacksCertificate(verdict)) return CERTS_HINT;
+  return mentions(verdict, NOT_COUNTED.untrusted)
+    ? "; for a private network, name each authority with --authority FINGERPRINT"
+    : "";
+}
+
+function statusOf(verdict: Verdict): Check["status"] {
+  if (verdict === UNSIGNED || verdict.error?.code === "Unverifiable") return "unchecked";
+  return verdict.error ? "bad" : "good";
+}
+
+const signaturesIn = ({ checks }: Verdict): Check[] =>
+  checks.filter(({ name }) => name === "directory-signature" || name === "additional-signature");
+
+const countGood = (checks: readonly Check[]): number => checks.filter(({ status }) => status === "good").length;
+
+function jsonOf(found: Found, document: Document, verdict: Judged): Json {
+  const { error, checks } = verdict;
+  const signatures = signaturesIn(verdict);
+  return toJson({
+    type: found.type,
+    fingerprint: "fingerprint" in document ? document.fingerprint : undefined,
+    path: found.path,
+    line: found.line,
+    status: statusOf(verdict),
+    expired: verdict.hasExpired,
+    relayCount: "relays" in document ? document.relays.length : undefined,
+    goodSignatures: signatures.length > 0 ? countGood(signatures) : undefined,
+    error: error && { code: error.code, check: error.check, message: error.message },
+    checks,
+  });
+}
+
+/** Only a good document with several signers gets lines of its own. */
+function linesOf(heading: () => string, verdict: Verdict): string[] {
+  const signatures = signaturesIn(verdict);
+  if (statusOf(verdict) !== "good" || signatures.length === 0) return [];
+  const remarks = signatures
+    .filter(({ detail }) => detail)
+    .map((check) => `  ${check.subject}: ${check.status}: ${check.detail}`);
+  return [`${heading()}, ${plural(countGood(signatures), "good signature")}`, ...remarks];
+}
+
+function reasonToFail(verdict: Verdict, flags: VerdictFlags): string | undefined {
+  if (statusOf(verdict) === "bad") return `${verdict.error!.message}${hintFor(verdict, flags)}`;
+  const doubt = flags.strict ? verdict.checks.find((check) => check.status !== "good") : undefined;
+  return doubt && [doubt.name, doubt.subject, doubt.status, doubt.detail].filter(Boolean).join(": ");
+}
+
+function countedAs({ type }: Found, verdict: Judged): string {
+  const status = statusOf(verdict);
+  let why = verdict.hasExpired ? " (since expired)" : "";
+  if (status === "unchecked") why = type === "extra-info" ? " (no matching server descriptor given)" : " (not signed)";
+  return `${status} ${type === "server-descriptor" ? "descriptor" : type}${why}`;
+}
+
+/** What to say about a document. */
+export function reportOn(found: Found, verdict: Judged, flags: VerdictFlags): Report {
+  const document = contentOf<Document>(found.document as Document);
+  const heading = (): string => `${placeOf(found)}: ${found.type} ${summarize(document)}`;
+  const reason = reasonToFail(verdict, flags);
+  return {
+    json: flags.json ? jsonOf(found, document, verdict) : undefined,
+    lines: flags.json ? [] : linesOf(heading, verdict),
+    failure: reason === undefined ? undefined : `${heading()}: ${reason}`,
+    countedAs: countedAs(found, verdict),
+  };
+}
+
+/** Prints a report. */
+export function print({ json, lines, failure }: Report, out: Output): void {
+  if (json !== undefined) out.json(json);
+  for (const line of lines) out.line(line);
+  if (failure !== undefined) out.fail(failure);
+}

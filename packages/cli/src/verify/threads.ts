@@ -1,0 +1,62 @@
+import { type ArchivePiece, packed, sizeOf, WorkerPool } from "@onionwire/archive";
+import type { JudgeSettings } from "./judge.js";
+import type { Outcome, VerifyTask } from "./task.js";
+import type { Verifier } from "./verifier.js";
+
+/** About 256 server descriptors. */
+const TASK_BYTES = 1 << 19;
+
+interface Sent {
+  readonly pieces: readonly ArchivePiece[];
+  readonly knownCertificates: number;
+  readonly outcomes: Promise<Outcome[][]>;
+}
+
+/** Has threads check pieces, and gives their outcomes to a verifier in the order of the input. */
+export class Threads {
+  readonly #pool: WorkerPool<VerifyTask, Outcome[][]>;
+  readonly #verifier: Verifier;
+  readonly #mostSent: number;
+  readonly #sent: Sent[] = [];
+  #pieces: ArchivePiece[] = [];
+  #bytes = 0;
+
+  constructor(jobs: number, settings: JudgeSettings, verifier: Verifier) {
+    this.#pool = new WorkerPool(new URL("./verify-worker.js", import.meta.url), settings, jobs);
+    this.#verifier = verifier;
+    this.#mostSent = 2 * jobs;
+  }
+
+  /** Takes the next piece. It waits while the threads have enough to do. */
+  async take(piece: ArchivePiece): Promise<void> {
+    this.#pieces.push(piece);
+    this.#bytes += sizeOf(piece);
+    if (this.#bytes >= TASK_BYTES) this.#send();
+    if (this.#sent.length > this.#mostSent) await this.#receiveOldest();
+  }
+
+  /** Waits until the verifier has had every piece. */
+  async finish(): Promise<void> {
+    if (this.#pieces.length > 0) this.#send();
+    while (this.#sent.length > 0) await this.#receiveOldest();
+  }
+
+  /** Stops the threads. */
+  close(): Promise<void> {
+    return this.#pool.close();
+  }
+
+  #send(): void {
+    const certificates = [...this.#verifier.certificates];
+    const { pieces, buffer } = packed(this.#pieces);
+    const outcomes = this.#pool.run({ pieces, certificates }, buffer);
+    this.#sent.push({ pieces: this.#pieces, knownCertificates: certificates.length, outcomes });
+    this.#pieces = [];
+    this.#bytes = 0;
+  }
+
+  async #receiveOldest(): Promise<void> {
+    const { pieces, knownCertificates, outcomes } = this.#sent.shift()!;
+    (await outcomes).forEach((each, i) => this.#verifier.takeOutcomes(pieces[i]!, each, knownCertificates));
+  }
+}

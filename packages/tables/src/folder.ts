@@ -1,0 +1,210 @@
+// The output folder and its ledger.
+//
+// A part has a file in each of several tables, and no system renames several files at once. So its files are written
+// under other names, then its entry in the ledger, and then they are renamed. The entry is what makes the part count:
+// whoever finds one whose files are not yet in place puts them there.
+import { randomBytes } from "node:crypto";
+import { mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
+import { dirname, join, relative } from "node:path";
+import { ExportError } from "./error.js";
+import type { TableFormat } from "./formats/encoder.js";
+import { TABLES_VERSION } from "./schema/tables.js";
+
+/** A stretch of one input file that has been exported. */
+export interface SegmentRecord {
+  readonly id: string;
+  /** How much of the file's content reaches to its end. */
+  readonly end: number;
+  /** Its rows in the table `errors`. */
+  readonly errors: number;
+}
+
+/** A part's entry in the ledger. */
+interface Entry {
+  readonly version: number;
+  readonly hasVerdicts: boolean;
+  readonly segments: readonly SegmentRecord[];
+  readonly tables: readonly string[];
+  /** Tells this attempt's unfinished files from those of another. */
+  readonly attempt: string;
+}
+
+/** What a folder is written with. */
+export interface FolderSettings {
+  readonly out: string;
+  readonly format: TableFormat;
+  readonly hasVerdicts: boolean;
+}
+
+/** What earlier runs left in a folder. */
+export interface Ledger {
+  readonly segments: ReadonlyMap<string, SegmentRecord>;
+  /** Files that the ledger lists, and that are gone although others of their part are not. */
+  readonly missingFiles: readonly string[];
+  /** Removes what an attempt at a part left unfinished. */
+  clearAttemptsAt(part: string): Promise<void>;
+}
+
+const SAFE_NAME = /^[a-z\d][\w-]*$/i;
+
+/** Whether a table's name can be that of its folder. */
+export const isTableName = (name: unknown): boolean => typeof name === "string" && SAFE_NAME.test(name);
+
+const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === "ENOENT";
+
+async function exists(path: string): Promise<boolean> {
+  return stat(path).then(
+    () => true,
+    (error: unknown) => (isMissing(error) ? false : Promise.reject(error as Error)),
+  );
+}
+
+/** The bytes are on the disk when this returns, so that a later rename cannot outlast them. */
+async function writeDurably(path: string, content: Uint8Array | string): Promise<void> {
+  const file = await open(path, "w");
+  try {
+    await file.writeFile(content);
+    await file.datasync();
+  } finally {
+    await file.close();
+  }
+}
+
+function isEntry(entry: Partial<Entry> | undefined): entry is Entry {
+  const { segments, tables, attempt } = entry ?? {};
+  const hasSegments = Array.isArray(segments) && segments.every((each?: SegmentRecord) => typeof each?.id === "string");
+  return hasSegments && Array.isArray(tables) && [attempt, ...(tables as unknown[])].every(isTableName);
+}
+
+/** One format's files in an output folder. Any number of runs may use it at once. */
+export class OutputFolder {
+  readonly #settings: FolderSettings;
+  /** Spark and Hive pass over names that start with an underscore. */
+  readonly #ledger: string;
+
+  constructor(settings: FolderSettings) {
+    this.#settings = settings;
+    this.#ledger = join(settings.out, "_ledger", settings.format);
+  }
+
+  /** Whether a path is of a file that exports write here. The folder may lie inside their input. */
+  wrote(path: string): boolean {
+    return (
+      path !== "" && /^(?:_ledger[\\/]|[\w-]+[\\/]part-[\da-f]{32}\.\w+$)/.test(relative(this.#settings.out, path))
+    );
+  }
+
+  /** Makes the folder, finishes what a killed run had committed, and says what is there. */
+  open(): Promise<Ledger> {
+    return this.#explaining(async () => {
+      await mkdir(this.#ledger, { recursive: true });
+      const names = await readdir(this.#ledger);
+      const segments = new Map<string, SegmentRecord>();
+      const missingFiles: string[] = [];
+      for (const part of names.flatMap((name) => /^([\da-f]+)\.json$/.exec(name)?.[1] ?? [])) {
+        const entry = await this.#readEntry(part);
+        const missing = await this.#putInPlace(part, entry);
+        // A part that was removed whole can be written again without doubling a row.
+        if (missing.length === entry.tables.length && missing.length > 0) continue;
+        missingFiles.push(...missing);
+        for (const segment of entry.segments) segments.set(segment.id, segment);
+      }
+      const drafts = names.filter((name) => name.endsWith(".tmp"));
+      const clearAttemptsAt = (part: string): Promise<void> =>
+        this.#explaining(() =>
+          this.#remove(drafts.filter((name) => name.startsWith(`${part}.`)).map((name) => join(this.#ledger, name))),
+        );
+      return { segments, missingFiles, clearAttemptsAt };
+    });
+  }
+
+  /** Adds a part, given the content of its file in each table: all of it, or after a failure none. */
+  commit(part: string, segments: readonly SegmentRecord[], files: ReadonlyMap<string, Uint8Array>): Promise<void> {
+    const { hasVerdicts } = this.#settings;
+    const attempt = randomBytes(6).toString("hex");
+    const entry: Entry = { version: TABLES_VERSION, hasVerdicts, segments, tables: [...files.keys()], attempt };
+    const entryDraft = this.#draftOf(part, attempt, "_entry");
+    return this.#explaining(async () => {
+      try {
+        for (const [table, content] of files) await writeDurably(this.#draftOf(part, attempt, table), content);
+        await writeDurably(entryDraft, `${JSON.stringify(entry)}\n`);
+        await rename(entryDraft, this.#entryOf(part));
+      } catch (error) {
+        await this.#remove([entryDraft, ...entry.tables.map((table) => this.#draftOf(part, attempt, table))]);
+        throw error;
+      }
+      if ((await this.#putInPlace(part, entry)).length === 0) return;
+      await this.#remove([this.#entryOf(part)]);
+      throw new ExportError(
+        "Unwritable",
+        `${this.#ledger}: another run on the same input removed this one's unfinished files`,
+      );
+    });
+  }
+
+  #entryOf(part: string): string {
+    return join(this.#ledger, `${part}.json`);
+  }
+
+  #draftOf(part: string, attempt: string, table: string): string {
+    return join(this.#ledger, `${part}.${attempt}.${table}.tmp`);
+  }
+
+  async #remove(paths: readonly string[]): Promise<void> {
+    for (const path of paths) await rm(path, { force: true });
+  }
+
+  /** Renames whichever of a part's files are not in place, and returns those that are nowhere. */
+  async #putInPlace(part: string, { tables, attempt }: Entry): Promise<string[]> {
+    const { out, format } = this.#settings;
+    const missing: string[] = [];
+    for (const table of tables) {
+      const [draft, final] = [this.#draftOf(part, attempt, table), join(out, table, `part-${part}.${format}`)];
+      if (await exists(draft)) {
+        await mkdir(dirname(final), { recursive: true });
+        // Another run that has just opened the folder may get there first.
+        await rename(draft, final).catch((error: unknown) => isMissing(error) || Promise.reject(error as Error));
+      }
+      if (!(await exists(final))) missing.push(final);
+    }
+    return missing;
+  }
+
+  async #readEntry(part: string): Promise<Entry> {
+    const path = this.#entryOf(part);
+    const refusal = (reason: string): ExportError => new ExportError("Incompatible", `${path}: ${reason}`);
+    const entry = parseOrNothing(await readFile(path, "utf8"));
+    if (typeof entry?.version === "number" && entry.version > TABLES_VERSION)
+      throw refusal(
+        `these tables are of version ${entry.version}, and this release writes ${TABLES_VERSION}; upgrade, or use another folder`,
+      );
+    if (!isEntry(entry)) throw refusal("this entry of the ledger is damaged; remove it and its part's files");
+    if (entry.hasVerdicts !== this.#settings.hasVerdicts)
+      throw refusal(
+        `these tables were written ${entry.hasVerdicts ? "with" : "without"} verdicts; do the same, or use another folder`,
+      );
+    return entry;
+  }
+
+  /** Turns the system's errors into ours. */
+  async #explaining<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (cause) {
+      if (cause instanceof ExportError) throw cause;
+      const { code, message } = cause as NodeJS.ErrnoException;
+      const reason = /^E[A-Z]+: ([^,]+),/.exec(message)?.[1] ?? message;
+      const hint =
+        code === "ENOSPC" || code === "EDQUOT" ? "; make room, and run the same export again to carry on" : "";
+      throw new ExportError("Unwritable", `cannot write to ${this.#settings.out}: ${reason}${hint}`, { cause });
+    }
+  }
+}
+
+function parseOrNothing(text: string): Partial<Entry> | undefined {
+  try {
+    return (JSON.parse(text) as Partial<Entry> | null) ?? undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,115 @@
+// Cuts the input into the same units of work in every run, and leaves out those that are done.
+//
+// A segment is a stretch of one file. Its id is a hash of the file's name and of its content up to the segment's end,
+// so it depends neither on other files nor on where this one lies. A part is a run of segments.
+import { createHash, type Hash } from "node:crypto";
+import { basename } from "node:path";
+import { type ArchivePiece, sizeOf } from "@onionwire/archive";
+import type { SegmentRecord } from "./folder.js";
+
+/** Large enough that a relay repeats within a file, and small enough to spread a day's consensuses over threads. */
+export const PART_BYTES = 16 << 20;
+
+/** A stretch of one file. */
+export interface Segment {
+  readonly id: string;
+  readonly end: number;
+  readonly pieceCount: number;
+}
+
+/** What one thread turns into a file in each table. */
+export interface Part {
+  readonly id: string;
+  readonly segments: readonly Segment[];
+  /** The pieces of each segment in turn. */
+  readonly pieces: readonly ArchivePiece[];
+  readonly bytes: number;
+}
+
+const digestOf = (hash: Hash): string => hash.copy().digest().toString("hex", 0, 16);
+
+/** Takes pieces in the order of the input, and gives parts. */
+export class PartCutter {
+  readonly #done: ReadonlyMap<string, SegmentRecord>;
+  readonly #onDone: (segment: SegmentRecord, bytes: number) => void;
+  /** Where segments that are done end. A file that has grown since must be cut at the same place. */
+  readonly #doneEnds: ReadonlySet<number>;
+  /** How often each hash has ended a segment in this run. */
+  readonly #uses = new Map<string, number>();
+  readonly #ready: Part[] = [];
+  #file = "";
+  #hash = createHash("sha256");
+  #offset = 0;
+  #segmentStart = 0;
+  #segmentPieces: ArchivePiece[] = [];
+  #part = { segments: [] as Segment[], pieces: [] as ArchivePiece[], bytes: 0 };
+
+  /** `onDone` is told of each segment that is left out. */
+  constructor(done: ReadonlyMap<string, SegmentRecord>, onDone: (segment: SegmentRecord, bytes: number) => void) {
+    this.#done = done;
+    this.#onDone = onDone;
+    this.#doneEnds = new Set(Array.from(done.values(), ({ end }) => end));
+  }
+
+  /** Says that the pieces from here on are those of another file. */
+  startFile(path: string): void {
+    this.#endSegment();
+    this.#file = path;
+    this.#hash = createHash("sha256").update(basename(path));
+    this.#offset = this.#segmentStart = 0;
+  }
+
+  /** Takes the next piece. */
+  add(piece: ArchivePiece): void {
+    const size = sizeOf(piece);
+    this.#hash.update(`\0${piece.path.slice(this.#file.length)}\0${size}\0`);
+    this.#hash.update(piece.type === "error" ? piece.code : piece.bytes);
+    this.#segmentPieces.push(piece);
+    this.#offset += size;
+    const endedHereBefore = this.#doneEnds.has(this.#offset) && this.#done.has(this.#idFor(digestOf(this.#hash)));
+    if (endedHereBefore || this.#offset - this.#segmentStart >= PART_BYTES) this.#endSegment();
+  }
+
+  /** Says that the input has ended. */
+  end(): void {
+    this.#endSegment();
+    this.#endPart();
+  }
+
+  /** The parts that have been completed since this was last called. */
+  takeParts(): Part[] {
+    return this.#ready.splice(0);
+  }
+
+  /** The same name and content can come twice in one run, from two folders. Both are exported. */
+  #idFor(digest: string): string {
+    const uses = this.#uses.get(digest);
+    return uses ? `${digest}-${uses}` : digest;
+  }
+
+  #endSegment(): void {
+    const pieces = this.#segmentPieces;
+    if (pieces.length === 0) return;
+    const digest = digestOf(this.#hash);
+    const id = this.#idFor(digest);
+    const bytes = this.#offset - this.#segmentStart;
+    this.#uses.set(digest, (this.#uses.get(digest) ?? 0) + 1);
+    this.#segmentPieces = [];
+    this.#segmentStart = this.#offset;
+    const done = this.#done.get(id);
+    if (done) return this.#onDone(done, bytes);
+    const part = this.#part;
+    part.segments.push({ id, end: this.#offset, pieceCount: pieces.length });
+    for (const piece of pieces) part.pieces.push(piece);
+    part.bytes += bytes;
+    if (part.bytes >= PART_BYTES) this.#endPart();
+  }
+
+  #endPart(): void {
+    const part = this.#part;
+    if (part.segments.length === 0) return;
+    const id = digestOf(createHash("sha256").update(part.segments.map((segment) => segment.id).join()));
+    this.#ready.push({ id, ...part });
+    this.#part = { segments: [], pieces: [], bytes: 0 };
+  }
+}
