@@ -160,22 +160,47 @@ export class Ipv6Address {
     return other.family === 6 && equalBytes(other.bytes, this.bytes);
   }
 
+  /** The shortest form, in lower case (RFC 5952). */
   toString(): string {
-    const b = this.bytes;
-    const groups = Array.from({ length: 8 }, (_, i) => ((b[2 * i]! << 8) | b[2 * i + 1]!).toString(16));
-    if (groups.slice(0, 6).join(":") === "0:0:0:0:0:ffff") return `::ffff:${b.subarray(12).join(".")}`;
-    let longest = 1;
-    let end = -1;
-    for (let i = 0, run = 0; i < 8; i++) {
-      run = groups[i] === "0" ? run + 1 : 0;
-      if (run > longest) [longest, end] = [run, i + 1];
-    }
-    return end < 0 ? groups.join(":") : `${groups.slice(0, end - longest).join(":")}::${groups.slice(end).join(":")}`;
+    const { bytes } = this;
+    const gap = longestRunOfZeros(bytes);
+    const isMappedIpv4 = gap.start === 0 && gap.end === 10 && bytes[10] === 0xff && bytes[11] === 0xff;
+    if (isMappedIpv4) return `::ffff:${bytes.subarray(12).join(".")}`;
+    if (gap.end - gap.start < 4) return groupsText(bytes, 0, 16);
+    return `${groupsText(bytes, 0, gap.start)}::${groupsText(bytes, gap.end, 16)}`;
   }
 
   toJSON(): string {
     return this.toString();
   }
+}
+
+/** The first of the longest runs of 16-bit groups that are zero, as byte offsets. */
+function longestRunOfZeros(bytes: Uint8Array): { start: number; end: number } {
+  const longest = { start: 0, end: 0 };
+  let start = 0;
+  for (let end = 2; end <= 16; end += 2) {
+    if (bytes[end - 2] !== 0 || bytes[end - 1] !== 0) {
+      start = end;
+    } else if (end - start > longest.end - longest.start) {
+      longest.start = start;
+      longest.end = end;
+    }
+  }
+  return longest;
+}
+
+/** The 16-bit groups between two byte offsets, with colons between them. One flat string is far quicker than joining. */
+function groupsText(bytes: Uint8Array, start: number, end: number): string {
+  const codes: number[] = [];
+  for (let at = start; at < end; at += 2) {
+    const group = (bytes[at]! << 8) | bytes[at + 1]!;
+    if (at > start) codes.push(0x3a);
+    for (let shift = 12; shift >= 0; shift -= 4) {
+      if (group >> shift !== 0 || shift === 0) codes.push("0123456789abcdef".charCodeAt((group >> shift) & 15));
+    }
+  }
+  return String.fromCharCode(...codes);
 }
 
 /** An address of either family; `family` tells which. */

@@ -1,5 +1,5 @@
 // From a parsed value to what the Parquet writer takes for its column.
-import { equalBytes, Ipv4Address, isBytes, JSON_EXTRAS, toHex, toJson } from "@onionwire/bytes";
+import { equalBytes, Ipv4Address, isBytes, JSON_EXTRAS, SocketAddress, toHex, toJson } from "@onionwire/bytes";
 import type { PublicBytes } from "@onionwire/llcrypto";
 import type { Fields, Shape } from "../schema/shape.js";
 import { hasJsonForm } from "../text/json.js";
@@ -90,14 +90,22 @@ export class Converters {
     return (value) => {
       if (typeof value === "string") return value;
       if (value instanceof Ipv4Address) return this.#texts.ofAddress(value);
+      if (value instanceof SocketAddress) return value.toString();
       return printsAsHex(value as object) ? this.#texts.ofDigest(value as PublicBytes) : other(value);
     };
   }
 
   #toInteger(): Converter {
+    // Ports and bandwidths repeat, and each new bigint would live until the file is written.
+    const known = new Map<unknown, bigint>();
     return (value) => {
       const number = plain(value);
-      return Number.isSafeInteger(number) ? BigInt(number as number) : this.#misfit();
+      let cell = known.get(number);
+      if (cell !== undefined) return cell;
+      if (!Number.isSafeInteger(number)) return this.#misfit();
+      cell = BigInt(number as number);
+      known.set(number, cell);
+      return cell;
     };
   }
 

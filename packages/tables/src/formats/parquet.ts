@@ -49,12 +49,28 @@ interface Column {
   readonly name: string;
   readonly shape: Shape;
   readonly convert: Converter;
+  /** It has holes where rows have no value. */
   readonly cells: unknown[];
+  /** The latest value that fitted, and its cell. What rows have in common is converted once. */
+  lastValue: unknown;
+  lastCell: unknown;
 }
 
-function sourceOf({ name, shape, cells }: Column): ColumnSource {
-  // Readers skip files by the range of their times. Other ranges cover nearly everything in every file.
-  return { name, data: cells, statistics: shape.kind === "time", offsetIndex: false };
+/** `empty` has a cell for each row, and serves all the columns that have no value. */
+function sourceOf({ name, shape, cells }: Column, empty: unknown[]): ColumnSource {
+  if (cells.length === 0) return { name, data: empty, encoding: "PLAIN", statistics: false, offsetIndex: false };
+  cells.length = empty.length;
+  // The library's sample of 1,000 rows misses that each relay comes again in the next document.
+  const { kind } = shape.kind === "list" ? shape.element : shape;
+  const repeats = (kind === "text" || kind === "json") && cells.some((cell) => cell !== undefined);
+  return {
+    name,
+    data: cells,
+    encoding: repeats ? "RLE_DICTIONARY" : undefined,
+    // Readers skip files by the range of their times. Other ranges cover nearly everything in every file.
+    statistics: shape.kind === "time",
+    offsetIndex: false,
+  };
 }
 
 /** Makes one Parquet file, of one row group. */
@@ -63,6 +79,9 @@ export class ParquetEncoder implements TableEncoder {
   readonly #row: Row;
   readonly #converters = new Converters();
   readonly #columns: readonly Column[];
+  #rowCount = 0;
+  /** The rows so far, and those that are being added. */
+  #capacity = 0;
 
   constructor(fields: Fields) {
     this.#schema = [{ name: "root", num_children: fields.size }, ...elementsOfAll(fields)];
@@ -72,10 +91,13 @@ export class ParquetEncoder implements TableEncoder {
       shape,
       convert: this.#converters.to(shape),
       cells: [],
+      lastValue: undefined,
+      lastCell: undefined,
     }));
   }
 
   add(records: readonly object[], common: object): void {
+    this.#capacity += records.length;
     for (const record of records) {
       this.#row.load(record, common);
       this.#addRow();
@@ -86,22 +108,36 @@ export class ParquetEncoder implements TableEncoder {
     const writer = new ByteWriter();
     const kvMetadata = [{ key: "onionwire.tables.version", value: String(TABLES_VERSION) }];
     const file = new ParquetWriter({ writer, schema: this.#schema, kvMetadata });
+    const empty = Array.from({ length: this.#rowCount });
+    const columnData = this.#columns.map((column) => sourceOf(column, empty));
     // Neither returns a promise, since the writer is in memory.
-    void file.write({ columnData: this.#columns.map(sourceOf), rowGroupSize: this.#columns[0]!.cells.length });
+    void file.write({ columnData, rowGroupSize: this.#rowCount });
     void file.finish();
     return writer.getBytes();
   }
 
-  /** The column of other fields is the last, so it is converted after anything has been set aside. */
   #addRow(): void {
-    const converters = this.#converters;
-    const { values } = this.#row;
-    for (let i = 0; i < this.#columns.length; i++) {
-      const { name, convert, cells } = this.#columns[i]!;
-      const value = values[i];
-      cells.push(value === undefined || value === null ? undefined : convert(value));
-      if (converters.hasMisfit) this.#row.setAside(name, value);
-      converters.hasMisfit = false;
+    const row = this.#row;
+    for (const place of row.filled) if (!row.isOtherFields(place)) this.#addCell(place);
+    // The column of other fields is the last, and is converted after anything has been set aside.
+    const last = this.#columns.length - 1;
+    if (row.isOtherFields(last)) this.#addCell(last);
+    this.#rowCount++;
+  }
+
+  #addCell(place: number): void {
+    const column = this.#columns[place]!;
+    const value = this.#row.values[place];
+    if (value === undefined || value === null) return;
+    const cell = value === column.lastValue ? column.lastCell : column.convert(value);
+    if (column.cells.length < this.#capacity) column.cells.length = this.#capacity;
+    column.cells[this.#rowCount] = cell;
+    if (this.#converters.hasMisfit) {
+      this.#converters.hasMisfit = false;
+      this.#row.setAside(column.name, value);
+    } else {
+      column.lastValue = value;
+      column.lastCell = cell;
     }
   }
 }

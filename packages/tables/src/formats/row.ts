@@ -6,6 +6,8 @@ import { OTHER_FIELDS } from "../schema/tables.js";
 export class Row {
   /** A value for each column; `undefined` where the row has none. */
   readonly values: unknown[];
+  /** The places of the columns that have a value. Most rows leave many empty. */
+  readonly filled: number[] = [];
   readonly #places: ReadonlyMap<string, number>;
   readonly #otherFieldsAt: number;
 
@@ -17,8 +19,7 @@ export class Row {
 
   /** Takes the values of a record, and of what it has in common with others. */
   load(record: { [JSON_EXTRAS]?: object }, common: object): void {
-    const { values } = this;
-    for (let i = 0; i < values.length; i++) values[i] = undefined;
+    while (this.filled.length > 0) this.values[this.filled.pop()!] = undefined;
     this.#place(record);
     this.#place(common);
     const extras = record[JSON_EXTRAS];
@@ -27,7 +28,8 @@ export class Row {
 
   /** Keeps a value that its column cannot hold. */
   setAside(name: string, value: unknown): void {
-    const others = (this.values[this.#otherFieldsAt] ??= new Map()) as Map<string, unknown>;
+    if (this.values[this.#otherFieldsAt] === undefined) this.#fill(this.#otherFieldsAt, new Map());
+    const others = this.values[this.#otherFieldsAt] as Map<string, unknown>;
     others.set(name, value);
   }
 
@@ -38,7 +40,17 @@ export class Row {
       const place = this.#places.get(name);
       if (place === undefined || place === this.#otherFieldsAt || this.values[place] !== undefined)
         this.setAside(name, value);
-      else this.values[place] = value;
+      else this.#fill(place, value);
     }
+  }
+
+  #fill(place: number, value: unknown): void {
+    this.values[place] = value;
+    this.filled.push(place);
+  }
+
+  /** Whether a place is that of the column of other fields. */
+  isOtherFields(place: number): boolean {
+    return place === this.#otherFieldsAt;
   }
 }

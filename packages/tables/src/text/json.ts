@@ -1,6 +1,6 @@
 // Writes what `JSON.stringify(toJson(value))` gives, with control characters escaped, and makes no copy on the way.
-import { escapeControls, isBytes, JSON_EXTRAS, toHex, toJson } from "@onionwire/bytes";
-import { isPlainValue, printableExcept, type TextSink } from "./sink.js";
+import { escapeControls, isBytes, JSON_EXTRAS, SocketAddress, toHex, toJson } from "@onionwire/bytes";
+import { isPlainValue, printableExcept, type Snippet, snippetOf, type TextSink } from "./sink.js";
 
 const NEWLINE = 0x0a;
 const QUOTE = 0x22;
@@ -19,7 +19,7 @@ const jsonString = (text: string): string => escapeControls(JSON.stringify(text)
 export class JsonWriter {
   readonly #sink: TextSink;
   /** `"name":` for the names of fields. */
-  readonly #names = new Map<string, Uint8Array>();
+  readonly #names = new Map<string, Snippet>();
   /** The text of values that documents share, such as flags, protocols and policies. */
   readonly #shared = new WeakMap<object, Uint8Array>();
 
@@ -67,6 +67,7 @@ export class JsonWriter {
   #object(value: object): void {
     const sink = this.#sink;
     if (Array.isArray(value)) return this.#list(value);
+    if (value instanceof SocketAddress) return this.#string(value.toString());
     if (isPlainValue(value)) {
       sink.byte(QUOTE);
       sink.plainValue(value);
@@ -121,12 +122,12 @@ export class JsonWriter {
 
   #member(name: string, value: unknown, index: number): void {
     if (index > 0) this.#sink.byte(COMMA);
-    this.#sink.bytes(this.#names.get(name) ?? this.#learnName(name));
+    this.#sink.snippet(this.#names.get(name) ?? this.#learnName(name));
     this.#value(value);
   }
 
-  #learnName(name: string): Uint8Array {
-    const text = new Uint8Array(Buffer.from(`${jsonString(name)}:`));
+  #learnName(name: string): Snippet {
+    const text = snippetOf(Buffer.from(`${jsonString(name)}:`));
     // A map's keys come from documents, so there is no end to them.
     if (this.#names.size >= MAX_KNOWN_NAMES) this.#names.clear();
     if (name.length < 64) this.#names.set(detached(name), text);

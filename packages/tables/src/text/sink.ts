@@ -2,8 +2,14 @@
 import { Ipv4Address, isoTime } from "@onionwire/bytes";
 import { Digest, type PublicBytes, RsaIdentity } from "@onionwire/llcrypto";
 
-const HEX_DIGITS = Buffer.from("0123456789ABCDEF");
+/** Each byte's two hex digits, the first in the high half. */
+const HEX_PAIRS = new Uint16Array(256).map((_, byte) => {
+  const digits = "0123456789ABCDEF";
+  return (digits.charCodeAt(byte >> 4) << 8) | digits.charCodeAt(byte & 15);
+});
 const ZERO = 0x30;
+const COLON = 0x3a;
+const LETTER_Z = 0x5a;
 const DAY_MS = 86_400_000;
 const INITIAL_BYTES = 1 << 17;
 /** The longest of the values that {@link TextSink.plainValue} writes: a SHA-256 digest. */
@@ -20,12 +26,30 @@ export function isPlainValue(value: object): value is PublicBytes | Date | Ipv4A
   return value instanceof Date || value.constructor === Ipv4Address || printsAsHex(value);
 }
 
+/** Text that is written often, as 32-bit words, since four bytes can be stored as quickly as one. */
+export interface Snippet {
+  readonly words: readonly number[];
+  /** In bytes. The last word may reach beyond it. */
+  readonly length: number;
+}
+
+/** Makes a snippet of UTF-8 bytes, which it copies. */
+export function snippetOf(bytes: Uint8Array): Snippet {
+  const padded = Buffer.concat([bytes], bytes.length + 3);
+  const words: number[] = [];
+  for (let at = 0; at < bytes.length; at += 4) words.push(padded.readInt32LE(at));
+  return { words, length: bytes.length };
+}
+
+const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
 /** A growing buffer of UTF-8. */
 export class TextSink {
   #bytes = Buffer.allocUnsafe(INITIAL_BYTES);
+  #view = viewOf(this.#bytes);
   #length = 0;
   /** `YYYY-MM-DDT` by the day since 1970. */
-  readonly #days = new Map<number, string>();
+  readonly #days = new Map<number, Snippet>();
 
   /** How many bytes have been written. */
   get length(): number {
@@ -36,6 +60,7 @@ export class TextSink {
   take(): Uint8Array {
     const written = this.#bytes.subarray(0, this.#length);
     this.#bytes = Buffer.allocUnsafe(Math.max(INITIAL_BYTES, Math.min(this.#bytes.length, 2 * this.#length)));
+    this.#view = viewOf(this.#bytes);
     this.#length = 0;
     return written;
   }
@@ -58,6 +83,15 @@ export class TextSink {
     if (source.length > 24) target.set(source, start);
     else for (let i = 0; i < source.length; i++) target[start + i] = source[i]!;
     this.#length += source.length;
+  }
+
+  /** Writes a snippet. */
+  snippet({ words, length }: Snippet): void {
+    this.#reserve(length + 3);
+    const view = this.#view;
+    const start = this.#length;
+    for (let i = 0; i < words.length; i++) view.setInt32(start + 4 * i, words[i]!, true);
+    this.#length = start + length;
   }
 
   /** Writes any text as it is. */
@@ -95,13 +129,10 @@ export class TextSink {
   }
 
   #hex(bytes: Uint8Array): void {
-    const target = this.#bytes;
-    let at = this.#length;
-    for (let i = 0; i < bytes.length; i++) {
-      target[at++] = HEX_DIGITS[bytes[i]! >> 4]!;
-      target[at++] = HEX_DIGITS[bytes[i]! & 15]!;
-    }
-    this.#length = at;
+    const view = this.#view;
+    const start = this.#length;
+    for (let i = 0; i < bytes.length; i++) view.setUint16(start + 2 * i, HEX_PAIRS[bytes[i]!]!);
+    this.#length = start + 2 * bytes.length;
   }
 
   #address(address: number): void {
@@ -115,18 +146,23 @@ export class TextSink {
     const day = Math.floor(time.getTime() / DAY_MS);
     const seconds = (time.getTime() - day * DAY_MS) / 1000;
     if (!Number.isInteger(seconds)) return this.text(isoTime(time));
-    const date = this.#days.get(day) ?? this.#learnDay(day, time);
-    for (let i = 0; i < date.length; i++) this.#bytes[this.#length++] = date.charCodeAt(i);
-    this.#digits((seconds / 3600) | 0, 2);
-    this.byte(0x3a);
-    this.#digits(((seconds / 60) | 0) % 60, 2);
-    this.byte(0x3a);
-    this.#digits((seconds | 0) % 60, 2);
-    this.byte(0x5a);
+    this.snippet(this.#days.get(day) ?? this.#learnDay(day, time));
+    this.#twoDigitsThen((seconds / 3600) | 0, COLON);
+    this.#twoDigitsThen(((seconds / 60) | 0) % 60, COLON);
+    this.#twoDigitsThen((seconds | 0) % 60, LETTER_Z);
   }
 
-  #learnDay(day: number, time: Date): string {
-    const date = time.toISOString().slice(0, -"HH:MM:SS.000Z".length);
+  #twoDigitsThen(value: number, separator: number): void {
+    const target = this.#bytes;
+    const start = this.#length;
+    target[start] = ZERO + ((value / 10) | 0);
+    target[start + 1] = ZERO + (value % 10);
+    target[start + 2] = separator;
+    this.#length = start + 3;
+  }
+
+  #learnDay(day: number, time: Date): Snippet {
+    const date = snippetOf(Buffer.from(time.toISOString().slice(0, -"HH:MM:SS.000Z".length)));
     if (this.#days.size >= MAX_KNOWN_DAYS) this.#days.clear();
     this.#days.set(day, date);
     return date;
@@ -144,6 +180,7 @@ export class TextSink {
       const larger = Buffer.allocUnsafe(2 * (this.#length + count));
       larger.set(this.#bytes.subarray(0, this.#length));
       this.#bytes = larger;
+      this.#view = viewOf(larger);
     }
     return this.#bytes;
   }
