@@ -407,8 +407,8 @@ export const REPLACEMENTS = {
     ["inflate(response.body, maxBytes, active)", "inflate(response.body, Infinity, active)"],
   ],
   "circmgr/src/directory/inflate.ts": [
-    ["view.getUint32(end - 4) === checksum", "true"],
-    ["room -= result.output.length;", ""],
+    ["if (isTruncated) throw damaged();", ""],
+    ["size += stream.next_out;", "size = stream.next_out;"],
   ],
   "circmgr/src/directory/keeper.ts": [
     ["this.#now() - validUntil.getTime() <= this.#downloader.tolerance", "true"],

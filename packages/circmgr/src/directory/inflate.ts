@@ -1,87 +1,72 @@
-// Concatenated zlib streams, which dir-spec §6.1 requires a client to accept. DecompressionStream reads one,
-// does not say where it ended, and either ignores what follows (Node 20) or fails on it (browsers). So the end of
-// each is found by its checksum.
+// Concatenated zlib streams, which dir-spec §6.1 requires a client to accept.
 import { joinBytes } from "@onionwire/bytes";
+import {
+  Z_BUF_ERROR,
+  Z_NO_FLUSH,
+  Z_OK,
+  Z_STREAM_END,
+  zlibInflate,
+  zlibInflateInit,
+  zlibInflateReset,
+  ZStream,
+} from "pako";
 import { CircmgrError } from "../error.js";
 
-/** Bounds the work that a body of tiny streams, or of look-alike headers, can cause. */
+/** Bounds the work that a body of tiny streams can cause. */
 const MAX_STREAMS = 1024;
-const MAX_PIECES = 1 << 16;
+const STEP_BYTES = 1 << 16;
+/** How much is made before circuits, timers and the signal get a turn. */
+const TURN_BYTES = 1 << 20;
 
-function adler32(bytes: Uint8Array): number {
-  let [low, high] = [1, 0];
-  for (let at = 0; at < bytes.length; low %= 65_521, high %= 65_521) {
-    // The most bytes for which both sums stay below 2^31.
-    for (const end = Math.min(bytes.length, at + 3800); at < end; at++) high += low += bytes[at]!;
-  }
-  return ((high << 16) | low) >>> 0;
+const damaged = (): CircmgrError =>
+  new CircmgrError("DirectoryFailed", "the compressed answer is damaged or cut short");
+
+/** What a compressed answer holds. */
+export interface Inflated {
+  /** All that could be decompressed. */
+  bytes: Uint8Array;
+  /** Whether the answer ends inside a stream, whose checksum has then not been seen. */
+  isTruncated: boolean;
 }
 
-const isHeader = (bytes: Uint8Array, at: number): boolean =>
-  (bytes[at]! & 0x8f) === 8 && (bytes[at + 1]! & 0x20) === 0 && ((bytes[at]! << 8) | bytes[at + 1]!) % 31 === 0;
-
-/** The offsets at which the first stream could end. */
-function* possibleEnds(bytes: Uint8Array): Generator<number> {
-  const shortest = 8;
-  for (let at = shortest, count = 0; at < bytes.length - 1 && count < MAX_PIECES; at++) {
-    if (!isHeader(bytes, at)) continue;
-    count++;
-    yield at;
-  }
-  if (bytes.length >= shortest) yield bytes.length;
-}
-
-/** What the platform gives before it ends or fails, when written the input in pieces with these ends. */
-async function decompress(
-  input: Uint8Array,
-  ends: Iterable<number>,
-  room: number,
-  signal: AbortSignal,
-): Promise<{ output: Uint8Array; failed: boolean } | "too large"> {
-  const { readable, writable } = new DecompressionStream("deflate");
-  const [reader, writer] = [readable.getReader(), writable.getWriter()];
-  const feed = async (): Promise<void> => {
-    let start = 0;
-    for (const end of ends) await writer.write(input.subarray(start, (start = end)) as Uint8Array<ArrayBuffer>);
-    await writer.close();
-  };
-  feed().catch(() => {}); // The reader sees the same failure.
+/** Decompresses as much of some zlib streams as arrived, to at most `maxBytes`. Damage is an error. */
+export async function inflateArrived(body: Uint8Array, maxBytes: number, signal: AbortSignal): Promise<Inflated> {
+  signal.throwIfAborted();
+  const stream = new ZStream();
+  zlibInflateInit(stream);
+  stream.input = body;
+  stream.avail_in = body.length;
+  stream.output = new Uint8Array(STEP_BYTES);
   const parts: Uint8Array[] = [];
-  try {
-    for (let size = 0; ;) {
-      const next = await reader.read().catch(() => undefined);
-      signal.throwIfAborted();
-      if (!next || next.done) return { output: joinBytes(parts), failed: !next };
-      if ((size += next.value.length) > room) return "too large";
-      parts.push(next.value);
-    }
-  } finally {
-    reader.cancel().catch(() => {});
-  }
-}
-
-/** Decompresses one or more zlib streams, to at most `maxBytes`. */
-export async function inflate(body: Uint8Array, maxBytes: number, signal: AbortSignal): Promise<Uint8Array> {
-  const outputs: Uint8Array[] = [];
-  for (let rest = body, room = maxBytes; rest.length > 0;) {
-    if (outputs.length === MAX_STREAMS)
+  let size = 0;
+  let nextTurn = TURN_BYTES;
+  for (let streams = 0; stream.avail_in > 0; streams++) {
+    if (streams === MAX_STREAMS)
       throw new CircmgrError("DirectoryFailed", `the answer has more than ${MAX_STREAMS} zlib streams`);
-    let result = await decompress(rest, [rest.length], room, signal);
-    // A failure discards queued output, but none is queued if the next stream arrives in a write of its own.
-    if (result !== "too large" && result.failed) result = await decompress(rest, possibleEnds(rest), room, signal);
-    if (result === "too large")
-      throw new CircmgrError("LimitExceeded", `the answer decompresses to more than ${maxBytes} bytes (maxBytes)`);
-    const end = endOfStream(rest, adler32(result.output));
-    if (end === undefined) throw new CircmgrError("DirectoryFailed", "the compressed answer is damaged or cut short");
-    outputs.push(result.output);
-    room -= result.output.length;
-    rest = rest.subarray(end);
+    zlibInflateReset(stream);
+    for (;;) {
+      stream.next_out = 0;
+      stream.avail_out = STEP_BYTES;
+      const status = zlibInflate(stream, Z_NO_FLUSH);
+      size += stream.next_out;
+      if (size > maxBytes)
+        throw new CircmgrError("LimitExceeded", `the answer decompresses to more than ${maxBytes} bytes (maxBytes)`);
+      parts.push(stream.output.slice(0, stream.next_out));
+      if (status === Z_STREAM_END) break;
+      if (status === Z_BUF_ERROR) return { bytes: joinBytes(parts), isTruncated: true };
+      if (status !== Z_OK) throw damaged();
+      if (size < nextTurn) continue;
+      nextTurn = size + TURN_BYTES;
+      await new Promise((resolve) => setTimeout(resolve));
+      signal.throwIfAborted();
+    }
   }
-  return outputs.length === 1 ? outputs[0]! : joinBytes(outputs);
+  return { bytes: joinBytes(parts), isTruncated: false };
 }
 
-function endOfStream(bytes: Uint8Array, checksum: number): number | undefined {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  for (const end of possibleEnds(bytes)) if (view.getUint32(end - 4) === checksum) return end;
-  return undefined;
+/** Decompresses whole zlib streams, to at most `maxBytes`. */
+export async function inflate(body: Uint8Array, maxBytes: number, signal: AbortSignal): Promise<Uint8Array> {
+  const { bytes, isTruncated } = await inflateArrived(body, maxBytes, signal);
+  if (isTruncated) throw damaged();
+  return bytes;
 }
