@@ -1,66 +1,127 @@
-// Calls unbzip2-stream's block decoder, whose version is pinned for that. The package's stream has no back-pressure.
+// A bzip2 stream is a header, blocks that start at any bit, and an end marker. seek-bzip decodes and checks one block
+// at a time, which is what lets this wait for input and for the reader.
 import { corrupt, truncated } from "../error.js";
 import { type Input, STEP_BYTES } from "../input.js";
 
-/** Reads some bits, or skips to the next byte if given null. */
-type BitReader = (count: number | null) => number;
-
-interface Library {
-  /** Returns the block size in units of 100,000 bytes. */
-  header(bits: BitReader): number;
-  /** Decodes one block. Returns the checksum so far, or null at the end of the stream. */
-  decompress(bits: BitReader, put: (byte: number) => void, work: Int32Array, size: number, crc: number): number | null;
-}
-
+const HEADER_BYTES = 4;
+const BLOCK_MAGIC = 0x314159265359;
+const END_MAGIC = 0x177245385090;
+const MAGIC_BITS = 48;
+const CHECKSUM_BITS = 32;
 /** A block has at most 900,000 codes of 20 bits, and its tables. */
 const MAX_BLOCK_BYTES = 2_400_000;
+
+/** What seek-bzip takes for a file: the stream's header, then the bytes from one block on. */
+class BlockSource {
+  /** How many of the block's bytes have been read. */
+  used = 0;
+  /** Whether the decoder asked for more bytes than there are. */
+  isExhausted = false;
+  readonly #header: Uint8Array;
+  readonly #bytes: Uint8Array;
+
+  constructor(header: Uint8Array, bytes: Uint8Array) {
+    this.#header = header;
+    this.#bytes = bytes;
+  }
+
+  /** Only the header is read in one piece. */
+  read(target: Uint8Array): number {
+    target.set(this.#header);
+    return HEADER_BYTES;
+  }
+
+  /** Moves to an offset in the file. */
+  seek(offset: number): void {
+    this.used = offset - HEADER_BYTES;
+  }
+
+  /** The next byte. */
+  readByte(): number {
+    const byte = this.#bytes[this.used++];
+    if (byte !== undefined) return byte;
+    this.isExhausted = true;
+    throw new Error("the block does not end");
+  }
+}
+
+/** One block's output. Its pages are used again, so that a bomb leaves no large buffers to collect. */
+class BlockOutput {
+  #page = new Uint8Array(STEP_BYTES);
+  readonly #pages = [this.#page];
+  #length = 0;
+
+  /** Appends a byte. */
+  writeByte(byte: number): void {
+    const at = this.#length % STEP_BYTES;
+    if (at === 0) {
+      const index = this.#length / STEP_BYTES;
+      this.#page = this.#pages[index] ?? new Uint8Array(STEP_BYTES);
+      this.#pages[index] = this.#page;
+    }
+    this.#page[at] = byte;
+    this.#length++;
+  }
+
+  /** Gives copies of what was written, and forgets it. */
+  *drain(): Generator<Uint8Array> {
+    for (const page of this.#pages) {
+      if (this.#length === 0) return;
+      const chunk = page.slice(0, this.#length);
+      this.#length -= chunk.length;
+      yield chunk;
+    }
+  }
+}
+
+interface Library {
+  decodeBlock(source: BlockSource, startBit: number, output: BlockOutput): void;
+}
+
+/** Bits past the end count as zero. */
+function bitsAt(bytes: Uint8Array, start: number, count: number): number {
+  let value = 0;
+  for (let at = start; at < start + count; at++) value = value * 2 + (((bytes[at >> 3] ?? 0) >> (7 - (at & 7))) & 1);
+  return value;
+}
+
+function cutShort(input: Input): Error {
+  input.rethrow();
+  return truncated("bzip2");
+}
 
 /** Decodes one bzip2 stream, a block at a time. A block expands to 46 MB at most. */
 export async function* bzip2(input: Input): AsyncGenerator<Uint8Array> {
   // @ts-expect-error The package has no types.
-  const library = ((await import("unbzip2-stream/lib/bzip2.js")) as { default: Library }).default;
-  let bytes: Uint8Array;
-  let position = 0;
-  let exhausted = false;
-  const bits: BitReader = (count) => {
-    if (count === null) return (position = (position + 7) & ~7);
-    if (position + count > bytes.length * 8) {
-      exhausted = bytes.length < MAX_BLOCK_BYTES;
-      throw new Error("the block does not end");
+  const library = ((await import("seek-bzip")) as { default: Library }).default;
+  const header = (await input.peek(HEADER_BYTES)).slice(0, HEADER_BYTES);
+  // The last byte that was read stays in the input, since the next magic number may start inside it.
+  input.skip(HEADER_BYTES - 1);
+  const output = new BlockOutput();
+  for (let combined = 0; ;) {
+    const bytes = await input.peek(MAX_BLOCK_BYTES);
+    // Neither magic number overlaps itself or the other, so at most one place fits.
+    const start = [1, 2, 3, 4, 5, 6, 7, 8].find((bit) =>
+      [BLOCK_MAGIC, END_MAGIC].includes(bitsAt(bytes, bit, MAGIC_BITS)),
+    );
+    const markerEnd = (start ?? 8) + MAGIC_BITS + CHECKSUM_BITS;
+    if (markerEnd > bytes.length * 8) throw cutShort(input);
+    if (start === undefined) throw corrupt("bzip2", "it does not decode");
+    const checksum = bitsAt(bytes, start + MAGIC_BITS, CHECKSUM_BITS);
+    if (bitsAt(bytes, start, MAGIC_BITS) === END_MAGIC) {
+      if (checksum !== combined) throw corrupt("bzip2", "its checksum does not match");
+      return input.skip(Math.ceil(markerEnd / 8));
     }
-    let value = 0;
-    for (const end = position + count; position < end; position++)
-      value = (value << 1) | ((bytes[position >> 3]! >> (7 - (position & 7))) & 1);
-    return value;
-  };
-  const step = async <T>(decode: () => T): Promise<T> => {
-    bytes = await input.peek(MAX_BLOCK_BYTES);
+    const source = new BlockSource(header, bytes);
     try {
-      const result = decode();
-      input.skip(position >> 3);
-      position &= 7;
-      return result;
+      library.decodeBlock(source, 8 * HEADER_BYTES + start, output);
     } catch (cause) {
-      if (!exhausted) throw corrupt("bzip2", "it does not decode, or its checksum does not match", cause);
-      input.rethrow();
-      throw truncated("bzip2");
+      if (source.isExhausted && bytes.length < MAX_BLOCK_BYTES) throw cutShort(input);
+      throw corrupt("bzip2", "it does not decode, or its checksum does not match", cause);
     }
-  };
-
-  // Used again for each block, so that a bomb leaves no large buffers to collect.
-  const pages = [new Uint8Array(STEP_BYTES)];
-  let length = 0;
-  let page = pages[0]!;
-  const put = (byte: number): void => {
-    const at = length % STEP_BYTES;
-    if (at === 0) page = pages[length / STEP_BYTES] ??= new Uint8Array(STEP_BYTES);
-    page[at] = byte;
-    length++;
-  };
-  const work = new Int32Array(100_000 * (await step(() => library.header(bits))));
-  for (let checksum: number | null = 0; checksum !== null; length = 0) {
-    const before: number = checksum;
-    checksum = await step(() => library.decompress(bits, put, work, work.length, before));
-    for (let at = 0; at < length; at += STEP_BYTES) yield pages[at / STEP_BYTES]!.slice(0, length - at);
+    // The stream's checksum is made of its blocks', to show one that is missing or out of order.
+    combined = (((combined << 1) | (combined >>> 31)) ^ checksum) >>> 0;
+    input.skip(source.used - 1);
+    yield* output.drain();
   }
 }
