@@ -1,3 +1,5 @@
+import { createHash } from "node:crypto";
+import { crc32 } from "node:zlib";
 import { readArchive, readContent } from "onionwire/archive";
 import { describe, expect, test } from "vitest";
 import { lacks } from "../../../test/support/needs.js";
@@ -8,8 +10,14 @@ const consensus = sample("consensus");
 const documents = async (source) => (await read(source)).map((result) => result.error?.code ?? text(result.bytes));
 const expected = await documents(descriptors);
 
+const sha256Xz = (bytes, ...flags) => run("xz", ["-1", "--check=sha256", ...flags], bytes);
+/** Bytes that do not compress. */
+const noise = (outputLength) => createHash("shake128", { outputLength }).digest();
+const VARIETIES = { ...COMPRESSORS, "xz with SHA-256": (bytes) => sha256Xz(bytes) };
+
 describe.skipIf(lacks("compressors", "compression"))("compression", () => {
-  describe.each(Object.entries(COMPRESSORS))("%s", (format, compress) => {
+  describe.each(Object.entries(VARIETIES))("%s", (variety, compress) => {
+    const [format] = variety.split(" ");
     test("gives the content back, however it is sliced", async () => {
       const large = repeat(descriptors, 30);
       expect(text(await readContent(compress(large)))).toBe(text(large));
@@ -84,6 +92,8 @@ describe.skipIf(lacks("compressors", "compression"))("compression", () => {
     ["xz", "-9"],
     ["xz", "--check=crc32"],
     ["xz", "--check=none"],
+    ["xz", "--check=crc64"],
+    ["xz", "--check=sha256", "-T2", "--block-size=100"],
     ["xz", "-T2", "--block-size=4096"],
     ["xz", "-9", "--format=lzma"],
     ["zstd", "-19", "--no-check"],
@@ -106,8 +116,48 @@ describe.skipIf(lacks("compressors", "compression"))("compression", () => {
     expect((await documents(bytes)).at(-1)).toBe("Corrupt");
   });
 
-  test("names an xz check that it cannot read", async () => {
-    expect(await outline(run("xz", ["--check=sha256"], consensus))).toEqual(["Unreadable"]);
+  test("reads joined xz streams with different checks, however they are sliced", async () => {
+    const checks = ["crc64", "sha256", "sha256", "none", "crc32", "sha256"];
+    const joined = Buffer.concat(
+      checks.flatMap((check) => [run("xz", ["-1", "-C", check], `${check}\n`), Buffer.alloc(4)]),
+    );
+    for (const size of [1, 5, 1000])
+      expect(text(await readContent(slices(joined, size)))).toBe(`${checks.join("\n")}\n`);
+  });
+
+  test.each([
+    ["xz with SHA-256", (bytes) => sha256Xz(bytes, "--block-size=400000")],
+    ["bzip2", COMPRESSORS.bzip2],
+  ])("reads many blocks of %s, dense and sparse", async (_, compress) => {
+    const content = Buffer.concat([descriptors, noise(700_000), Buffer.alloc(3 << 20, "a"), repeat(descriptors, 20)]);
+    expect(content.equals(await readContent(compress(content)))).toBe(true);
+  });
+
+  test("notices any changed byte of an xz stream with SHA-256, in its checks, index and footer too", async () => {
+    const bytes = sha256Xz(noise(150), "--block-size=70");
+    for (let at = 6; at < bytes.length; at++) {
+      const damaged = Buffer.from(bytes);
+      damaged[at] ^= 1;
+      await expect(readContent(damaged), `byte ${at}`).rejects.toThrow(/^the xz data is (corrupt|truncated)/);
+    }
+  });
+
+  test("names an xz check that the format only reserves", async () => {
+    const bytes = sha256Xz(consensus);
+    bytes[7] = 0x0b;
+    bytes.writeUInt32LE(crc32(bytes.subarray(6, 8)), 8);
+    expect(await outline(bytes)).toEqual(["Unreadable"]);
+  });
+
+  test.each([
+    ["gzip", 8],
+    ["gzip", 4],
+    ["zlib", 1],
+    ["bzip2", 2],
+  ])("verifies what ends a %s stream, %i bytes from its end", async (format, back) => {
+    const bytes = COMPRESSORS[format](descriptors);
+    bytes[bytes.length - back] ^= 1;
+    await expect(readContent(bytes)).rejects.toThrow(new RegExp(`^the ${format} data is corrupt: .*check`));
   });
 
   test("refuses enormous windows", async () => {

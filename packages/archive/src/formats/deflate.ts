@@ -1,4 +1,5 @@
-// gzip (RFC 1952) and zlib (RFC 1950). Node's own gunzip drops good output when the next member is damaged.
+// gzip (RFC 1952) and zlib (RFC 1950), through node:zlib for its speed: see docs/architecture.md. Its gunzip drops good
+// output when the next member is damaged, so members are taken apart here.
 import type { Inflate } from "node:zlib";
 import { corrupt, truncated } from "../error.js";
 import { type Input, STEP_BYTES, viewOf } from "../input.js";

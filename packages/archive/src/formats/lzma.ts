@@ -1,4 +1,4 @@
-// The .lzma container. lzma1 exports only whole-buffer functions, so this steps its decoder; the version is pinned for that.
+// The .lzma container. Steps the decoder inside lzma1, whose version is pinned for that: see docs/architecture.md.
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
 import { detectCompression } from "@onionwire/netdoc";

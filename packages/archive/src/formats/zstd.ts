@@ -1,5 +1,4 @@
-// Drives the libzstd build inside zstddec, whose version is pinned for that. The package's own generator cannot wait
-// for input, and never ends on corrupt data.
+// Drives the libzstd build inside zstddec, whose version is pinned for that: see docs/architecture.md.
 import type { ZSTDDecoder } from "zstddec/stream";
 import { ArchiveError, corrupt, requireWebAssembly, truncated } from "../error.js";
 import { type Input, STEP_BYTES, viewOf } from "../input.js";
