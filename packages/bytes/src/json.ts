@@ -1,3 +1,4 @@
+import { misuse } from "./error.js";
 import { toHex } from "./radix.js";
 import { isBytes } from "./values.js";
 
@@ -29,26 +30,48 @@ export function isoTime(time: Date): string {
 
 /**
  * The JSON form of any parsed value: bytes as hex, sets as arrays, maps as objects, times in ISO 8601, bigints as
- * decimal strings, and absent fields left out.
+ * decimal strings, and absent fields left out. A value that contains itself is an `InvalidArgument`.
  */
 export function toJson(value: unknown): Json {
+  return formOf(value, 0, undefined);
+}
+
+/** Few values are deeper than this, and every cycle is, so only what lies below pays for the search for one. */
+const UNWATCHED_DEPTH = 16;
+
+/** `enclosing` has the watched objects around the value. */
+function formOf(value: unknown, depth: number, enclosing: Set<object> | undefined): Json {
   if (typeof value === "bigint") return value.toString();
   if (typeof value !== "object" || value === null) return (value ?? null) as Json;
-  if (Array.isArray(value)) return value.map(toJson);
+  if (depth < UNWATCHED_DEPTH) return formOfObject(value, depth + 1, undefined);
+  const watched = enclosing ?? new Set();
+  if (watched.has(value)) throw misuse("the value contains itself, so it has no JSON form");
+  const form = formOfObject(value, depth, watched.add(value));
+  watched.delete(value);
+  return form;
+}
+
+function formOfObject(value: object, depth: number, enclosing: Set<object> | undefined): Json {
+  if (Array.isArray(value)) return formsOf(value, depth, enclosing);
   if (isBytes(value)) return toHex(value);
   if (value instanceof Date) return isoTime(value);
-  if (value instanceof Set) return Array.from(value, toJson);
+  if (value instanceof Set) return formsOf([...value], depth, enclosing);
   if (!(value instanceof Map) && "toJSON" in value && typeof value.toJSON === "function")
-    return toJson((value.toJSON as () => unknown)());
+    return formOf((value.toJSON as () => unknown)(), depth, enclosing);
   const members: Record<string, Json> = {};
   const extras = (value as { [JSON_EXTRAS]?: object })[JSON_EXTRAS];
   const entries =
     value instanceof Map ? (value as Map<unknown, unknown>) : Object.entries(extras ? { ...value, ...extras } : value);
   for (const [key, member] of entries) {
     if (member === undefined) continue;
+    const form = formOf(member, depth, enclosing);
     // Keys may come from a document, and assigning this one would replace the prototype.
-    if (key === "__proto__") Object.defineProperty(members, key, { value: toJson(member), enumerable: true });
-    else members[String(key)] = toJson(member);
+    if (key === "__proto__") Object.defineProperty(members, key, { value: form, enumerable: true });
+    else members[String(key)] = form;
   }
   return members;
+}
+
+function formsOf(values: readonly unknown[], depth: number, enclosing: Set<object> | undefined): Json[] {
+  return values.map((element) => formOf(element, depth, enclosing));
 }

@@ -105,3 +105,24 @@ test("a map's keys cannot reach the prototype of its JSON form", () => {
   expect(JSON.stringify(json)).toBe('{"__proto__":{"polluted":1}}');
   expect(json.polluted).toBeUndefined();
 });
+
+test.each([
+  ["an object", (inner) => ({ inner })],
+  ["an array", (inner) => [inner]],
+  ["a set", (inner) => new Set([inner])],
+  ["a map", (inner) => new Map([["inner", inner]])],
+  ["toJSON", (inner) => ({ toJSON: () => ({ inner }) })],
+])("a value that contains itself through %s has no JSON form", (_, wrap) => {
+  const value = {};
+  value.self = wrap(value);
+  const error = thrown(() => toJson(value));
+  expect(error).toBeInstanceOf(b.BytesError);
+  expect(error).toMatchObject({ code: "InvalidArgument", message: expect.stringContaining("contains itself") });
+});
+
+test("a deep value that holds one object many times has a JSON form", () => {
+  const shared = { list: [1] };
+  let value = {};
+  for (let depth = 0; depth < 500; depth++) value = { before: shared, value, after: shared };
+  expect(JSON.stringify(toJson(value))).toBe(JSON.stringify(value));
+});
