@@ -31,7 +31,14 @@ function fit(series: Series, f: (n: number) => number, g: (n: number) => number)
   return !(b >= 0) ? [x1 / xx, 0] : a < 0 ? [0, y1 / yy] : [a, b];
 }
 
-export function estimate(series: Series, size: number): Estimate {
+/** More work takes no less time, so a sample that is quicker than a smaller one is noise. */
+function withoutDips(samples: Series): Series {
+  return samples.filter(([, seconds], i) => samples.slice(0, i).every(([, earlier]) => earlier <= seconds));
+}
+
+/** The time for any size. It never falls as the size grows. */
+export function estimate(samples: Series, size: number): Estimate {
+  const series = withoutDips(samples);
   const above = series.findIndex(([n]) => n >= size);
   if (series[above]?.[0] === size) return { seconds: series[above]![1], method: "measured" };
   if (series.length === 1) return { seconds: (series[0]![1] * size) / series[0]![0], method: "linear scaling" };
@@ -42,7 +49,10 @@ export function estimate(series: Series, size: number): Estimate {
   // Decoding and hashing are linear, and Pippenger's method is n / log n. The nearest samples say most.
   const amortized = (n: number): number => n / Math.log2(n + 1);
   const [a, b] = fit(above === 0 ? series.slice(0, 6) : series.slice(-6), (n) => n, amortized);
-  return { seconds: a * size + b * amortized(size), method: "least-squares fit" };
+  const curve = (n: number): number => a * n + b * amortized(n);
+  // A fit misses the nearest sample, so it gives only the shape, and is scaled to pass through that sample.
+  const [nearestSize, nearestSeconds] = series.at(above === 0 ? 0 : -1)!;
+  return { seconds: nearestSeconds * (curve(size) / curve(nearestSize)), method: "least-squares fit" };
 }
 
 export function duration(seconds: number): string {

@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { pippenger } from "@noble/curves/abstract/curve.js";
 import { ed25519 } from "@noble/curves/ed25519.js";
 import { EdwardsPoint, verifyBatch } from "onionwire/llcrypto";
+import { sampleArithmetic } from "./arithmetic.js";
 import { race, timed } from "./measure.js";
 import { exchangers, signatures, signers, terms, verifiers } from "./peers.js";
 import { plot } from "./plot.js";
@@ -57,6 +58,7 @@ const operations = {
   verify: await sampleSizes(singly(verifiers, 1)),
   sign: await sampleSizes(singly(signers, 1)),
   x25519: await sampleSizes(singly(exchangers, 1)),
+  ...(await sampleArithmetic()),
 };
 
 const machine = `${cpus()[0].model}, ${cpus().length} cores, Node ${process.version}`;

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { estimate } from "../bench/estimator.js";
 import { root } from "./support/samples.js";
@@ -34,6 +35,47 @@ test.each(readdirSync(`${root}/bench/samples`))(
     for (const series of [operations["batch-verify"].onionwire, operations.multiscalar.onionwire]) {
       for (const [size, seconds] of series.slice(-3))
         expect(Math.abs(estimate(series.slice(0, -3), size).seconds / seconds - 1)).toBeLessThan(0.25);
+    }
+  },
+);
+
+const machines = readdirSync(`${root}/bench/samples`).map((name) =>
+  JSON.parse(readFileSync(`${root}/bench/samples/${name}`, "utf8")),
+);
+
+/** Checks the given sizes, and those at and beside each sample, where the method changes. */
+function expectNoFall(series, others) {
+  const sizes = [...others, ...series.flatMap(([n]) => [n - 1, n, n + 1])].filter((n) => n > 0);
+  let previous = Number.MIN_VALUE;
+  for (const size of sizes.sort((a, b) => a - b)) {
+    const { seconds } = estimate(series, size);
+    expect(seconds, `at size ${size}`).toBeGreaterThanOrEqual(previous);
+    expect(seconds).toBeLessThan(Infinity);
+    previous = seconds;
+  }
+}
+
+test("never falls as size grows, on the stored samples", () => {
+  const powersOfThree = Array.from({ length: 20 }, (_, i) => 3 ** i);
+  for (const { operations } of machines)
+    for (const series of Object.values(operations).flatMap(Object.values)) expectNoFall(series, powersOfThree);
+});
+
+test("never falls as size grows, however noisy the samples", () => {
+  const seconds = fc.integer({ min: 1, max: 1e9 }).map((nanoseconds) => nanoseconds / 1e9);
+  const series = fc
+    .uniqueArray(fc.tuple(fc.integer({ min: 1, max: 1e5 }), seconds), { minLength: 1, selector: ([size]) => size })
+    .map((samples) => samples.toSorted(([a], [b]) => a - b));
+  const sizes = fc.array(fc.integer({ min: 1, max: 1e9 }));
+  fc.assert(fc.property(series, sizes, expectNoFall), { seed: 1, numRuns: 500 });
+});
+
+test.each(["scalar-add", "scalar-multiply", "scalar-invert", "point-add", "point-multiply", "base-multiply"])(
+  "covers %s, as so many operations in a row",
+  (operation) => {
+    for (const { operations } of machines) {
+      const series = operations[operation].onionwire;
+      expect(estimate(series, 1000).seconds / estimate(series, 1).seconds).toBeCloseTo(1000);
     }
   },
 );

@@ -14,6 +14,14 @@ const TITLES: Readonly<Record<string, string>> = {
   verify: "Verifying Ed25519 signatures one by one",
   sign: "Making Ed25519 signatures",
   x25519: "X25519 key agreements",
+  "scalar-add": "Adding scalars",
+  "scalar-multiply": "Multiplying scalars",
+  "scalar-invert": "Inverting scalars one by one",
+  "point-add": "Adding points",
+  "point-double": "Doubling points",
+  "point-multiply": "Multiplying points by scalars",
+  "base-multiply": "Multiplying the base point by scalars",
+  "point-decode": "Decoding points",
 };
 
 function machineView({ machine, operations }: Samples, operation: string, size: number): HTMLElement | undefined {
