@@ -11,9 +11,41 @@ import {
   verifyNetdocBatch,
 } from "onionwire/netdoc";
 import { corpus, corpusPath, lacks, stemPython } from "../test/support/needs.js";
-import { cliPath } from "../test/support/samples.js";
+import { cliPath, text } from "../test/support/samples.js";
 import { BARE, race, report, timed } from "./measure.js";
-import { startStem, STEM_PEER } from "./stem.js";
+import { startStem, STEM_MODES, STEM_PEER } from "./stem.js";
+
+const inEachMode = (contenderFor) =>
+  Object.fromEntries(Object.entries(STEM_MODES).map(([name, mode]) => [name, contenderFor(mode)]));
+
+/** A contender that runs the next of these in each round. */
+const inTurn = (contenders) => () => contenders.shift()();
+
+/** The parser remembers family and policy lines, so each round gets its own. Within a file they repeat as they did. */
+function withNewLines(microdescs, round) {
+  const changed = text(microdescs)
+    .replace(/^family .*/gm, `$& round${round}`)
+    .replace(/^p6? .*/gm, `$&,${65_000 + round}`);
+  return Buffer.from(changed, "latin1");
+}
+
+async function raceOnUnseenMicrodescriptors(stem, folder) {
+  const count = 5571;
+  const schedule = { rounds: 7, warmUp: 4 };
+  const original = corpus("mainnet/2017-10-29/microdescs.gz");
+  const inputs = Array.from({ length: schedule.warmUp + schedule.rounds }, (_, round) => ({
+    path: join(folder, `microdescs-${round}`),
+    bytes: withNewLines(original, round),
+  }));
+  for (const { path, bytes } of inputs) writeFileSync(path, bytes);
+  const parseOnce = ({ bytes }) =>
+    timed(() => parseNetdocs(Microdescriptor, bytes).filter(({ digest }) => digest).length === count, 0);
+  const contenders = {
+    onionwire: inTurn(inputs.map(parseOnce)),
+    ...inEachMode((mode) => inTurn(inputs.map(({ path }) => stem.contender("microdescriptor 1.0", path, count, mode)))),
+  };
+  report("5,571 microdescriptors not seen before, with digests", await race(contenders, schedule));
+}
 
 export async function run() {
   if (lacks("corpus", "document benchmarks") || lacks("stem", "document benchmarks")) return;
@@ -38,7 +70,7 @@ export async function run() {
       () => parseNetdoc(Consensus, consensus.bytes).dangerouslyAssumeValid().relays.length === 9637,
       600,
     ),
-    "stem, validate=True": stem.contender(kind, consensus.path, 9637),
+    ...inEachMode((mode) => stem.contender(kind, consensus.path, 9637, mode)),
   };
   report("A consensus of 9,637 relays, warm", await race(warm, rounds));
 
@@ -51,25 +83,20 @@ export async function run() {
     "--at",
     "published",
   ];
+  // Finding this Python starts it, which must not count towards stem's time.
+  const python = stemPython();
+  const onlyParsing = (validate) => {
+    const input = JSON.stringify({ kind, path: consensus.path, validate, readFields: false });
+    return timed(() => spawnSync(python, [STEM_PEER], { ...BARE, input }).status === 0);
+  };
   const cold = {
     "onionwire verify": timed(() => spawnSync(process.execPath, verify, BARE).status === 0),
-    "stem, parsing only": timed(
-      () =>
-        spawnSync(stemPython(), [STEM_PEER], { ...BARE, input: JSON.stringify({ kind, path: consensus.path }) })
-          .status === 0,
-    ),
+    "stem, strict, parsing only": onlyParsing(true),
+    "stem, lazy, no field read": onlyParsing(false),
   };
   report("The same, whole process", await race(cold, rounds));
 
-  const microdescs = unpack("2017-10-29/microdescs");
-  const digests = {
-    onionwire: timed(
-      () => parseNetdocs(Microdescriptor, microdescs.bytes).filter(({ digest }) => digest).length === 5571,
-      500,
-    ),
-    stem: stem.contender("microdescriptor 1.0", microdescs.path, 5571),
-  };
-  report("5,571 microdescriptors with digests", await race(digests, rounds));
+  await raceOnUnseenMicrodescriptors(stem, work);
 
   const descriptors = unpack("2020-02-29/server-descriptors");
   const parsed = () => parseNetdocs(ServerDescriptor, descriptors.bytes);
@@ -79,7 +106,7 @@ export async function run() {
       () => verifyNetdocBatch(parsed(), { at: "published" }).every(({ document }) => document),
       500,
     ),
-    stem: stem.contender("server-descriptor 1.0", descriptors.path, 587),
+    "stem, strict": stem.contender("server-descriptor 1.0", descriptors.path, 587),
   };
   report("587 server descriptors, every signature checked", await race(checked, rounds));
   stem.stop();
