@@ -19,6 +19,7 @@ export const SUBJECTS = [
   },
   { files: /netdoc\/src\/onion\//, tests: tests("netdoc", "onion-checks", "onion") },
   { files: /netdoc\/src\//, tests: tests("netdoc", "status-checks", "relay-checks", "trust", "verify") },
+  { files: /bytes\/src\//, guards: true, tests: allTests("bytes") },
   { files: /cell\/src\/certs/, guards: true, tests: tests("cell", "certs", "cell") },
   {
     files: /llcrypto\/src\/(certificate|rsa)/,
@@ -75,11 +76,14 @@ export const TOLERATED = [
 /** Guards that no pattern finds. For each file: the text, in any layout, and what replaces it. Each place is a mutant. */
 export const REPLACEMENTS = {
   "netdoc/src/documents/directory-signature.ts": [
-    ["Math.floor(trusted.size / 2) + 1", "Math.ceil(trusted.size / 2)"],
-    ["!trusted.has(subject)", "false"],
-    ["signers.set(subject, result.expires)", "signers.set(subject + signers.size, result.expires)"],
-    ["(signers.get(subject) ?? -Infinity) >= at", "signers.has(subject)"],
-    ["(signers.get(subject) ?? -Infinity) >= at", "false"],
+    ["Math.floor(electorate.size / 2) + 1", "Math.ceil(electorate.size / 2)"],
+    ["seat === undefined", "false"],
+    [
+      "signers.set(electorate.seats.get(subject)!, result.expires)",
+      "signers.set(subject + signers.size, result.expires)",
+    ],
+    ["(signers.get(seat) ?? -Infinity) >= at", "signers.has(seat)"],
+    ["(signers.get(seat) ?? -Infinity) >= at", "false"],
     ["cert.identityKey.identity.equals(entry.fingerprint)", "true"],
     ["cert.signingKey.identity.equals(entry.signingKeyDigest)", "true"],
     ["b.expires.getTime() - a.expires.getTime()", "0"],
@@ -117,8 +121,8 @@ export const REPLACEMENTS = {
     ["certificate.type !== type", "false"],
     ['certificate.keyType !== "ED25519"', "false"],
     ["!certificate.signingKey", "false"],
-    ["fits(key.bits)", "true"],
-    ["key.exponent === 65_537", "true"],
+    ["fits(key)", "true"],
+    ["exponent === 65_537", "true"],
   ],
   "netdoc/src/schema/verification.ts": [
     ["from && at < from", "from && at <= from"],
@@ -536,16 +540,18 @@ export const REPLACEMENTS = {
     ["client.close();", ""],
   ],
   "cli/src/commands/fetch.ts": [["channel.close();", ""]],
-  "cli/src/commands/verify.ts": [
-    ['error ? "bad" : "good"', '"good"'],
-    ["options.at ?? new Date()", 'options.at ?? "published"'],
-    ["&& !verdict.error) descriptors.add", ") descriptors.add"],
-    ["certs.length < MAX_CERTS", "true"],
-    ["(waitingBytes += found.bytes.length) <= MAX_WAITING_BYTES", "true"],
-    ["for (const found of waiting) finish(found, check(found));", ""],
-    ["finishBatch(); for (const found of waiting)", "for (const found of waiting)"],
+  "cli/src/verify/report.ts": [['verdict.error ? "bad" : "good"', '"good"']],
+  "cli/src/verify/judge.ts": [
+    ["this.#settings.at ?? this.#settings.now", 'this.#settings.at ?? "published"'],
+    ["!verdict.error", "true"],
   ],
-  "cli/src/descriptor-index.ts": [["this.#entries.size > MAX_ENTRIES", "false"]],
+  "cli/src/verify/verifier.ts": [
+    ["this.#certs.length < MAX_CERTIFICATES", "true"],
+    ["(this.#waitingBytes += found.bytes.length) <= MAX_WAITING_BYTES", "true"],
+    ["for (const found of this.#waiting) this.#record(this.#judge.conclude(found, this.#judge.check(found)));", ""],
+    ["this.#finishBatch(); for (const found of this.#waiting)", "for (const found of this.#waiting)"],
+  ],
+  "cli/src/descriptor-index.ts": [["this.#entries.size > 2 * MAX_ENTRIES", "false"]],
   "cli/src/documents.ts": [["out.fail(", "out.warn("]],
   "cli/src/main.ts": [["withoutKeys(text)", "text"]],
   "cli/src/output.ts": [
