@@ -1,6 +1,7 @@
 // Which tables there are, and their columns. docs/tables.md describes them; a change needs a new TABLES_VERSION.
 import { DOCUMENT_CLASSES } from "@onionwire/netdoc";
 import { examplesOf } from "./examples.js";
+import { RARE_VALUES } from "./rare-values.js";
 import {
   type Fields,
   fieldsOf,
@@ -48,7 +49,8 @@ const UNDECLARED = { unknownItems: JSON_TEXT, extraArguments: JSON_TEXT, [OTHER_
 function tableOf(name: string, records: () => readonly object[], notes: Record<string, Shape>): Table {
   let columns: Fields | undefined;
   function derive(): Fields {
-    const declared = settledFields(records().map(fieldsOf).reduce(unitedFields, new Map()));
+    const examples = [...records(), RARE_VALUES.get(name) ?? {}];
+    const declared = settledFields(examples.map(fieldsOf).reduce(unitedFields, new Map()));
     return new Map([...declared, ...Object.entries({ ...notes, ...UNDECLARED })]);
   }
   return { name, columns: () => (columns ??= derive()) };
