@@ -97,7 +97,7 @@ class Export {
   }
 
   async #writeAll(source: ArchiveSource, ledger: Ledger): Promise<void> {
-    const cutter = new PartCutter(ledger.segments, ({ errors }, bytes) => {
+    const cutter = new PartCutter(ledger, ({ errors }, bytes) => {
       this.#totals.errors += errors;
       this.#totals.bytesDoneBefore += bytes;
       this.#options.onProgress?.(this.#progress());

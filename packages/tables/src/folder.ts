@@ -39,6 +39,8 @@ export interface FolderSettings {
 /** What earlier runs left in a folder. */
 export interface Ledger {
   readonly segments: ReadonlyMap<string, SegmentRecord>;
+  /** Every segment that was ever written, even if its files have been removed. */
+  readonly cuts: readonly SegmentRecord[];
   /** Files that the ledger lists, and that are gone although others of their part are not. */
   readonly missingFiles: readonly string[];
   /** Removes what an attempt at a part left unfinished. */
@@ -100,10 +102,12 @@ export class OutputFolder {
       await mkdir(this.#ledger, { recursive: true });
       const names = await readdir(this.#ledger);
       const segments = new Map<string, SegmentRecord>();
+      const cuts: SegmentRecord[] = [];
       const missingFiles: string[] = [];
       for (const part of names.flatMap((name) => /^([\da-f]+)\.json$/.exec(name)?.[1] ?? [])) {
         const entry = await this.#readEntry(part);
         const missing = await this.#putInPlace(part, entry);
+        for (const segment of entry.segments) cuts.push(segment);
         // A part that was removed whole can be written again without doubling a row.
         if (missing.length === entry.tables.length && missing.length > 0) continue;
         missingFiles.push(...missing);
@@ -114,7 +118,7 @@ export class OutputFolder {
         this.#explaining(() =>
           this.#remove(drafts.filter((name) => name.startsWith(`${part}.`)).map((name) => join(this.#ledger, name))),
         );
-      return { segments, missingFiles, clearAttemptsAt };
+      return { segments, cuts, missingFiles, clearAttemptsAt };
     });
   }
 

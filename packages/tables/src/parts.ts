@@ -5,7 +5,7 @@
 import { createHash, type Hash } from "node:crypto";
 import { basename } from "node:path";
 import { type ArchivePiece, sizeOf } from "@onionwire/archive";
-import type { SegmentRecord } from "./folder.js";
+import type { Ledger, SegmentRecord } from "./folder.js";
 
 /** Large enough that a relay repeats within a file, and small enough to spread a day's consensuses over threads. */
 export const PART_BYTES = 16 << 20;
@@ -32,11 +32,14 @@ const digestOf = (hash: Hash): string => hash.copy().digest().toString("hex", 0,
 export class PartCutter {
   readonly #done: ReadonlyMap<string, SegmentRecord>;
   readonly #onDone: (segment: SegmentRecord, bytes: number) => void;
-  /** Where segments that are done end. A file that has grown since must be cut at the same place. */
-  readonly #doneEnds: ReadonlySet<number>;
+  /** Where earlier runs' segments end, and their ids. A file that has grown since must be cut at the same places. */
+  readonly #cutOffsets: ReadonlySet<number>;
+  readonly #cutIds: ReadonlySet<string>;
   /** How often each hash has ended a segment in this run. */
   readonly #uses = new Map<string, number>();
   readonly #ready: Part[] = [];
+  /** The latest piece, which waits until it is known whether it is its file's last. */
+  #held: ArchivePiece | undefined;
   #file = "";
   #hash = createHash("sha256");
   #offset = 0;
@@ -45,15 +48,16 @@ export class PartCutter {
   #part = { segments: [] as Segment[], pieces: [] as ArchivePiece[], bytes: 0 };
 
   /** `onDone` is told of each segment that is left out. */
-  constructor(done: ReadonlyMap<string, SegmentRecord>, onDone: (segment: SegmentRecord, bytes: number) => void) {
-    this.#done = done;
+  constructor({ segments, cuts }: Ledger, onDone: (segment: SegmentRecord, bytes: number) => void) {
+    this.#done = segments;
     this.#onDone = onDone;
-    this.#doneEnds = new Set(Array.from(done.values(), ({ end }) => end));
+    this.#cutOffsets = new Set(cuts.map(({ end }) => end));
+    this.#cutIds = new Set(cuts.map(({ id }) => id));
   }
 
   /** Says that the pieces from here on are those of another file. */
   startFile(path: string): void {
-    this.#endSegment();
+    this.#endFile();
     this.#file = path;
     this.#hash = createHash("sha256").update(basename(path));
     this.#offset = this.#segmentStart = 0;
@@ -61,24 +65,51 @@ export class PartCutter {
 
   /** Takes the next piece. */
   add(piece: ArchivePiece): void {
-    const size = sizeOf(piece);
-    this.#hash.update(`\0${piece.path.slice(this.#file.length)}\0${size}\0`);
-    this.#hash.update(piece.type === "error" ? piece.code : piece.bytes);
-    this.#segmentPieces.push(piece);
-    this.#offset += size;
-    const endedHereBefore = this.#doneEnds.has(this.#offset) && this.#done.has(this.#idFor(digestOf(this.#hash)));
-    if (endedHereBefore || this.#offset - this.#segmentStart >= PART_BYTES) this.#endSegment();
+    if (this.#held) {
+      this.#append(this.#held);
+      if (this.#isAtCut()) {
+        this.#endSegment();
+        this.#endPartIfFull();
+      }
+    }
+    this.#held = piece;
   }
 
   /** Says that the input has ended. */
   end(): void {
-    this.#endSegment();
+    this.#endFile();
     this.#endPart();
   }
 
   /** The parts that have been completed since this was last called. */
   takeParts(): Part[] {
     return this.#ready.splice(0);
+  }
+
+  #append(piece: ArchivePiece): void {
+    const size = sizeOf(piece);
+    this.#hash.update(`\0${piece.path.slice(this.#file.length)}\0${size}\0`);
+    this.#hash.update(piece.type === "error" ? piece.code : piece.bytes);
+    this.#segmentPieces.push(piece);
+    this.#offset += size;
+  }
+
+  #isAtCut(): boolean {
+    if (this.#offset - this.#segmentStart >= PART_BYTES) return true;
+    return this.#cutOffsets.has(this.#offset) && this.#cutIds.has(this.#idFor(digestOf(this.#hash)));
+  }
+
+  /**
+   * A file's last piece is a segment of its own. If a download broke off, that piece is the damage, and all before it
+   * is known again in the whole file. Both go in one part, so that the ledger never has the later cut alone.
+   */
+  #endFile(): void {
+    if (!this.#held) return;
+    this.#endSegment();
+    this.#append(this.#held);
+    this.#held = undefined;
+    this.#endSegment();
+    this.#endPartIfFull();
   }
 
   /** The same name and content can come twice in one run, from two folders. Both are exported. */
@@ -102,7 +133,10 @@ export class PartCutter {
     part.segments.push({ id, end: this.#offset, pieceCount: pieces.length });
     for (const piece of pieces) part.pieces.push(piece);
     part.bytes += bytes;
-    if (part.bytes >= PART_BYTES) this.#endPart();
+  }
+
+  #endPartIfFull(): void {
+    if (this.#part.bytes >= PART_BYTES) this.#endPart();
   }
 
   #endPart(): void {
