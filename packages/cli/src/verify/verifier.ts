@@ -45,6 +45,8 @@ export class Verifier {
   /** Checks a piece in this thread. */
   take(piece: ArchivePiece): void {
     for (const found of parsePiece(piece, this.reader)) {
+      // What is said about it must come after the verdicts on all before it, as it does with threads.
+      if (found.type === "error" || found.warnings.length > 0) this.#finishBatch();
       if (found.type === "error") this.#out.fail(faultText(found));
       else this.#takeDocument(found);
     }
