@@ -1,4 +1,5 @@
 // Right arguments for everything that users can call. The test spoils them one at a time.
+import { join } from "node:path";
 import * as bytes from "onionwire/bytes";
 import * as cell from "onionwire/cell";
 import * as circmgr from "onionwire/circmgr";
@@ -13,7 +14,7 @@ import { authority, mockNetwork } from "../../packages/circmgr/test/mock-network
 import { mockTor } from "../../packages/control/test/mock-tor.js";
 import { later, published, relayFields, relayKeys } from "../../packages/netdoc/test/keys.js";
 import { wire } from "../../packages/proto/test/network.js";
-import { facts, sample, samplePath, sampleText, trust } from "../support/samples.js";
+import { facts, root, sample, samplePath, sampleText, trust } from "../support/samples.js";
 
 const filled = (length) => new Uint8Array(length).fill(1);
 const key = ll.SigningKey.generate();
@@ -290,6 +291,7 @@ export function validValues() {
   /** Whole lists of arguments, where no choice by type fits. */
   const calls = {
     "Reader#invalid": () => ["a", "b"],
+    exportTables: () => [sample("microdescs"), { out: join(root, "build/misuse-tables"), jobs: 1 }],
     formatKey: () => [serviceKey, "tor"],
     "Controller.connect": async () => [{ port: await controlPort() }],
     "Controller#setConf": () => [{ A: 1 }, undefined],
