@@ -84,6 +84,11 @@ describe.each([
     ).toBe("8 good descriptors\n");
   });
 
+  test("the command writes Parquet", async () => {
+    const printed = await run(app, "npx", "--no", "onionwire", "export", samplePath("consensus"), "--out", "tables");
+    expect(printed).toMatch(/^relays: 8 rows\nstatuses: 1 row\n/);
+  });
+
   test.each(modes)("%s decorators work under tsc", async (mode) => {
     await tool("typescript/bin/tsc", "-p", `${mode}.json`);
     expect(await run(app, process.execPath, `${mode}/program.js`)).toBe(EXPECTED);
