@@ -70,6 +70,22 @@ function chunkOf(id) {
   return name === "llcrypto" ? "core" : name;
 }
 
+/**
+ * Node takes about 30 ms longer to `import` these than to `require` them: it scans CommonJS for the names that it
+ * exports, and runs every getter of a built-in module, which loads still others.
+ */
+function withQuickImports(code) {
+  const commonJs = (name) => `process.getBuiltinModule("node:module").createRequire(import.meta.url)(${name})`;
+  const binding = (names) => `const ${names.replaceAll(" as ", ": ")} =`;
+  return code
+    .replace(/^import ("reflect-metadata\/lite");/m, (_, name) => `${commonJs(name)};`)
+    .replace(/^import (\{.*\}) from ("commander");/m, (_, names, name) => `${binding(names)} ${commonJs(name)};`)
+    .replace(
+      /^import (\{.*\}) from ("node:.+");/gm,
+      (_, names, name) => `${binding(names)} process.getBuiltinModule(${name});`,
+    );
+}
+
 /** Node spends longer loading many small modules than verifying a signature, so it gets a few large ones. */
 async function bundleForNode() {
   const { build } = await import("rolldown");
@@ -82,6 +98,7 @@ async function bundleForNode() {
     input,
     platform: "node", // One character outside ASCII doubles the time that Node takes to load a file.
     plugins: [
+      { name: "quick-imports", renderChunk: withQuickImports },
       {
         name: "ascii",
         renderChunk: (code) =>
