@@ -29,10 +29,10 @@ function withNewLines(microdescs, round) {
   return Buffer.from(changed, "latin1");
 }
 
-async function raceOnUnseenMicrodescriptors(stem, folder) {
-  const count = 5571;
+async function raceOnUnseenMicrodescriptors(stem, folder, day) {
   const schedule = { rounds: 7, warmUp: 4 };
-  const original = corpus("mainnet/2017-10-29/microdescs.gz");
+  const original = corpus(`mainnet/${day}/microdescs.gz`);
+  const count = text(original).match(/^onion-key$/gm).length;
   const inputs = Array.from({ length: schedule.warmUp + schedule.rounds }, (_, round) => ({
     path: join(folder, `microdescs-${round}`),
     bytes: withNewLines(original, round),
@@ -44,7 +44,7 @@ async function raceOnUnseenMicrodescriptors(stem, folder) {
     onionwire: inTurn(inputs.map(parseOnce)),
     ...inEachMode((mode) => inTurn(inputs.map(({ path }) => stem.contender("microdescriptor 1.0", path, count, mode)))),
   };
-  report("5,571 microdescriptors not seen before, with digests", await race(contenders, schedule));
+  report(`${count} microdescriptors of ${day} not seen before, with digests`, await race(contenders, schedule));
 }
 
 export async function run() {
@@ -96,7 +96,7 @@ export async function run() {
   };
   report("The same, whole process", await race(cold, rounds));
 
-  await raceOnUnseenMicrodescriptors(stem, work);
+  for (const day of ["2017-10-29", "2022-11-19", "2025-05-17"]) await raceOnUnseenMicrodescriptors(stem, work, day);
 
   const descriptors = unpack("2020-02-29/server-descriptors");
   const parsed = () => parseNetdocs(ServerDescriptor, descriptors.bytes);

@@ -21,7 +21,7 @@ import {
   type VerdictOptions,
 } from "./options.js";
 import { type PartOutcome, type PartSettings, type PartTask, PartWriter } from "./part-writer.js";
-import { type Part, PartCutter } from "./parts.js";
+import { type Part, PART_BYTES, PartCutter } from "./parts.js";
 import { Tables } from "./schema/tables.js";
 
 type OwnTypes = Readonly<Record<string, new () => object>>;
@@ -113,6 +113,7 @@ class Export {
       if (isCertificate && this.#certificates.length < MAX_CERTIFICATES)
         this.#certificates.push(certificateText(piece.bytes));
       cutter.add(piece);
+      if (this.#jobs > 1 && cutter.waitingBytes > PART_BYTES / 2) this.#pool.warmUp();
       for (const part of cutter.takeParts()) await this.#write(part, ledger, this.#jobs === 1);
     }
     cutter.end();

@@ -7,7 +7,10 @@ import { basename } from "node:path";
 import { type ArchivePiece, sizeOf } from "@onionwire/archive";
 import type { Ledger, SegmentRecord } from "./folder.js";
 
-/** Large enough that a relay repeats within a file, and small enough to spread a day's consensuses over threads. */
+/**
+ * Large enough that a relay repeats within a file, and small enough to spread a day's consensuses over threads.
+ * A run that carries on must cut where the last one did, so a change needs a new TABLES_VERSION.
+ */
 export const PART_BYTES = 16 << 20;
 
 /** A stretch of one file. */
@@ -73,6 +76,11 @@ export class PartCutter {
       }
     }
     this.#held = piece;
+  }
+
+  /** How much of the input has been taken and is in no part yet. */
+  get waitingBytes(): number {
+    return this.#part.bytes + this.#offset - this.#segmentStart;
   }
 
   /** Says that the input has ended. */

@@ -41,6 +41,11 @@ export class WorkerPool<Task, Result> {
     return result;
   }
 
+  /** Starts a thread ahead of the first task, so that it has loaded its code by then. */
+  warmUp(): void {
+    if (this.#workers.size === 0) this.#workers.set(this.#start(), undefined);
+  }
+
   /** Stops every thread. Tasks that have not finished never will. */
   async close(): Promise<void> {
     const workers = [...this.#workers.keys()];

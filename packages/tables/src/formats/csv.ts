@@ -12,7 +12,9 @@ const UNQUOTED = printableExcept('",;');
 /** What a spreadsheet would run. An apostrophe is marked too, so that the first one can always be taken off again. */
 const FORMULA = /^\s*[-=+@'\uff0b\uff0d\uff1d\uff20]/;
 
-const quoted = (text: string): string => `"${escapeControls(text).replaceAll('"', '""')}"`;
+/** A quoted cell may hold line breaks, as a PEM key does. Other control characters could act on a terminal. */
+const quoted = (text: string): string =>
+  `"${text.replace(/[^\n]+/g, (line) => escapeControls(line)).replaceAll('"', '""')}"`;
 
 /** Makes one CSV file. */
 export class CsvEncoder implements TableEncoder {
