@@ -6,5 +6,6 @@
 export { CircmgrError, type CircmgrErrorCode } from "./error.js";
 export * from "./manager/exports.js";
 export { type RequestOptions, TorClient, type TorClientOptions } from "./client/client.js";
+export type { ClientStorage } from "./storage.js";
 export * from "./directory/exports.js";
 export * from "./path/exports.js";

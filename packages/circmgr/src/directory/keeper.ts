@@ -5,6 +5,7 @@ import type { Consensus } from "@onionwire/netdoc";
 import { WAIT, type WaitOptions } from "@onionwire/proto";
 import { CircmgrError, must } from "../error.js";
 import { randomFraction, usablePathFraction } from "../path/weights.js";
+import { aStorage, type ClientStorage } from "../storage.js";
 import { withDeadline } from "./deadline.js";
 import { Directory, votingInterval } from "./directory.js";
 import {
@@ -25,6 +26,15 @@ export interface DirectoryKeeperOptions extends DirectoryFetcherOptions, WaitOpt
   onProgress?: ((text: string) => void) | undefined;
   /** Told when an update in the background fails, which is then retried, and when a listener throws. */
   onError?: ((error: unknown) => void) | undefined;
+  /** Keeps the directory between runs, in tor's own files. All that is loaded from it is verified again. */
+  storage?: ClientStorage | undefined;
+  /**
+   * Told that the server behind a stream from `open` was busy, stalled, or gave a stale or bad answer, before the request
+   * is made again. `open` should then prefer another server.
+   */
+  onBadServer?: ((stream: object, error: unknown) => void) | undefined;
+  /** @internal Told of each genuine consensus before anything more is downloaded, a stored one that has expired too. */
+  onConsensus?: ((consensus: Consensus) => void) | undefined;
 }
 
 /** As long as tor goes on using a consensus that has expired. */
@@ -37,6 +47,9 @@ const OPTIONS = be.options({
   random: be.random,
   onProgress: be.callable,
   onError: be.callable,
+  storage: aStorage,
+  onBadServer: be.callable,
+  onConsensus: be.callable,
 });
 
 /** Holds the latest verified directory, and updates it on timers that do not keep a process alive. */

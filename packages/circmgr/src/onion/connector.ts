@@ -1,6 +1,6 @@
 // Meets an onion service at a rendezvous point (rend-spec-v3 §3 and §4).
 import { concatBytes, encode } from "@onionwire/bytes";
-import { IntroducePayload, type RelayMessageOf, relayMessageBody } from "@onionwire/cell";
+import { IntroducePayload, relayMessageBody, type RelayMessageOf } from "@onionwire/cell";
 import type { OnionAddress } from "@onionwire/hscrypto";
 import { linkSpecifiersOf, locationOf } from "@onionwire/linkspec";
 import type { IntroPoint, OpenedOnionDescriptor } from "@onionwire/netdoc";
@@ -8,6 +8,7 @@ import { type ClientCirc, hsNtorClient, isFairIncrement } from "@onionwire/proto
 import type { CircuitMaker } from "../client/circuits.js";
 import type { Relay } from "../directory/relay.js";
 import { CircmgrError } from "../error.js";
+import type { Isolation } from "../manager/usage.js";
 import { type DescriptorStore, shuffled } from "./descriptors.js";
 
 /** Every INTRODUCE1 is padded to the most that both relay cell formats hold, so its length tells nothing. */
@@ -30,7 +31,7 @@ export class OnionConnector {
   ) {}
 
   /** A circuit whose virtual last hop is the service. */
-  async connect(address: OnionAddress, signal: AbortSignal): Promise<ClientCirc> {
+  async connect(address: OnionAddress, signal: AbortSignal, _isolation?: Isolation): Promise<ClientCirc> {
     // The rendezvous point is made ready while the descriptor is fetched.
     const meeting = this.#establish(signal);
     meeting.catch(() => {});
