@@ -11,6 +11,8 @@ import { checker, type Must } from "@onionwire/bytes";
  * - `OnionNotFound`: no directory has the onion service's descriptor, so it is probably not running.
  * - `OnionFailed`: an onion service could not be reached.
  * - `NotAuthorized`: the onion service needs a client key, or another one.
+ * - `LocalAddress`: the destination is on a local network, which no exit should be asked for.
+ * - `StorageFailed`: stored state could not be read or written. It is given to `onError`, and the client carries on.
  * - `Closed`: the manager or client was closed.
  * - `LimitExceeded`: see docs/limits.md.
  * - `InvalidArgument`: a fault in the calling program.
@@ -24,6 +26,8 @@ export type CircmgrErrorCode =
   | "OnionNotFound"
   | "OnionFailed"
   | "NotAuthorized"
+  | "LocalAddress"
+  | "StorageFailed"
   | "Closed"
   | "LimitExceeded"
   | "InvalidArgument";

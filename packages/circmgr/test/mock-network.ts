@@ -18,10 +18,10 @@ const FLAGS = ["Fast", "HSDir", "Running", "Stable", "V2Dir", "Valid"];
 const PROTOCOLS = ["Conflux=1", "FlowCtrl=1-2", "HSDir=2", "HSIntro=4-5", "HSRend=1-2", "Link=4-5", "Relay=2-6"];
 
 /** Each in a subnet of its own. Only the mock connector is ever given one. */
-const addressOf = (index) => SocketAddress.parse(`198.${18 + index}.0.1:443`);
+const addressOf = (index, port = 443) => SocketAddress.parse(`198.${18 + index}.0.1:${port}`);
 
-function describe(relay, index, { flags = [], without = [], bandwidth = 1000, policy, ipv6Policy } = {}) {
-  const target = relay.target(addressOf(index));
+function describe(relay, index, { flags = [], without = [], bandwidth = 1000, policy, ipv6Policy, port = 443 } = {}) {
+  const target = relay.target(addressOf(index, port));
   const isExit = index >= RELAYS - EXITS;
   const microdescriptor = encodeNetdoc(Microdescriptor, {
     ntorKey: target.ntorKey,
@@ -35,7 +35,7 @@ function describe(relay, index, { flags = [], without = [], bandwidth = 1000, po
     fingerprint: target.fingerprint,
     published,
     address: target.addresses[0].address,
-    orPort: 443,
+    orPort: port,
     dirPort: 0,
     microdescDigest: parseNetdoc(Microdescriptor, microdescriptor).digest,
     flags: new Set([isExit ? "Exit" : "Guard", ...FLAGS, ...flags].filter(isKept)),
@@ -143,6 +143,7 @@ export function mockNetwork({ changes = {}, params = {} } = {}) {
       network.refused.push(index);
       throw new Error("connection refused");
     }
+    if (network.silent.has(index)) await new Promise(() => {});
     const [near, far] = wire(clock);
     wires.push(near);
     servers[index].accept(far).catch(() => {});
@@ -163,6 +164,10 @@ export function mockNetwork({ changes = {}, params = {} } = {}) {
     /** The relays that take no new connection, and each time that one of them was dialled. */
     down: new Set<number>(),
     refused: [] as number[],
+    /** The relays at which a new connection gets no answer. */
+    silent: new Set<number>(),
+    /** The clients' ends of their connections. */
+    clientWires: [] as ReturnType<typeof wire>[0][],
     /** Further duties of every relay. `take` says whether it dealt with the message. */
     roles: [] as { document(path, index): unknown; take(message, circuit, index): boolean }[],
     /** Connects to a relay without being counted as a client. */
@@ -176,9 +181,11 @@ export function mockNetwork({ changes = {}, params = {} } = {}) {
       clock,
       from: String(addressOf(0)),
       authorities: [authority.fingerprint],
-      connector(address) {
+      async connector(address) {
         network.dialled.push(String(address));
-        return dial(address);
+        const end = await dial(address);
+        network.clientWires.push(end);
+        return end;
       },
     },
     async client(more = {}) {

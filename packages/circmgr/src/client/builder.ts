@@ -1,38 +1,55 @@
 // The tunnels of a real client: to a directory cache, an exit or an onion service.
 import { OnionAddress } from "@onionwire/hscrypto";
-import type { RelayLocation } from "@onionwire/linkspec";
-import { ClientCirc, ConfluxTunnel, type Tunnel } from "@onionwire/proto";
+import { type ClientCirc, ConfluxTunnel, type Tunnel } from "@onionwire/proto";
 import type { Relay } from "../directory/relay.js";
 import { CircmgrError } from "../error.js";
 import type { TunnelBuilder } from "../manager/builder.js";
 import type { SupportedUsage, TargetUsage } from "../manager/usage.js";
 import type { OnionConnector } from "../onion/connector.js";
-import type { CircuitMaker } from "./circuits.js";
+import type { PathOptions } from "../path/choose.js";
+import type { Caches } from "./caches.js";
+import type { CircuitMaker, Entry, RouteChooser } from "./circuits.js";
+import { ExitChoice } from "./exit-choice.js";
 
+/** Builds the tunnel that was planned. */
 export type Plan = (signal: AbortSignal) => Promise<Tunnel>;
 
+/** What a {@link NetworkBuilder} works with. */
 export interface BuilderSettings {
-  /** The relay that the caller named. */
-  readonly source: RelayLocation;
+  readonly circuits: CircuitMaker;
+  readonly caches: Caches;
+  readonly onions: OnionConnector;
   readonly conflux: boolean;
-  readonly isBootstrapped: () => boolean;
   readonly onTunnel: ((tunnel: Tunnel, usage: TargetUsage) => void) | undefined;
 }
 
-export class NetworkBuilder implements TunnelBuilder<Tunnel, Plan> {
-  constructor(
-    private readonly circuits: CircuitMaker,
-    private readonly onions: OnionConnector,
-    private readonly settings: BuilderSettings,
-  ) {}
+type ExitUsage = Extract<TargetUsage, { kind: "exit" }>;
 
-  plan(usage: TargetUsage): { plan: Plan; supports: SupportedUsage } {
-    const { plan, supports } =
-      usage.kind === "exit" ? this.#planExit(usage) : { plan: this.#planOther(usage), supports: usage };
+interface Planned {
+  plan: Plan;
+  supports: SupportedUsage;
+}
+
+const linksCircuits = ({ protocols }: Relay): boolean =>
+  protocols.supports("Conflux", 1) && protocols.supports("FlowCtrl", 2);
+
+/** Plans and builds tunnels for the client's manager. */
+export class NetworkBuilder implements TunnelBuilder<Tunnel, Plan> {
+  readonly #settings: BuilderSettings;
+  /** The cache at the end of each directory tunnel. */
+  readonly #cacheOf = new WeakMap<Tunnel, Entry>();
+
+  constructor(settings: BuilderSettings) {
+    this.#settings = settings;
+  }
+
+  /** Chooses the exit now, so that other requests know what the tunnel will be good for. */
+  plan(usage: TargetUsage): Planned {
+    const { plan, supports } = usage.kind === "exit" ? this.#planExit(usage) : this.#planOther(usage);
     const announced: Plan = async (signal) => {
       const tunnel = await plan(signal);
       try {
-        await (this.settings.onTunnel?.(tunnel, usage) as unknown);
+        await (this.#settings.onTunnel?.(tunnel, usage) as unknown);
       } catch (cause) {
         tunnel.terminate();
         throw new CircmgrError("InvalidArgument", "onTunnel threw", [cause]);
@@ -42,62 +59,79 @@ export class NetworkBuilder implements TunnelBuilder<Tunnel, Plan> {
     return { plan: announced, supports };
   }
 
+  /** Runs a plan. */
   build(plan: Plan, signal: AbortSignal): Promise<Tunnel> {
     return plan(signal);
   }
 
+  /** Until there is a directory, the only tunnels are to caches, and the keeper does the retrying. */
   isFatal(error: unknown): boolean {
-    if (!this.settings.isBootstrapped()) return true;
+    if (!this.#settings.circuits.settings.consensus()) return true;
     return error instanceof CircmgrError && ["NoPath", "NotAuthorized", "OnionNotFound"].includes(error.code);
   }
 
-  #planOther(usage: Exclude<TargetUsage, { kind: "exit" }>): Plan {
-    if (usage.kind === "onion") return (signal) => this.onions.connect(OnionAddress.parse(usage.address), signal);
-    const { circuits } = this;
-    const { source, isBootstrapped } = this.settings;
-    const cache = isBootstrapped() && circuits.shunned.includes(source) ? this.#otherCache() : source;
-    return async (signal) => {
-      const options = { signal, timeout: circuits.settings.stepTimeout };
-      try {
-        return await ClientCirc.build(await circuits.settings.channels.get(cache, options), [], options);
-      } catch (error) {
-        circuits.shun(cache);
-        throw error;
-      }
+  /** Notes that the cache at the end of a directory tunnel served badly. */
+  noteBadCache(tunnel: Tunnel): void {
+    const cache = this.#cacheOf.get(tunnel);
+    if (cache) this.#settings.caches.noteBad(cache);
+  }
+
+  #planOther(usage: Exclude<TargetUsage, ExitUsage>): Planned {
+    const { onions } = this.#settings;
+    if (usage.kind === "directory") return { plan: (signal) => this.#buildToCache(signal), supports: usage };
+    const address = OnionAddress.parse(usage.address);
+    return { plan: (signal) => onions.connect(address, signal, usage.isolation), supports: usage };
+  }
+
+  async #buildToCache(signal: AbortSignal): Promise<Tunnel> {
+    const { circuits, caches } = this.#settings;
+    const chooseRoute: RouteChooser = (stalled) => {
+      const entry = caches.choose(stalled);
+      const onEnd = (circuit: ClientCirc | undefined): void => {
+        if (circuit) this.#cacheOf.set(circuit, entry);
+        if (!signal.aborted) caches.noteConnection(entry, circuit !== undefined);
+      };
+      return { entry, hops: [], onEnd };
     };
+    return circuits.buildAny(chooseRoute, signal);
   }
 
-  /** A path starts at a pinned first hop: the only relay besides the named one that the caller has agreed to connect to. */
-  #otherCache(): Relay {
-    return this.circuits.choose({ length: 1, require: (relay) => relay.flags.has("V2Dir") })[0]!;
-  }
-
-  #planExit(exit: Extract<TargetUsage, { kind: "exit" }>): { plan: Plan; supports: SupportedUsage } {
-    const { circuits } = this;
+  #planExit(exit: ExitUsage): Planned {
+    const { circuits } = this.#settings;
     // A consensus that turns congestion control off turns conflux off with it.
-    const conflux = this.settings.conflux && circuits.settings.directory().parameter("cc_alg") === 2;
-    const links = ({ protocols }: Relay): boolean =>
-      protocols.supports("Conflux", 1) && protocols.supports("FlowCtrl", 2);
-    const path = circuits.choose({
+    const conflux = this.#settings.conflux && circuits.settings.directory().parameter("cc_alg") === 2;
+    const choice = new ExitChoice();
+    const options: PathOptions = {
       exit,
-      require: conflux ? (relay, position) => position !== "last" || links(relay) : undefined,
-    });
-    const lastHop = path.at(-1)!;
-    const supports: SupportedUsage = { kind: "exit", allows: (port, address) => lastHop.allows(port, address) };
-    if (!conflux) return { plan: (signal) => circuits.build(path, signal), supports };
-
-    const paths = [path, [...circuits.choose({ lastHop, avoid: path }), lastHop]];
-    const plan: Plan = async (signal) => {
-      const built = await Promise.allSettled(paths.map((leg) => circuits.build(leg, signal)));
-      const legs = built.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
-      try {
-        for (const result of built) if (result.status === "rejected") throw result.reason;
-        return (await ConfluxTunnel.link(legs, { signal, timeout: circuits.settings.stepTimeout })).tunnel;
-      } catch (error) {
-        for (const leg of legs) leg.terminate();
-        throw error;
-      }
+      require: (relay, position) =>
+        position !== "last" || (choice.accepts(relay) && (!conflux || linksCircuits(relay))),
     };
-    return { plan, supports };
+    const firstPath = circuits.choose(options);
+    choice.add(firstPath);
+    const chooseRoute: RouteChooser = (stalled) => {
+      if (stalled.length === 0) return circuits.routeOf(firstPath);
+      const path = circuits.choose(options, stalled);
+      choice.add(path);
+      return circuits.routeOf(path);
+    };
+    const plan: Plan = async (signal) => {
+      const circuit = await circuits.buildAny(chooseRoute, signal);
+      const path = choice.settle(circuit);
+      return conflux ? this.#addLeg(circuit, path, signal) : circuit;
+    };
+    return { plan, supports: { kind: "exit", allows: (port, address) => choice.allows(port, address) } };
+  }
+
+  /** Links a circuit with a second one that shares only its exit. */
+  async #addLeg(first: ClientCirc, path: readonly Relay[], signal: AbortSignal): Promise<Tunnel> {
+    const { circuits } = this.#settings;
+    const legs = [first];
+    try {
+      for (const exit of path.slice(-1)) legs.push(await circuits.buildTo(exit, signal, {}, path));
+      return (await ConfluxTunnel.link(legs, { signal, timeout: circuits.settings.stepTimeout })).tunnel;
+    } catch (error) {
+      for (const leg of legs) leg.terminate();
+      throw error;
+    }
   }
 }

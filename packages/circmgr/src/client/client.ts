@@ -1,76 +1,35 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import {
-  be,
-  type IpAddress,
-  type Kind,
-  looksLikeKey,
-  quoteUnlessSecret,
-  SocketAddress,
-  tryParseIp,
-} from "@onionwire/bytes";
-import { HsClientDescEncKeypair, isOnionHost, OnionAddress } from "@onionwire/hscrypto";
-import { aLocation, type RelayLocation } from "@onionwire/linkspec";
-import { Ed25519Identity, randomBytes, RsaIdentity } from "@onionwire/llcrypto";
-import { aListOfAuthorities } from "@onionwire/netdoc";
+import { be, type IpAddress, tryParseIp } from "@onionwire/bytes";
+import { isOnionHost, OnionAddress } from "@onionwire/hscrypto";
 import {
   type BeginOptions,
-  ChannelPool,
-  type Clock,
-  type Connector,
   type DataStream,
-  type Environment,
-  ENVIRONMENT,
-  MemoryQuota,
   messageOf,
   ProtoError,
   STREAM,
-  systemClock,
   type Tunnel,
   WAIT,
   type WaitOptions,
 } from "@onionwire/proto";
 import type { Directory } from "../directory/directory.js";
-import { DirectoryKeeper, type DirectoryKeeperOptions } from "../directory/keeper.js";
-import type { Relay } from "../directory/relay.js";
 import { CircmgrError, misuse, must } from "../error.js";
-import { TunnelManager } from "../manager/manager.js";
-import type { TunnelTiming } from "../manager/settings.js";
+import type { GuardStatus } from "../guards/guard.js";
 import type { Isolation, TargetUsage } from "../manager/usage.js";
-import { OnionConnector } from "../onion/connector.js";
-import { DescriptorStore } from "../onion/descriptors.js";
-import { NetworkBuilder, type Plan } from "./builder.js";
-import { CircuitMaker } from "./circuits.js";
-
-/** Settings of {@link TorClient.bootstrap}. The timeout and signal cover only the bootstrap. */
-export interface TorClientOptions
-  extends
-    Environment,
-    WaitOptions,
-    Pick<DirectoryKeeperOptions, "authorities" | "privateNetwork" | "onProgress" | "onError"> {
-  /** How relays are reached: in Node, `connectTls` of `onionwire/proto/node`. */
-  connector: Connector;
-  /** The relay to get the directory from, as `IP:ORPORT`, or with the identities that it must prove. */
-  from: string | RelayLocation;
-  /** The first hop of every circuit. Without it, each circuit has a new one. */
-  firstHop?: RsaIdentity | Ed25519Identity | undefined;
-  /** Reaches exits by two linked circuits. */
-  conflux?: boolean | undefined;
-  /** Gives the key for a restricted onion service. */
-  clientKey?: ((address: OnionAddress) => HsClientDescEncKeypair | undefined) | undefined;
-  timing?: Partial<TunnelTiming> | undefined;
-  /** For each channel, hop and reply on the way, before another path is tried. Default 15 seconds. */
-  stepTimeout?: number | undefined;
-  /** Told of each new tunnel before it is used, which is the time to install padding. */
-  onTunnel?: ((tunnel: Tunnel, usage: TargetUsage) => void) | undefined;
-}
+import { refuseIfLocal, requireHost } from "./destination.js";
+import { Network } from "./network.js";
+import { CLIENT_OPTIONS, type TorClientOptions } from "./options.js";
 
 /** Settings of one request. The timeout, 2 minutes by default, covers all its attempts. */
 export interface RequestOptions extends WaitOptions {
+  /** Requests share a tunnel only if their tokens are `===`. */
   isolation?: Isolation | undefined;
 }
 
-/** Tunnels to try when the exit says that it cannot, and when the tunnel itself fails. */
-const [MOST_REFUSALS, MOST_ATTEMPTS] = [3, 8];
+const DEFAULT_TIMEOUT = 120_000;
+/** Tunnels to try when the exit says that it cannot. */
+const MAX_REFUSALS = 3;
+/** Tunnels to try when the tunnel itself fails. */
+const MAX_ATTEMPTS = 8;
 /** What another exit might do better (tor-spec §6.3). */
 const EXIT_FAULTS: readonly unknown[] = [
   "MISC",
@@ -83,28 +42,9 @@ const EXIT_FAULTS: readonly unknown[] = [
   "TIMEOUT",
   "DESTROY",
 ];
+/** Stands for any IPv6 address when an exit's policy is asked. It is never connected to. */
+const SOME_IPV6_ADDRESS = "2000::1";
 
-const aSource: Kind = (value, name, complain) => {
-  if (value === undefined) throw misuse("from must name a relay, as IP:ORPORT");
-  return be.textOr(aLocation)(value, name, complain);
-};
-const OPTIONS = be.shape(
-  { connector: be.callable, from: aSource },
-  {
-    ...ENVIRONMENT,
-    ...WAIT,
-    authorities: aListOfAuthorities,
-    privateNetwork: be.boolean,
-    onProgress: be.callable,
-    onError: be.callable,
-    firstHop: be.instanceOf(RsaIdentity, Ed25519Identity),
-    conflux: be.boolean,
-    clientKey: be.hook(be.optional(be.instanceOf(HsClientDescEncKeypair))),
-    timing: be.record,
-    stepTimeout: be.satisfying("a positive number of milliseconds", (value) => typeof value === "number" && value > 0),
-    onTunnel: be.callable,
-  },
-);
 const CONNECT_OPTIONS = be.options({
   ...WAIT,
   ...STREAM,
@@ -112,103 +52,34 @@ const CONNECT_OPTIONS = be.options({
   optimistic: be.boolean,
 });
 
-function parsed<T>(what: string, parse: () => T): T {
+function onionAddressOf(host: string): string {
   try {
-    return parse();
+    return OnionAddress.parse(host.replace(/\.+$/, "")).toString();
   } catch (error) {
-    throw misuse(`${what}: ${messageOf(error)}`);
+    throw misuse(`host: ${messageOf(error)}`);
   }
 }
 
-function requireHost(host: string): string {
-  // A key that was given for a host would be sent to an exit.
-  if (typeof host === "string" && /^[\x21-\x7e]{1,255}$/.test(host) && !looksLikeKey(host))
-    return host.replace(/^\[(.*)\]$/, "$1");
-  throw misuse(`expected a host name in ASCII or an IP address, found ${quoteUnlessSecret(host)}`);
-}
+const isRefusal = ({ code }: ProtoError): boolean => code === "StreamEnded" || code === "ResolveFailed";
 
 /** Connects to hosts and onion services through a Tor network. It gives no guarantee of anonymity. */
 export class TorClient implements Disposable {
-  readonly #clock: Clock;
-  readonly #stepTimeout: number;
-  readonly #channels: ChannelPool;
-
-  readonly #manager: TunnelManager<Tunnel, Plan>;
-  #keeper: DirectoryKeeper | undefined;
+  readonly #network: Network;
+  readonly #allowsLocalAddresses: boolean;
   #isClosed = false;
 
   private constructor(options: TorClientOptions) {
-    const {
-      connector,
-      from,
-      clock = systemClock,
-      random = randomBytes,
-      quota = new MemoryQuota(),
-      stepTimeout = 15_000,
-    } = options;
-
-    const source = typeof from === "string" ? { addresses: [parsed("from", () => SocketAddress.parse(from))] } : from;
-
-    const firstHop = (): Relay | undefined => {
-      const relay = options.firstHop && this.directory.relay(options.firstHop);
-      if (options.firstHop && !relay)
-        throw new CircmgrError("NoPath", `the first hop ${options.firstHop.toString()} is not in the directory`);
-      return relay;
-    };
-    this.#clock = clock;
-    this.#stepTimeout = stepTimeout;
-    this.#channels = new ChannelPool(connector, { clock, random, quota, timeout: stepTimeout });
-    const circuits = new CircuitMaker({
-      channels: this.#channels,
-      clock,
-      random,
-      stepTimeout,
-      firstHop,
-      directory: () => this.directory,
-    });
-    const onions = new OnionConnector(
-      circuits,
-      new DescriptorStore(circuits, (address) => options.clientKey?.(address)),
-    );
-    const settings = {
-      source,
-      conflux: options.conflux ?? false,
-      onTunnel: options.onTunnel,
-      isBootstrapped: () => this.#keeper !== undefined,
-    };
-    this.#manager = new TunnelManager(new NetworkBuilder(circuits, onions, settings), {
-      clock,
-      random,
-      timing: options.timing,
-    });
+    this.#network = new Network(options);
+    this.#allowsLocalAddresses = options.allowLocalAddresses ?? options.privateNetwork ?? false;
   }
 
-  /** Gets a verified directory from the relay that is named, and keeps it fresh until {@link close}. */
+  /** Gets a verified directory, from its storage or from the relays that are named, and keeps it fresh until {@link close}. */
   static async bootstrap(options: TorClientOptions): Promise<TorClient> {
-    options = must(options, OPTIONS, "options");
+    options = must(options, CLIENT_OPTIONS, "options");
+    if (options.from === undefined && !options.storage) throw misuse("from must name a relay, as IP:ORPORT");
     const client = new TorClient(options);
-    const { authorities, privateNetwork, onProgress, onError, clock, random, timeout, signal } = options;
-    const open = async (opening: AbortSignal): Promise<DataStream> => {
-      const { tunnel } = await client.#manager.getOrLaunch({ kind: "directory" }, { signal: opening });
-      return tunnel.beginDirStream({ optimistic: true });
-    };
     try {
-      client.#keeper = await DirectoryKeeper.bootstrap(open, {
-        authorities,
-        privateNetwork,
-        onProgress,
-        onError,
-        clock,
-        random,
-        timeout,
-        signal,
-      });
-      const follow = ({ consensus }: Directory): void => {
-        const seconds = Math.min(Math.max(consensus.params?.get("nf_conntimeout_clients") ?? 1800, 60), 86_400);
-        client.#manager.reconfigure({ unusedTimeout: options.timing?.unusedTimeout ?? 1000 * seconds });
-      };
-      follow(client.directory);
-      client.#keeper.onChange(follow);
+      await client.#network.bootstrap();
       return client;
     } catch (error) {
       client.close();
@@ -216,11 +87,20 @@ export class TorClient implements Disposable {
     }
   }
 
+  /** The latest directory. Throws `DirectoryFailed` if none has come for a day after the last one expired. */
   get directory(): Directory {
-    return this.#keeper!.current;
+    return this.#network.directory;
   }
 
-  /** Opens a stream. Until it is open, a failure leads to another try on another tunnel; after that, to none. */
+  /** The guards that may be used, best first. There are none with `firstHop`. */
+  get guards(): GuardStatus[] {
+    return this.#network.guards.statuses;
+  }
+
+  /**
+   * Opens a stream. Until it is open, a failure leads to another try on another tunnel; after that, to none. An exit may
+   * connect by IPv4 or IPv6, unless `flags` say otherwise.
+   */
   async connect(
     host: string,
     port: number,
@@ -230,15 +110,17 @@ export class TorClient implements Disposable {
     must(port, be.integer(1, 0xffff), "port");
     const settings = must(options, CONNECT_OPTIONS, "options");
     const isolation = options?.isolation;
-    const usage: TargetUsage = isOnionHost(name)
-      ? {
-          kind: "onion",
-          address: parsed("host", () => OnionAddress.parse(name.replace(/\.+$/, ""))).toString(),
-          isolation,
-        }
-      : { kind: "exit", ports: [port], address: tryParseIp(name) && name, isolation };
+    if (isOnionHost(name)) {
+      const usage: TargetUsage = { kind: "onion", address: onionAddressOf(name), isolation };
+      return this.#attempt(usage, settings, (tunnel, timeout) =>
+        tunnel.beginStream("", port, { ...settings, timeout }),
+      );
+    }
+    if (!this.#allowsLocalAddresses) refuseIfLocal(name);
+    const usage: TargetUsage = { kind: "exit", ports: [port], address: tryParseIp(name) && name, isolation };
+    const flags = [...(settings.flags ?? ["IPV6_OK" as const])];
     return this.#attempt(usage, settings, (tunnel, timeout) =>
-      tunnel.beginStream(usage.kind === "onion" ? "" : name, port, { ...settings, timeout }),
+      tunnel.beginStream(name, port, { ...settings, flags, timeout }),
     );
   }
 
@@ -247,6 +129,7 @@ export class TorClient implements Disposable {
     const settings = must(options, be.options(WAIT), "options");
     const name = requireHost(host);
     if (isOnionHost(name)) throw misuse("an onion service has no IP address");
+    if (!this.#allowsLocalAddresses) refuseIfLocal(name);
     const usage: TargetUsage = { kind: "exit", ports: [], isolation: options?.isolation };
     return this.#attempt(usage, settings, (tunnel, timeout) =>
       tunnel.resolve(name, { signal: settings.signal, timeout }),
@@ -255,52 +138,74 @@ export class TorClient implements Disposable {
 
   /** Builds a tunnel ahead of need. */
   async prepare(usage: TargetUsage, options?: WaitOptions): Promise<void> {
-    await this.#manager.launch(usage, options);
+    await this.#network.tunnels.launch(usage, options);
   }
 
   /** Gives no later request a tunnel that exists now. Open streams go on. */
   retireAll(): void {
-    this.#manager.retireAll();
+    this.#network.tunnels.retireAll();
+  }
+
+  /** Resolves once the directory and the guards are in the storage, also after {@link close}. Call it before `process.exit`. */
+  flush(): Promise<void> {
+    return this.#network.flush();
   }
 
   /** Closes every stream, circuit and channel. Until then the channels keep a Node process alive. */
   close(): void {
     this.#isClosed = true;
-    this.#keeper?.close();
-    this.#manager.close();
-    this.#channels.close();
+    this.#network.close();
   }
 
+  /** The same as {@link close}, for `using`. */
   [Symbol.dispose](): void {
     this.close();
   }
 
+  /** Does some work on one tunnel after another, until it succeeds or another tunnel would not help. */
   async #attempt<T>(
     usage: TargetUsage,
-    { timeout = 120_000, signal }: WaitOptions,
+    { timeout = DEFAULT_TIMEOUT, signal }: WaitOptions,
     work: (tunnel: Tunnel, timeout: number) => Promise<T>,
   ): Promise<T> {
-    const deadline = this.#clock.now() + timeout;
-    const left = (): number => Math.max(0, Math.ceil(deadline - this.#clock.now()));
+    const network = this.#network;
+    const { clock, tunnels, circuits } = network;
+    const deadline = clock.now() + timeout;
+    const left = (): number => Math.max(0, Math.ceil(deadline - clock.now()));
     const failures: ProtoError[] = [];
-    for (let refusals = 0; ;) {
-      const { tunnel } = await this.#manager.getOrLaunch(usage, { signal, timeout: left() });
+    for (;;) {
+      if (!this.#isClosed && !network.isReady) await network.untilReady({ signal, timeout: left() });
+      const isLastTry = failures.filter(isRefusal).length === MAX_REFUSALS - 1;
+      const { tunnel } = await tunnels.getOrLaunch(isLastTry ? this.#withIpv6(usage) : usage, {
+        signal,
+        timeout: left(),
+      });
+      const watches = tunnel.legs.map(({ channel }) => network.channels.expectTraffic(channel, circuits.patience));
       try {
         // Each try waits longer, in case it is the destination that is slow.
-        return await work(tunnel, Math.min(left(), this.#stepTimeout * (failures.length + 1)));
+        return await work(tunnel, Math.min(left(), circuits.settings.stepTimeout * (failures.length + 1)));
       } catch (error) {
         if (this.#isClosed) throw new CircmgrError("Closed", "the client was closed");
         if (signal?.aborted || !(error instanceof ProtoError) || error.code === "InvalidArgument") throw error;
-        if (error.code === "StreamEnded" || error.code === "ResolveFailed") {
-          if (usage.kind === "onion" || !EXIT_FAULTS.includes(error.reason) || ++refusals === MOST_REFUSALS)
-            throw error;
-        }
+        if (isRefusal(error) && (usage.kind === "onion" || !EXIT_FAULTS.includes(error.reason) || isLastTry))
+          throw error;
         failures.push(error);
-        if (left() === 0) throw new CircmgrError("Timeout", `no stream within ${timeout} ms`, failures);
-        if (failures.length === MOST_ATTEMPTS)
-          throw new CircmgrError("RequestFailed", `no stream on any of ${MOST_ATTEMPTS} tunnels`, failures);
-        if (this.#manager.take(tunnel)) tunnel.closeWhenIdle();
+      } finally {
+        for (const cancel of watches) cancel();
       }
+      if (left() === 0) throw new CircmgrError("Timeout", `no stream within ${timeout} ms`, failures);
+      if (failures.length === MAX_ATTEMPTS)
+        throw new CircmgrError("RequestFailed", `no stream on any of ${MAX_ATTEMPTS} tunnels`, failures);
+      if (tunnels.take(tunnel)) tunnel.closeWhenIdle();
     }
+  }
+
+  /** A host name that two exits refused may have only an IPv6 address, which many exits cannot reach. */
+  #withIpv6(usage: TargetUsage): TargetUsage {
+    if (usage.kind !== "exit" || usage.address !== undefined) return usage;
+    const isPossible = this.directory.relays.some(
+      (relay) => !relay.flags.has("BadExit") && usage.ports.every((port) => relay.allows(port, SOME_IPV6_ADDRESS)),
+    );
+    return isPossible ? { ...usage, address: SOME_IPV6_ADDRESS } : usage;
   }
 }

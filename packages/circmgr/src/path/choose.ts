@@ -109,7 +109,7 @@ function checkOptions({ exit, firstHop, lastHop }: PathOptions, length: number):
 
 /**
  * Chooses relays by weight, first hop first in the result, no two of them in one family or subnet. The first is chosen
- * afresh each time unless it is given: there is no lasting set of guards. Throws `NoPath` if nothing fits.
+ * afresh each time unless it is given, as a client gives its guard. Throws `NoPath` if nothing fits.
  */
 export function choosePath(directory: Directory, options: PathOptions = {}): Relay[] {
   must(directory, be.instanceOf(Directory), "directory");

@@ -130,3 +130,6 @@ export class Channel implements Disposable {
     this.close();
   }
 }
+
+/** A channel's running state, for the other packages. */
+export const linkOf = (channel: Channel): Link => channel.link;

@@ -42,6 +42,10 @@ export class Link {
   peer: RelayIdentities | undefined;
   /** The transport has asked us to wait. */
   isFull = false;
+  /** An answer is overdue. The pool then gives the channel to nobody, until anything arrives. */
+  isInDoubt = false;
+  /** How many bytes have arrived. */
+  received = 0;
   /** Takes a cell that would start a circuit. Without it, such a cell is a violation. */
   onCreate: ((cell: Extract<ChannelCell, { command: "CREATE" | "CREATE2" | "CREATE_FAST" }>) => void) | undefined;
 
@@ -151,6 +155,8 @@ export class Link {
 
   #feed(bytes: Uint8Array): void {
     if (this.closeReason) return;
+    this.received += bytes.length;
+    this.isInDoubt = false;
     try {
       this.#decoder.feed(bytes, this.#route);
       if (this.#control.length > MOST_CONTROL_CELLS)

@@ -28,7 +28,7 @@ export class ChannelPool {
 
   async get(target: RelayLocation, options?: WaitOptions): Promise<Channel> {
     for (const channel of this.#open.keys()) {
-      if (channel.isClosing || !isRelay(channel.peer, target)) continue;
+      if (channel.isClosing || channel.link.isInDoubt || !isRelay(channel.peer, target)) continue;
       this.#open.set(channel, true);
       return channel;
     }
