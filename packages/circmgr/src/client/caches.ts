@@ -89,13 +89,13 @@ export class Caches {
     const isGood = (relay: RelayLocation): boolean => isFree(relay) && !this.#bad.has(nameOf(relay));
     const source = this.#bestSource(isFree);
     // Until there is a consensus, stored guards may all be gone, so only the primary ones go before the sources.
-    const isPrimaryOnly = stalled.length > 0 || (source !== undefined && !this.#settings.consensus());
+    const isFamiliarOnly = stalled.length > 0 || (source !== undefined && !this.#settings.consensus());
     const isTurnOfSources = this.#failuresInARow >= FAILURES_BEFORE_SOURCES && this.#failuresInARow % 2 === 1;
     if (source && isTurnOfSources) return { relay: source };
-    const entry = this.#guard({ purpose: "directory", fits: isGood, isPrimaryOnly });
+    const entry = this.#guard({ purpose: "directory", fits: isGood, isFamiliarOnly });
     if (entry) return entry;
     if (source && (stalled.length === 0 || !this.#settings.consensus())) return { relay: source };
-    return this.#guard({ purpose: "directory", fits: isFree, isPrimaryOnly }) ?? nowhereToAsk();
+    return this.#guard({ purpose: "directory", fits: isFree, isFamiliarOnly }) ?? nowhereToAsk();
   }
 
   /** Notes whether a cache could be connected to. */

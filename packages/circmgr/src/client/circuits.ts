@@ -249,7 +249,7 @@ export class CircuitMaker {
 
 type StepOptions = HopChoices & { readonly signal: AbortSignal; readonly timeout: number };
 
-/** What a path asks of its guard. A second attempt in a race never reaches beyond the primary guards. */
+/** What a path asks of its guard. A second attempt in a race shows us to no new guard. */
 function guardRequest(directory: Directory, options: PathOptions, isRacing: boolean): GuardRequest {
   const { lastHop, avoid = [], require: accepts } = options;
   const rules = apartFrom(directory, lastHop ? [lastHop] : []);
@@ -258,5 +258,5 @@ function guardRequest(directory: Directory, options: PathOptions, isRacing: bool
     if (!relay || avoid.some((other) => isSameRelay(relay, other))) return false;
     return rules.every((rule) => rule.test(relay)) && (accepts?.(relay, "first") ?? true);
   }
-  return { purpose: "circuit", fits, isPrimaryOnly: isRacing };
+  return { purpose: "circuit", fits, isFamiliarOnly: isRacing };
 }

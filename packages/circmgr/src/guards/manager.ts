@@ -28,8 +28,8 @@ export interface GuardSettings {
 export interface GuardRequest {
   readonly purpose: "circuit" | "directory";
   readonly fits: (guard: GuardRecord) => boolean;
-  /** Whether it must be a primary one. */
-  readonly isPrimaryOnly?: boolean;
+  /** Whether it must be primary, or else confirmed and known to work. */
+  readonly isFamiliarOnly?: boolean;
 }
 
 /** A filter that leaves a smaller share of the guards gets a sample of its own (§A.1). */
@@ -115,7 +115,7 @@ export class GuardManager {
     const fitting = primary.filter(fits);
     const usable = fitting.filter(({ isDown }) => !isDown).slice(0, this.#countToUse(request));
     if (usable.length > 0) return usable[Math.floor(usable.length * randomFraction(this.#settings.random))];
-    if (request.isPrimaryOnly) return undefined;
+    if (request.isFamiliarOnly) return this.#sample.filtered.find((guard) => isFamiliar(guard) && fits(guard));
     if (fitting.length > 0 && now - this.#spareFailedAt < OFFLINE_PACE) return longestLeftAlone(fitting);
 
     if (this.#sample.fill(this.#date())) void this.#store.save();
@@ -205,6 +205,9 @@ export class GuardManager {
     return this.#settings.clock.date().getTime();
   }
 }
+
+const isFamiliar = ({ isReachable, record }: Guard): boolean =>
+  isReachable === true && record.confirmedAt !== undefined;
 
 function longestLeftAlone(guards: readonly Guard[]): Guard | undefined {
   return guards.toSorted((a, b) => a.failedAt - b.failedAt)[0];
