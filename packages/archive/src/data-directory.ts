@@ -8,7 +8,7 @@ const KEY_FILE =
   /^(?:secret_\w+_key\w*(?:\.old)?|\w*ed25519_\w+_(?:key|cert)\w*|(?:authority|legacy)_(?:identity|signing)_key|private_key|client_keys|\w+_auth_cookie|.*\.(?:auth|auth_private|secret_family_key|public_family_id)|.*\.(?:ed25519|x25519)\w*_(?:private|public))$/;
 const KEY_FOLDER = /^(?:keys|keystore|authorized_clients)$/;
 const OTHER_FILE =
-  /^(?:lock|(?:sr-)?state(?:\.\d+)?|(?:hashed-)?fingerprint(?:-ed25519)?|key-pinning-journal|router-stability|approved-routers|bridgelines|hostname|my-consensus-\w+|consensus-transparency-\w+|unparseable-desc|(?:cached-|unverified-|state).*\.tmp)$/;
+  /^(?:lock|(?:sr-)?state(?:\.\d+)?|(?:hashed-)?fingerprint(?:-ed25519)?|key-pinning-journal|router-stability|approved-routers|bridgelines|hostname|my-consensus-\w+|consensus-transparency-\w+|unparseable-desc|onionwire-guards\.json|(?:cached-|unverified-|state).*\.tmp)$/;
 const OTHER_FOLDER = /^(?:stats|pt_state|unparseable-descs)$/;
 const CACHE = /^(?:(?:cached|unverified)-[a-z-]+(?:\.new)?|v3-status-votes|networkstatus-bridges)$/;
 
