@@ -1,4 +1,11 @@
+import { copyFileSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { connect } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Duplex } from "node:stream";
 import { readArchive } from "onionwire/archive";
+import { DirectoryKeeper } from "onionwire/circmgr";
+import { folderStorage } from "onionwire/circmgr/node";
 import {
   Consensus,
   ExtraInfo,
@@ -9,9 +16,10 @@ import {
   signExtraInfo,
   signServerDescriptor,
 } from "onionwire/netdoc";
-import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { relayFields, relayKeys } from "../../packages/netdoc/test/keys.js";
 import { lacks } from "../support/needs.js";
+import { cli } from "../support/samples.js";
 import { startTestnet, until } from "../testnet/network.js";
 
 describe.skipIf(lacks("tor", "directory documents from real tor"))("directory documents from real tor", () => {
@@ -77,5 +85,63 @@ describe.skipIf(lacks("tor", "directory documents from real tor"))("directory do
     );
     const microdescs = parseNetdocs(Microdescriptor, await network.fetchDir(`/tor/micro/d/${digests.join("-")}`));
     expect(microdescs.map(({ digest }) => digest.toBase64()).sort()).toEqual(digests.sort());
+  });
+
+  describe.each([false, true])("a keeper's folder (privateNetwork: %s)", (privateNetwork) => {
+    function scratch() {
+      const folder = mkdtempSync(join(tmpdir(), "onionwire-cache-"));
+      onTestFinished(() => rmSync(folder, { recursive: true }));
+      return folder;
+    }
+
+    async function open() {
+      const socket = connect(network.nodes.auth0.dirPort, "127.0.0.1");
+      return { ...Duplex.toWeb(socket), close: () => socket.destroy() };
+    }
+
+    function bootstrap(opener, folder, more = {}) {
+      const { authorities } = network;
+      return DirectoryKeeper.bootstrap(opener, {
+        authorities,
+        privateNetwork,
+        storage: folderStorage(folder),
+        ...more,
+      });
+    }
+
+    function verify(folder) {
+      writeFileSync(join(folder, "onionwire-guards.json"), "{}");
+      return cli(["verify", folder, ...network.authorities.flatMap((id) => ["--authority", id])]);
+    }
+
+    test("is seeded by a copy of tor's, and updated from tor", async () => {
+      const folder = scratch();
+      const { dir } = network.nodes.auth0;
+      for (const name of readdirSync(dir).filter((each) => /^cached-[a-z-]+(\.new)?$/.test(each)))
+        copyFileSync(join(dir, name), join(folder, name));
+      const problems = [];
+      let opened = 0;
+      const counting = () => {
+        opened++;
+        return open();
+      };
+      const keeper = await bootstrap(counting, folder, { onError: (error) => problems.push(error) });
+      const seeded = keeper.current;
+      expect([opened, seeded.relays.length]).toEqual([0, network.routers.length]);
+      await until("a newer consensus", async () => (await keeper.refresh()).consensus !== seeded.consensus);
+      keeper.close();
+      await keeper.flush();
+      const again = await bootstrap(expect.unreachable, folder);
+      again.close();
+      expect([again.current.consensus.validAfter, problems]).toEqual([keeper.current.consensus.validAfter, []]);
+    });
+
+    test("is read by onionwire verify", async () => {
+      const folder = scratch();
+      const keeper = await bootstrap(open, folder);
+      keeper.close();
+      await keeper.flush();
+      expect(verify(folder)).toMatchObject({ status: 0, stdout: expect.stringContaining("consensus") });
+    });
   });
 });

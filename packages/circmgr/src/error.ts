@@ -38,8 +38,11 @@ export class CircmgrError extends Error {
   readonly code: CircmgrErrorCode;
   /** What went wrong in each attempt, oldest first. The message names them too. */
   readonly causes: readonly unknown[];
+  /** `WrongAuthorities` if the directory failed because the network is not run by the authorities that are trusted. */
+  readonly reason: "WrongAuthorities" | undefined;
 
-  constructor(code: CircmgrErrorCode, message: string, causes: readonly unknown[] = []) {
+  /** The reason defaults to that of the last cause. */
+  constructor(code: CircmgrErrorCode, message: string, causes: readonly unknown[] = [], reason?: "WrongAuthorities") {
     const texts = new Set(causes.map((cause) => (cause instanceof Error ? cause.message : String(cause))));
     super(
       texts.size > 0 ? `${message}: ${[...texts].join("; ")}` : message,
@@ -47,6 +50,7 @@ export class CircmgrError extends Error {
     );
     this.code = code;
     this.causes = causes;
+    this.reason = reason ?? (this.cause instanceof CircmgrError ? this.cause.reason : undefined);
   }
 }
 

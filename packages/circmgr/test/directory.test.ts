@@ -1,70 +1,31 @@
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
-import { deflateSync } from "node:zlib";
 import { blindKey, OnionAddress } from "@onionwire/hscrypto";
 import { RsaPrivateKey } from "@onionwire/llcrypto";
 import * as netdoc from "@onionwire/netdoc";
 import { SimulatedClock } from "@onionwire/proto";
 import { describe, expect, test } from "vitest";
 import { corpus, lacks } from "../../../test/support/needs.js";
-import { authorityKeys, later, published } from "../../netdoc/test/keys.js";
+import { later, published } from "../../netdoc/test/keys.js";
 import { Directory, DirectoryFetcher, DirectoryKeeper } from "../src/directory/exports.js";
+import {
+  authority,
+  bytesOf,
+  cache,
+  consensusOf,
+  content,
+  descriptors,
+  facts,
+  failure,
+  HOUR,
+  hourly,
+  hourOf,
+  microdescs,
+  run,
+  sample,
+  template,
+} from "./mock-cache.js";
 
-const { AuthorityCert, Consensus, Microdescriptor, ServerDescriptor, originOf, parseNetdoc, parseNetdocs } = netdoc;
-const sample = (name) => readFileSync(`samples/${name}`);
-const facts = JSON.parse(sample("facts.json"));
-const content = (document) => document.dangerouslyAssumeValid?.() ?? document;
-const bytesOf = (documents) => Buffer.concat(documents.map((document) => originOf(document).bytes));
-const consensusOf = (bytes) => content(parseNetdoc(Consensus, bytes));
-const microdescs = parseNetdocs(Microdescriptor, sample("microdescs"));
-const descriptors = parseNetdocs(ServerDescriptor, sample("server-descriptors")).map(content);
-const HOUR = 3_600_000;
-const failure = (text, code = "DirectoryFailed") => ({ code, message: expect.stringMatching(text) });
-
-/** A directory cache. Tests change its fields, or answer for it in `intercept` with a body or a status. */
-function cache(fields = {}) {
-  const state = {
-    ns: sample("consensus"),
-    micro: sample("consensus-microdesc"),
-    certs: parseNetdocs(AuthorityCert, sample("certs")).map(content),
-    descriptors: [...microdescs, ...descriptors],
-    intercept: (_path, _base) => undefined,
-    paths: [],
-    streams: 0,
-    mostStreams: 0,
-    ...fields,
-    async open() {
-      state.mostStreams = Math.max(state.mostStreams, ++state.streams);
-      const { readable, writable } = new TransformStream(
-        {
-          transform(chunk, controller) {
-            const request = Buffer.from(chunk).toString();
-            const path = request.split(" ")[1];
-            state.paths.push(path);
-            const body = state.intercept(path, /From-Consensus: (\w+)/.exec(request)?.[1]) ?? answer(path);
-            if (body === "silence") return;
-            const status = typeof body === "number" ? body : body.length > 0 ? 200 : 404;
-            controller.enqueue(Buffer.from(`HTTP/1.0 ${status} Words\r\nContent-Encoding: deflate\r\n\r\n`));
-            if (status === 200) controller.enqueue(deflateSync(body));
-            controller.terminate();
-          },
-        },
-        undefined,
-        { highWaterMark: 4 },
-      );
-      return { readable, writable, close: () => void state.streams-- };
-    },
-  };
-  function answer(path) {
-    if (path.includes("status-vote")) return path.endsWith("microdesc") ? state.micro : state.ns;
-    if (path.includes("/keys/fp/")) return bytesOf(state.certs.filter((cert) => path.includes(cert.fingerprint)));
-    if (path.includes("/keys/")) return bytesOf(state.certs.filter((cert) => path.includes(cert.signingKey.identity)));
-    if (path === "/tor/server/all") return bytesOf(state.descriptors.filter(({ signature }) => signature));
-    const asked = new Set(path.slice(path.indexOf("/d/") + 3).split(path.includes("/micro/") ? "-" : "+"));
-    return bytesOf(state.descriptors.filter(({ digest }) => asked.has(digest.toBase64()) || asked.has(digest.toHex())));
-  }
-  return state;
-}
+const { AuthorityCert, Microdescriptor, Consensus, ServerDescriptor, parseNetdoc, parseNetdocs } = netdoc;
 
 const atSampleTime = (offset = 0) => ({
   authorities: facts.authorities,
@@ -92,7 +53,7 @@ describe("DirectoryFetcher", () => {
     [{ micro: sample("consensus-microdesc").toString().replace("Bandwidth=", "Bandwidth=9") }, {}, /wrong signature/],
     [{ micro: sample("consensus") }, {}, /flavor is ns/],
     [{ micro: "hello\n" }, {}, /refused/],
-    [{ intercept: () => 503 }, {}, /503 "Words"/],
+    [{ intercept: () => 503 }, { maxFailures: 1 }, /503 "Words"/],
     [{ certs: [] }, {}, /404.*no certificate/],
     [{}, { authorities: undefined }, /not a trusted authority/],
     [{}, { maxBytes: 1000 }, /maxBytes/, "LimitExceeded"],
@@ -172,7 +133,8 @@ describe("DirectoryFetcher", () => {
   test("runs a few batches at a time, and retries one that failed", async () => {
     let count = 0;
     const server = cache({ intercept: (path) => (path.includes("/d/") && count++ === 1 ? 503 : undefined) });
-    expect((await fetcher(server, { batchSize: 1, concurrency: 3 }).microdescriptors()).missing).toBe(0);
+    const options = { ...atSampleTime(), batchSize: 1, concurrency: 3 };
+    expect((await run(options.clock, fetcher(server, options).microdescriptors())).missing).toBe(0);
     expect([count, server.mostStreams, server.streams]).toEqual([9, 3, 0]);
     await expect(fetcher(cache({ descriptors: [] })).microdescriptors()).rejects.toMatchObject(
       failure(/none of the 8/),
@@ -260,32 +222,24 @@ describe("Directory", () => {
   );
 });
 
-describe("DirectoryKeeper", async () => {
-  const authority = await authorityKeys(later(1000));
-  const template = consensusOf(sample("consensus-microdesc"));
-  const hourly = (hour, { relays = template.relays, keys = authority } = {}) => {
-    const times = { validAfter: later(hour), freshUntil: later(hour + 1), validUntil: later(hour + 3) };
-    const authorities = [{ ...template.authorities[0], fingerprint: keys.fingerprint }];
-    return netdoc.signConsensus({ ...template, ...times, authorities, relays }, [keys]);
-  };
-  const hourOf = (directory) => (directory.consensus.validAfter - published) / HOUR;
-
+describe("DirectoryKeeper", () => {
   async function start(fields = {}, byte = 0) {
     const server = cache({ micro: hourly(0), certs: [authority.certificate].map(content), ...fields });
     const [clock, errors, changes] = [new SimulatedClock(published), [], []];
-    const keeper = await DirectoryKeeper.bootstrap(server.open, {
+    const bootstrapping = DirectoryKeeper.bootstrap(server.open, {
       authorities: [authority.fingerprint],
       clock,
       random: (length) => new Uint8Array(length).fill(byte),
       onError: (error) => errors.push(error),
     });
+    const keeper = await run(clock, bootstrapping);
     keeper.onChange((directory) => changes.push(hourOf(directory)));
     server.paths.length = 0;
     // Decompression takes real time, so the clock moves in steps and waits for each update to end.
     const pass = async (milliseconds, step = milliseconds) => {
       for (let left = milliseconds; left > 0; left -= step) {
         await clock.advance(step);
-        while (clock.pendingTimers > 1) await clock.advance(0);
+        while (clock.pendingTimers > 2) await clock.advance(0);
       }
     };
     return { server, clock, errors, changes, keeper, pass };
@@ -329,11 +283,11 @@ describe("DirectoryKeeper", async () => {
     ["whole", (forged) => forged],
     ["as a diff", (forged, base) => netdoc.makeConsensusDiff(base, forged)],
   ])("an update with a wrong signature is refused when it comes %s", async (_, wrap) => {
-    const { server, keeper } = await start();
+    const { server, keeper, clock } = await start();
     const base = server.micro;
     server.micro = Buffer.from(hourly(1)).toString().replace("Bandwidth=", "Bandwidth=9");
     server.intercept = (_path, from) => from && wrap(server.micro, base);
-    await expect(keeper.refresh()).rejects.toMatchObject(failure(/wrong signature/));
+    await expect(run(clock, keeper.refresh())).rejects.toMatchObject(failure(/wrong signature/));
     expect(hourOf(keeper.current)).toBe(0);
   });
 
@@ -357,7 +311,9 @@ describe("DirectoryKeeper", async () => {
         onProgress: (text) => progress.push(text),
       });
       keeper.close();
-      expect(progress).toContain("have 7 of 7 descriptors");
+      expect(progress).toContainEqual(
+        expect.stringMatching(/^have 7 of 7 descriptors, for 100% of paths \(\d+ kB so far/),
+      );
     },
   );
 
@@ -366,19 +322,19 @@ describe("DirectoryKeeper", async () => {
     ["have 8 of 8 descriptors", {}],
   ])("nothing follows an abort at %j", async (last, options) => {
     const [abort, progress] = [new AbortController(), []];
-    const onProgress = (text) => progress.push(text) && text === last && abort.abort("why");
+    const onProgress = (text) => progress.push(text) && text.startsWith(last) && abort.abort("why");
     const settings = { ...atSampleTime(), ...options, onProgress, signal: abort.signal };
     await expect(DirectoryKeeper.bootstrap(cache().open, settings)).rejects.toBe("why");
     await settings.clock.advance(0);
-    expect(progress.slice(progress.indexOf(last))).toEqual([last]);
+    expect(progress.findIndex((text) => text.startsWith(last))).toBe(progress.length - 1);
   });
 
   test("it keeps what it has when the server has the same or an older consensus", async () => {
-    const { server, keeper, changes } = await start();
+    const { server, keeper, changes, clock } = await start();
     const before = keeper.current;
     expect(await keeper.refresh()).toBe(before);
     server.micro = hourly(-1);
-    await expect(keeper.refresh()).rejects.toMatchObject(failure(/older than ours/));
+    await expect(run(clock, keeper.refresh())).rejects.toMatchObject(failure(/older than ours/));
     server.intercept = () => 304;
     expect(await keeper.refresh()).toBe(before);
     expect(changes).toEqual([]);
@@ -453,6 +409,8 @@ describe.skipIf(lacks("corpus", "fetching the public network's directory"))("the
     const held = new Set(server.descriptors.map(({ digest }) => digest.toBase64()).filter((id) => listed.has(id)));
     const { documents, missing } = await new DirectoryFetcher(server.open, { clock }).microdescriptors();
     expect([documents.length, missing]).toEqual([held.size, listed.size - held.size]);
-    await expect(DirectoryKeeper.bootstrap(server.open, { clock })).rejects.toMatchObject(failure(/% of paths/));
+    await expect(DirectoryKeeper.bootstrap(server.open, { clock, maxFailures: 1 })).rejects.toMatchObject(
+      failure(/% of paths/),
+    );
   });
 });

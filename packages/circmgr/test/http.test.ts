@@ -4,7 +4,7 @@ import { SimulatedClock } from "@onionwire/proto";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { directoryRequest } from "../src/directory/exports.js";
-import { inflate } from "../src/directory/inflate.js";
+import { inflateArrived } from "../src/directory/inflate.js";
 
 /** Sends the answer in chunks of `step` bytes, and then ends, unless it is to `hang`. */
 function server(answer, { step = Infinity, hang = false } = {}) {
@@ -109,7 +109,7 @@ describe("directoryRequest", () => {
     const [open, signal] = [vi.fn(), AbortSignal.abort("why")];
     await expect(directoryRequest(open, "/", { signal })).rejects.toBe("why");
     expect(open).not.toHaveBeenCalled();
-    await expect(inflate(packed, Infinity, signal)).rejects.toBe("why");
+    await expect(inflateArrived(packed, Infinity, signal)).rejects.toBe("why");
   });
 
   test("a timeout or an abort closes the stream, even one that opens late", async () => {

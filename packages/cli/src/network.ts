@@ -1,5 +1,6 @@
 import { lookup } from "node:dns/promises";
 import { parseIpAddress, SocketAddress } from "@onionwire/bytes";
+import { CircmgrError } from "@onionwire/circmgr";
 import type { RelayLocation } from "@onionwire/linkspec";
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import { about } from "./output.js";
@@ -19,7 +20,7 @@ export async function sourceRelay({ host, port }: NetworkOptions["from"]): Promi
 
 /** Without the right authorities nothing verifies, and the message alone does not say what to do. */
 export function withHint(error: unknown, { authority }: NetworkOptions): unknown {
-  if (error instanceof Error && !authority && /authorit|404/.test(error.message))
+  if (error instanceof CircmgrError && error.reason === "WrongAuthorities" && !authority)
     error.message += "; on a private network, name its authorities with --authority";
   return error;
 }

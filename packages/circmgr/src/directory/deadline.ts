@@ -32,3 +32,16 @@ export function requireCount(name: string, value: number, least = 1): number {
     `${name} must be a whole number of at least ${least}, not ${kindOf(value)}`,
   );
 }
+
+/** Waits, or rejects with the signal's reason as soon as that is aborted. */
+export async function sleep(clock: Clock, milliseconds: number, signal: AbortSignal): Promise<void> {
+  let cancel: (() => void) | undefined;
+  const elapsed = new Promise<void>((resolve) => {
+    cancel = clock.after(milliseconds, resolve);
+  });
+  try {
+    await bounded(elapsed, "a pause", clock, { timeout: Infinity, signal });
+  } finally {
+    cancel?.();
+  }
+}

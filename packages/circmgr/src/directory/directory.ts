@@ -15,7 +15,7 @@ import { type Relay, relayOf } from "./relay.js";
 const ROUNDS_PER_RUN = 24;
 const MINUTE = 60_000;
 
-/** In milliseconds. */
+/** The time from one consensus to the next, in milliseconds. */
 export const votingInterval = ({ validAfter, freshUntil }: Consensus): number =>
   freshUntil.getTime() - validAfter.getTime();
 
@@ -34,6 +34,7 @@ function parseIdentity(text: string): RsaIdentity | Ed25519Identity {
 
 /** A consensus with its relays' descriptors. It is immutable, and does not look at the time. */
 export class Directory {
+  /** The verified consensus that it was made from. */
   readonly consensus: Consensus;
   /** The relays that have a descriptor, an ntor key and an agreed Ed25519 identity, in order of fingerprint. */
   readonly relays: readonly Relay[];
@@ -80,10 +81,13 @@ export class Directory {
     must(identity, anIdentity, "identity");
     if (!this.#index) {
       this.#index = new Map();
-      for (const relay of this.relays)
-        this.#index.set(relay.fingerprint.toBase64(), relay).set(relay.ed25519Identity.toBase64(), relay);
+      for (const relay of this.relays) {
+        this.#index.set(relay.fingerprint.toBase64(), relay);
+        this.#index.set(relay.ed25519Identity.toBase64(), relay);
+      }
     }
-    return this.#index.get((typeof identity === "string" ? parseIdentity(identity) : identity).toBase64());
+    const parsed = typeof identity === "string" ? parseIdentity(identity) : identity;
+    return this.#index.get(parsed.toBase64());
   }
 
   /** The period for which a client blinds an onion service's key. It goes by `valid-after` (rend-spec-v3 §2.2.4.1). */

@@ -1,258 +1,269 @@
-// Downloads and verifies each kind of document (dir-spec §5). The callers set the overall deadline.
-import { be, type Kind, quote, toHex } from "@onionwire/bytes";
-import { type Digest, RsaIdentity } from "@onionwire/llcrypto";
+// One attempt to download and verify each kind of document (dir-spec §5). The callers retry, and set any deadline.
+import { be, isoTime, type Kind, quote, toHex } from "@onionwire/bytes";
+import type { RsaIdentity } from "@onionwire/llcrypto";
 import {
   aListOfAuthorities,
   applyConsensusDiff,
   type AuthorityCert,
-  Consensus,
+  type Consensus,
   consensusDiffDigest,
-  type DocumentTypes,
   type Flavor,
-  type Microdescriptor,
-  originOf,
-  type Parsed,
-  parseNetdoc,
   PUBLIC_AUTHORITIES,
-  readNetdocs,
-  type ServerDescriptor,
-  verifyNetdocBatch,
 } from "@onionwire/netdoc";
 import { aClock, type Clock, systemClock } from "@onionwire/proto";
 import { CircmgrError, must } from "../error.js";
 import { requireCount } from "./deadline.js";
-import { directoryRequest, type DirectoryResponse, type OpenDirectoryStream, shortPath } from "./http.js";
+import type { DescriptorSet } from "./descriptors.js";
+import { votingInterval } from "./directory.js";
+import { bytesOf } from "./documents.js";
+import { DEFAULT_MAX_BYTES, exchange, type OpenDirectoryStream, shortPath } from "./http.js";
+import { isFatal, isTransient, Problems, TransientError } from "./retry.js";
+import { parseConsensus, Trust } from "./trust.js";
 
 /** Whom to trust, and the limits on downloads. */
 export interface DirectoryFetcherOptions {
   /** The authorities' identity fingerprints. Default `PUBLIC_AUTHORITIES`. */
   authorities?: Iterable<RsaIdentity | string> | undefined;
+  /** Gives the time of day, and runs the timers. Default `systemClock`. */
   clock?: Clock | undefined;
   /** For how many milliseconds before and after its lifetime a consensus is accepted. Default 0, or a day in a keeper. */
   tolerance?: number | undefined;
   /** The largest answer to one request, both before and after decompression. Default 16 MiB. */
   maxBytes?: number | undefined;
-  /** Milliseconds for one request. Default 60,000. */
+  /** Milliseconds for one request, however well it is going. By default there is no such limit. */
   requestTimeout?: number | undefined;
+  /** Milliseconds in which an answer must bring another kibibyte. Opening a stream may take twice as long. Default 30,000. */
+  stallTimeout?: number | undefined;
+  /** How many attempts in a row may fail, without bringing anything new, before a call gives up. Default 10. */
+  maxFailures?: number | undefined;
   /** How many descriptors one request asks for. Default 500. */
   batchSize?: number | undefined;
   /** How many requests for descriptors run at once. Default 4. */
   concurrency?: number | undefined;
 }
 
+/** What each of those options must be. */
 export const FETCHER_OPTIONS: Readonly<Record<keyof DirectoryFetcherOptions, Kind>> = {
   authorities: aListOfAuthorities,
   clock: aClock,
   tolerance: be.number,
   maxBytes: be.number,
   requestTimeout: be.limit,
+  stallTimeout: be.limit,
+  maxFailures: be.number,
   batchSize: be.number,
   concurrency: be.number,
 };
 
-export type Descriptor = Microdescriptor | ServerDescriptor;
-
-/** The descriptors of a consensus, in its order, and what went wrong with the others. */
-export interface Descriptors {
-  readonly documents: Descriptor[];
-  readonly missing: number;
-  readonly problems: unknown[];
+/** Is told how requests go. */
+export interface Observer {
+  onBytes?(count: number): void;
+  onBadServer?(stream: object, error: unknown): void;
 }
 
-/** For a whole download, which on the public network is tens of megabytes. */
-export const DOWNLOAD_TIMEOUT = 300_000;
-const MAX_PROBLEMS = 8;
+/** An answer. If there is a failure, the body is the part of a good answer that arrived, which may be nothing. */
+interface Answer {
+  readonly status: number | undefined;
+  readonly body: Uint8Array;
+  readonly failure: CircmgrError | undefined;
+  /** Reports the server that gave it. */
+  readonly blame: (error: unknown) => void;
+}
+
+/** A verified consensus, and a way to report the server that gave it. */
+export interface FetchedConsensus {
+  readonly consensus: Consensus;
+  readonly blame: (error: unknown) => void;
+}
+
 const DIFF_START = "network-status-diff-version ";
+/** Any cache may lack a few descriptors, so that a shorter request says nothing against it. */
+const LEAST_TELLING_BATCH = 16;
+/** How long after `valid-after` a consensus is taken to have been modified, as tor does for clocks that differ. */
+const MODIFIED_AFTER = 180_000;
 
-export const bytesOf = (document: object): Uint8Array => originOf(document)!.bytes;
-const keyPair = (identity: RsaIdentity, signingKey: RsaIdentity): string => `${identity.toHex()}-${signingKey.toHex()}`;
+const isDiff = (body: Uint8Array): boolean =>
+  String.fromCharCode(...body.subarray(0, DIFF_START.length)) === DIFF_START;
 
-/** The documents of one type. A malformed one costs only itself. */
-async function readAll<Name extends keyof DocumentTypes>(
-  type: Name,
-  body: Uint8Array,
-  report: (problem: unknown) => void,
-): Promise<Parsed<DocumentTypes[Name]>[]> {
-  const documents: unknown[] = [];
-  for await (const result of readNetdocs(body)) {
-    if (result.error) report(result.error);
-    else if (result.type === type) documents.push(result.document);
-  }
-  return documents as Parsed<DocumentTypes[Name]>[];
+/** Asks for a diff from `base`, or for status 304 if there is nothing newer. */
+function headersForUpdate(base: Consensus): Record<string, string> {
+  const modified = base.validAfter.getTime() + Math.min(MODIFIED_AFTER, votingInterval(base) / 2);
+  return {
+    "X-Or-Diff-From-Consensus": toHex(consensusDiffDigest(bytesOf(base))),
+    "If-Modified-Since": new Date(modified).toUTCString(),
+  };
 }
 
-function bodyOf(path: string, { status, statusText, body }: DirectoryResponse): Uint8Array {
-  if (status === 200) return body;
-  throw new CircmgrError("DirectoryFailed", `the answer to ${shortPath(path)} was ${status} ${quote(statusText)}`);
+function statusError(path: string, status: number, statusText: string): CircmgrError {
+  const message = `the answer to ${shortPath(path)} was ${status} ${quote(statusText)}`;
+  return status >= 500 ? new TransientError("DirectoryFailed", message) : new CircmgrError("DirectoryFailed", message);
 }
 
-function trustedSet(authorities: Iterable<RsaIdentity | string>): Set<string> {
-  let trusted;
-  try {
-    trusted = new Set(Array.from(authorities, (id) => (typeof id === "string" ? RsaIdentity.parse(id) : id).toHex()));
-  } catch (error) {
-    throw new CircmgrError("InvalidArgument", "authorities must be a list of fingerprints", [error]);
-  }
-  if (trusted.size === 0) throw new CircmgrError("InvalidArgument", "authorities must not be empty");
-  return trusted;
-}
-
+/** Makes the requests of a fetcher or a keeper. */
 export class Downloader {
+  /** See {@link DirectoryFetcherOptions.clock}. */
   readonly clock: Clock;
+  /** See {@link DirectoryFetcherOptions.tolerance}. */
   readonly tolerance: number;
+  /** See {@link DirectoryFetcherOptions.maxFailures}. */
+  readonly maxFailures: number;
+  /** The authorities, and the certificates so far. */
+  readonly trust: Trust;
   readonly #open: OpenDirectoryStream;
-  readonly #limits: { maxBytes: number | undefined; timeout: number | undefined };
+  readonly #observer: Observer;
+  readonly #limits: { maxBytes: number; timeout: number; stallTimeout: number };
   readonly #batchSize: number;
   readonly #concurrency: number;
-  readonly #trusted: ReadonlySet<string>;
-  /** Genuine certificates of trusted authorities, by identity and signing key. */
-  readonly #certs = new Map<string, AuthorityCert>();
 
-  constructor(open: OpenDirectoryStream, options: DirectoryFetcherOptions) {
+  constructor(open: OpenDirectoryStream, options: DirectoryFetcherOptions, observer: Observer = {}) {
     this.clock = options.clock ?? systemClock;
     this.tolerance = requireCount("tolerance", options.tolerance ?? 0, 0);
+    this.maxFailures = requireCount("maxFailures", options.maxFailures ?? 10);
+    this.trust = new Trust(options.authorities ?? PUBLIC_AUTHORITIES);
     this.#open = must(open, be.callable, "open");
-    this.#limits = { maxBytes: options.maxBytes, timeout: options.requestTimeout };
+    this.#observer = observer;
+    this.#limits = {
+      maxBytes: requireCount("maxBytes", options.maxBytes ?? DEFAULT_MAX_BYTES, 0),
+      timeout: options.requestTimeout ?? Infinity,
+      stallTimeout: options.stallTimeout ?? 30_000,
+    };
     this.#batchSize = requireCount("batchSize", options.batchSize ?? 500);
     this.#concurrency = requireCount("concurrency", options.concurrency ?? 4);
-    this.#trusted = trustedSet(options.authorities ?? PUBLIC_AUTHORITIES);
   }
 
-  #request(path: string, signal: AbortSignal, headers?: Record<string, string>): Promise<DirectoryResponse> {
-    return directoryRequest(this.#open, path, { ...this.#limits, clock: this.clock, signal, headers });
-  }
-
-  async get(path: string, signal: AbortSignal): Promise<Uint8Array> {
-    return bodyOf(path, await this.#request(path, signal));
+  /** Makes a request, and reports a server that fails. What a 304 or a 404 says of it is for the caller to judge. */
+  async ask(path: string, signal: AbortSignal, headers: Record<string, string> = {}): Promise<Answer> {
+    const onBytes = (count: number): void => this.#observer.onBytes?.(count);
+    const settings = { ...this.#limits, clock: this.clock, signal, headers, onBytes };
+    const { stream, response, failure: broken } = await exchange(this.#open, path, settings);
+    if (!stream && isFatal(broken?.cause)) throw broken?.cause;
+    const blame = (error: unknown): void => {
+      if (stream && !signal.aborted) this.#observer.onBadServer?.(stream, error);
+    };
+    const status = response?.status;
+    const isRefused = response !== undefined && status !== 200;
+    const failure = isRefused ? statusError(path, response.status, response.statusText) : broken;
+    if (failure && status !== 304 && status !== 404) blame(failure);
+    const body = response && !isRefused ? response.body : new Uint8Array();
+    return { status, body, failure, blame };
   }
 
   /** The trusted authorities' newest certificates, or those for certain pairs of keys. It throws if there is none. */
   async certs(signal: AbortSignal, pairs?: readonly string[]): Promise<AuthorityCert[]> {
-    const path = pairs ? `/tor/keys/fp-sk/${pairs.join("+")}` : `/tor/keys/fp/${[...this.#trusted].join("+")}`;
-    const problems: unknown[] = [];
-    const report = (problem: unknown): unknown => problems.length < MAX_PROBLEMS && problems.push(problem);
-    const found = new Map<string, AuthorityCert>();
+    const { trust } = this;
+    const path = pairs ? `/tor/keys/fp-sk/${pairs.join("+")}` : `/tor/keys/fp/${[...trust.authorities].join("+")}`;
+    const { status, body, failure } = await this.ask(path, signal);
+    const problems = new Problems();
     const earliest = this.clock.date().getTime() - this.tolerance;
-    for (const unverified of await readAll("authority-cert", await this.get(path, signal), report)) {
-      const cert = unverified.dangerouslyAssumeValid();
-      const pair = keyPair(cert.fingerprint, cert.signingKey.identity);
-      if (!(pairs?.includes(pair) ?? this.#trusted.has(cert.fingerprint.toHex()))) continue;
-      // As in tor, a certificate that is dated in the future counts.
-      const { error } = unverified.check({ at: new Date(Math.max(earliest, cert.published.getTime())) });
-      if (error) report(error);
-      else if (cert.expires > (found.get(pair)?.expires ?? 0)) found.set(pair, cert);
+    const found = await trust.addCerts(body, earliest, problems.add, pairs);
+    if (failure && status !== 404) throw failure;
+    if (failure) problems.add(failure);
+    if (found.length === 0) {
+      const message = "the server has no valid certificate of a trusted authority";
+      const isStranger = !pairs && (status === 404 || problems.list.length === 0);
+      throw new CircmgrError("DirectoryFailed", message, problems.list, isStranger ? "WrongAuthorities" : undefined);
     }
-    if (found.size === 0)
-      throw new CircmgrError("DirectoryFailed", "the server has no valid certificate of a trusted authority", problems);
-    for (const [pair, cert] of this.#certs) if (cert.expires.getTime() < earliest) this.#certs.delete(pair);
-    for (const [pair, cert] of found)
-      if (cert.expires > (this.#certs.get(pair)?.expires ?? 0)) this.#certs.set(pair, cert);
-    return [...found.values()];
+    trust.dropExpired(earliest);
+    return found;
   }
 
-  /** The server's consensus. Given a `base`, it asks for a diff, and returns the base if that is still current. */
-  async consensus(flavor: Flavor, signal: AbortSignal, base?: Consensus): Promise<Consensus> {
+  /** The server's consensus. Given a `base`, it asks for a diff, and returns the base if there is nothing newer. */
+  async consensus(flavor: Flavor, signal: AbortSignal, base?: Consensus): Promise<FetchedConsensus> {
     const path = `/tor/status-vote/current/${flavor === "ns" ? "consensus" : "consensus-microdesc"}`;
-    if (base) {
-      const headers = { "X-Or-Diff-From-Consensus": toHex(consensusDiffDigest(bytesOf(base))) };
-      const { status, body } = await this.#request(path, signal, headers);
-      if (status === 304) return base;
-      if (status === 200) {
-        if (String.fromCharCode(...body.subarray(0, DIFF_START.length)) !== DIFF_START)
-          return this.#verify(body, flavor, signal);
-        try {
-          return await this.#verify(applyConsensusDiff(bytesOf(base), body), flavor, signal);
-        } catch {
-          // The whole document may still be good, and if it is not, its error says more.
-        }
-      }
-    }
     // Asking for certificates now saves a round trip. If that fails, verifying asks again and reports it.
-    const certs = this.#certs.size === 0 ? this.certs(signal).catch(() => {}) : undefined;
-    const body = await this.get(path, signal);
+    const certs = this.trust.certs.length === 0 ? this.certs(signal).catch(() => {}) : undefined;
+    const { status, body, failure, blame } = await this.ask(path, signal, base && headersForUpdate(base));
+    if (base && status === 304) return { consensus: base, blame };
+    if (failure && (status === 304 || status === 404)) blame(failure);
+    if (failure) throw failure;
     await certs;
-    return this.#verify(body, flavor, signal);
+    const diffBase = isDiff(body) ? base : undefined;
+    try {
+      const consensus = await this.#verify(
+        diffBase ? applyConsensusDiff(bytesOf(diffBase), body) : body,
+        flavor,
+        signal,
+      );
+      return { consensus, blame };
+    } catch (error) {
+      // Such a failure is that of the request for certificates, which has been reported.
+      if (isTransient(error) || isFatal(error)) throw error;
+      blame(error);
+      if (!diffBase) throw error;
+    }
+    // The whole document may still be good, and if it is not, its error says more.
+    return this.consensus(flavor, signal);
+  }
+
+  /** The time at which to verify a consensus: now, or the nearest moment of its life if that is within the tolerance. */
+  #timeToVerify({ validAfter, validUntil }: Consensus): Date {
+    const now = this.clock.date().getTime();
+    const nearest = Math.min(Math.max(now, validAfter.getTime()), validUntil.getTime());
+    return new Date(Math.abs(now - nearest) <= this.tolerance ? nearest : now);
   }
 
   async #verify(bytes: Uint8Array, flavor: Flavor, signal: AbortSignal): Promise<Consensus> {
+    const { trust } = this;
     const problems: unknown[] = [];
+    let reason: "WrongAuthorities" | undefined;
     try {
-      const unverified = parseNetdoc(Consensus, bytes);
+      const unverified = parseConsensus(bytes, flavor);
       const claimed = unverified.dangerouslyAssumeValid();
-      if (claimed.flavor !== flavor)
-        throw new CircmgrError("DirectoryFailed", `its flavor is ${claimed.flavor}, not ${flavor}`);
-      const now = this.clock.date().getTime();
-      const nearest = Math.min(Math.max(now, claimed.validAfter.getTime()), claimed.validUntil.getTime());
-      const at = new Date(Math.abs(now - nearest) <= this.tolerance ? nearest : now);
-      const options = () => ({ at, certs: [...this.#certs.values()], authorities: this.#trusted });
-      if (!unverified.check(options()).error) return claimed;
-      const lacking = claimed.signatures
-        .filter(({ fingerprint }) => this.#trusted.has(fingerprint.toHex()))
-        .map(({ fingerprint, signingKeyDigest }) => keyPair(fingerprint, signingKeyDigest))
-        .filter((pair) => (this.#certs.get(pair)?.expires ?? 0) < at);
-      const pairs = [...new Set(lacking)].slice(0, 2 * this.#trusted.size);
+      const at = this.#timeToVerify(claimed);
+      if (!unverified.check(trust.optionsAt(at)).error) return claimed;
+      if (!trust.couldAccept(claimed)) reason = "WrongAuthorities";
+      const pairs = reason ? [] : trust.lackingPairs(claimed, at);
       if (pairs.length > 0) await this.certs(signal, pairs).catch((error: unknown) => problems.push(error));
-      return unverified.verify(options());
+      return unverified.verify(trust.optionsAt(at));
     } catch (error) {
-      throw new CircmgrError("DirectoryFailed", "the consensus was refused", [...problems, error]);
+      if (problems.some((problem) => isTransient(problem) || isFatal(problem))) throw problems[0];
+      throw new CircmgrError("DirectoryFailed", "the consensus was refused", [...problems, error], reason);
     }
   }
 
   /**
-   * The descriptors that a consensus lists. `known` ones, which must have been verified, are not asked for again, nor
-   * those in `offered`, an answer that came before the consensus did.
+   * Asks once for the descriptors that a set lacks, and adds all that arrive, from a broken answer too. It stops early
+   * if the server is in trouble.
+   * @returns What went wrong. If anything is worth another try, that comes last.
    */
-  async descriptors(
-    consensus: Consensus,
-    signal: AbortSignal,
-    extras: {
-      known?: readonly Descriptor[];
-      offered?: Uint8Array | undefined;
-      progress?: (have: number, of: number) => void;
-    } = {},
-  ): Promise<Descriptors> {
-    const micro = consensus.flavor === "microdesc";
-    const name = (digest: Digest): string => (micro ? digest.toBase64() : digest.toHex());
-    const digests = consensus.relays.flatMap((relay) => (micro ? relay.microdescDigest : relay.descriptorDigest) ?? []);
-    const listed = new Set(digests.map(name));
-    const found = new Map<string, Descriptor>();
-    for (const known of extras.known ?? []) if (listed.has(name(known.digest))) found.set(name(known.digest), known);
-    const problems: unknown[] = [];
-    const report = (problem: unknown): unknown => problems.length < MAX_PROBLEMS && problems.push(problem);
-
-    const take = async (body: Uint8Array, asked: ReadonlySet<string>): Promise<void> => {
-      if (micro) {
-        for (const document of await readAll("microdescriptor", body, report))
-          if (asked.has(name(document.digest))) found.set(name(document.digest), document);
-        return;
-      }
-      const all = await readAll("server-descriptor", body, report);
-      const wanted = all.filter((document) => asked.has(name(document.dangerouslyAssumeValid().digest)));
-      for (const { document, error } of verifyNetdocBatch(wanted, { at: consensus.validAfter })) {
-        if (document) found.set(name(document.digest), document);
-        else report(error);
-      }
-    };
-    const work = async (queue: string[]): Promise<void> => {
-      while (queue.length > 0) {
-        const batch = queue.splice(0, this.#batchSize);
-        const path = micro ? `/tor/micro/d/${batch.join("-")}` : `/tor/server/d/${batch.join("+")}`;
-        await this.get(path, signal).then((body) => take(body, new Set(batch)), report);
+  async descriptors(set: DescriptorSet, signal: AbortSignal, afterBatch?: () => void): Promise<unknown[]> {
+    const problems = new Problems();
+    const queue = set.wanted();
+    let setback: CircmgrError | undefined;
+    const work = async (): Promise<void> => {
+      while (queue.length > 0 && !setback) {
+        const failure = await this.#batch(set, queue.splice(0, this.#batchSize), signal, problems);
         signal.throwIfAborted();
-        extras.progress?.(found.size, listed.size);
+        afterBatch?.();
+        if (isTransient(failure)) setback = failure;
+        else if (failure) problems.add(failure);
       }
     };
-
-    if (extras.offered) await take(extras.offered, listed);
-    for (let round = 0; round < 2; round++) {
-      const queue = [...listed].filter((digest) => !found.has(digest));
-      const workers = Math.min(
-        this.#concurrency,
-        Math.ceil(queue.length / Math.min(queue.length || 1, this.#batchSize)),
-      );
-      await Promise.all(Array.from({ length: workers }, () => work(queue)));
-    }
-    const documents = [...listed].flatMap((digest) => found.get(digest) ?? []);
-    return { documents, missing: listed.size - documents.length, problems };
+    const workers = Math.min(this.#concurrency, Math.ceil(queue.length / Math.min(queue.length || 1, this.#batchSize)));
+    await Promise.all(Array.from({ length: workers }, work));
+    return setback ? [...problems.list, setback] : problems.list;
   }
+
+  async #batch(
+    set: DescriptorSet,
+    names: readonly string[],
+    signal: AbortSignal,
+    problems: Problems,
+  ): Promise<CircmgrError | undefined> {
+    const path = set.isMicro ? `/tor/micro/d/${names.join("-")}` : `/tor/server/d/${names.join("+")}`;
+    const { status, body, failure, blame } = await this.ask(path, signal);
+    // The last descriptor of a broken answer is bound to be malformed.
+    const added = await set.add(body, failure ? () => {} : problems.add);
+    if (failure && status !== 304 && status !== 404) return failure;
+    const given = new Set(added.names);
+    const withheld = names.filter((name) => !given.has(name)).length;
+    if (2 * withheld > names.length && (names.length >= LEAST_TELLING_BATCH || !set.isEnough))
+      blame(new CircmgrError("DirectoryFailed", `the server withheld ${withheld} of ${names.length} descriptors`));
+    return failure;
+  }
+}
+
+/** The error for a server whose consensus is not the newest. */
+export function staleError({ validAfter }: Consensus, why: string): CircmgrError {
+  return new CircmgrError("DirectoryFailed", `the server's consensus, of ${isoTime(validAfter)}, ${why}`);
 }

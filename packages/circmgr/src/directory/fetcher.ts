@@ -1,20 +1,18 @@
 import { be, joinBytes } from "@onionwire/bytes";
+import { randomBytes } from "@onionwire/llcrypto";
 import type { AuthorityCert, Consensus, Flavor, Microdescriptor, ServerDescriptor } from "@onionwire/netdoc";
 import { WAIT, type WaitOptions } from "@onionwire/proto";
 import { CircmgrError, must } from "../error.js";
-import { withDeadline } from "./deadline.js";
-import {
-  bytesOf,
-  type Descriptor,
-  type DirectoryFetcherOptions,
-  DOWNLOAD_TIMEOUT,
-  Downloader,
-  FETCHER_OPTIONS,
-} from "./download.js";
+import { sleep, withDeadline } from "./deadline.js";
+import { type Descriptor, DescriptorSet } from "./descriptors.js";
+import { bytesOf } from "./documents.js";
+import { type DirectoryFetcherOptions, Downloader, FETCHER_OPTIONS } from "./download.js";
 import type { OpenDirectoryStream } from "./http.js";
+import { backOff, isTransient, Patience, URGENT } from "./retry.js";
 
 /** Verified documents. */
 export interface FetchedDocuments<T> {
+  /** The documents, parsed. */
   readonly documents: readonly T[];
   /** Their exact bytes, one after another. */
   readonly bytes: Uint8Array;
@@ -26,10 +24,17 @@ export interface FetchedDescriptors<T> extends FetchedDocuments<T> {
   readonly missing: number;
 }
 
-/** Fetches documents from one directory server, and gives out only what it has verified. Timeouts default to 5 minutes. */
+/** How often a server that answers properly is asked for descriptors that it left out. */
+const WHOLE_ROUNDS = 2;
+
+/**
+ * Fetches documents from one directory server, and gives out only what it has verified. It retries when the server is
+ * busy or stalls. Without a `timeout`, a download may take as long as it makes progress.
+ */
 export class DirectoryFetcher {
   readonly #downloader: Downloader;
 
+  /** Downloads nothing yet. `open` is called once for each request. */
   constructor(open: OpenDirectoryStream, options: DirectoryFetcherOptions = {}) {
     this.#downloader = new Downloader(open, must(options, be.options(FETCHER_OPTIONS), "options"));
   }
@@ -40,13 +45,15 @@ export class DirectoryFetcher {
     readonly bytes: Uint8Array;
   }> {
     const { flavor = "microdesc" } = must(options, be.options({ flavor: be.oneOf("ns", "microdesc") }), "options");
-    const document = await this.#run("the consensus", options, (signal) => this.#downloader.consensus(flavor, signal));
+    const document = await this.#run("the consensus", options, (signal) => this.#consensus(flavor, signal));
     return { document, bytes: bytesOf(document) };
   }
 
   /** The trusted authorities' certificates. It fails if the server has none. */
   async certs(options: WaitOptions = {}): Promise<FetchedDocuments<AuthorityCert>> {
-    const documents = await this.#run("certificates", options, (signal) => this.#downloader.certs(signal));
+    const documents = await this.#run("certificates", options, (signal) =>
+      this.#retry(signal, () => this.#downloader.certs(signal)),
+    );
     return { documents, bytes: joinBytes(documents.map(bytesOf)) };
   }
 
@@ -65,16 +72,56 @@ export class DirectoryFetcher {
     what: string,
     options: WaitOptions,
   ): Promise<FetchedDescriptors<T>> {
-    const { documents, missing, problems } = await this.#run(what, options, async (signal) =>
-      this.#downloader.descriptors(await this.#downloader.consensus(flavor, signal), signal),
-    );
-    if (documents.length === 0 && missing > 0)
-      throw new CircmgrError("DirectoryFailed", `the server gave none of the ${missing} ${what}`, problems);
-    return { documents: documents as T[], bytes: joinBytes(documents.map(bytesOf)), missing };
+    return this.#run(what, options, async (signal) => {
+      const set = new DescriptorSet(await this.#consensus(flavor, signal));
+      const problems = await this.#fill(set, signal);
+      const { documents, missing } = set;
+      if (documents.length === 0 && missing > 0)
+        throw new CircmgrError("DirectoryFailed", `the server gave none of the ${missing} ${what}`, problems);
+      return { documents: documents as T[], bytes: joinBytes(documents.map(bytesOf)), missing };
+    });
+  }
+
+  async #consensus(flavor: Flavor, signal: AbortSignal): Promise<Consensus> {
+    const { consensus } = await this.#retry(signal, () => this.#downloader.consensus(flavor, signal));
+    return consensus;
+  }
+
+  /** Gets as many descriptors as the server will give, and returns what went wrong last. */
+  async #fill(set: DescriptorSet, signal: AbortSignal): Promise<unknown[]> {
+    const patience = new Patience(this.#downloader.maxFailures);
+    let problems: unknown[] = [];
+    for (let wholeRounds = 0; set.missing > 0 && wholeRounds < WHOLE_ROUNDS;) {
+      const before = set.size;
+      problems = await this.#downloader.descriptors(set, signal);
+      if (set.size > before) patience.noteProgress();
+      if (!isTransient(problems.at(-1))) wholeRounds++;
+      else if (set.missing === 0 || patience.noteFailure(problems.at(-1))) break;
+      else await this.#pause(patience, signal);
+    }
+    return problems;
+  }
+
+  /** There is only one server, so a bad answer is final. */
+  async #retry<T>(signal: AbortSignal, attempt: () => Promise<T>): Promise<T> {
+    const patience = new Patience(this.#downloader.maxFailures);
+    for (;;) {
+      try {
+        return await attempt();
+      } catch (error) {
+        const final = isTransient(error) ? patience.noteFailure(error) : error;
+        if (final || signal.aborted) throw final ?? error;
+      }
+      await this.#pause(patience, signal);
+    }
+  }
+
+  #pause({ failures }: Patience, signal: AbortSignal): Promise<void> {
+    return sleep(this.#downloader.clock, backOff(failures - 1, URGENT, randomBytes), signal);
   }
 
   #run<T>(what: string, options: WaitOptions, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    const { timeout = DOWNLOAD_TIMEOUT, signal } = must(options, be.options(WAIT), "options");
+    const { timeout = Infinity, signal } = must(options, be.options(WAIT), "options");
     return withDeadline(what, this.#downloader.clock, { timeout, signal }, work);
   }
 }

@@ -63,10 +63,3 @@ export async function inflateArrived(body: Uint8Array, maxBytes: number, signal:
   }
   return { bytes: joinBytes(parts), isTruncated: false };
 }
-
-/** Decompresses whole zlib streams, to at most `maxBytes`. */
-export async function inflate(body: Uint8Array, maxBytes: number, signal: AbortSignal): Promise<Uint8Array> {
-  const { bytes, isTruncated } = await inflateArrived(body, maxBytes, signal);
-  if (isTruncated) throw damaged();
-  return bytes;
-}

@@ -1,30 +1,27 @@
-// Bootstraps a directory and keeps it fresh (dir-spec §5).
+// Bootstraps a directory and keeps it fresh (dir-spec §5). This file decides when to try; updater.ts does the trying.
 import { be, isoTime } from "@onionwire/bytes";
 import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
 import type { Consensus } from "@onionwire/netdoc";
-import { WAIT, type WaitOptions } from "@onionwire/proto";
+import { type Clock, messageOf, systemClock, WAIT, type WaitOptions } from "@onionwire/proto";
 import { CircmgrError, must } from "../error.js";
-import { randomFraction, usablePathFraction } from "../path/weights.js";
 import { aStorage, type ClientStorage } from "../storage.js";
+import { watchForTimeJumps } from "../time-jumps.js";
 import { withDeadline } from "./deadline.js";
-import { Directory, votingInterval } from "./directory.js";
-import {
-  type Descriptor,
-  type DirectoryFetcherOptions,
-  DOWNLOAD_TIMEOUT,
-  Downloader,
-  FETCHER_OPTIONS,
-} from "./download.js";
+import { type Directory, votingInterval } from "./directory.js";
+import { type DirectoryFetcherOptions, FETCHER_OPTIONS } from "./download.js";
 import type { OpenDirectoryStream } from "./http.js";
+import { backOff, isTransient, type Pace, Patience, URGENT } from "./retry.js";
+import { Updater } from "./updater.js";
 
-/** Settings of {@link DirectoryKeeper.bootstrap}. The timeout, 5 minutes by default, and the signal cover only that. */
+/** Settings of {@link DirectoryKeeper.bootstrap}. The timeout, of which there is none by default, and the signal cover only that. */
 export interface DirectoryKeeperOptions extends DirectoryFetcherOptions, WaitOptions {
   /** Uses server descriptors, since only they show exits to private addresses. See {@link Directory.privateNetwork}. */
   privateNetwork?: boolean | undefined;
+  /** Decides when to update and to retry. Default `randomBytes`. */
   random?: RandomSource | undefined;
   /** Told of each step of a download, in words. */
   onProgress?: ((text: string) => void) | undefined;
-  /** Told when an update in the background fails, which is then retried, and when a listener throws. */
+  /** Told when an update in the background fails, which is then retried, when the storage fails, and when a listener throws. */
   onError?: ((error: unknown) => void) | undefined;
   /** Keeps the directory between runs, in tor's own files. All that is loaded from it is verified again. */
   storage?: ClientStorage | undefined;
@@ -37,9 +34,29 @@ export interface DirectoryKeeperOptions extends DirectoryFetcherOptions, WaitOpt
   onConsensus?: ((consensus: Consensus) => void) | undefined;
 }
 
-/** As long as tor goes on using a consensus that has expired. */
-const DEFAULT_TOLERANCE = 86_400_000;
+/** A call that waits for the directory to be up to date. */
+interface Waiter {
+  readonly patience: Patience;
+  /** Until this reading of the clock, failures that may pass do not count. */
+  readonly persistsUntil: number;
+  readonly resolve: () => void;
+  readonly reject: (error: unknown) => void;
+}
+
+/** The attempt that is under way. */
+interface Attempt {
+  readonly controller: AbortController;
+  /** The time of day less the clock's reading, when it began. A suspend changes that. */
+  readonly dateOffset: number;
+}
+
 const FIRST_RETRY = 1000;
+const LONGEST_RETRY = 900_000;
+const LONGEST_RETRY_WHEN_EXPIRED = 60_000;
+/** For how long a refresh of an expired directory waits for the network to return, if it is given no timeout. */
+const WAIT_FOR_NETWORK = 300_000;
+/** After a suspend this long, connections are probably dead. */
+const LEAST_SUSPEND = 30_000;
 const OPTIONS = be.options({
   ...FETCHER_OPTIONS,
   ...WAIT,
@@ -54,50 +71,76 @@ const OPTIONS = be.options({
 
 /** Holds the latest verified directory, and updates it on timers that do not keep a process alive. */
 export class DirectoryKeeper {
-  readonly #downloader: Downloader;
   readonly #options: DirectoryKeeperOptions;
-  readonly #closing = new AbortController();
+  readonly #clock: Clock;
+  readonly #updater: Updater;
   readonly #listeners = new Set<(directory: Directory) => void>();
-  #directory!: Directory;
-  /** The newest one verified. It is ahead of the directory's while too many of its descriptors are missing. */
-  #consensus: Consensus | undefined;
-  #descriptors: readonly Descriptor[] = [];
-  #missing = 0;
-  /** The time of day at which to ask for the next consensus. */
-  #due = 0;
+  readonly #waiters = new Set<Waiter>();
+  readonly #stopWatchingTime: () => void;
+  #closeReason: CircmgrError | undefined;
+  #attempt: Attempt | undefined;
+  /** How many attempts have been scheduled since the last progress. */
   #retries = 0;
-  #running: { done: Promise<void>; asksForConsensus: boolean } | undefined;
   #cancelTimer: (() => void) | undefined;
 
   private constructor(open: OpenDirectoryStream, options: DirectoryKeeperOptions) {
-    this.#downloader = new Downloader(open, { ...options, tolerance: options.tolerance ?? DEFAULT_TOLERANCE });
     this.#options = options;
+    this.#clock = options.clock ?? systemClock;
+    this.#updater = new Updater(open, options, {
+      say: (text) => this.#tell(options.onProgress, text),
+      onError: (error) => this.#report(error),
+      onBadServer: (stream, error) => this.#tell(options.onBadServer, stream, error),
+      onConsensus: (consensus) => this.#tell(options.onConsensus, consensus),
+      onAdvance: () => this.#noteProgress(),
+      onDirectory: (directory) => this.#announce(directory),
+    });
+    this.#stopWatchingTime = watchForTimeJumps(this.#clock, () => this.#afterTimeJump());
   }
 
-  /** Downloads and verifies a directory, with enough descriptors for `min_paths_for_circs_pct` of all paths. */
+  /**
+   * Loads or downloads a verified directory. It resolves as soon as there are descriptors for `min_paths_for_circs_pct`
+   * of all paths, and they are stored; the rest follow in the background.
+   */
   static async bootstrap(open: OpenDirectoryStream, options: DirectoryKeeperOptions = {}): Promise<DirectoryKeeper> {
     options = must(options, OPTIONS, "options");
     const keeper = new DirectoryKeeper(open, options);
-    await keeper.#update(true, options);
-    keeper.#schedule();
-    return keeper;
+    const close = (): void => keeper.close();
+    options.signal?.addEventListener("abort", close);
+    try {
+      await keeper.#within(options, (signal, patience) => keeper.#bootstrap(signal, patience));
+      return keeper;
+    } catch (error) {
+      close();
+      options.signal?.throwIfAborted();
+      throw error;
+    } finally {
+      options.signal?.removeEventListener("abort", close);
+    }
   }
 
   /** The latest directory. Throws `DirectoryFailed` once it has been expired for longer than the tolerance. */
   get current(): Directory {
-    const { validUntil } = this.#directory.consensus;
-    if (this.#now() - validUntil.getTime() <= this.#downloader.tolerance) return this.#directory;
-    throw new CircmgrError("DirectoryFailed", `the directory expired at ${isoTime(validUntil)}, and no newer one came`);
+    const { directory } = this.#updater;
+    if (!directory) throw new CircmgrError("DirectoryFailed", "there is no directory yet");
+    if (!this.#updater.isTooOld(directory.consensus)) return directory;
+    const end = isoTime(directory.consensus.validUntil);
+    throw new CircmgrError("DirectoryFailed", `the directory expired at ${end}, and no newer one came`);
   }
 
-  /** Updates now, or joins the update that is under way. Ending the wait does not end the update. */
+  /**
+   * Updates now, or joins the update that is under way, and retries as a bootstrap does. If the directory has expired, it
+   * also waits for a network that is down: until the timeout, or for 5 minutes. Ending the wait does not end the update.
+   */
   async refresh(options: WaitOptions = {}): Promise<Directory> {
-    const { timeout = DOWNLOAD_TIMEOUT, signal } = must(options, be.options(WAIT), "options");
-    return withDeadline("the directory", this.#downloader.clock, { timeout, signal }, async () => {
-      while (this.#running && !this.#running.asksForConsensus) await this.#running.done.catch(() => {});
-      await (this.#running?.done ?? this.#start(true));
-      return this.current;
+    const wait = must(options, be.options(WAIT), "options");
+    await this.#within(wait, async (signal, patience) => {
+      if (this.#closeReason) throw this.#closeReason;
+      const persistence = this.#updater.isUsable ? 0 : (wait.timeout ?? WAIT_FOR_NETWORK);
+      if (!this.#attempt || this.#updater.isUpToDate) this.#updater.wantConsensus();
+      this.#dropAttemptFromBeforeSuspend();
+      await this.#wait(signal, patience, persistence);
     });
+    return this.current;
   }
 
   /** Calls the listener with each new directory, until the returned function is called. */
@@ -106,114 +149,187 @@ export class DirectoryKeeper {
     return () => void this.#listeners.delete(listener);
   }
 
-  /** Stops updating, and ends any download. {@link current} keeps the last directory. */
+  /** Stops updating, ends any download, and begins to store what has arrived. {@link current} keeps the last directory. */
   close(): void {
+    if (this.#closeReason) return;
+    this.#closeReason = new CircmgrError("Closed", "the directory keeper was closed");
     this.#cancelTimer?.();
+    this.#stopWatchingTime();
     this.#listeners.clear();
-    this.#closing.abort(new CircmgrError("Closed", "the directory keeper was closed"));
+    this.#attempt?.controller.abort(this.#closeReason);
+    for (const waiter of this.#waiters) waiter.reject(this.#closeReason);
+    void this.#updater.save();
   }
 
-  #now(): number {
-    return this.#downloader.clock.date().getTime();
+  /** Resolves when all that has arrived is in the storage. Await it after {@link close} if the process is to be ended by force. */
+  flush(): Promise<void> {
+    return this.#updater.save();
   }
 
-  #random(): number {
-    return randomFraction(this.#options.random ?? randomBytes);
+  async #bootstrap(signal: AbortSignal, patience: Patience): Promise<void> {
+    await this.#updater.load();
+    signal.throwIfAborted();
+    if (this.#updater.isUsable) {
+      await this.flush();
+      this.#schedule(this.#updater.isComplete ? this.#updater.untilDue : 0);
+      return;
+    }
+    try {
+      await this.#wait(signal, patience, 0);
+    } finally {
+      await this.flush();
+    }
   }
 
-  #start(asksForConsensus: boolean): Promise<void> {
+  /** Runs `work` within a caller's limits. A timeout names the failures that led to it. */
+  async #within(
+    { timeout = Infinity, signal }: WaitOptions,
+    work: (signal: AbortSignal, patience: Patience) => Promise<void>,
+  ): Promise<void> {
+    const patience = new Patience(this.#updater.maxFailures);
+    try {
+      await withDeadline("the directory", this.#clock, { timeout, signal }, (active) => work(active, patience));
+    } catch (error) {
+      const isBare = error instanceof CircmgrError && error.code === "Timeout" && error.causes.length === 0;
+      throw isBare && !signal?.aborted ? new CircmgrError("Timeout", error.message, patience.latest) : error;
+    }
+  }
+
+  /** Makes attempts, at an urgent pace, until the directory is up to date or patience runs out. */
+  #wait(signal: AbortSignal, patience: Patience, persistence: number): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const waiter = { patience, persistsUntil: this.#clock.now() + persistence, resolve, reject };
+      signal.addEventListener("abort", () => this.#waiters.delete(waiter));
+      this.#waiters.add(waiter);
+      if (this.#waiters.size > 1) return;
+      this.#retries = 0;
+      this.#start();
+    });
+  }
+
+  #start(): void {
+    if (this.#attempt || this.#closeReason) return;
     this.#cancelTimer?.();
-    const done = this.#update(asksForConsensus, { signal: this.#closing.signal }).finally(() => {
-      this.#running = undefined;
-      this.#schedule();
-    });
-    this.#running = { done, asksForConsensus };
-    return done;
+    const attempt = { controller: new AbortController(), dateOffset: this.#dateOffset() };
+    this.#attempt = attempt;
+    void this.#run(attempt.controller);
   }
 
-  /** While a consensus is overdue or descriptors are missing, the delay doubles, up to a quarter of a voting interval. */
-  #schedule(): void {
-    if (this.#closing.signal.aborted) return;
-    const untilDue = this.#due - this.#now();
-    let delay = untilDue;
-    if (untilDue <= 0 || this.#missing > 0) {
-      const longest = Math.max(FIRST_RETRY, votingInterval(this.#consensus!) / 4);
-      delay = (Math.min(longest, FIRST_RETRY * 2 ** this.#retries++) * (1 + this.#random())) / 2;
-      if (untilDue > 0) delay = Math.min(delay, untilDue);
+  async #run(controller: AbortController): Promise<void> {
+    let failure: { error: unknown } | undefined;
+    try {
+      await this.#updater.attempt(controller.signal);
+    } catch (error) {
+      failure = { error };
     }
+    const wasDropped = controller.signal.aborted;
+    controller.abort();
+    this.#attempt = undefined;
+    if (this.#closeReason) return;
+    void this.#updater.save();
+    if (wasDropped) return this.#start();
+    if (failure) return this.#afterFailure(failure.error);
+    this.#releaseWaiters();
+    if (this.#updater.wantsConsensus) this.#start();
+    else this.#schedule(this.#nextDelay());
+  }
+
+  #afterFailure(error: unknown): void {
+    const isAwaited = this.#waiters.size > 0;
+    for (const waiter of this.#waiters) {
+      const final = waiter.patience.noteFailure(error);
+      if (!final || (isTransient(final) && this.#clock.now() < waiter.persistsUntil)) continue;
+      this.#waiters.delete(waiter);
+      waiter.reject(final);
+    }
+    // A bootstrap that has failed is over.
+    if (!this.#updater.directory && this.#waiters.size === 0) return;
+    const delay = this.#nextDelay();
+    this.#schedule(delay);
+    this.#tell(this.#options.onProgress, `trying again in ${(delay / 1000).toFixed(1)} s: ${messageOf(error)}`);
+    if (!isAwaited) this.#report(error);
+  }
+
+  #nextDelay(): number {
+    const { untilDue, isComplete } = this.#updater;
+    if (untilDue > 0 && isComplete) return untilDue;
+    const delay = backOff(this.#retries, this.#pace(), this.#options.random ?? randomBytes);
+    this.#retries++;
+    return untilDue > 0 ? Math.min(delay, untilDue) : delay;
+  }
+
+  #pace(): Pace {
+    const { directory, isUsable } = this.#updater;
+    if (this.#waiters.size > 0 || !directory) return URGENT;
+    const limit = isUsable ? LONGEST_RETRY : LONGEST_RETRY_WHEN_EXPIRED;
+    const longest = Math.min(limit, votingInterval(directory.consensus) / 4);
+    return { first: FIRST_RETRY, longest: Math.max(FIRST_RETRY, longest) };
+  }
+
+  #schedule(delay: number): void {
+    if (this.#closeReason) return;
+    // A timer may fire a little before the time of day that it stands for.
+    const isForConsensus = delay >= this.#updater.untilDue;
     const update = (): void => {
-      this.#start(delay >= untilDue || this.#now() >= this.#due).catch((error: unknown) => {
-        if (!this.#closing.signal.aborted) this.#options.onError?.(error);
-      });
+      if (isForConsensus) this.#updater.wantConsensus();
+      this.#start();
     };
-    this.#cancelTimer = this.#downloader.clock.after(delay, update, { background: true });
+    this.#cancelTimer?.();
+    this.#cancelTimer = this.#clock.after(Math.max(0, delay), update, { background: this.#waiters.size === 0 });
   }
 
-  #update(asksForConsensus: boolean, { timeout = DOWNLOAD_TIMEOUT, signal: outer }: WaitOptions): Promise<void> {
-    const downloader = this.#downloader;
-    const { privateNetwork, onProgress } = this.#options;
-    return withDeadline("the directory", downloader.clock, { timeout, signal: outer }, async (signal) => {
-      // A private network is small, so asking for all its descriptors at once makes the start one round trip.
-      const offered =
-        privateNetwork && !this.#consensus
-          ? downloader.get("/tor/server/all", signal).catch(() => undefined)
-          : undefined;
-      if (asksForConsensus) {
-        onProgress?.("fetching the consensus");
-        const fetched = await downloader.consensus(privateNetwork ? "ns" : "microdesc", signal, this.#consensus);
-        signal.throwIfAborted();
-        this.#adopt(fetched);
-      }
-      const consensus = this.#consensus!;
-      if (this.#missing === 0 && this.#directory?.consensus === consensus) return;
-      const { documents, missing, problems } = await downloader.descriptors(consensus, signal, {
-        known: this.#descriptors,
-        offered: await offered,
-        progress: (have, of) => onProgress?.(`have ${have} of ${of} descriptors`),
-      });
-      signal.throwIfAborted();
-      const unchanged = this.#directory?.consensus === consensus && missing === this.#missing;
-      [this.#descriptors, this.#missing] = [documents, missing];
-      if (!unchanged) this.#publish(consensus, problems);
-    });
-  }
-
-  #adopt(consensus: Consensus): void {
-    const { validAfter, freshUntil, validUntil } = consensus;
-    const held = this.#consensus?.validAfter;
-    if (held && validAfter < held) {
-      const message = `the server's consensus, of ${isoTime(validAfter)}, is older than ours, of ${isoTime(held)}`;
-      throw new CircmgrError("DirectoryFailed", message);
-    }
-    if (held && validAfter <= held) return;
-    // From 3/4 of an interval after it stops being fresh, through 7/8 of the time that it then has left (§5.1).
-    const earliest = Math.min(freshUntil.getTime() + (3 / 4) * votingInterval(consensus), validUntil.getTime());
-    this.#due = earliest + this.#random() * (7 / 8) * (validUntil.getTime() - earliest);
-    this.#consensus = consensus;
-    this.#missing = consensus.relays.length;
+  #afterTimeJump(): void {
+    this.#dropAttemptFromBeforeSuspend();
+    // A bootstrap sees to its own attempts.
+    if (!this.#updater.directory) return;
     this.#retries = 0;
+    if (!this.#attempt) this.#updater.wantConsensus();
+    this.#start();
   }
 
-  #publish(consensus: Consensus, problems: unknown[]): void {
-    // A server that withholds descriptors would otherwise decide which relays we use (path-spec §2.1.0).
-    const percent = 100 * usablePathFraction(consensus, this.#descriptors);
-    const needed = consensus.parameter("min_paths_for_circs_pct");
-    if (percent < needed) {
-      const lack = `${this.#missing} of ${consensus.relays.length} descriptors are missing`;
-      const message = `${lack}, which leaves ${Math.floor(percent)}% of paths where ${needed}% are needed`;
-      throw new CircmgrError("DirectoryFailed", message, problems);
+  #dateOffset(): number {
+    return this.#clock.date().getTime() - this.#clock.now();
+  }
+
+  /** Its streams would only stall. Another attempt follows at once. */
+  #dropAttemptFromBeforeSuspend(): void {
+    const attempt = this.#attempt;
+    if (!attempt || Math.abs(this.#dateOffset() - attempt.dateOffset) < LEAST_SUSPEND) return;
+    this.#updater.wantConsensus();
+    attempt.controller.abort();
+  }
+
+  #noteProgress(): void {
+    this.#retries = 0;
+    for (const { patience } of this.#waiters) patience.noteProgress();
+  }
+
+  #announce(directory: Directory): void {
+    for (const listener of Array.from(this.#listeners)) this.#tell(listener, directory);
+    this.#releaseWaiters();
+  }
+
+  #releaseWaiters(): void {
+    if (!this.#updater.isUpToDate) return;
+    for (const waiter of this.#waiters) waiter.resolve();
+    this.#waiters.clear();
+  }
+
+  /** Calls one of the caller's functions, which must not be able to break an update. */
+  #tell<Args extends unknown[]>(listener: ((...args: Args) => void) | undefined, ...args: Args): void {
+    if (this.#closeReason) return;
+    try {
+      listener?.(...args);
+    } catch (error) {
+      this.#report(error);
     }
-    if (this.#missing === 0) this.#retries = 0;
-    const directory = (this.#directory = Directory.from(consensus, this.#descriptors, this.#options));
-    this.#options.onProgress?.(
-      `the directory of ${isoTime(consensus.validAfter)} has ${directory.relays.length} relays`,
-    );
-    for (const listener of Array.from(this.#listeners)) {
-      try {
-        listener(directory);
-      } catch (error) {
-        this.#options.onError?.(error);
-      }
+  }
+
+  #report(error: unknown): void {
+    try {
+      this.#options.onError?.(error);
+    } catch {
+      // There is nobody else to tell.
     }
   }
 }

@@ -6,17 +6,25 @@ import { must } from "../error.js";
 
 /** What the consensus and its descriptor together say of a relay. It is immutable. */
 export interface Relay {
+  /** The name that its operator chose. It need not be unique. */
   readonly nickname: string;
+  /** The digest of its RSA identity key. */
   readonly fingerprint: RsaIdentity;
+  /** Its Ed25519 identity key. */
   readonly ed25519Identity: Ed25519Identity;
   /** Its ORPorts, the IPv4 one first. */
   readonly addresses: readonly SocketAddress[];
+  /** The key for a circuit's handshake with it. */
   readonly ntorKey: X25519PublicKey;
+  /** The subprotocol versions that it supports. */
   readonly protocols: Protocols;
+  /** What the authorities think it fit for, such as `Guard` or `Exit`. */
   readonly flags: ReadonlySet<RelayFlag>;
   /** Its weight in the consensus, or 0 if it has none. */
   readonly bandwidth: number;
+  /** The relays that it says have the same operator. */
   readonly family: Family;
+  /** The identifiers of the families that it has proved to belong to. */
   readonly familyIds: readonly string[];
   /** Whether it exits to this port, at this IP address. For a host name or no address, its IPv4 summary decides. */
   allows(port: number, address?: string): boolean;
