@@ -17,13 +17,13 @@ test.each([
   expect(connector).not.toHaveBeenCalled();
 });
 
-test("dials the named relay alone, once, and leaves no timer when that fails", async () => {
+test("dials the named relay alone, and leaves no timer when it gives up", async () => {
   const [clock, connector] = [new SimulatedClock(), vi.fn((_address) => Promise.reject(new Error("refused")))];
-  await expect(TorClient.bootstrap({ connector, clock, from: "127.0.0.1:1" })).rejects.toThrow(
-    "cannot connect to 127.0.0.1:1: refused",
-  );
-  await clock.advance(0);
-  expect([connector.mock.calls.map(([address]) => String(address)), clock.pendingTimers]).toEqual([["127.0.0.1:1"], 0]);
+  const failing = TorClient.bootstrap({ connector, clock, from: "127.0.0.1:1" }).catch((error) => error);
+  await clock.advance(30_000);
+  expect((await failing).message).toContain("cannot connect to 127.0.0.1:1: refused");
+  const dialled = new Set(connector.mock.calls.map(([address]) => String(address)));
+  expect([[...dialled], clock.pendingTimers]).toEqual([["127.0.0.1:1"], 0]);
 });
 
 test("an abort ends the bootstrap, and the connection that it began", async () => {

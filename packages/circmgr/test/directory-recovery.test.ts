@@ -10,6 +10,7 @@ import {
   authority,
   bytesOf,
   cache,
+  consensusOf,
   content,
   failure,
   HOUR,
@@ -224,6 +225,20 @@ describe("a keeper", () => {
     state.server.micro = hourly(48);
     await state.clock.advance(60_000);
     expect(hourOf(keeper.current)).toBe(48);
+  });
+
+  test("parses its descriptors again once many have been replaced", async () => {
+    const whole = new DescriptorSet(template);
+    await whole.add(bytesOf(microdescs), expect.unreachable);
+    for (const [dropped, isSame] of [
+      [2, true],
+      [3, false],
+    ]) {
+      const set = new DescriptorSet(consensusOf(hourly(0, { relays: template.relays.slice(dropped) })), whole);
+      const before = set.documents;
+      await set.compact();
+      expect([set.documents[0] === before[0], bytesOf(set.documents)]).toEqual([isSame, bytesOf(before)]);
+    }
   });
 
   test("keeps no answer alive through a descriptor", async () => {

@@ -1,8 +1,9 @@
 // The descriptors that one consensus lists, as far as they are at hand.
+import { joinBytes } from "@onionwire/bytes";
 import type { Digest } from "@onionwire/llcrypto";
 import { type Consensus, type Microdescriptor, type ServerDescriptor, verifyNetdocBatch } from "@onionwire/netdoc";
 import { usablePathFraction } from "../path/weights.js";
-import { readAll } from "./documents.js";
+import { bytesOf, readAll } from "./documents.js";
 
 /** What a consensus of either flavor lists. */
 export type Descriptor = Microdescriptor | ServerDescriptor;
@@ -15,6 +16,8 @@ export class DescriptorSet {
   readonly #listed = new Map<string, number>();
   readonly #held = new Map<string, Descriptor>();
   #pathPercent: number | undefined;
+  /** How many descriptors have been dropped since all were last parsed together. */
+  #dropped = 0;
 
   /** Takes over what is still listed from an `earlier` set. */
   constructor(consensus: Consensus, earlier?: DescriptorSet) {
@@ -25,6 +28,19 @@ export class DescriptorSet {
     }
     if (!earlier) return;
     for (const [name, descriptor] of earlier.#held) if (this.#listed.has(name)) this.#held.set(name, descriptor);
+    this.#dropped = earlier.#dropped + earlier.size - this.size;
+  }
+
+  /**
+   * Parses the descriptors again once many have been replaced. Their keys are views of buffers that they share with
+   * those parsed at the same time, so the survivors would keep the memory of the dropped ones.
+   */
+  async compact(): Promise<void> {
+    if (this.#dropped <= this.size / 2) return;
+    this.#dropped = 0;
+    const fresh = new DescriptorSet(this.consensus);
+    await fresh.add(joinBytes(this.documents.map(bytesOf)), () => {});
+    for (const [name, descriptor] of fresh.#held) this.#held.set(name, descriptor);
   }
 
   /** Whether they are microdescriptors, and not server descriptors. */

@@ -167,6 +167,7 @@ export class Updater {
     }
     if (consensus.validUntil.getTime() < this.#now()) blame(staleError(consensus, "has expired"));
     const set = this.#adopt(consensus);
+    await set.compact();
     // The storage may hold descriptors that no stored consensus listed.
     if (!this.#hasDownloadedConsensus && set.missing > 0) await this.#loadDescriptors(set);
     this.#hasDownloadedConsensus = true;
