@@ -458,10 +458,10 @@ export const REPLACEMENTS = {
     ["return { ...usage, ports };", "return usage;"],
   ],
   "circmgr/src/node/agent.ts": [
-    ["{ isolation, timeout, idleTimeout })", "{ timeout, idleTimeout })"],
-    ["ConnectionOptions), socket }", "ConnectionOptions), socket, rejectUnauthorized: false }"],
-    ["ConnectionOptions), socket }", "ConnectionOptions), socket, checkServerIdentity() {} }"],
-    ["stream.abort();", ""],
+    ["isolation, timeout, idleTimeout, flags, signal", "timeout, idleTimeout, flags, signal"],
+    ["{ ...request, socket }", "{ ...request, socket, rejectUnauthorized: false }"],
+    ["{ ...request, socket }", "{ ...request, socket, checkServerIdentity() {} }"],
+    ["plain.destroy();", ""],
   ],
   "circmgr/src/onion/connector.ts": [
     ["this.descriptors.forget(opened);", ""],
