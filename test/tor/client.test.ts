@@ -7,7 +7,7 @@ import { text } from "node:stream/consumers";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { TorClient } from "onionwire/circmgr";
-import { httpAgent, httpsAgent } from "onionwire/circmgr/node";
+import { httpAgent, httpsAgent, torFetch } from "onionwire/circmgr/node";
 import { HsIdKeypair, OnionAddress } from "onionwire/hscrypto";
 import { RsaIdentity, RsaPrivateKey, SigningKey } from "onionwire/llcrypto";
 import { connectTls } from "onionwire/proto/node";
@@ -185,6 +185,31 @@ describe.skipIf(lacks("tor", "the client and its commands on real tor"))(
       client.close();
       await expect(streams[0].read()).rejects.toMatchObject({ code: "ChannelClosed" });
       await expect(client.connect("127.0.0.1", files.port)).rejects.toMatchObject({ code: "Closed" });
+    });
+
+    test("torFetch streams both ways, follows redirects, reaches onions and aborts", async () => {
+      const { client } = await bootstrap();
+      const viaTor = torFetch(client);
+      const posted = await viaTor(local(""), {
+        method: "POST",
+        body: ReadableStream.from(noise(3_000_000)),
+        duplex: "half",
+      });
+      expect(await posted.text()).toBe(await digestOf(noise(3_000_000)));
+      const moved = await viaTor(`http://found.test:${files.port}/moved`);
+      expect([moved.redirected, await digestOf(moved.body)]).toEqual([true, await digestOf(noise(10))]);
+      const onion = await viaTor(`http://${network.onions.open.address}/2000000`);
+      expect(await digestOf(onion.body)).toBe(await digestOf(noise(2_000_000)));
+      await expect(viaTor("http://lost.test/")).rejects.toMatchObject({
+        name: "TypeError",
+        cause: { reason: "RESOLVEFAILED" },
+      });
+
+      const controller = new AbortController();
+      const endless = await viaTor(local(1e10), { signal: controller.signal });
+      const reading = digestOf(endless.body);
+      controller.abort();
+      await expect(reading).rejects.toMatchObject({ name: "AbortError" });
     });
 
     test("the agents upload, keep alive, and check certificates", async () => {

@@ -21,7 +21,7 @@ const ENCODED = {
   DEFLATE: deflateRawSync(PAGE),
   br: brotliCompressSync(PAGE),
   "gzip, br": brotliCompressSync(gzipSync(PAGE)),
-  "x-gzip": Buffer.from("not gzip at all"),
+  "x-gzip": gzipSync(""),
   unknown: Buffer.from(PAGE),
 };
 
@@ -86,9 +86,7 @@ const CASES = [
   ["/?"],
   ...["HEAD", "DELETE", "OPTIONS", "POST", "put", "PATCH", "CONNECT"].map((method) => ["/", () => ({ method })]),
   ...[201, 204, 205, 304, 404, 500].map((status) => [`/?status=${status}`]),
-  ...Object.keys(ENCODED)
-    .map((coding) => [`/?coding=${coding}`])
-    .filter(([path]) => !path.endsWith("x-gzip")),
+  ...Object.keys(ENCODED).map((coding) => [`/?coding=${coding}`]),
   ["/?coding=gzip", () => ({ method: "HEAD" })],
   ["/", () => post("é")],
   ["/", () => post("")],
@@ -143,12 +141,6 @@ test.each([
     expect.soft(await outcome(call(viaTor, url, init())), `${path} ${JSON.stringify(init())}`).toEqual(expected);
   }
   expect(network.begun.length).toBeGreaterThan(5);
-});
-
-test("a body that does not decode is an error", async () => {
-  const { origin, viaTor } = await setUp();
-  const url = `${origin}/?coding=x-gzip`;
-  expect(await outcome(viaTor(url))).toEqual(await outcome(fetch(url)));
 });
 
 describe.each(["fetch", "torFetch"])("%s", (name) => {
@@ -265,7 +257,7 @@ describe("through Tor", () => {
   test.each(["http", "https"])("a circuit that dies does not pass for the end of an %s body", async (scheme) => {
     const { network, client } = await web(({ socket }) => socket.write("HTTP/1.0 200 OK\r\n\r\npart"));
     const response = await torFetch(client, trusting)(`${scheme}://a.test/`);
-    network.servers[network.begun[0].index].close();
+    network.begun[0].circuit.terminate();
     await expect(response.text()).rejects.toMatchObject({ name: "TypeError", message: "terminated" });
   });
 
@@ -280,6 +272,18 @@ describe("through Tor", () => {
     for (let i = 0; i < 2; i++) expect(await (await fetcher("http://a.test/")).text()).toBe("fresh");
     await expect(fetcher("http://a.test/", post("once"))).rejects.toThrow("fetch failed");
     expect(used.size).toBe(2);
+  });
+
+  test("a body that turns out not to decode is an error", async () => {
+    let finish;
+    const { client } = await web((_request, response) => {
+      response.writeHead(200, { "content-encoding": "gzip" }).write(ENCODED.gzip.subarray(0, -8));
+      finish = () => response.end("checksum");
+    });
+    const reading = (await torFetch(client)("http://a.test/")).text();
+    await sleep(10);
+    finish();
+    await expect(reading).rejects.toMatchObject({ name: "TypeError", cause: { code: "Z_DATA_ERROR" } });
   });
 
   test("the endless body of a redirect is dropped", async () => {
@@ -311,7 +315,7 @@ describe("through Tor", () => {
 
   test("wrong arguments are refused at once", async () => {
     const { client } = await web();
-    for (const args of [[], [{}], [client, "alice"], [client, { isolation: null }]])
+    for (const args of [[], [{}], [client, "alice"], [client, { isolation: true }]])
       expect(() => torFetch(...args)).toThrow(expect.objectContaining({ code: "InvalidArgument" }));
   });
 });

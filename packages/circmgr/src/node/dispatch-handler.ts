@@ -1,5 +1,6 @@
 // How Node's fetch is told of a response. It is undici's Dispatcher interface, whose handlers have two forms.
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
+import { Readable } from "node:stream";
 
 /** The request that `fetch` hands to its dispatcher, once for each redirect. */
 export interface DispatchOptions {
@@ -16,6 +17,8 @@ interface CallbackHandler {
   onHeaders(status: number, rawHeaders: Buffer[], resume: () => void, statusText: string): unknown;
   onData(chunk: Buffer): boolean | undefined;
   onComplete(trailers: Buffer[]): void;
+  /** What `onData` pushes to. It is no part of the interface, so it may be absent. */
+  body?: unknown;
   onError(error: unknown): void;
 }
 
@@ -59,14 +62,23 @@ export function reporterFor(handler: DispatchHandler, controller: Controller): R
       failed: (error) => handler.onResponseError(controller, error),
     };
   }
+  let isEncoded = false;
+  let hasData = false;
   return {
     started: () => handler.onConnect((reason) => controller.abort(reason)),
-    answered: ({ statusCode = 0, statusMessage = "" }) =>
-      handler.onHeaders(statusCode, controller.rawHeaders, () => controller.resume(), statusMessage),
+    answered({ statusCode = 0, statusMessage = "", headers }) {
+      isEncoded = "content-encoding" in headers;
+      handler.onHeaders(statusCode, controller.rawHeaders, () => controller.resume(), statusMessage);
+    },
     received(chunk) {
+      hasData = true;
       if (handler.onData(chunk) === false) controller.pause();
     },
-    ended: () => handler.onComplete([]),
+    ended() {
+      // After onComplete, Node 20 and 22 lose a decoder's error, and reading a corrupt body would never settle.
+      if (isEncoded && hasData && handler.body instanceof Readable) handler.body.push(null);
+      else handler.onComplete([]);
+    },
     failed: (error) => handler.onError(error),
   };
 }
