@@ -532,9 +532,12 @@ export const REPLACEMENTS = {
     ["statusCode < 300", "true"],
     ["quote(statusMessage)", "statusMessage"],
     ["service?.equals(address)", "true"],
+    ["client.close();", ""],
+  ],
+  "cli/src/bootstrap.ts": [
     ["authorities: options.authority,", ""],
     ["firstHop: options.firstHop,", ""],
-    ["client.close();", ""],
+    ["reachablePorts: options.reachablePorts,", ""],
   ],
   "cli/src/commands/fetch.ts": [["channel.close();", ""]],
   "cli/src/verify/report.ts": [['verdict.error ? "bad" : "good"', '"good"']],

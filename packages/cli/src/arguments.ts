@@ -57,10 +57,24 @@ export function parseFingerprint(text: string): RsaIdentity {
   }
 }
 
-export function parseHostAndPort(text: string): { host: string; port: number } {
+export interface HostAndPort {
+  host: string;
+  port: number;
+}
+
+function parseHostAndPort(text: string): HostAndPort {
   const [, ipv6, host = ipv6, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})$/i.exec(text) ?? [];
   if (host && !isOnionHost(host) && Number(port) >= 1 && Number(port) <= 0xffff) return { host, port: Number(port) };
   throw new InvalidArgumentError("Expected a relay's host and ORPort, such as 127.0.0.1:9001 or [::1]:9001.");
+}
+
+export function collectHostAndPort(text: string, earlier: HostAndPort[] = []): HostAndPort[] {
+  return [...earlier, parseHostAndPort(text)];
+}
+
+export function collectPorts(text: string, earlier: number[] = []): number[] {
+  const parsePort = integerIn(1, 0xffff);
+  return [...earlier, ...text.split(",").map((port) => parsePort(port.trim()))];
 }
 
 export function parseUrl(text: string): URL {

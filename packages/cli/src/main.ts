@@ -4,9 +4,10 @@ import { Argument, Command, CommanderError, Option } from "commander";
 import {
   collect,
   collectFingerprint,
+  collectHostAndPort,
+  collectPorts,
   integerIn,
   parseFingerprint,
-  parseHostAndPort,
   parseTime,
   parseUrl,
 } from "./arguments.js";
@@ -66,13 +67,11 @@ const certs = (): Option =>
   );
 
 const from = (): Option =>
-  new Option("--from <host:orport>", "the relay to get the directory from")
-    .argParser(parseHostAndPort)
-    .makeOptionMandatory();
-const timeout = (seconds: number): Option =>
-  new Option("--timeout <seconds>", "give up on a step that takes longer")
-    .argParser(integerIn(1, 86_400))
-    .default(seconds);
+  new Option("--from <host:orport>", "a relay to get the directory from; repeatable").argParser(collectHostAndPort);
+const timeout = (): Option =>
+  new Option("--timeout <seconds>", "give up on a step that takes longer (default: only on one that stalls)").argParser(
+    integerIn(1, 86_400),
+  );
 
 // Each command is loaded when it is run, so that none pays for another's code.
 program
@@ -184,9 +183,9 @@ program
   .addArgument(
     new Argument("<what>").choices(["consensus", "consensus-microdesc", "certs", "microdescs", "descriptors"]),
   )
-  .addOption(from())
+  .addOption(from().makeOptionMandatory())
   .addOption(authority())
-  .addOption(timeout(300))
+  .addOption(timeout())
   .action(async (what: Fetchable, options: NetworkOptions) =>
     (await import("./commands/fetch.js")).fetch(what, options, out),
   );
@@ -196,12 +195,16 @@ program
   .description("download a URL through an exit or from an onion service; this does not make you anonymous")
   .argument("<url>", "an http or https URL", parseUrl)
   .addOption(from())
+  .option("--fallbacks <file>", "a list of such relays: tor's fallback_dirs.inc or Arti's fallback_dirs.rs")
+  .option("--cache <dir>", "keep the directory and the guards here; later runs need no --from")
   .addOption(authority())
+  .option("--reachable-ports <ports>", "connect only to relays on these ports, such as 80,443", collectPorts)
+  .option("--allow-local", "let the exit be asked for localhost and private addresses")
   .option("--private-network", "allow relays on one subnet, exits to private addresses, and short time periods")
   .option("--conflux", "reach the exit by two linked circuits")
   .addOption(clientKey())
   .option("--first-hop <fingerprint>", "enter by this relay alone", parseFingerprint)
-  .addOption(timeout(120))
+  .addOption(timeout())
   .option("--verbose", "report progress and circuits on standard error")
   .action(async (url: URL, options: NetworkOptions) => (await import("./commands/get.js")).get(url, options, out));
 

@@ -1,33 +1,59 @@
 import { plural } from "@onionwire/bytes";
 import { DirectoryFetcher } from "@onionwire/circmgr";
-import { Channel, ClientCirc } from "@onionwire/proto";
+import { Channel, ClientCirc, messageOf } from "@onionwire/proto";
 import { connectTls } from "@onionwire/proto/node";
-import { type NetworkOptions, sourceRelay, withHint } from "../network.js";
+import type { HostAndPort } from "../arguments.js";
+import { nameOf, type NetworkOptions, sourceRelay, withHint } from "../network.js";
 import type { Output } from "../output.js";
 
 export type Fetchable = "consensus" | "consensus-microdesc" | "certs" | "microdescs" | "descriptors";
 
-export async function fetch(what: Fetchable, options: NetworkOptions, out: Output): Promise<void> {
-  const wait = { timeout: 1000 * options.timeout };
-  const connecting = { timeout: Math.min(wait.timeout, 30_000) };
-  const channel = await Channel.connect(connectTls, await sourceRelay(options.from), connecting);
+interface Fetched {
+  bytes: Uint8Array;
+  missing?: number;
+}
+
+/** For the channel, and again for its circuit, in milliseconds. */
+const CONNECT_TIMEOUT = 30_000;
+
+async function fetchFrom(source: HostAndPort, what: Fetchable, options: NetworkOptions): Promise<Fetched> {
+  const wait = { timeout: 1000 * (options.timeout ?? Infinity) };
+  const connecting = { timeout: Math.min(wait.timeout, CONNECT_TIMEOUT) };
+  const channel = await Channel.connect(connectTls, await sourceRelay(source), connecting);
   try {
     const circuit = await ClientCirc.build(channel, [], connecting);
     const fetcher = new DirectoryFetcher((signal) => circuit.beginDirStream({ optimistic: true, signal }), {
       authorities: options.authority,
     });
-    const fetched: { bytes: Uint8Array; missing?: number } = await {
+    return await {
       consensus: () => fetcher.consensus({ flavor: "ns", ...wait }),
       "consensus-microdesc": () => fetcher.consensus({ flavor: "microdesc", ...wait }),
       certs: () => fetcher.certs(wait),
       microdescs: () => fetcher.microdescriptors(wait),
       descriptors: () => fetcher.serverDescriptors(wait),
     }[what]();
-    await out.bytes(fetched.bytes);
-    if (fetched.missing) out.warn(`the relay lacks ${plural(fetched.missing, "descriptor")} of those in its consensus`);
   } catch (error) {
     throw withHint(error, options);
   } finally {
     channel.close();
   }
+}
+
+/** Asks each relay in turn, until one serves what verifies. */
+export async function fetch(what: Fetchable, options: NetworkOptions, out: Output): Promise<void> {
+  const { from: sources = [] } = options;
+  for (const source of sources) {
+    let fetched: Fetched;
+    try {
+      fetched = await fetchFrom(source, what, options);
+    } catch (error) {
+      if (sources.length === 1) throw error;
+      out.warn(`${nameOf(source)}: ${messageOf(error)}`);
+      continue;
+    }
+    await out.bytes(fetched.bytes);
+    if (fetched.missing) out.warn(`the relay lacks ${plural(fetched.missing, "descriptor")} of those in its consensus`);
+    return;
+  }
+  out.fail(`all ${sources.length} relays failed`);
 }

@@ -1,25 +1,21 @@
 import { get as getHttp, type IncomingMessage } from "node:http";
 import { get as getHttps } from "node:https";
 import { plural, quote } from "@onionwire/bytes";
-import { CircmgrError, type TargetUsage, TorClient } from "@onionwire/circmgr";
+import { CircmgrError, type TargetUsage, type TorClient } from "@onionwire/circmgr";
 import { httpAgent, httpsAgent } from "@onionwire/circmgr/node";
 import { isOnionHost, OnionAddress } from "@onionwire/hscrypto";
-import type { RsaIdentity } from "@onionwire/llcrypto";
 import { type ClientCirc, messageOf, type Tunnel } from "@onionwire/proto";
-import { connectTls } from "@onionwire/proto/node";
+import { bootstrap, type BootstrapOptions } from "../bootstrap.js";
 import { clientKeyFrom } from "../client-key.js";
-import { type NetworkOptions, sourceRelay, withHint } from "../network.js";
 import { type Output, UsageError } from "../output.js";
 
-export interface GetOptions extends NetworkOptions {
-  privateNetwork?: boolean;
-  conflux?: boolean;
+export interface GetOptions extends BootstrapOptions {
   clientKey?: string;
-  firstHop?: RsaIdentity;
-  verbose?: boolean;
 }
 
 const MOST_REDIRECTS = 10;
+/** For how many seconds a stream may take to open, or be silent, without `--timeout`. */
+const STALL_SECONDS = 120;
 
 function request(client: TorClient, url: URL, timeout: number): Promise<IncomingMessage> {
   const [get, agentFor] = url.protocol === "https:" ? [getHttps, httpsAgent] : [getHttp, httpAgent];
@@ -56,29 +52,32 @@ function describe(circuit: ClientCirc): string {
   return `circuit ${names.join(", ")}: ${plural(circuit.statistics()!.received, "data cell")} received`;
 }
 
+/** The option that would have helped, as the end of a message. */
+function hintFor(error: unknown, options: GetOptions): string {
+  if (!(error instanceof CircmgrError)) return "";
+  if (error.code === "NotAuthorized" && options.clientKey === undefined) return "; give one with --client-key";
+  if (error.code === "NoPath" && !options.privateNetwork) return "; on a private network, add --private-network";
+  if (error.code === "LocalAddress") return "; add --allow-local, or on a private network --private-network";
+  return "";
+}
+
 export async function get(url: URL, options: GetOptions, out: Output): Promise<void> {
   const service = isOnionHost(url.hostname) ? OnionAddress.parse(url.hostname.replace(/\.+$/, "")) : undefined;
   if (options.clientKey !== undefined && !service)
     throw new UsageError("--client-key needs the URL of an onion service");
   const key = service && clientKeyFrom(options.clientKey, service);
-  const timeout = 1000 * options.timeout;
+  const timeout = 1000 * (options.timeout ?? STALL_SECONDS);
   const circuits: ClientCirc[] = [];
-  const client = await TorClient.bootstrap({
-    connector: connectTls,
-    from: await sourceRelay(options.from),
-    authorities: options.authority,
-    privateNetwork: options.privateNetwork,
-    conflux: options.conflux,
-    firstHop: options.firstHop,
-    timeout,
-    clientKey: (address) => (service?.equals(address) ? key : undefined),
-    onProgress: (text) => (options.verbose ? out.warn(text) : out.progress(() => text)),
-    onTunnel(tunnel: Tunnel, { kind }: TargetUsage) {
-      if (kind !== "directory") circuits.push(...tunnel.legs);
+  const client = await bootstrap(
+    options,
+    {
+      clientKey: (address) => (service?.equals(address) ? key : undefined),
+      onTunnel(tunnel: Tunnel, { kind }: TargetUsage) {
+        if (kind !== "directory") circuits.push(...tunnel.legs);
+      },
     },
-  }).catch((error: unknown) => {
-    throw withHint(error, options);
-  });
+    out,
+  );
   let received: number | undefined;
   try {
     const response = await follow(client, url, timeout);
@@ -91,18 +90,13 @@ export async function get(url: URL, options: GetOptions, out: Output): Promise<v
       if (!process.stdout.isTTY) out.progress(() => `${received}${total ? ` of ${total}` : ""} bytes`);
     }
   } catch (error) {
-    const code = error instanceof CircmgrError ? error.code : undefined;
-    const hint =
-      code === "NotAuthorized" && !key
-        ? "; give one with --client-key"
-        : code === "NoPath" && !options.privateNetwork
-          ? "; on a private network, add --private-network"
-          : "";
+    const hint = hintFor(error, options);
     out.fail(
       `${received === undefined ? "" : `the reply broke off after ${plural(received, "byte")}: `}${messageOf(error)}${hint}`,
     );
   } finally {
     if (options.verbose) for (const circuit of circuits) out.warn(describe(circuit));
     client.close();
+    await client.flush();
   }
 }
