@@ -49,6 +49,15 @@ async function sources({ from = [], fallbacks, cache }: BootstrapOptions, out: O
   return [...named, ...listed];
 }
 
+/** The client's messages name its own options. */
+function inTermsOfFlags(error: unknown): unknown {
+  if (error instanceof Error)
+    error.message = error.message
+      .replace(/\bfrom (must|has)\b/g, "--from $1")
+      .replaceAll("reachablePorts", "--reachable-ports");
+  return error;
+}
+
 /** Bootstraps a client, and shows its progress meanwhile. */
 export async function bootstrap(
   options: BootstrapOptions,
@@ -81,7 +90,7 @@ export async function bootstrap(
       onError: (error) => out.warn(`warning: ${messageOf(error)}`),
     });
   } catch (error) {
-    throw withHint(error, options);
+    throw withHint(inTermsOfFlags(error), options);
   } finally {
     clearInterval(redraw);
     out.clearProgress();

@@ -84,7 +84,7 @@ test("a fallback list that is missing, empty or something else is named", async 
 
 test("get dials only reachable ports", async () => {
   const { network, from, get } = setUp();
-  expect(await get(...from(0), "--reachable-ports", "80,8080")).toMatchObject({ status: 1 });
+  expect(await get(...from(0), "--reachable-ports", "80,8080")).toMatchObject(failure("--reachable-ports"));
   expect(network.dialled).toEqual([]);
   expect(await get(...from(0), "--reachable-ports", "80,443")).toMatchObject(page);
 });

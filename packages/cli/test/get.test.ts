@@ -1,6 +1,7 @@
+import tls from "node:tls";
 import { toBase32 } from "onionwire/bytes";
 import { HsClientDescEncKeypair } from "onionwire/hscrypto";
-import { describe, expect, test, vi } from "vitest";
+import { beforeEach, describe, expect, test, vi } from "vitest";
 import { command, useNetwork } from "./command.js";
 import { mockNetwork } from "../../circmgr/test/mock-network.js";
 import { mockOnionService } from "../../circmgr/test/mock-onion.js";
@@ -8,9 +9,11 @@ import { certificate, mockWeb } from "../../circmgr/test/mock-web.js";
 import { pattern } from "../../proto/test/network.js";
 
 // The command has no option to trust a certificate.
-vi.mock("node:tls", async (original) => {
-  const tls = await original();
-  return { ...tls, connect: (options) => tls.connect({ ...options, ca: certificate, checkServerIdentity() {} }) };
+const { connect } = tls;
+beforeEach(() => {
+  const spy = vi.spyOn(tls, "connect");
+  spy.mockImplementation((options) => connect({ ...options, ca: certificate, checkServerIdentity() {} }));
+  return () => spy.mockRestore();
 });
 
 /**
