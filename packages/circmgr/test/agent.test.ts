@@ -2,7 +2,7 @@ import { get as getHttp } from "node:http";
 import { get as getHttps } from "node:https";
 import { text } from "node:stream/consumers";
 import { httpAgent, httpsAgent } from "onionwire/circmgr/node";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { mockNetwork } from "./mock-network.js";
 import { certificate, mockWeb } from "./mock-web.js";
 
@@ -114,4 +114,11 @@ test.each([
   const agent = httpsAgent(client, { ...trusting, maxCachedSessions });
   const resumed = async () => JSON.parse(await download("https://example.test/", agent));
   expect([await resumed(), await resumed()]).toEqual(expected);
+});
+
+test("Bun, which would connect directly, is refused", async () => {
+  const { client } = await setUp();
+  process.versions.bun = "1.3.14";
+  onTestFinished(() => void delete process.versions.bun);
+  for (const agentFor of [httpAgent, httpsAgent]) expect(() => agentFor(client)).toThrow("outside Tor");
 });

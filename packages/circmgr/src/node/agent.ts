@@ -31,6 +31,8 @@ const FAMILY_FLAGS = new Map<unknown, BeginOptions["flags"]>([
 function forNode<Options extends TorAgentOptions>(client: TorClient, options: Options): Options {
   must(client, be.withMethods("connect"), "client");
   must(options, be.having({}, { connectTimeout: be.limit, idleTimeout: be.limit, isolation: anIsolation }), "options");
+  if (process.versions["bun"])
+    throw misuse("Bun's HTTP client ignores an agent's connections, and would go outside Tor");
   return { ...options, proxyEnv: undefined };
 }
 
