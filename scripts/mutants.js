@@ -458,7 +458,7 @@ export const REPLACEMENTS = {
     ["return { ...usage, ports };", "return usage;"],
   ],
   "circmgr/src/node/agent.ts": [
-    ["isolation, timeout, idleTimeout, flags, signal", "timeout, idleTimeout, flags, signal"],
+    ["const { isolation, connectTimeout", "const { none: isolation, connectTimeout"],
     ["{ ...request, socket }", "{ ...request, socket, rejectUnauthorized: false }"],
     ["{ ...request, socket }", "{ ...request, socket, checkServerIdentity() {} }"],
     ["plain.destroy();", ""],

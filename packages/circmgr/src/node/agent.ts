@@ -3,7 +3,6 @@ import { Agent as HttpsAgent, type AgentOptions as HttpsAgentOptions } from "nod
 import type { Socket } from "node:net";
 import { addAbortSignal, type Duplex } from "node:stream";
 import { be } from "@onionwire/bytes";
-import type { BeginOptions } from "@onionwire/proto";
 import { toDuplex } from "@onionwire/proto/node";
 import type { TorClient } from "../client/client.js";
 import { misuse, must } from "../error.js";
@@ -22,7 +21,7 @@ export interface TorAgentOptions {
 type Created = (error: Error | null, socket: Duplex) => void;
 
 /** What to ask of the exit for each value of Node's `family`. */
-const FAMILY_FLAGS = new Map<unknown, BeginOptions["flags"]>([
+const FAMILY_FLAGS = new Map<unknown, ("IPV6_OK" | "IPV4_NOT_OK")[]>([
   [4, []],
   [6, ["IPV6_OK", "IPV4_NOT_OK"]],
 ]);
