@@ -31,6 +31,7 @@ export class MemoryQuota {
     const account: Account = {
       used: 0,
       evict,
+      isScarce: () => this.#used > this.limit / 2,
       change: (bytes) => {
         if (!this.#accounts.has(account)) return;
         account.used += bytes;
@@ -64,6 +65,8 @@ export class MemoryQuota {
 export interface Account extends MemoryAccount {
   used: number;
   evict(error: ProtoError): void;
+  /** Whether half of the quota is used, by whichever accounts. The rest is for what is already on its way. */
+  isScarce(): boolean;
   change(bytes: number): void;
   close(): void;
 }

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { linkSpecifiersOf } from "onionwire/linkspec";
-import { ClientCirc, ConfluxTunnel } from "onionwire/proto";
+import { ClientCirc, ConfluxTunnel, MemoryQuota } from "onionwire/proto";
 import { describe, expect, test } from "vitest";
 import { SequenceHeap } from "../src/conflux/heap.js";
 import { ConfluxSet, Leg } from "../src/conflux/set.js";
 import { failsWith, lastStreamId, network, pattern } from "./network.js";
 
 /** Legs to relay 3, where the test plays the exit's part. `legs[n]` enters by relay n. */
-async function setUp(options = {}, answer = (link, _leg) => [{ ...link, command: "CONFLUX_LINKED" }]) {
+async function setUp({ quota, ...options } = {}, answer = (link, _leg) => [{ ...link, command: "CONFLUX_LINKED" }]) {
   const seen = [];
   const net = network(4, {
     onStream: (request) => void (request.command === "BEGIN" && seen.push(request)),
@@ -17,7 +17,7 @@ async function setUp(options = {}, answer = (link, _leg) => [{ ...link, command:
       if (message.command === "CONFLUX_LINK") for (const reply of answer(message, leg)) circuit.send(reply);
     },
   });
-  const legs = [await net.build({}, [0, 3]), await net.build({}, [1, 3])];
+  const legs = [await net.build({}, [0, 3], { quota }), await net.build({}, [1, 3], { quota })];
   [net.wires[0].latency, net.wires[2].latency] = [10, 30];
   const linking = net.run(ConfluxTunnel.link(legs, { timeout: 100, ...options }));
   const begin = async (tunnel) => {
@@ -243,8 +243,90 @@ test("messages that wait for an earlier one count as memory, and may not share a
   expect(tunnel.closeReason).toEqual(failsWith("ProtocolViolation", "sequence number 3 came twice"));
 });
 
+describe("while a leg is stalled", () => {
+  const FULL = "x".repeat(488);
+
+  /** The exit sends up to `count` cells by leg 1 as its window allows, all behind one that leg 0 has yet to bring. */
+  async function download(options, count) {
+    const { linking, begin, circuits, clock } = await setUp(options);
+    const { tunnel } = await linking;
+    const { stream, say } = await begin(tunnel);
+    const { window } = circuits[3][1].state.endpoint;
+    // The exit's own stream knows nothing of what the test sends, and would refuse an XOFF for it.
+    for (const circuit of circuits[3]) circuit.state.endpoint.streams.receive = () => {};
+    async function send() {
+      while (window.sent < count && window.inFlight < 124) {
+        await say(1, ...Array(Math.min(124 - window.inFlight, count - window.sent)).fill(FULL));
+        await clock.advance(50);
+      }
+    }
+    async function finish() {
+      let received = 0;
+      const reading = (async () => {
+        while (received < (count + 1) * FULL.length) received += (await stream.read()).length;
+      })();
+      await say(0, FULL);
+      await clock.advance(50);
+      await send();
+      expect(window.sent).toBe(count);
+      await reading;
+    }
+    await say(1, 2);
+    await send();
+    return { tunnel, finish };
+  }
+
+  test("more than 32,768 messages may wait", async () => {
+    const { tunnel, finish } = await download({}, 33_000);
+    expect(tunnel.reordering).toBe(33_000);
+    await finish();
+  });
+
+  test("the exit is paused short of maxReordered", async () => {
+    const { tunnel, finish } = await download({ maxReordered: 400 }, 1000);
+    expect(tunnel.reordering).toBeLessThan(400);
+    await finish();
+  });
+
+  test("downloads that share a quota, and are each larger, pause and then finish", async () => {
+    const quota = new MemoryQuota(600_000);
+    const downloads = [
+      await download({ quota }, 1500),
+      await download({ quota }, 1500),
+      await download({ quota }, 1500),
+    ];
+    expect(quota.used).toBeGreaterThan(quota.limit / 2);
+    expect(downloads.map(({ tunnel }) => tunnel.closeReason)).toEqual([undefined, undefined, undefined]);
+    for (const { finish } of downloads) await finish();
+  });
+
+  test("an upload gives the exit only so much to keep, and then goes on", () => {
+    const streams = { next: (room) => (room > 0 ? { streamId: 1, command: "DATA" } : undefined) };
+    const set = new ConfluxSet(streams, true, 1, () => {});
+    const legWith = (window) => new Leg({ hops: [{ window: { increment: 31, ...window } }] }, set);
+    const stalled = legWith({ inFlight: 124, hasRoom: false });
+    const other = legWith({ inFlight: 0, hasRoom: true });
+    set.legs.add(stalled).add(other);
+    for (let i = 0; i < 20_000; i++) other.next(498);
+    expect(set.lastSent).toBe(16_384);
+    stalled.endpoint.window.inFlight = 30;
+    expect(other.next(498)).toBeDefined();
+  });
+});
+
 describe("a tunnel fails with a leg", () => {
   const lost = failsWith("Closed", "data was lost");
+
+  test("that seemed idle, once the others show that it took a message with it", async () => {
+    const { linking, begin, legs } = await setUp();
+    const { tunnel } = await linking;
+    const { say } = await begin(tunnel);
+    legs[1].terminate();
+    await say(0, "a");
+    expect(tunnel.closeReason).toBeUndefined();
+    await say(0, 1, "c");
+    expect(tunnel.closeReason).toEqual(lost);
+  });
 
   test("that has just carried a message, which no SENDME will cover", async () => {
     const { linking, legs, settle } = await setUp();

@@ -25,6 +25,8 @@ import { StreamTable } from "../stream/table.js";
 export interface StreamRoute {
   next(room: number): RelayMessage | undefined;
   receive(message: RelayMessage): void;
+  /** May keep a circuit SENDME to send later, which pauses the other side. It says whether it did. */
+  withhold?(sendme: RelayMessage): boolean;
 }
 
 export interface EndpointHost {
@@ -63,7 +65,9 @@ export class Endpoint {
     const mostUnread = parameters.parameter(isClient || isOnion ? "cc_xoff_client" : "cc_xoff_exit") * maxRelayData(0);
     const newFlow = sendmeIncrement ? () => new StreamSwitch(clock, mostUnread) : () => new StreamWindow();
     const [high = 0, low = 0] = random(2);
-    this.route = this.streams = new StreamTable(clock, host.account, () => host.wake(), newFlow, (high << 8) | low);
+    this.streams = new StreamTable(clock, host.account, () => host.wake(), newFlow, (high << 8) | low);
+    this.streams.isOnion = isOnion;
+    this.route = this.streams;
   }
 
   /** Queues a message, to be sent ahead of stream data once the channel has room. */
@@ -100,8 +104,7 @@ export class Endpoint {
     body.set(cell);
     const message = decodeRelayCell(body, this.#decoding);
     const { command, streamId } = message;
-    if (command === "DATA" && this.window.receive())
-      this.send({ streamId: 0, command: "SENDME", version: 1, tag: lastTag(this.crypto.tagLength) });
+    if (command === "DATA" && this.window.receive()) this.#acknowledge();
     if (streamId !== 0 && (command === "DATA" || command === "SENDME" || isForStream(command)))
       this.route.receive(message);
     else if (command !== "UNKNOWN" && (streamId !== 0 || isForStream(command)))
@@ -111,6 +114,11 @@ export class Endpoint {
       this.streams.wakeCircuit();
     }
     return message;
+  }
+
+  #acknowledge(): void {
+    const sendme: RelayMessage = { streamId: 0, command: "SENDME", version: 1, tag: lastTag(this.crypto.tagLength) };
+    if (!this.route.withhold?.(sendme)) this.send(sendme);
   }
 
   #padding(length: number): Uint8Array {

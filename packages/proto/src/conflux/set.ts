@@ -7,6 +7,9 @@ import { CellCopier } from "../queue.js";
 import type { StreamTable } from "../stream/table.js";
 import { SequenceHeap } from "./heap.js";
 
+/** How many messages we send past a leg that owes a SENDME. The exit has to keep them all until that leg moves. */
+const MOST_AHEAD = 16_384;
+
 export class Leg implements StreamRoute {
   readonly endpoint: Endpoint;
   /** How long LINK took to be answered. Undefined until then. */
@@ -16,6 +19,8 @@ export class Leg implements StreamRoute {
   hasJustSwitched = false;
   /** The message that follows a SWITCH. */
   held: RelayMessage | undefined;
+  /** SENDMEs that are due, oldest first, and kept back so that the exit pauses on this leg. */
+  readonly withheld: RelayMessage[] = [];
 
   constructor(
     readonly reactor: ClientReactor,
@@ -35,6 +40,12 @@ export class Leg implements StreamRoute {
   receive(message: RelayMessage): void {
     this.set.receive(this, message);
   }
+
+  withhold(sendme: RelayMessage): boolean {
+    if (this.withheld.length === 0 && !this.set.mustPause(this)) return false;
+    this.withheld.push(sendme);
+    return true;
+  }
 }
 
 export class ConfluxSet {
@@ -44,6 +55,8 @@ export class ConfluxSet {
   current: Leg | undefined;
   lastSent = 0;
   lastDelivered = 0;
+  /** Set once a leg has gone. Told when the next message can come by none of the others. */
+  onGap: (() => void) | undefined;
   readonly #copier = new CellCopier();
   readonly #early = new SequenceHeap<{ sequence: number; message: RelayMessage }>();
 
@@ -79,7 +92,7 @@ export class ConfluxSet {
     if (held) return held;
     const best = this.best();
     if (best !== leg) return void best?.reactor.wake();
-    const message = this.streams.next(room);
+    const message = this.streams.next(this.#isFarAhead() ? 0 : room);
     if (!message) return undefined;
     const skipped = this.lastSent - leg.lastSent;
     leg.lastSent = ++this.lastSent;
@@ -106,10 +119,21 @@ export class ConfluxSet {
     leg.hasJustSwitched = false;
     try {
       this.#order(++leg.lastReceived, message);
+      this.#resume();
+      if (this.onGap && this.#hasGap()) this.onGap();
     } catch (error) {
       // The streams belong to every leg.
       this.fail(asProtoError(error, "ProtocolViolation"));
     }
+  }
+
+  /**
+   * Whether a leg brings only messages that must wait, while room for them runs short. Pausing it cannot hold up the
+   * message that they wait for: that has a lower number, so it has been sent already, and by another leg.
+   */
+  mustPause(leg: Leg): boolean {
+    if (leg.lastReceived <= this.lastDelivered) return false;
+    return this.streams.account.isScarce() || this.#early.size > this.mostEarly / 2;
   }
 
   /** Whether something that was sent, either way, may have been lost with a leg that has been taken out. */
@@ -122,6 +146,27 @@ export class ConfluxSet {
       leg.lastReceived > furthest ||
       this.#early.size > 0
     );
+  }
+
+  #resume(): void {
+    for (const leg of this.legs) {
+      if (leg.withheld.length === 0 || this.mustPause(leg)) continue;
+      for (const sendme of leg.withheld.splice(0)) leg.endpoint.send(sendme);
+    }
+  }
+
+  /** Whether every leg is past the message that is next in order. */
+  #hasGap(): boolean {
+    for (const leg of this.legs) if (leg.lastReceived <= this.lastDelivered) return false;
+    return true;
+  }
+
+  #isFarAhead(): boolean {
+    for (const { lastSent, endpoint } of this.legs) {
+      const owesSendme = endpoint.window.inFlight >= endpoint.window.increment;
+      if (owesSendme && this.lastSent - lastSent >= MOST_AHEAD) return true;
+    }
+    return false;
   }
 
   #order(sequence: number, message: RelayMessage): void {

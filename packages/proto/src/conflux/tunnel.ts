@@ -15,7 +15,7 @@ import { ConfluxSet, Leg } from "./set.js";
 export interface ConfluxOptions extends WaitOptions {
   /** `throughput`, the default, spills over to slower legs; `latency` keeps to the quickest. The exit is asked to do the same. */
   prefer?: "throughput" | "latency" | undefined;
-  /** How many messages may wait for an earlier one. Default 32,768. */
+  /** How many messages may wait for an earlier one. By default only the memory quota limits them. */
   maxReordered?: number | undefined;
 }
 
@@ -61,7 +61,7 @@ export class ConfluxTunnel extends Tunnel {
   readonly #closed = new Deferred<ProtoError>();
   #closeReason: ProtoError | undefined;
 
-  private constructor(model: ClientCirc, { prefer = "throughput", maxReordered = 32_768 }: ConfluxOptions) {
+  private constructor(model: ClientCirc, { prefer = "throughput", maxReordered = Infinity }: ConfluxOptions) {
     super();
 
     const fail = (error: ProtoError): void => this.#fail(error);
@@ -200,7 +200,10 @@ export class ConfluxTunnel extends Tunnel {
     if (this.#circuits.size === 0 || (wasLinked && set.legs.size === 0 && set.lastSent > 0))
       fail("no conflux leg is left");
     else if (wasLinked && set.lostWith(leg)) fail("data was lost with a conflux leg");
-    else set.wake();
+    else {
+      if (wasLinked) set.onGap = () => fail("data was lost with a conflux leg");
+      set.wake();
+    }
   }
 
   #fail(error: ProtoError): void {

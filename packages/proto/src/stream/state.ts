@@ -9,6 +9,8 @@ import { Deferred } from "../wait.js";
 /** What a stream needs from the hop that it is on. */
 export interface StreamHost {
   readonly clock: Clock;
+  /** Whether the streams run between a client and an onion service. */
+  readonly isOnion: boolean;
   /** Notes that the stream has something to send. */
   wake(stream: StreamState): void;
   /** Counts queued bytes against the memory quota. */
@@ -129,8 +131,9 @@ export class StreamState {
       this.#report();
       this.#notify();
     } else if (message.command === "END") {
-      // Clients say MISC whatever their reason is.
-      const isDone = isOpen && (message.reason === "DONE" || (this.isIncoming && message.reason === "MISC"));
+      // Clients say MISC whatever their reason is, and so do Arti's onion services. From an exit it is a failure.
+      const isMiscClean = this.isIncoming || this.host.isOnion;
+      const isDone = isOpen && (message.reason === "DONE" || (isMiscClean && message.reason === "MISC"));
       const text = `${this.what} was ${isOpen ? "ended by the other side" : "refused"}: ${message.reason}`;
       this.finish(new ProtoError("StreamEnded", text, { reason: message.reason }), isDone);
     } else if (

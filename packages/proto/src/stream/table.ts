@@ -31,6 +31,7 @@ export class StreamTable implements StreamHost {
   /** When the last stream ended. */
   idleSince: number | undefined;
   hasBeenUsed = false;
+  isOnion = false;
   /** Until when data of a stream that we ended may still be on its way. */
   deliveringUntil = -Infinity;
   readonly #open = new Map<number, StreamState>();
