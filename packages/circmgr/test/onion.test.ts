@@ -6,7 +6,7 @@ import { linkSpecifiersOf, locationOf } from "onionwire/linkspec";
 import { randomBytes } from "onionwire/llcrypto";
 import { describe, expect, test, vi } from "vitest";
 import { later } from "../../netdoc/test/keys.js";
-import { failsWith, pattern } from "../../proto/test/network.js";
+import { failsWith, inject, lastStreamId, pattern, readAll } from "../../proto/test/network.js";
 import { flipped } from "../../proto/test/tap.js";
 import { mockNetwork } from "./mock-network.js";
 import { mockOnionService } from "./mock-onion.js";
@@ -80,11 +80,76 @@ describe("a descriptor", () => {
   });
 
   test("is fetched again when the service does not come to the rendezvous", async () => {
-    const { service, connect } = await setUp({ service: { reply: () => undefined }, client: ONE_ATTEMPT });
-    for (const fetches of [1, 2]) {
-      await expect(connect()).rejects.toEqual(failsWith("RequestFailed", "RENDEZVOUS2"));
-      expect(service.fetches).toHaveLength(fetches);
+    const { network, service, connect, leftOpen } = await setUp({ service: { reply: () => undefined } });
+    const started = network.clock.now();
+    await expect(connect()).rejects.toEqual(failsWith("OnionFailed", "RENDEZVOUS2"));
+    // The three waits of 30 seconds overlap.
+    expect(network.clock.now() - started).toBeLessThan(45_000);
+    const cookies = new Set(service.introductions.map(({ payload }) => toHex(payload.cookie)));
+    expect([service.fetches.length, service.introductions.length, cookies.size, await leftOpen()]).toEqual([
+      2,
+      3,
+      3,
+      [],
+    ]);
+  });
+
+  test("is not replaced by an older revision, unless it has run out", async () => {
+    const descriptor = { revisionCounter: 5n, lifetimeMinutes: 30 };
+    const { network, service, connect, reconnect } = await setUp({ service: { descriptor } });
+    await connect();
+    service.moveTo(4);
+    service.descriptor = { revisionCounter: 4n };
+    await expect(reconnect()).rejects.toEqual(failsWith("OnionFailed", "older revision"));
+    expect(service.introductions.map(({ index }) => index)).not.toContain(4);
+    await network.clock.advance(31 * MINUTE);
+    await reconnect();
+  });
+
+  test("is remembered for each isolation token apart", async () => {
+    const { service, client, connect } = await setUp();
+    const tokens = [undefined, "1", 1, Symbol("1"), {}, {}, () => {}];
+    for (const isolation of [...tokens, ...tokens]) {
+      client.retireAll();
+      await connect({ isolation });
     }
+    expect(service.fetches).toHaveLength(tokens.length);
+  });
+
+  test("is found at the one directory that has it, though that fails at first", async () => {
+    const { network, connect } = await setUp();
+    const asked = [];
+    network.answer = (_, index) => {
+      asked.push(index);
+      if (index !== asked[0]) return 404;
+      return asked.length === 1 ? 503 : undefined;
+    };
+    await connect();
+    expect(asked).toHaveLength(7);
+  });
+
+  test.each([
+    [1, "RequestFailed"],
+    [5, "OnionFailed"],
+  ])("that %i directories lack, while circuits to the rest fail, gives %s", async (lacking, code) => {
+    const { network, connect } = await setUp({ client: ONE_ATTEMPT });
+    const asked = new Set();
+    network.answer = (_, index) => {
+      if ([...asked.add(index)].indexOf(index) < lacking) return 404;
+      network.circuits.findLast((each) => each.index === index).circuit.terminate();
+      return new Promise(() => {});
+    };
+    await expect(connect()).rejects.toEqual(failsWith(code, "404"));
+  });
+
+  test("is sought again when the service has moved and its directories are busy", async () => {
+    const { network, service, connect, reconnect } = await setUp();
+    await connect();
+    service.moveTo(4);
+    let busyAnswers = 12;
+    network.answer = () => (busyAnswers-- > 0 ? 503 : undefined);
+    await reconnect();
+    expect(service.introductions.at(-1).index).toBe(4);
   });
 
   test("that no directory has is asked for once at each, and leaves no circuit", async () => {
@@ -103,17 +168,17 @@ describe("a descriptor", () => {
 
   const ONE_DIRECTORY = { hsdir_n_replicas: 1, hsdir_spread_fetch: 1 };
   test.each([
-    ["has expired", { expires: later(-1) }, undefined, "expired"],
-    ["is too large", {}, "x".repeat(50_001), "larger than 50000 bytes"],
-    ["is an error page", {}, 503, "answered 503"],
-  ])("that %s is not used", async (_, descriptor, answer, text) => {
+    ["has expired", { expires: later(-1) }, undefined, failsWith("OnionFailed", "expired")],
+    ["is too large", {}, "x".repeat(50_001), failsWith("RequestFailed", "larger than 50000 bytes")],
+    ["is an error page", {}, 503, failsWith("RequestFailed", "answered 503")],
+  ])("that %s is not used", async (_, descriptor, answer, failure) => {
     const { network, service, connect } = await setUp({
       params: ONE_DIRECTORY,
       service: { descriptor },
       client: ONE_ATTEMPT,
     });
     network.answer = () => answer;
-    await expect(connect()).rejects.toEqual(failsWith("RequestFailed", text));
+    await expect(connect()).rejects.toEqual(failure);
     expect(service.introductions).toEqual([]);
   });
 
@@ -140,17 +205,39 @@ describe("an introduction", () => {
   });
 
   test("is tried at each point of a service that is offline, and leaves no circuit", async () => {
-    const { service, connect, leftOpen } = await setUp({ service: { isOnline: false }, client: ONE_ATTEMPT });
-    await expect(connect()).rejects.toEqual(failsWith("RequestFailed", "3 introduction points reached it"));
+    const { service, connect, leftOpen } = await setUp({ service: { isOnline: false } });
+    await expect(connect()).rejects.toEqual(failsWith("OnionFailed", "3 introduction points reached it"));
     expect([service.introductions.map(({ index }) => index).toSorted(), await leftOpen()]).toEqual([[1, 2, 3], []]);
+    expect([service.fetches.length, new Set(service.fetches).size]).toEqual([2, 2]);
+    service.isOnline = true;
+    await connect();
+  });
+
+  test("is not tried again at a point that has failed, while another works", async () => {
+    const { service, connect, reconnect } = await setUp();
+    service.descriptor = { introPoints: [...service.introPoints] };
+    service.moveTo();
+    service.introPoints = service.descriptor.introPoints.slice(0, 1);
+    await connect();
+    for (let i = 0; i < 12; i++) await reconnect();
+    const refused = service.introductions.filter(({ payload }) => !payload).map(({ index }) => index);
+    expect([refused.length, service.fetches.length]).toEqual([new Set(refused).size, 1]);
+  });
+
+  test("is made again with another rendezvous point when a service's only point led nowhere", async () => {
+    const { service, connect } = await setUp();
+    service.moveTo(1);
+    service.reply = (handshake) => (service.introductions.length > 0 ? handshake : undefined);
+    await connect();
+    expect(service.introductions).toHaveLength(2);
   });
 
   test("leaves no circuit at a point that cannot be extended to", async () => {
-    const { service, connect, leftOpen } = await setUp({ client: ONE_ATTEMPT });
+    const { service, connect, leftOpen } = await setUp({ client: { timing: { maxAttempts: 3 } } });
     for (const point of service.introPoints)
       point.linkSpecifiers = linkSpecifiersOf({ ...locationOf(point.linkSpecifiers), fingerprint: undefined });
     await expect(connect()).rejects.toEqual(failsWith("RequestFailed", "fingerprint"));
-    expect(await leftOpen()).toEqual([]);
+    expect([service.fetches.length, await leftOpen()]).toEqual([1, []]);
   });
 
   test("leaves no circuit when no rendezvous point answers", async () => {
@@ -182,6 +269,41 @@ describe("an introduction", () => {
   });
 });
 
+test.each(["a request for the descriptor", "ESTABLISH_RENDEZVOUS", "INTRODUCE1"])(
+  "two relays that never answer %s cost 3 seconds each, and leave no circuit",
+  async (ignored) => {
+    const { network, connect, leftOpen } = await setUp({ client: ONE_ATTEMPT });
+    let silences = 0;
+    const isSilent = (what) => what === ignored && ++silences <= 2;
+    network.answer = () => (isSilent("a request for the descriptor") ? new Promise(() => {}) : undefined);
+    network.roles.unshift({ document() {}, take: ({ command }) => isSilent(command) });
+    const started = network.clock.now();
+    await connect();
+    expect(silences).toBeGreaterThan(2);
+    expect(network.clock.now() - started).toBeLessThanOrEqual(7000);
+    expect(await leftOpen()).toHaveLength(4);
+  },
+);
+
+test("a service without introduction points fails at once", async () => {
+  const { service, connect } = await setUp({ service: { introPoints: [] } });
+  await expect(connect()).rejects.toEqual(failsWith("OnionFailed", "no introduction point"));
+  expect(service.fetches).toHaveLength(2);
+});
+
+test("END MISC from a service is a clean end, and CONNRESET is none", async () => {
+  const { service, connect, network } = await setUp();
+  async function readUntil(reason) {
+    const stream = await connect();
+    const { circuit } = service.begun.at(-1);
+    inject(circuit, { streamId: lastStreamId(), command: "DATA", data: Buffer.from("all") });
+    inject(circuit, { streamId: lastStreamId(), command: "END", reason });
+    return String(await network.run(readAll(stream)));
+  }
+  expect(await readUntil("MISC")).toBe("all");
+  await expect(readUntil("CONNRESET")).rejects.toEqual(failsWith("StreamEnded"));
+});
+
 test("the rendezvous point is one that can be", async () => {
   const unfit = { without: ["HSRend=1-2"] };
   const changes = { ...Array(7).fill(unfit), 7: { bandwidth: 0 } };
@@ -193,7 +315,7 @@ test("the rendezvous point is one that can be", async () => {
 test("whoever comes to the rendezvous without the service's key gets no stream", async () => {
   const reply = (handshake) => flipped(handshake, -1);
   const { service, connect, leftOpen } = await setUp({ service: { reply }, client: ONE_ATTEMPT });
-  await expect(connect()).rejects.toEqual(failsWith("RequestFailed", "does not prove"));
+  await expect(connect()).rejects.toEqual(failsWith("OnionFailed", "does not prove"));
   expect([service.begun, await leftOpen()]).toEqual([[], []]);
 });
 
@@ -207,7 +329,8 @@ test.each([
   const client = await network.client({ random, firstHop: network.relays[0].target.fingerprint });
   if (isRemembered) await network.run(client.connect(service.address, 80));
   network.wires[0].latency = 1000;
-  const connecting = client.connect(service.address, 80, { isolation: "new" }).catch((error) => error);
+  client.retireAll();
+  const connecting = client.connect(service.address, 80).catch((error) => error);
   await network.clock.advance(0);
   client.close();
   random.mockClear();

@@ -67,7 +67,9 @@ export class NetworkBuilder implements TunnelBuilder<Tunnel, Plan> {
   /** Until there is a directory, the only tunnels are to caches, and the keeper does the retrying. */
   isFatal(error: unknown): boolean {
     if (!this.#settings.circuits.settings.consensus()) return true;
-    return error instanceof CircmgrError && ["NoPath", "NotAuthorized", "OnionNotFound"].includes(error.code);
+    return (
+      error instanceof CircmgrError && ["NoPath", "NotAuthorized", "OnionNotFound", "OnionFailed"].includes(error.code)
+    );
   }
 
   /** Notes that the cache at the end of a directory tunnel served badly. */
