@@ -1,6 +1,7 @@
 // Suites that need something from outside the project say so when it is missing. CI makes that a failure instead.
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
+import { networkInterfaces } from "node:os";
 import { delimiter, join } from "node:path";
 import { gunzipSync, inflateSync } from "node:zlib";
 
@@ -12,9 +13,13 @@ export const chromiumPath = () =>
 export const stemPython = () =>
   ["/usr/bin/python3", "python3"].find((python) => spawnSync(python, ["-c", "import stem, cryptography"]).status === 0);
 
+/** Whether nothing that this process or its children send can leave the machine. */
+export const hasOnlyLoopback = () => Object.keys(networkInterfaces()).join() === "lo";
+
 const NEEDS = {
   corpus: [() => process.env.ONIONWIRE_CORPUS, "ONIONWIRE_CORPUS does not name a corpus folder"],
   tor: [() => onPath("tor") && onPath("tor-gencert"), "tor and tor-gencert are not installed"],
+  namespace: [hasOnlyLoopback, "this is not a network namespace with only loopback, as scripts/isolated.js makes"],
   chromium: [chromiumPath, "Chromium is not installed (or set ONIONWIRE_CHROMIUM)"],
   stem: [stemPython, "Python's stem and cryptography are not installed"],
   "ssh-keygen": [() => onPath("ssh-keygen"), "ssh-keygen is not installed"],

@@ -9,12 +9,45 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { toBase32 } from "onionwire/bytes";
+import { hasOnlyLoopback } from "../support/needs.js";
 import { socksConnect } from "./control.js";
 import { watchWarnings } from "./warnings.js";
 
 const VOTING_INTERVAL = 20;
 /** On a testing network an onion time period is 24 voting intervals. */
-export const PERIOD_MINUTES = (24 * VOTING_INTERVAL) / 60;
+const periodMinutes = (votingInterval) => (24 * votingInterval) / 60;
+export const PERIOD_MINUTES = periodMinutes(VOTING_INTERVAL);
+/** Gives a period of 30 minutes, the shortest that a client of the public network accepts. */
+const WIDE_VOTING_INTERVAL = 75;
+/** Where the public network departs from the defaults in ways that a client can feel. */
+export const PUBLIC_PARAMETERS = {
+  // Congestion control: the window grows by one cell for each SENDME, towards these queue lengths.
+  cc_alg: 2,
+  cc_cwnd_inc: 1,
+  cc_cwnd_inc_rate: 31,
+  cc_cwnd_min: 124,
+  cc_cwnd_full_gap: 4,
+  cc_cwnd_full_minpct: 25,
+  cc_sscap_exit: 600,
+  cc_vegas_alpha_exit: 186,
+  cc_vegas_delta_exit: 310,
+  cc_sscap_onion: 475,
+  cc_vegas_gamma_onion: 248,
+  cc_vegas_beta_onion: 372,
+  cc_vegas_delta_onion: 434,
+  cfx_low_exit_threshold: 5000,
+  // What relays close a circuit for.
+  circ_max_cell_queue_size: 1250,
+  circ_max_cell_queue_size_out: 1000,
+  sendme_accept_min_version: 1,
+  DoSRefuseSingleHopClientRendezvous: 1,
+  // Paths.
+  ExtendByEd25519ID: 1,
+  "guard-n-primary-guards-to-use": 2,
+  "guard-n-primary-dir-guards-to-use": 2,
+  hsdir_spread_store: 4,
+  hs_service_max_rdv_failures: 1,
+};
 const ROUTERS = ["auth0", "auth1", "auth2", "relay0", "relay1", "relay2", "exit0", "exit1"];
 
 export async function until(what, condition, seconds = 120) {
@@ -50,7 +83,7 @@ async function makeKeys(node) {
   if (!node.nickname.startsWith("auth")) return;
   const gencert = promisify(execFile)(
     "tor-gencert",
-    ["--create-identity-key", "--passphrase-fd", "0", "-m", "12", "-a", `127.0.0.1:${node.dirPort}`],
+    ["--create-identity-key", "--passphrase-fd", "0", "-m", "12", "-a", `${node.address}:${node.dirPort}`],
     { cwd: keys },
   );
   gencert.child.stdin.end("throwaway\n");
@@ -64,7 +97,7 @@ function commonConfig(node, authorities) {
     "UseDefaultFallbackDirs 0",
     ...authorities.map(
       (a) =>
-        `DirAuthority ${a.nickname} orport=${a.orPort} no-v2 v3ident=${a.v3ident} 127.0.0.1:${a.dirPort} ${a.fingerprint}`,
+        `DirAuthority ${a.nickname} orport=${a.orPort} no-v2 v3ident=${a.v3ident} ${a.address}:${a.dirPort} ${a.fingerprint}`,
     ),
     `DataDirectory ${node.dir}`,
     `Log ${process.env.ONIONWIRE_TOR_LOG ?? "notice"} file ${join(node.dir, "log")}`,
@@ -82,20 +115,23 @@ function commonConfig(node, authorities) {
   ];
 }
 
-function routerConfig(node, root) {
+function routerConfig(node, root, { wide, votingInterval }) {
+  const exitPolicy = wide ? ["ExitPolicy accept *:*", "IPv6Exit 1"] : ["ExitPolicy accept 127.0.0.0/8:*, reject *:*"];
+  const parameters = { hsdir_interval: periodMinutes(votingInterval), ...(wide && PUBLIC_PARAMETERS) };
+  const assignments = Object.entries(parameters).map(([name, value]) => `${name}=${value}`);
   const lines = [
     `Nickname ${node.nickname}`,
     `ContactInfo ${node.nickname}@example.invalid`,
-    `ORPort 127.0.0.1:${node.orPort} IPv4Only`,
-    `DirPort 127.0.0.1:${node.dirPort}`,
-    "Address 127.0.0.1",
+    `ORPort ${node.address}:${node.orPort} IPv4Only`,
+    `DirPort ${node.address}:${node.dirPort}`,
+    `Address ${node.address}`,
     "AddressDisableIPv6 1",
     "AssumeReachable 1",
     "ShutdownWaitLength 0",
     "ServerDNSDetectHijacking 0",
     `ServerDNSResolvConfFile ${join(root, "resolv.conf")}`,
     ...(node.nickname.startsWith("exit")
-      ? ["ExitRelay 1", "ExitPolicy accept 127.0.0.0/8:*, reject *:*", "RefuseUnknownExits 0"] // our own relay is unlisted
+      ? ["ExitRelay 1", ...exitPolicy, "RefuseUnknownExits 0"] // our own relay is unlisted
       : ["ExitRelay 0"]),
   ];
   if (!node.v3ident) return lines;
@@ -104,7 +140,7 @@ function routerConfig(node, root) {
     "AuthoritativeDirectory 1",
     "V3AuthoritativeDirectory 1",
     ...["V3Auth", "TestingV3AuthInitial"].flatMap((prefix) => [
-      `${prefix}VotingInterval ${VOTING_INTERVAL}`,
+      `${prefix}VotingInterval ${votingInterval}`,
       `${prefix}VoteDelay 2`,
       `${prefix}DistDelay 2`,
     ]),
@@ -114,7 +150,8 @@ function routerConfig(node, root) {
     "TestingDirAuthVoteGuardIsStrict 1",
     "TestingDirAuthVoteExit exit0,exit1",
     "TestingDirAuthVoteExitIsStrict 1",
-    `ConsensusParams hsdir_interval=${PERIOD_MINUTES}`,
+    ...(wide ? ["AuthDirFastGuarantee 1 bytes"] : []), // a client of the public network uses only Fast relays
+    `ConsensusParams ${assignments.join(" ")}`,
   ];
 }
 
@@ -122,14 +159,20 @@ function routerConfig(node, root) {
  * Starts the network and waits until it carries traffic. With `client`, tor's own client joins it. With `onionPort`,
  * so do an open and a restricted onion service, whose port 80 leads to that port on loopback. Exits look
  * names up at `dnsPort` on loopback.
+ *
+ * A `wide` network looks like the public one: each router has a /16 of its own, exits allow everything, and the
+ * consensus has {@link PUBLIC_PARAMETERS}. Such exits are safe only in a network namespace.
  */
-export async function startTestnet({ client = false, onionPort = 0, dnsPort = 53 } = {}) {
+export async function startTestnet({ client = false, onionPort = 0, dnsPort = 53, wide = false } = {}) {
+  if (wide && !hasOnlyLoopback()) throw new Error("a wide network runs only in a network namespace");
+  const votingInterval = wide ? WIDE_VOTING_INTERVAL : VOTING_INTERVAL;
   const root = mkdtempSync(join(tmpdir(), "onionwire-testnet-"));
   const ports = await freePorts(40);
   const nodes = Object.fromEntries(
-    [...ROUTERS, "service", "client"].map((nickname) => {
+    [...ROUTERS, "service", "client"].map((nickname, index) => {
+      const address = wide && ROUTERS.includes(nickname) ? `127.${index + 1}.0.1` : "127.0.0.1";
       const [orPort, dirPort, controlPort, socksPort] = ports.splice(0, 4);
-      return [nickname, { nickname, dir: join(root, nickname), orPort, dirPort, controlPort, socksPort }];
+      return [nickname, { nickname, address, dir: join(root, nickname), orPort, dirPort, controlPort, socksPort }];
     }),
   );
   const routers = ROUTERS.map((name) => nodes[name]);
@@ -161,7 +204,7 @@ export async function startTestnet({ client = false, onionPort = 0, dnsPort = 53
     restart: (nickname) => launch(nodes[nickname]),
     /** An HTTP request to an authority's DirPort. */
     async fetchDir(path, init) {
-      const response = await fetch(`http://127.0.0.1:${nodes.auth0.dirPort}${path}`, {
+      const response = await fetch(`http://${nodes.auth0.address}:${nodes.auth0.dirPort}${path}`, {
         ...init,
         headers: { "accept-encoding": "identity", ...init?.headers },
       });
@@ -232,11 +275,14 @@ export async function startTestnet({ client = false, onionPort = 0, dnsPort = 53
     writeFileSync(join(root, "resolv.conf"), `nameserver 127.0.0.1:${dnsPort}\n`);
     await Promise.all(routers.map(makeKeys));
     network.authorities = authorities.map(({ v3ident }) => v3ident);
-    // The first consensus comes 9 seconds from now, whatever the clock says.
-    const votingOffset = (Math.floor(Date.now() / 1000) + 9) % VOTING_INTERVAL;
-    for (const node of authorities) launch(node, routerConfig({ ...node, votingOffset }, root));
+    // The first consensus comes this many seconds from now, whatever the clock says. A relay that misses its vote, 4
+    // seconds earlier, waits a whole round, so with long rounds a busy machine gets more time.
+    const lead = wide ? 15 : 9;
+    const votingOffset = (Math.floor(Date.now() / 1000) + lead) % votingInterval;
+    for (const node of authorities)
+      launch(node, routerConfig({ ...node, votingOffset }, root, { wide, votingInterval }));
     await logs(authorities, "Bootstrapped 0%");
-    for (const node of routers.slice(3)) launch(node, routerConfig(node, root));
+    for (const node of routers.slice(3)) launch(node, routerConfig(node, root, { wide, votingInterval }));
     await until("a full consensus", () =>
       authorities.every((node) => listsAll(node, "cached-consensus") && listsAll(node, "cached-microdesc-consensus")),
     );

@@ -21,12 +21,12 @@ export async function digestOf(chunks) {
   return hash.digest("hex");
 }
 
-async function listen(server) {
+async function listen(server, host = "127.0.0.1") {
   const sockets = new Set();
   server.on("connection", (socket) =>
     sockets.add(socket.on("error", () => {}).on("close", () => sockets.delete(socket))),
   );
-  await once(server.listen({ port: 0, host: "127.0.0.1", backlog: 4096 }), "listening");
+  await once(server.listen({ port: 0, host, backlog: 4096 }), "listening");
   const close = () => {
     server.close();
     for (const socket of sockets) socket.destroy();
@@ -37,7 +37,7 @@ async function listen(server) {
 export const echoServer = () => listen(createServer((socket) => socket.pipe(socket)));
 
 /** `/N` is N bytes of noise, and anything else is not found. A POST is answered with its body's digest. */
-export const fileServer = () =>
+export const fileServer = (host?) =>
   listen(
     createHttpServer(async (request, response) => {
       const length = Number(request.url!.slice(1));
@@ -47,15 +47,23 @@ export const fileServer = () =>
       response.writeHead(200, { "content-length": length });
       await pipeline(Readable.from(noise(length)), response).catch(() => {});
     }),
+    host,
   );
 
-/** Knows one name: found.test is 127.0.0.1, and so is any reverse lookup. */
+const [A, PTR, AAAA] = [1, 12, 28];
+const RECORDS = {
+  "\x05found\x04test\0": { [A]: [127, 0, 0, 1] },
+  "\x03six\x04test\0": { [AAAA]: [...Array(15).fill(0), 1] },
+};
+
+/** Knows two names: found.test is 127.0.0.1, and six.test is only ::1. Any reverse lookup gives found.test. */
 export async function dnsServer() {
   const socket = createSocket("udp4").on("message", (query, { port, address }) => {
-    const [name, end] = [Buffer.from("\x05found\x04test\0"), query.indexOf(0, 12) + 5];
+    const end = query.indexOf(0, 12) + 5;
     const type = query[end - 3];
-    const isKnown = type === 12 || query.toString("latin1", 12, end - 4).toLowerCase() === name.toString();
-    const data = isKnown && { 1: [127, 0, 0, 1], 12: [...name] }[type];
+    const records = RECORDS[query.toString("latin1", 12, end - 4).toLowerCase()];
+    const isKnown = type === PTR || records !== undefined;
+    const data = type === PTR ? Buffer.from("\x05found\x04test\0") : records?.[type];
     const header = [query[0], query[1], 0x81, isKnown ? 0x80 : 0x83, 0, 1, 0, data ? 1 : 0, 0, 0, 0, 0];
     const answer = data ? [0xc0, 12, 0, type, 0, 1, 0, 0, 0, 60, 0, data.length, ...data] : [];
     socket.send(Buffer.from([...header, ...query.subarray(12, end), ...answer]), port, address);
@@ -67,7 +75,8 @@ export async function dnsServer() {
 export async function targetsOf(network) {
   const entries = parseNetdocs(ServerDescriptor, await network.fetchDir("/tor/server/all")).map((unverified) => {
     const { nickname, fingerprint, ed25519Identity, ntorKey, protocols } = unverified.verify({ at: new Date() });
-    const addresses = [SocketAddress.parse(`127.0.0.1:${network.nodes[nickname].orPort}`)];
+    const { address, orPort } = network.nodes[nickname];
+    const addresses = [SocketAddress.parse(`${address}:${orPort}`)];
     return [nickname, { addresses, fingerprint, ed25519Identity, ntorKey, protocols }];
   });
   return Object.fromEntries(entries);
