@@ -94,14 +94,14 @@ export async function run() {
     return circuitLike(/^(\d+) BUILT .*CONFLUX_LINKED/m);
   }
 
-  async function oursCold() {
+  const cache = join(client.dir, "..", "onionwire-cache");
+  async function oursFrom(...source) {
     const started = performance.now();
     const args = [
       cliPath,
       "get",
       `http://127.0.0.1:${files.port}/1`,
-      "--from",
-      from,
+      ...source,
       "--authority",
       authorities.join(),
       "--private-network",
@@ -115,9 +115,9 @@ export async function run() {
     if ((await exit)[0] !== 0 || first.length === 0) throw new Error("onionwire get failed");
     return { seconds };
   }
-  async function torsCold() {
+  async function torsFrom(isKept) {
     await network.kill("client");
-    for (const name of readdirSync(client.dir)) rmSync(join(client.dir, name), { recursive: true });
+    for (const name of readdirSync(client.dir)) if (!isKept(name)) rmSync(join(client.dir, name), { recursive: true });
     const started = performance.now();
     network.restart("client");
     // Asked any earlier, tor spins on choosing an exit before it knows one.
@@ -143,7 +143,15 @@ export async function run() {
       "onionwire, tor1": ours("tor1", PATHS),
       "onionwire, CGO with every hop": ours("cgo", PATHS),
     });
-    await compare("From a cold start to the first byte", { tor: torsCold, "onionwire get": oursCold });
+    await compare("From a cold start to the first byte", {
+      tor: () => torsFrom(() => false),
+      "onionwire get": () => oursFrom("--from", from),
+    });
+    await oursFrom("--from", from, "--cache", cache);
+    await compare("From a warm start to the first byte", {
+      tor: () => torsFrom((name) => name.startsWith("cached-") || name === "state"),
+      "onionwire get": () => oursFrom("--cache", cache),
+    });
   } finally {
     source.close();
     files.close();

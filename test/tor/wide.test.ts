@@ -1,8 +1,12 @@
 // The code that runs on the public network, against real tor at a distance.
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { folderStorage } from "onionwire/circmgr/node";
 import { HsIdKeypair, OnionAddress } from "onionwire/hscrypto";
 import { MemoryQuota } from "onionwire/proto";
-import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { distantConnector } from "../testnet/latency.js";
 import { PUBLIC_PARAMETERS, until } from "../testnet/network.js";
 import { digestOf, noise } from "../testnet/traffic.js";
@@ -38,6 +42,31 @@ describe.skipIf(lacksWideNetwork(SUITE))(SUITE, () => {
     const { path } = tunnels[0];
     const subnets = path.map(({ relay }) => String(relay.addresses[0]).split(".")[1]);
     expect([new Set(subnets).size, path[2].congestionControl]).toEqual([3, true]);
+  });
+
+  test("starts again from its cache with no relay named, by the same guard, and outlasts a silent connection", async () => {
+    const folder = mkdtempSync(join(tmpdir(), "onionwire-wide-"));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const first = await watched("exit", { storage: folderStorage(folder) });
+    for (const isolation of [1, 2, 3, 4]) await first.client.connect("found.test", wide.port, { isolation });
+    first.client.close();
+    await first.client.flush();
+    const primary = ({ guards }) =>
+      guards.filter(({ isPrimary }) => isPrimary).map(({ fingerprint }) => String(fingerprint));
+
+    const connector = distantConnector(100);
+    const { client, tunnels } = await watched("exit", {
+      storage: folderStorage(folder),
+      from: undefined,
+      connector,
+      stepTimeout: 5000,
+    });
+    expect(primary(client)).toEqual(primary(first.client));
+    await arrives(await client.connect("found.test", wide.port), 10_000);
+    for (const link of connector.links) link.stall();
+    await arrives(await client.connect("found.test", wide.port), 10_000);
+    const used = [...first.tunnels, ...tunnels].map(({ firstHop }) => String(firstHop.fingerprint));
+    expect(primary(client)).toEqual(expect.arrayContaining(used));
   });
 
   test("reaches a host that has only an IPv6 address", async () => {

@@ -30,7 +30,9 @@ function fallbacksIn(path: string): Promise<RelayLocation[]> {
     const { relays } = parseNetdoc(FallbackList, readFileSync(path));
     if (relays.length === 0)
       throw new NetdocError("WrongDocumentType", "--fallbacks needs relays, and there are none here");
-    return relays;
+    // In their own order, the first would be everybody's.
+    const keyed = relays.map((relay) => ({ relay, key: Math.random() }));
+    return keyed.sort((a, b) => a.key - b.key).map(({ relay }) => relay);
   });
 }
 

@@ -176,10 +176,7 @@ export class TorClient implements Disposable {
     for (;;) {
       if (!this.#isClosed && !network.isReady) await network.untilReady({ signal, timeout: left() });
       const isLastTry = failures.filter(isRefusal).length === MAX_REFUSALS - 1;
-      const { tunnel } = await tunnels.getOrLaunch(isLastTry ? this.#withIpv6(usage) : usage, {
-        signal,
-        timeout: left(),
-      });
+      const tunnel = await this.#tunnelFor(isLastTry ? this.#withIpv6(usage) : usage, signal, left);
       const watches = tunnel.legs.map(({ channel }) => network.channels.expectTraffic(channel, circuits.patience));
       try {
         // Each try waits longer, in case it is the destination that is slow.
@@ -197,6 +194,18 @@ export class TorClient implements Disposable {
       if (failures.length === MAX_ATTEMPTS)
         throw new CircmgrError("RequestFailed", `no stream on any of ${MAX_ATTEMPTS} tunnels`, failures);
       if (tunnels.take(tunnel)) tunnel.closeWhenIdle();
+    }
+  }
+
+  /** Gets a tunnel from the pool. An onion service is not called missing while the directory is incomplete. */
+  async #tunnelFor(usage: TargetUsage, signal: AbortSignal | undefined, left: () => number): Promise<Tunnel> {
+    for (;;) {
+      try {
+        return (await this.#network.tunnels.getOrLaunch(usage, { signal, timeout: left() })).tunnel;
+      } catch (error) {
+        const isNotFound = error instanceof CircmgrError && error.code === "OnionNotFound";
+        if (!isNotFound || !(await this.#network.untilFuller({ signal, timeout: left() }))) throw error;
+      }
     }
   }
 

@@ -29,6 +29,9 @@ import type { TorClientOptions } from "./options.js";
 /** How long circuits wait for the descriptor of the first primary guard, before another guard takes its place. */
 const GUARD_DESCRIPTOR_WAIT = 10_000;
 
+/** The share of a consensus's relays with which a directory counts as whole. Some descriptors are never served. */
+const FULL_ENOUGH = 0.9;
+
 /** A client's view of the network. */
 export class Network {
   readonly clock: Clock;
@@ -131,9 +134,24 @@ export class Network {
     }
   }
 
+  /**
+   * If many descriptors are yet to come, waits for more of them, and says whether they came. The first directory lacks
+   * the lighter relays, and so may lack those that hold an onion service's descriptor.
+   */
+  async untilFuller(options: WaitOptions): Promise<boolean> {
+    const { relays, consensus } = this.directory;
+    if (relays.length >= FULL_ENOUGH * consensus.relays.length) return false;
+    const hasCome = await bounded(this.#nextDirectory.promise, "descriptors", this.clock, options).then(
+      () => true,
+      () => false,
+    );
+    options.signal?.throwIfAborted();
+    return hasCome;
+  }
+
   /** Resolves once all that has been learnt is stored. */
   async flush(): Promise<void> {
-    await this.guards.flush();
+    await Promise.all([this.guards.flush(), this.#keeper?.flush()]);
   }
 
   /** Closes every stream, circuit and channel, and stops every timer. */
