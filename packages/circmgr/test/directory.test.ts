@@ -245,6 +245,15 @@ describe("DirectoryKeeper", () => {
     return { server, clock, errors, changes, keeper, pass };
   }
 
+  test("a private network's first directory has a relay whose descriptor has just changed", async () => {
+    const listed = consensusOf(sample("consensus")).relays.find(({ nickname }) => nickname === "relay0");
+    const others = bytesOf(descriptors.filter(({ digest }) => !digest.equals(listed.descriptorDigest)));
+    const server = cache({ intercept: (path) => (path === "/tor/server/all" ? others : undefined) });
+    const keeper = await DirectoryKeeper.bootstrap(server.open, { ...atSampleTime(), privateNetwork: true });
+    expect(keeper.current.relays).toHaveLength(8);
+    keeper.close();
+  });
+
   test("a private network takes one round trip", async () => {
     const server = cache();
     const keeper = await DirectoryKeeper.bootstrap(server.open, { ...atSampleTime(), privateNetwork: true });

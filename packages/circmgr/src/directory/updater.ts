@@ -203,7 +203,8 @@ export class Updater {
     const publishIfNeeded = (): void => {
       if (!this.isUsable && !signal.aborted) this.#publishIfEnough(set);
     };
-    publishIfNeeded();
+    // In a private network each relay counts, and the few whose descriptors have just changed take one more request.
+    if (!this.#options.privateNetwork) publishIfNeeded();
     const problems = await this.#downloader.descriptors(set, signal, () => {
       if (set.size > size) this.#events.onAdvance();
       size = set.size;
