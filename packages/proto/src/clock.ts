@@ -44,11 +44,10 @@ export const systemClock: Clock = {
   },
 };
 
-/** Resolves once every promise that can settle has. A message port is used because timers are throttled. */
-function settle(): Promise<void> {
+/** Resolves once every promise that can settle has. A message channel is used because timers are throttled. */
+function settle({ port1, port2 }: MessageChannel): Promise<unknown> {
   return new Promise((resolve) => {
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => (port1.close(), resolve());
+    port1.onmessage = resolve;
     port2.postMessage(0);
   });
 }
@@ -87,15 +86,24 @@ export class SimulatedClock implements Clock {
   /** Fires the timers that fall due, in order, and lets promises settle between them. */
   async advance(milliseconds: number): Promise<void> {
     const end = this.#now + must(milliseconds, be.number, "milliseconds");
-    for (;;) {
-      await settle();
-      let next: { due: number; callback: () => void } | undefined;
-      for (const timer of this.#timers) if (timer.due <= end && (!next || timer.due < next.due)) next = timer;
-      if (!next) break;
-      this.#timers.delete(next);
-      this.#now = Math.max(this.#now, next.due);
-      next.callback();
+    const channel = new MessageChannel();
+    try {
+      do await settle(channel);
+      while (this.#fireNext(end));
+    } finally {
+      channel.port1.close();
     }
     this.#now = Math.max(this.#now, end);
+  }
+
+  /** Fires the earliest timer, unless none is due by `end`. */
+  #fireNext(end: number): boolean {
+    let next: { due: number; callback: () => void } | undefined;
+    for (const timer of this.#timers) if (timer.due <= end && (!next || timer.due < next.due)) next = timer;
+    if (!next) return false;
+    this.#timers.delete(next);
+    this.#now = Math.max(this.#now, next.due);
+    next.callback();
+    return true;
   }
 }
