@@ -39,6 +39,8 @@ const BAD_MILLISECONDS = 600_000;
 const MAX_FROM_OLD_CONSENSUS = 100;
 /** After this many connections have failed in a row, every other attempt goes to a relay that the caller named. */
 const FAILURES_BEFORE_SOURCES = 3;
+/** While we have a directory, only so many are tried. An outage of our own would otherwise have us dial them all. */
+const MAX_SOURCES_BESIDE_GUARDS = 3;
 
 /** Chooses directory caches, and remembers which ones failed. */
 export class Caches {
@@ -123,8 +125,17 @@ export class Caches {
   #bestSource(isFree: (relay: RelayLocation) => boolean): RelayLocation | undefined {
     const failedAt = (relay: RelayLocation): number =>
       Math.max(this.#bad.get(nameOf(relay)) ?? -1, this.#unreached.get(relay) ?? -1);
-    const sources = [...this.#named, ...this.#pinnedHop(), ...this.#fromOldConsensus].filter(isFree);
-    return sources.sort((a, b) => failedAt(a) - failedAt(b))[0];
+    const all = [...this.#named, ...this.#pinnedHop(), ...this.#fromOldConsensus];
+    const sources = !this.#pinned && this.#hasDirectory() ? all.slice(0, MAX_SOURCES_BESIDE_GUARDS) : all;
+    return sources.filter(isFree).sort((a, b) => failedAt(a) - failedAt(b))[0];
+  }
+
+  #hasDirectory(): boolean {
+    try {
+      return this.#settings.directory() !== undefined;
+    } catch {
+      return false;
+    }
   }
 
   #pinnedHop(): RelayLocation[] {
