@@ -1,3 +1,5 @@
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { expect, onTestFinished, test } from "vitest";
 import { ChannelPool, ClientCirc } from "../src/index.js";
 import { failsWith, network } from "./network.js";
@@ -49,4 +51,27 @@ test("dials nobody once it is closed", async () => {
   pool.close();
   await expect(pool.get(targets[0])).rejects.toEqual(failsWith("ChannelClosed"));
   expect(wires).toEqual([]);
+});
+
+test("ends the connections that are being made when it is closed", async () => {
+  const { targets, clock } = network(2);
+  const pool = new ChannelPool(() => new Promise(() => {}), { clock });
+  const opening = targets.map((target) => pool.get(target).catch((error) => error));
+  pool.close();
+  expect(await Promise.all(opening)).toEqual([failsWith("ChannelClosed"), failsWith("ChannelClosed")]);
+});
+
+test("keeps nothing of the connections that it has tried", async () => {
+  setFlagsFromString("--expose-gc");
+  const collect = runInNewContext("gc");
+  const { targets, clock } = network(1);
+  const pool = new ChannelPool(() => Promise.reject("refused"), { clock });
+  async function heapAfter(dials) {
+    for (let i = 0; i < dials; i++) await pool.get(targets[0]).catch(() => {});
+    await clock.advance(0);
+    collect();
+    return process.memoryUsage().heapUsed;
+  }
+  const before = await heapAfter(3000);
+  expect(((await heapAfter(10_000)) - before) / 10_000).toBeLessThan(30);
 });

@@ -19,7 +19,9 @@ export class ChannelPool {
   /** With whether each was asked for since it was last looked at. */
   readonly #open = new Map<Channel, boolean>();
   readonly #opening = new Map<string, Promise<Channel>>();
-  readonly #closing = new AbortController();
+  /** One for each channel that is being opened. `AbortSignal.any` would do, but in Node 20 it leaks. */
+  readonly #attempts = new Set<AbortController>();
+  #closeReason: ProtoError | undefined;
 
   constructor(
     private readonly connector: Connector,
@@ -44,17 +46,18 @@ export class ChannelPool {
   }
 
   close(): void {
-    this.#closing.abort(new ProtoError("ChannelClosed", "the channel was closed"));
+    this.#closeReason ??= new ProtoError("ChannelClosed", "the channel was closed");
+    for (const attempt of this.#attempts) attempt.abort(this.#closeReason);
     for (const channel of this.#open.keys()) channel.close();
   }
 
   async #connect(target: RelayLocation): Promise<Channel> {
-    // A signal of its own, as Node warns of a leak when one signal has many listeners.
-    const channel = await Channel.connect(this.connector, target, {
-      ...this.options,
-      signal: AbortSignal.any([this.#closing.signal]),
-    });
-    if (this.#closing.signal.aborted) channel.close();
+    if (this.#closeReason) throw this.#closeReason;
+    const attempt = new AbortController();
+    this.#attempts.add(attempt);
+    const connecting = Channel.connect(this.connector, target, { ...this.options, signal: attempt.signal });
+    const channel = await connecting.finally(() => this.#attempts.delete(attempt));
+    if (this.#closeReason) channel.close();
     let cancel: () => void;
     const watch = (): void => {
       if (!this.#open.get(channel) && channel.circuitCount === 0) return channel.close();
