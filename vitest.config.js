@@ -3,6 +3,9 @@ import { defineConfig } from "vitest/config";
 
 const packages = join(import.meta.dirname, "packages");
 
+/** These install the package, run tools over it or fill a heap. They take as long as all the other offline suites. */
+const SLOW = ["test/install.test.ts", "test/package.test.ts", "test/slow/*.test.ts"];
+
 export default defineConfig({
   oxc: { decorator: { legacy: true, emitDecoratorMetadata: true } },
   resolve: {
@@ -15,8 +18,16 @@ export default defineConfig({
   },
   test: {
     setupFiles: ["test/support/setup.ts"],
-    testTimeout: 60_000,
-    hookTimeout: 180_000,
+    // The slowest test takes about 10 s, so a machine may be very busy before one fails for that.
+    testTimeout: 120_000,
+    hookTimeout: 300_000,
+    coverage: {
+      provider: "v8",
+      include: ["packages/*/src/**/*.ts"],
+      exclude: ["**/{binary,generated}.ts"],
+      reporter: ["text-summary", "html", "json-summary"],
+      reportsDirectory: "build/coverage",
+    },
     maxWorkers: 2,
     projects: [
       {
@@ -24,7 +35,7 @@ export default defineConfig({
         test: {
           name: "offline",
           include: ["packages/*/test/**/*.test.ts", "test/**/*.test.ts"],
-          exclude: ["test/tor/**", "**/node_modules/**"],
+          exclude: ["test/tor/**", ...SLOW, "**/node_modules/**"],
           env: { ONIONWIRE_BACK_END: "never" },
         },
       },
@@ -37,10 +48,11 @@ export default defineConfig({
           env: { ONIONWIRE_BACK_END: "always" },
         },
       },
+      { extends: true, test: { name: "slow", include: SLOW } },
       // Each file starts a network of ten processes, so one runs at a time.
       {
         extends: true,
-        test: { name: "tor", include: ["test/tor/*.test.ts"], fileParallelism: false, testTimeout: 180_000 },
+        test: { name: "tor", include: ["test/tor/*.test.ts"], fileParallelism: false, testTimeout: 300_000 },
       },
     ],
   },

@@ -1,7 +1,4 @@
-// The limits in docs/limits.md, just below and just above; and the worst input that they let through.
-import { execFile } from "node:child_process";
-import { join } from "node:path";
-import { promisify } from "node:util";
+// The limits in docs/limits.md, just below and just above.
 import { gzipSync } from "node:zlib";
 import { readContent } from "onionwire/archive";
 import * as bytes from "onionwire/bytes";
@@ -9,10 +6,9 @@ import { captureBytes } from "onionwire/cell";
 import { Protocols } from "onionwire/linkspec";
 import { RsaPublicKey } from "onionwire/llcrypto";
 import * as n from "onionwire/netdoc";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { encodeIntegers } from "../packages/llcrypto/src/der.js";
 import { Source } from "../packages/netdoc/src/schema/source.js";
-import { FLOODS } from "./support/floods.js";
 import { cli, samplePath, sampleText } from "./support/samples.js";
 
 const MIB = 1 << 20;
@@ -166,13 +162,4 @@ test("a position is found from the last one, in either direction", () => {
     [3, 2],
     [1, 1],
   ]);
-});
-
-// None takes more than a few seconds, so only work that is quadratic meets the timeout.
-describe("with the heap capped", () => {
-  test.each(Object.entries(FLOODS))("%s", async (name, [heap, outcome]) => {
-    const program = [`--max-old-space-size=${heap}`, join(import.meta.dirname, "support/floods.js"), name];
-    const { stdout } = await promisify(execFile)(process.execPath, program, { timeout: 40_000 });
-    expect(stdout.trim()).toBe(outcome);
-  });
 });

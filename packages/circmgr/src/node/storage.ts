@@ -83,7 +83,8 @@ function requireSafeName(name: string): void {
  */
 export function folderStorage(path: string): ClientStorage {
   must(path, be.string, "path");
-  if (path === "" || path.includes("\0")) throw misuse(`expected the path of a folder, found ${quote(path)}`);
+  if (path === "" || path.includes("\0"))
+    throw misuse(`expected the path of a folder, found ${path === "" ? "no text" : "a NUL in it"}`);
   const folder = resolve(path);
   return {
     async read(name) {
