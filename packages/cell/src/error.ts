@@ -1,8 +1,15 @@
 import { BytesError, checker, type Must } from "@onionwire/bytes";
 
-/** Why a peer's certificates, or a hex dump, were refused. */
+/** Why a peer's certificates, a hex dump or a trace were refused. */
 export type CellErrorCode =
-  "MissingCertificate" | "BadCertificate" | "Expired" | "WrongIdentity" | "BadHex" | "InvalidArgument";
+  | "MissingCertificate"
+  | "BadCertificate"
+  | "Expired"
+  | "WrongIdentity"
+  | "BadHex"
+  | "BadTrace"
+  | "UnsupportedVersion"
+  | "InvalidArgument";
 
 /** The error of `onionwire/cell`. Cells are Readables, so bytes that do not decode are a `BytesError` instead. */
 export class CellError extends Error {

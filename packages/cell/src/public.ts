@@ -57,3 +57,7 @@ export { CircuitRequestExtensions, CircuitResponseExtensions } from "./relay/ext
 export type * from "./relay/onion-messages.js";
 export { IntroducePayload } from "./relay/onion-messages.js";
 export type * from "./relay/stream-messages.js";
+
+export type * from "./trace/events.js";
+export { isTrace, readTrace, type Trace } from "./trace/reader.js";
+export { type TraceOptions, traceWriter } from "./trace/writer.js";
