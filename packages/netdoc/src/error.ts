@@ -36,17 +36,24 @@ export type NetdocErrorCode =
 
 /** What is known about a {@link NetdocError} besides its code. */
 export interface NetdocErrorDetails {
+  /** Counted from 1, from the start of the input. */
   line?: number;
+  /** Counted from 1, in bytes. */
   column?: number;
+  /** What should have stood there, in words. */
   expected?: string;
+  /** The text that stood there, with nothing escaped. */
   found?: string;
+  /** The name of the verification check that failed. */
   check?: string;
+  /** The error that led to this one. */
   cause?: unknown;
 }
 
 /** The error of `onionwire/netdoc`. Text from the document appears in its message only with control characters escaped. */
 export class NetdocError extends Error {
   override readonly name = "NetdocError";
+  /** The kind of failure. Branch on this, and not on the message. */
   readonly code: NetdocErrorCode;
   /** What went wrong, without the place. */
   readonly reason: string;
@@ -54,7 +61,9 @@ export class NetdocError extends Error {
   readonly line: number | undefined;
   /** Counted from 1, in bytes. */
   readonly column: number | undefined;
+  /** What should have stood at that place, in words, if that is known. */
   readonly expected: string | undefined;
+  /** The text that stood there. Nothing in it is escaped. Absent where it might be a secret. */
   readonly found: string | undefined;
   /** The name of the verification check that failed. */
   readonly check: string | undefined;
@@ -94,12 +103,14 @@ export function inField<E>(error: E, ...steps: (string | number)[]): E {
 /** The error for a fault in the calling program. */
 export const misuse = (message: string): NetdocError => new NetdocError("InvalidArgument", message);
 
+/** Checks an argument and returns it, or throws `InvalidArgument` with its name. */
 export const must: Must = /* @__PURE__ */ checker(misuse);
 
 /** Whether an error is about the program or its limits, and so must not be reported as one bad value. */
 export const isFatal = (error: NetdocError): boolean =>
   error.code === "LimitExceeded" || error.code === "InvalidDeclaration";
 
+/** The text of whatever was thrown, which need not be an Error. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -52,6 +52,7 @@ export function publicAuthoritiesAt(time: Date): RsaIdentity[] {
   return TENURES.filter((tenure) => holdsAt(tenure, when, 0)).map(identityOf);
 }
 
+/** Checks the option `authorities`: fingerprints, parsed or as text. */
 export const aListOfAuthorities: Kind = be.listOf(be.textOr(be.instanceOf(RsaIdentity)));
 
 /** Whom to trust. */

@@ -9,10 +9,13 @@ import { parseInteger, sampleCount, splitWords } from "../values/basic.js";
 
 /** One relay's measurement. It has a fingerprint, an Ed25519 identity or both. */
 export interface BandwidthMeasurement {
+  /** The relay's nickname, from `nick`. */
   nickname: string | undefined;
+  /** The relay's RSA identity, from `node_id`. */
   fingerprint: RsaIdentity | undefined;
+  /** The relay's Ed25519 identity, from `master_key_ed25519`. */
   ed25519Identity: Ed25519Identity | undefined;
-  /** In kilobytes a second. */
+  /** The weight that the scanner proposes, from `bw`, in kilobytes a second. */
   bandwidth: number;
   /** Every other pair on the line, as written. Which there are depends on the scanner. */
   values: Map<string, string>;
@@ -27,6 +30,7 @@ export class BandwidthFile {
   version = "1.0.0";
   /** The header's other lines, as written. */
   header = withJsonForm(new Map<string, string>());
+  /** One for each line that could be read, in the file's order. */
   relays: BandwidthMeasurement[] = [];
 
   /** A header line that is a time, such as `file_created` or `earliest_bandwidth`. */

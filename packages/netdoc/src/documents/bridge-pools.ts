@@ -19,7 +19,9 @@ export interface PoolAssignment {
 /** A sanitized bridge pool assignment. It is not signed. */
 export class BridgePoolAssignment {
   readonly type = "bridge-pool-assignment";
+  /** When the list of assignments was written. */
   published!: Date;
+  /** The bridges, in the file's order. */
   relays: PoolAssignment[] = [];
 }
 

@@ -13,6 +13,7 @@ import { thresholds } from "./vote.js";
 /** A sanitized bridge's server descriptor. Nothing in it can be verified. */
 export class BridgeDescriptor extends RelayDescriptor {
   readonly type = "bridge-descriptor";
+  /** The SHA-256 of the original's SHA-256 digest. */
   @item.optional("router-digest-sha256", base64Sha256) sha256?: Digest;
   /** The hash of the original's digest, by which a bridge status lists it. */
   @item("router-digest", hexSha1) digest!: Digest;
@@ -31,8 +32,10 @@ export class BridgeDescriptor extends RelayDescriptor {
 /** A sanitized bridge's extra-info. Nothing in it can be verified. */
 export class BridgeExtraInfo extends RelayStatistics {
   readonly type = "bridge-extra-info";
+  /** Stands for the bridge's Ed25519 identity. It is the SHA-256 of the real one, and no key. */
   @item.optional("master-key-ed25519", ed25519Identity, { writtenAfter: "extra-info" })
   ed25519Identity?: Ed25519Identity;
+  /** The SHA-256 of the original's SHA-256 digest. */
   @item.optional("router-digest-sha256", base64Sha256) sha256?: Digest;
   /** The hash of the original's digest, which a bridge descriptor gives as `extraInfoDigest`. */
   @item("router-digest", hexSha1) digest!: Digest;
@@ -40,6 +43,7 @@ export class BridgeExtraInfo extends RelayStatistics {
 
 /** A relay in a status that promises no order of flags. */
 export class UnsortedStatusEntry extends StatusEntry {
+  /** The flags that the relay was given, in the order written. The set is shared, and cannot be changed. */
   @item("s", flagsInAnyOrder) declare flags: ReadonlySet<RelayFlag>;
 }
 
@@ -48,9 +52,11 @@ export class BridgeStatus {
   readonly type = "bridge-status";
   /** Absent before 2012, when only the file's name gave it. */
   @item.optional("published", time) published?: Date;
+  /** What a bridge needed for each flag. The keys and units are those of a vote's `flagThresholds`. */
   @item.optional("flag-thresholds", thresholds, { lenient: true }) flagThresholds?: Map<string, number>;
-  /** The bridge authority's. */
+  /** The RSA identity of the bridge authority that wrote the list. */
   @item.optional("fingerprint", hexFingerprint) fingerprint?: RsaIdentity;
+  /** The bridges. Each fingerprint is the SHA-1 of the real one, and each address is made up. */
   @subdocument.many(UnsortedStatusEntry) relays!: UnsortedStatusEntry[];
 
   /** @hidden */

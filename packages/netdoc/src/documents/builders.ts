@@ -21,15 +21,17 @@ import { Vote } from "./vote.js";
 
 /** A relay's keys for signing. */
 export interface RelaySigningKeys {
-  /** 1024 bits. */
+  /** The RSA identity key, of 1024 bits. Its hash is the relay's fingerprint. */
   identityKey: RsaPrivateKey;
   /** The Ed25519 master key or, if that is kept offline, its certificate for `signingKey`. */
   ed25519Identity: Ed25519Signer | Ed25519Certificate;
+  /** The medium-term Ed25519 key, which makes `router-sig-ed25519`. */
   signingKey: Ed25519Signer;
 }
 
 /** The keys that go into a server descriptor. */
 export interface RelayKeys extends RelaySigningKeys {
+  /** The key for circuit handshakes. Its secret is needed to make the cross-certificate. */
   ntorKey: X25519SecretKey;
   /** 1024 bits. It has no use any more, but tor 0.4.9's authorities still demand one. */
   tapKey?: RsaPrivateKey | undefined;
@@ -39,7 +41,9 @@ export interface RelayKeys extends RelaySigningKeys {
 
 /** An authority's signing key, with the certificate for it. */
 export interface AuthorityKeys {
+  /** Gives the authority's identity. It must be for {@link signingKey}, and is not verified here. */
   certificate: AuthorityCert | Unverified<AuthorityCert>;
+  /** The medium-term key, which signs votes and consensuses. */
   signingKey: RsaPrivateKey;
 }
 

@@ -15,9 +15,11 @@ import { changesBetween } from "./line-changes.js";
 
 /** One command of a diff. Lines are numbered from 1, in the base. */
 export interface DiffEdit {
+  /** The command of ed: `a`, `c` or `d`. */
   action: "append" | "change" | "delete";
-  /** For `append`, the line after which to insert; 0 is before the first. */
+  /** The first line to change or delete. For `append`, the line after which to insert; 0 is before the first. */
   first: number;
+  /** The last line to change or delete, which is included; `"end"` is ed's `$`. For `append`, it equals `first`. */
   last: number | "end";
   /** The lines to insert, each with its newline. */
   text: string;

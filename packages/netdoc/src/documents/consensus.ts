@@ -42,18 +42,25 @@ export class ConsensusAuthority extends DirSource {
 
 /** The authorities' joint list of relays. */
 export class Consensus extends NetworkStatus {
+  /** From `vote-status`. It tells a consensus from every other document. */
   @item("vote-status", oneOf("consensus")) override type = "consensus" as const;
+  /** The version of the rules by which the votes were combined. It is 1 if the line is absent. */
   @item.default("consensus-method", integer, 1, { writtenAfter: "vote-status" }) consensusMethod!: number;
+  /** The shared random value of the run before the latest. A run takes a day on the public network. */
   @item.optional("shared-rand-previous-value", SharedRandomValue, { lenient: true })
   sharedRandPrevious?: SharedRandomValue;
+  /** The latest shared random value, which helps to place onion descriptors on directories. */
   @item.optional("shared-rand-current-value", SharedRandomValue, { lenient: true })
   sharedRandCurrent?: SharedRandomValue;
+  /** The authorities whose votes were counted, and any legacy keys of theirs. */
   @subdocument.atLeastOne(ConsensusAuthority) authorities!: ConsensusAuthority[];
   /** In ascending order of fingerprint, until you sort them otherwise. */
   @subdocument.many(RouterStatus) relays!: RouterStatus[];
+  /** Whether it has the line `directory-footer`, as it does from consensus method 9 on. */
   @item.flag("directory-footer") hasFooter = true;
   /** `Wgg` and the rest, out of the parameter `bwweightscale`. */
   @item.optional("bandwidth-weights", integerPairs) bandwidthWeights?: Map<string, number>;
+  /** The authorities' signatures. Verifying needs a quorum, so some of these may still be bad or untrusted. */
   @signature.atLeastOne("directory-signature", DirectorySignature, IN_ANY_ALGORITHM) signatures!: DirectorySignature[];
 
   /** The relay with this fingerprint. */

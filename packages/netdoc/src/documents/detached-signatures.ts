@@ -18,17 +18,25 @@ import { requireLifetime, sampleLifetime } from "./network-status.js";
 
 /** The digest of another flavor of the consensus. */
 export class AdditionalDigest {
+  /** The flavor of the consensus, such as `microdesc`. */
   @arg(word) flavor!: string;
+  /** The name of the hash, such as `sha256`. */
   @arg(word) algorithm!: string;
+  /** The hash of that consensus's signed part. */
   @arg(hexBytes()) digest!: Uint8Array;
 }
 
 /** A signature on an {@link AdditionalDigest}. */
 export class AdditionalSignature {
+  /** The flavor of the consensus that is signed, such as `microdesc`. */
   @arg(word) flavor!: string;
+  /** The name of the hash. With {@link flavor}, it selects the digest that is signed. */
   @arg(word) algorithm!: string;
+  /** The identity of the authority that signed. */
   @arg(hexFingerprint) fingerprint!: RsaIdentity;
+  /** The fingerprint of the signing key, which selects among the authority's certificates. */
   @arg(hexFingerprint) signingKeyDigest!: RsaIdentity;
+  /** The bytes of the RSA signature. */
   @object(objectBytes("SIGNATURE")) signature!: Uint8Array;
 }
 
@@ -39,12 +47,19 @@ const AFTER_FLAVOR: ItemOptions = {
 /** Signatures without their consensus. Verifying needs a quorum on every digest. Only the digests are signed, not the times. */
 export class DetachedSignatures {
   readonly type = "detached-signatures";
+  /** The SHA-1 of the signed part of the consensus of flavor `ns`. */
   @item("consensus-digest", hexSha1) consensusDigest!: Digest;
+  /** When the consensus takes effect. */
   @item("valid-after", time) validAfter!: Date;
+  /** When the next consensus is due. */
   @item("fresh-until", time) freshUntil!: Date;
+  /** When the consensus expires. */
   @item("valid-until", time) validUntil!: Date;
+  /** The digests of the other flavors. */
   @item.many("additional-digest", AdditionalDigest, AFTER_FLAVOR) additionalDigests!: AdditionalDigest[];
+  /** The signatures on {@link additionalDigests}. */
   @item.many("additional-signature", AdditionalSignature, AFTER_FLAVOR) additionalSignatures!: AdditionalSignature[];
+  /** The signatures on {@link consensusDigest}. */
   @item.many("directory-signature", AuthoritySignature, IN_ANY_ALGORITHM) signatures!: AuthoritySignature[];
 
   /** @hidden */

@@ -23,28 +23,51 @@ import { Vote } from "./vote.js";
 
 /** Tor's documents, by the name in their `type`. */
 export interface DocumentTypes {
+  /** The authorities' joint list of relays, in either flavor. */
   consensus: Consensus;
+  /** One authority's opinion of the network. */
   vote: Vote;
+  /** The certificate for an authority's signing key. */
   "authority-cert": AuthorityCert;
+  /** The part of a server descriptor that clients need. */
   microdescriptor: Microdescriptor;
+  /** A relay's signed description of itself. */
   "server-descriptor": ServerDescriptor;
+  /** A relay's signed statistics. */
   "extra-info": ExtraInfo;
+  /** Signatures on a consensus, without the consensus. */
   "detached-signatures": DetachedSignatures;
+  /** The changes from one consensus to another. */
   "consensus-diff": ConsensusDiff;
+  /** A bandwidth scanner's measurements. */
   "bandwidth-file": BandwidthFile;
+  /** The addresses that exits were seen to use. */
   "exit-list": ExitList;
+  /** A bridge's server descriptor, sanitized. */
   "bridge-descriptor": BridgeDescriptor;
+  /** A bridge's statistics, sanitized. */
   "bridge-extra-info": BridgeExtraInfo;
+  /** The bridge authority's list of bridges, sanitized. */
   "bridge-status": BridgeStatus;
+  /** One authority's list of relays, from before there was a consensus. */
   "network-status-v2": NetworkStatusV2;
+  /** The descriptor of a retired, 16-letter onion address. */
   "onion-descriptor-v2": OnionDescriptorV2;
+  /** The outside of an onion service's descriptor. */
   "onion-descriptor-v3": OnionDescriptor;
+  /** Relays as tor's control port lists them. */
   "status-entries": StatusEntries;
+  /** The signed list of whole descriptors of 2004 to 2007. */
   "directory-v1": DirectoryV1;
+  /** The relays that a new client asks for the directory. */
   "fallback-list": FallbackList;
+  /** Which distributor hands out each bridge. */
   "bridge-pool-assignment": BridgePoolAssignment;
+  /** The Snowflake broker's counts of proxies and clients. */
   "snowflake-stats": SnowflakeStats;
+  /** How often BridgeDB was asked for bridges. */
   "bridgedb-metrics": BridgeDbMetrics;
+  /** Which bridges could be reached. */
   "bridgestrap-stats": BridgestrapStats;
 }
 

@@ -43,9 +43,11 @@ export class AuthoritySignature {
   @arg(hexFingerprint) fingerprint!: RsaIdentity;
   /** The fingerprint of the signing key, which selects among the authority's certificates. */
   @arg(hexFingerprint) signingKeyDigest!: RsaIdentity;
+  /** The bytes of the RSA signature. */
   @object(objectBytes("SIGNATURE")) signature!: Uint8Array;
 }
 
+/** What every signature on a vote or a consensus signs, or nothing if the algorithm is not known. */
 export function statusDigest(text: SignedText, { algorithm: name }: { algorithm: string }): Uint8Array | undefined {
   return name === "sha1" || name === "sha256" ? text.hash(name, "first-keyword") : undefined;
 }
@@ -62,6 +64,7 @@ export interface ConsensusOptions extends AuthorityOptions {
   certs: Iterable<AuthorityCert | Unverified<AuthorityCert>> | BytesLike | string;
 }
 
+/** The option `certs` as a list of certificates, parsed if need be. None of them is checked yet. */
 export function certsOf({ certs }: ConsensusOptions): AuthorityCert[] {
   if (certs === undefined)
     throw new NetdocError("InvalidArgument", "a consensus needs the option certs: the authorities' certificates");
@@ -114,6 +117,7 @@ export interface Ballot {
   readonly at: Date;
 }
 
+/** The certificates and authorities for a document that expires at `validUntil`, and is checked at `at`. */
 export function ballotFor(options: ConsensusOptions, validUntil: Date, at: Date): Ballot {
   return { certs: certsOf(options), electorate: electorateOf(options, validUntil), at };
 }

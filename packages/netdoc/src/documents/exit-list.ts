@@ -9,25 +9,30 @@ const ipAddress = scanned<IpAddress>("an IP address", scanIp, String, (choices) 
 
 /** An address that a test connection came from. */
 export class ExitAddress {
+  /** The address that the test's server saw, which may differ from the relay's own. */
   @arg(ipAddress) address!: IpAddress;
+  /** When the test was made. */
   @arg(time) time!: Date;
 }
 
 /** One relay in an exit list. */
 export class ExitListEntry {
+  /** The relay's RSA identity. */
   @item("ExitNode", hexFingerprint) fingerprint!: RsaIdentity;
-  /** Of its last descriptor. */
+  /** When its latest descriptor was published. */
   @item("Published", time) published!: Date;
   /** When a consensus last listed it. */
   @item("LastStatus", time) lastStatus!: Date;
+  /** Each address that its traffic was seen to come from. */
   @item.many("ExitAddress", ExitAddress) exitAddresses!: ExitAddress[];
 }
 
 /** An exit list. It is not signed. */
 export class ExitList {
   readonly type = "exit-list";
-  /** Added by CollecTor. */
+  /** When CollecTor fetched the list. Absent in one that comes straight from the scanner. */
   @item.optional("Downloaded", time) downloaded?: Date;
+  /** The exits that were tested, in the file's order. */
   @subdocument.many(ExitListEntry) relays!: ExitListEntry[];
 
   /** @hidden */

@@ -30,9 +30,12 @@ const aDescriptor = be.optional(be.having({ nickname: be.string, identityKey: be
 /** The statistics that a relay publishes beside its server descriptor. */
 export class ExtraInfo extends RelayStatistics {
   readonly type = "extra-info";
+  /** Certifies the Ed25519 signing key, as in the relay's server descriptor. */
   @item.optional("identity-ed25519", identityCertificate, { position: 1 }) identityCertificate?: Ed25519Certificate;
+  /** The signature of that signing key. It is present exactly if {@link identityCertificate} is. */
   @signature.optional("router-sig-ed25519", Ed25519RouterSignature, { noExtraArguments: true })
   ed25519Signature?: Ed25519RouterSignature;
+  /** The signature of the RSA identity key, which only the server descriptor has. */
   @signature("router-signature", RsaSignature) signature!: RsaSignature;
   /** The SHA-1 of its signed part, which a descriptor gives as `extraInfoDigest`. */
   digest!: Digest;

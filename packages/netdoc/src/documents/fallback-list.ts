@@ -10,15 +10,17 @@ import { splitWords } from "../values/basic.js";
 
 /** One fallback relay. It can be given to a client as a place to start from. */
 export interface FallbackRelay {
+  /** The name in the entry's comment, if it has one. */
   nickname: string | undefined;
+  /** The relay's RSA identity. */
   fingerprint: RsaIdentity;
-  /** Only Arti's list has it. */
+  /** The relay's Ed25519 identity. Only Arti's list has it. */
   ed25519Identity: Ed25519Identity | undefined;
   /** Its ORPorts. */
   addresses: SocketAddress[];
-  /** Only older lists of tor's have it. */
+  /** Its port for directory requests over HTTP. Only older lists of tor's have it. */
   dirPort: number | undefined;
-  /** Only tor's list says. */
+  /** Whether it serves extra-info documents. Only tor's list says. */
   cachesExtraInfo: boolean | undefined;
 }
 
@@ -29,6 +31,7 @@ export class FallbackList {
   syntax: "tor" | "arti" = "tor";
   /** `version`, `timestamp`, `source` and whatever else its opening comments set. */
   header = withJsonForm(new Map<string, string>());
+  /** The entries, in the file's order. One that cannot be read is left out, and costs a warning. */
   relays: FallbackRelay[] = [];
 }
 

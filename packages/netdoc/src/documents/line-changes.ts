@@ -6,12 +6,14 @@ export type Change = [start: number, end: number, newStart: number, newEnd: numb
 /** A larger stretch is replaced whole, since comparing it is quadratic. */
 const MAX_TABLE_CELLS = 16_384;
 
+/** What pairs a line with its like in the other consensus: a relay's identity, an authority's name or the footer. */
 function anchorOf(whole: string): string | undefined {
   // An identity is near the start, and V8 hashes a very long string by its length alone.
   const line = whole.slice(0, 128);
   return line.startsWith("r ") ? line.split(" ", 3)[2] : /^(?:dir-source \S+|directory-footer)/.exec(line)?.[0];
 }
 
+/** The changes that turn the lines of `base` into those of `target`, in ascending order. */
 export function changesBetween(base: readonly string[], target: readonly string[]): Change[] {
   const changes: Change[] = [];
 

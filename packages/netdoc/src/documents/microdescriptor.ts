@@ -66,16 +66,25 @@ const OwnDigest = adopter(Digest);
 /** A relay's keys, family and port policies. It is unsigned: trust it because a consensus lists its {@link digest}. */
 export class Microdescriptor {
   readonly type = "microdescriptor";
+  /** The RSA key of the retired TAP handshake. Newer microdescriptors leave it out. */
   @item("onion-key", optionalTapKey) tapKey!: RsaPublicKey | undefined;
-  /** Absent before 2013. */
+  /** The key for the ntor circuit handshakes. Absent before 2013. */
   @item.optional("ntor-onion-key", x25519Key) ntorKey?: X25519PublicKey;
+  /** Further ORPorts, in practice on IPv6. They have since moved to the consensus. */
   @item.many("a", socketAddress, { lenient: true }) orAddresses!: SocketAddress[];
+  /** The relays that it lists as having the same operator. See `inSameFamily`. */
   @item.default("family", family, Family.EMPTY) family!: Family;
+  /** The families that it has proved to belong to, such as `ed25519:` and a key in base64. */
   @item.default("family-ids", familyIds, NO_IDS, { lenient: true }) familyIds!: readonly string[];
+  /** The ports that it exits to on most IPv4 addresses. None, if the line is absent. */
   @item.default("p", portPolicy, PortPolicy.REJECT_ALL) exitPolicy!: PortPolicy;
+  /** The ports that it exits to on most IPv6 addresses. None, if the line is absent. */
   @item.default("p6", portPolicy, PortPolicy.REJECT_ALL) ipv6Policy!: PortPolicy;
+  /** The subprotocol versions that it supports. They are usually in the consensus instead. */
   @item.optional("pr", looseProtocols, { lenient: true }) protocols?: Protocols;
+  /** The relay's identities, one for each `id` line. */
   @item.many("id", relayId) ids!: RelayId[];
+  /** The SHA-256 of the whole text, which a consensus gives as `microdescDigest`. */
   @computed((bytes) => new OwnDigest(hash("sha256", bytes))) digest!: Digest;
   /** From {@link ids}. Absent before 2015, and for some relays until 2020. */
   ed25519Identity?: Ed25519Identity;

@@ -60,48 +60,73 @@ const sortedParams: ValueType<Map<string, number>> = {
 export class SharedRandomValue {
   /** How many authorities contributed. */
   @arg(integer) reveals!: number;
+  /** The 32 random bytes. */
   @arg(base64Bytes(32, { padded: true })) value!: Uint8Array;
 }
 
 /** How long the authorities allow for a round, in seconds. */
 export class VotingDelay {
+  /** The time for collecting all the votes. */
   @arg(integer) voteSeconds!: number;
+  /** The time for collecting the signatures, which ends when the consensus takes effect. */
   @arg(integer) distSeconds!: number;
 }
 
 /** A directory authority, as a status document names it. */
 export class DirSource {
+  /** The authority's name. It ends in `-legacy` in the entry for a legacy key. */
   @item("dir-source", word) nickname!: string;
   /** Its authority identity, which differs from its fingerprint as a relay. */
   @arg(hexFingerprint) fingerprint!: RsaIdentity;
+  /** Its host name, or its address again. */
   @arg(word) hostname!: string;
+  /** The address of both its ports. */
   @arg(ipv4Address) address!: Ipv4Address;
+  /** Its port for directory requests over HTTP. */
   @arg(port) dirPort!: number;
+  /** Its port for Tor connections. */
   @arg(port) orPort!: number;
+  /** How to reach its operator, as free text. */
   @item.optional("contact", restOfLine) contact?: string;
 }
 
 /** The preamble of a consensus or a vote. */
 export class NetworkStatus {
+  /** The version of the directory protocol, which is always 3. */
   @item("network-status-version", integerIn(3, 3)) version = 3;
+  /** Which kind of descriptor its entries point to. A vote's is always `ns`. */
   @arg(flavor) flavor: Flavor = "ns";
+  /** From `vote-status`: whether it is the joint result, or one authority's opinion. */
   @item("vote-status", oneOf("consensus", "vote")) type!: "consensus" | "vote";
+  /** When the consensus takes effect. */
   @item("valid-after", time) validAfter!: Date;
+  /** When the next consensus is due: an hour after {@link validAfter} on the public network. */
   @item("fresh-until", time) freshUntil!: Date;
+  /** When it expires: three hours after {@link validAfter} on the public network. */
   @item("valid-until", time) validUntil!: Date;
+  /** How long the authorities allow for exchanging votes and signatures. */
   @item("voting-delay", VotingDelay) votingDelay!: VotingDelay;
+  /** The versions of tor that are recommended for clients. Absent if there is no opinion. */
   @item.optional("client-versions", versionList, { lenient: true }) clientVersions?: string[];
+  /** The versions of tor that are recommended for relays. Absent if there is no opinion. */
   @item.optional("server-versions", versionList, { lenient: true }) serverVersions?: string[];
+  /** Each `package` line as written: the name, version, URL and digests of some software. It is obsolete. */
   @item.many("package", restOfLine) packages!: string[];
+  /** Every flag that its entries may have. A flag that is not here was not voted on. */
   @item("known-flags", sortedFlags) knownFlags!: ReadonlySet<RelayFlag>;
+  /** A client that lacks one of these subprotocol versions should warn its user. */
   @item.optional("recommended-client-protocols", protocols) recommendedClientProtocols?: Protocols;
+  /** A relay that lacks one of these subprotocol versions should warn its operator. */
   @item.optional("recommended-relay-protocols", protocols) recommendedRelayProtocols?: Protocols;
+  /** A client that lacks one of these subprotocol versions must not use the network. */
   @item.optional("required-client-protocols", protocols) requiredClientProtocols?: Protocols;
+  /** A relay that lacks one of these subprotocol versions must not join the network. */
   @item.optional("required-relay-protocols", protocols) requiredRelayProtocols?: Protocols;
-  /** As written. `Consensus.parameter` applies defaults and bounds. */
+  /** The network parameters (param-spec), as written. `Consensus.parameter` applies defaults and bounds. */
   @item.optional("params", sortedParams) params?: Map<string, number>;
 }
 
+/** Refuses a document whose three times are out of order. */
 export function requireLifetime(
   status: { validAfter: Date; freshUntil: Date; validUntil: Date },
   refuse: Refuse,
@@ -113,6 +138,7 @@ export function requireLifetime(
 /** The least that tor takes, even on a test network. */
 const [MIN_INTERVAL_SECONDS, MIN_DELAY_SECONDS] = [10, 2];
 
+/** Refuses a vote or a consensus whose intervals are shorter than tor takes. */
 export function requireSchedule(status: NetworkStatus, refuse: Refuse): void {
   const { validAfter, freshUntil, validUntil, votingDelay } = status;
   requireLifetime(status, refuse);
@@ -135,5 +161,6 @@ export function sampleLifetime(status: { validAfter: Date; freshUntil: Date; val
   status.validUntil = secondsAfter(status.validAfter, 3 * 3600);
 }
 
+/** A later time or, with a negative count, an earlier one, but none before 1970. */
 export const secondsAfter = (start: Date, seconds: number): Date =>
   new Date(Math.max(0, start.getTime() + 1000 * seconds));

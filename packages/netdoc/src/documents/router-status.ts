@@ -82,28 +82,37 @@ const descriptorDigest = withShortcut<Digest | undefined>(
 
 /** The fields that every kind of status entry has. */
 export class StatusEntry {
+  /** The name that the relay's operator chose. It need not be unique. */
   @item("r", nickname) nickname!: string;
+  /** The SHA-1 of its RSA identity key. */
   @arg(base64Fingerprint) fingerprint!: RsaIdentity;
   /** The digest of its server descriptor. Absent in a microdesc consensus. */
   @arg(descriptorDigest) descriptorDigest!: Digest | undefined;
-  /** A microdesc consensus gives a fixed date in 2038 here. */
+  /** When its descriptor was published. A newer microdesc consensus gives a fixed date in 2038 instead. */
   @arg(time) published!: Date;
+  /** The IPv4 address of {@link orPort} and {@link dirPort}. */
   @arg(ipv4Address) address!: Ipv4Address;
+  /** Its port for Tor connections. */
   @arg(port) orPort!: number;
-  /** 0 if it has none. */
+  /** Its port for directory requests over HTTP, or 0 if it has none. */
   @arg(port) dirPort!: number;
   /** Further ORPorts, in practice on IPv6. */
   @item.many("a", socketAddress, { lenient: true }) orAddresses!: SocketAddress[];
+  /** The flags that it was given, such as `Guard` or `Exit`. The set is shared, and cannot be changed. */
   @item("s", sortedFlags) flags!: ReadonlySet<RelayFlag>;
-  /** As written, such as `Tor 0.4.8.12`. See {@link torVersion}. */
+  /** Its software as written, such as `Tor 0.4.8.12`. See {@link torVersion}. */
   @item.optional("v", restOfLine, { lenient: true }) version?: string;
+  /** The subprotocol versions that it supports. */
   @item.optional("pr", looseProtocols, { lenient: true }) protocols?: Protocols;
   /** The weight for path selection, nominally in kilobytes a second. */
   @item.optional("w", named("Bandwidth", integer)) bandwidth?: number;
+  /** In a vote: what the authority's bandwidth scanner found, in the units of {@link bandwidth}. */
   @arg.optional(named("Measured", integer)) measured?: number;
+  /** In a consensus: true if {@link bandwidth} rests on fewer than three measurements. */
   @arg.optional(named("Unmeasured", bit)) unmeasured?: boolean;
+  /** How much of the recent months it has been a guard, in percent. */
   @arg.optional(named("GuardFraction", integer)) guardFraction?: number;
-  /** Absent in a microdesc consensus, whose microdescriptors have it. */
+  /** The ports that it exits to on most IPv4 addresses. In a microdesc consensus, see the microdescriptor. */
   @item.optional("p", portPolicy) exitPolicy?: PortPolicy;
 
   /** The version in a form that can be compared. */
@@ -118,6 +127,7 @@ export class RouterStatus extends StatusEntry {
   @item.optional("m", base64Sha256, { writtenAfter: "a" }) microdescDigest?: Digest;
 }
 
+/** Refuses a list that is not in strictly ascending order of fingerprint. */
 export function requireSorted(relays: readonly StatusEntry[], refuse: Refuse): void {
   for (let i = 1; i < relays.length; i++) {
     if (relays[i - 1]!.fingerprint.compare(relays[i]!.fingerprint) >= 0)
@@ -128,6 +138,7 @@ export function requireSorted(relays: readonly StatusEntry[], refuse: Refuse): v
 export const byFingerprint = (a: { fingerprint: RsaIdentity }, b: { fingerprint: RsaIdentity }): number =>
   a.fingerprint.compare(b.fingerprint);
 
+/** Example relays in the order that {@link requireSorted} demands, with no fingerprint twice. */
 export function sortedSample<T extends StatusEntry>(relays: readonly T[]): T[] {
   return [...new Map(relays.map((relay) => [relay.fingerprint.toHex(), relay])).values()].sort(byFingerprint);
 }

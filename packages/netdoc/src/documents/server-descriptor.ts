@@ -23,12 +23,15 @@ import { RsaSignature } from "./authority-cert.js";
 import { secondsAfter } from "./network-status.js";
 import { RelayDescriptor } from "./relay-descriptor.js";
 
+/** What `router-sig-ed25519` signs, in a server descriptor or an extra-info. */
 export const routerEd25519Digest = (text: SignedText): Uint8Array =>
   text.hash("sha256", "keyword", "Tor router descriptor signature v1");
 
 /** The Ed25519 signature on a server descriptor or an extra-info. */
 export class Ed25519RouterSignature {
+  /** Made by the key that `identity-ed25519` certifies. */
   @arg(ed25519Signature) signature!: Signature;
+  /** What is signed: the SHA-256 of a fixed prefix and the text through this keyword and its space. */
   @covered(routerEd25519Digest) digest!: Uint8Array;
 }
 
@@ -36,6 +39,7 @@ export class Ed25519RouterSignature {
 export class NtorCrossCertificate {
   /** The sign of x, with which the ntor key maps to the Ed25519 key that signed. */
   @arg(bit) negative!: boolean;
+  /** Certifies the relay's Ed25519 identity, and is signed by the Ed25519 form of the ntor key. */
   @object(ed25519Certificate("NTOR_CC_IDENTITY", { namesSigner: false })) certificate!: Ed25519Certificate;
 }
 
@@ -62,21 +66,27 @@ export class ServerDescriptor extends RelayDescriptor {
   /** Certifies the Ed25519 signing key. Absent before 2015, and for some relays until 2020. */
   @item.optional("identity-ed25519", identityCertificate, { position: 1, writtenAfter: "router" })
   identityCertificate?: Ed25519Certificate;
+  /** The RSA key of the retired TAP handshake, which the format calls `onion-key`. */
   @item.optional("onion-key", rsa1024Key, { writtenAfter: "caches-extra-info" }) tapKey?: RsaPublicKey;
   /** The RSA identity key, which the format calls `signing-key`. */
   @item("signing-key", rsa1024Key, { writtenAfter: "onion-key" }) identityKey!: RsaPublicKey;
+  /** The signature of {@link tapKey} on both identities, which proves that the relay holds that key. */
   @item.optional("onion-key-crosscert", objectBytes("CROSSCERT"), { writtenAfter: "signing-key" })
   tapCrossCertificate?: Uint8Array;
+  /** Proves that the relay holds its ntor key. It is required with {@link identityCertificate}. */
   @item.optional("ntor-onion-key-crosscert", NtorCrossCertificate, { writtenAfter: "onion-key-crosscert" })
   ntorCrossCertificate?: NtorCrossCertificate;
+  /** One for each family that it belongs to: the family's key certifies its Ed25519 identity. */
   @item.many("family-cert", ed25519Certificate("FAMILY_V_IDENTITY", { label: "FAMILY CERT" }), {
     writtenAfter: "family",
   })
   familyCertificates!: Ed25519Certificate[];
+  /** The signature of the Ed25519 signing key. It is present exactly if {@link identityCertificate} is. */
   @signature.optional("router-sig-ed25519", Ed25519RouterSignature, { noExtraArguments: true })
   ed25519Signature?: Ed25519RouterSignature;
+  /** The signature of {@link identityKey}, which covers the Ed25519 signature too. */
   @signature("router-signature", RsaSignature) signature!: RsaSignature;
-  /** The digest by which a consensus lists it. */
+  /** The SHA-1 of its signed part, which a consensus gives as `descriptorDigest`. */
   digest!: Digest;
   /** The ids that {@link familyCertificates} prove. */
   familyIds!: readonly string[];

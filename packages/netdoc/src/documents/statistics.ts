@@ -21,17 +21,22 @@ export const integerList = commaList("integers", parseInteger, sampleCount);
 
 /** The period that some statistics describe. */
 export class Interval {
+  /** When the period ended. */
   @arg(time) end!: Date;
+  /** How long the period was, in seconds. */
   @arg(seconds) seconds!: number;
 }
 
 /** Bytes in each of a run of periods, oldest first. `end` is the end of the last. */
 export class History extends Interval {
+  /** The bytes in each period, oldest first. Each period is `seconds` long. */
   @arg(integerList) values!: number[];
 }
 
 /** When a relay was last overloaded. */
 export class Overload {
+  /** The version of this line's format, which so far is 1. */
   @arg(integer) version!: number;
+  /** When it last happened, rounded down to the hour. */
   @arg(time) time!: Date;
 }

@@ -15,7 +15,9 @@ const DAY = 86_400;
 export interface RelayStanding {
   /** Present if the authority vouched for the name. */
   nickname?: string | undefined;
+  /** The relay's RSA identity. The earliest directories give only nicknames. */
   fingerprint?: RsaIdentity | undefined;
+  /** Whether the authority believed it to be up. An entry that starts with `!` is down. */
   isRunning: boolean;
 }
 
@@ -46,16 +48,21 @@ const nothing: ValueType<1> = { read: () => 1, write() {}, sample: () => 1 };
 /** A version 1 directory. Verifying shows that its own key signed it, and that each relay signed its descriptor. */
 export class DirectoryV1 {
   readonly type = "directory-v1";
+  /** Always 1. The text has no number, only the line `signed-directory`. */
   @item("signed-directory", nothing) version = 1 as const;
+  /** When the authority made the directory. */
   @item("published", time) published!: Date;
+  /** The versions of tor that the authority recommended. */
   @item("recommended-software", versionList) recommendedSoftware!: string[];
   /** The older form of {@link routerStatus}. */
   @item.optional("running-routers", standings, { lenient: true }) runningRouters?: RelayStanding[];
+  /** Which relays were running, and whose names the authority vouched for. */
   @item.optional("router-status", standings, { lenient: true }) routerStatus?: RelayStanding[];
-  /** Absent in the earliest, which cannot be verified. */
+  /** The authority's key. Absent in the earliest directories, which cannot be verified. */
   @item.optional("dir-signing-key", rsaKey) signingKey?: RsaPublicKey;
-  /** One that cannot be read is left out, and costs a warning. */
+  /** The relays' whole descriptors. One that cannot be read is left out, and costs a warning. */
   @subdocument.many(ServerDescriptor, { lenient: true }) descriptors!: ServerDescriptor[];
+  /** The signature of {@link signingKey}, with the authority's nickname. */
   @signature("directory-signature", NamedRsaSignature) signature!: NamedRsaSignature;
 
   /** @hidden */

@@ -22,24 +22,38 @@ const MAX_INTRO_POINTS_BYTES = 65_536;
 
 /** The signature on a version 2 status. */
 export class NamedRsaSignature extends RsaSignature {
+  /** The name of the authority that signed. */
   @arg(word) nickname!: string;
 }
 
 /** One authority's list of relays, from before there was a consensus. Verifying shows that its own key signed it. */
 export class NetworkStatusV2 {
   readonly type = "network-status-v2";
+  /** The version of the directory protocol, which is always 2. */
   @item("network-status-version", integerIn(2, 2)) version = 2;
+  /** The authority's host name, or its address again. */
   @item("dir-source", word) hostname!: string;
+  /** The authority's address. */
   @arg(ipv4Address) address!: Ipv4Address;
+  /** The authority's port for directory requests over HTTP. */
   @arg(port) dirPort!: number;
+  /** The authority's identity. Verifying checks that it is the SHA-1 of {@link signingKey}. */
   @item("fingerprint", hexFingerprint) fingerprint!: RsaIdentity;
+  /** How to reach the authority's operator, as free text. */
   @item.optional("contact", restOfLine) contact?: string;
+  /** When the authority made the status. */
   @item("published", time) published!: Date;
+  /** What the authority has opinions on, such as `Names`, `Versions` and `BadExits`. */
   @item.optional("dir-options", flagsInAnyOrder) options?: ReadonlySet<string>;
+  /** The versions of tor that it recommended for clients. */
   @item.optional("client-versions", versionList) clientVersions?: string[];
+  /** The versions of tor that it recommended for relays. */
   @item.optional("server-versions", versionList) serverVersions?: string[];
+  /** The authority's key, which signs the status. */
   @item("dir-signing-key", rsaKey) signingKey!: RsaPublicKey;
+  /** The relays that it knew of, in the order written. */
   @subdocument.many(UnsortedStatusEntry) relays!: UnsortedStatusEntry[];
+  /** The signature of {@link signingKey}, with the authority's nickname. */
   @signature("directory-signature", NamedRsaSignature) signature!: NamedRsaSignature;
 
   /** @hidden */
@@ -73,26 +87,38 @@ const base32Id = argumentType<string>({
 export class IntroPointV2 {
   /** The relay's fingerprint, in base32. */
   @item("introduction-point", base32Id) identifier!: string;
+  /** The relay's address. */
   @item("ip-address", ipv4Address) address!: Ipv4Address;
+  /** The relay's ORPort. */
   @item("onion-port", port) port!: number;
+  /** The relay's TAP key, for extending a circuit to it. */
   @item("onion-key", rsa1024Key) onionKey!: RsaPublicKey;
+  /** The service's key for this introduction point, to which an introduction is encrypted. */
   @item("service-key", serviceRsaKey) serviceKey!: RsaPublicKey;
 }
 
 /** The descriptor of a 16-letter onion address. */
 export class OnionDescriptorV2 {
   readonly type = "onion-descriptor-v2";
+  /** The id under which directories filed it, in lower-case base32. It changed every day. */
   @item("rendezvous-service-descriptor", base32Id) descriptorId!: string;
+  /** The version of the descriptor format, which is always 2. */
   @item("version", integerIn(2, 2)) version = 2;
+  /** The service's identity key, from which {@link address} follows. */
   @item("permanent-key", serviceRsaKey) permanentKey!: RsaPublicKey;
+  /** The hash of the time period, any cookie and the replica's number, in lower-case base32. */
   @item("secret-id-part", base32Id) secretIdPart!: string;
+  /** When it was made, which tor rounded down to the hour. */
   @item("publication-time", time) published!: Date;
+  /** The versions of the introduction protocol that the service speaks. */
   @item("protocol-versions", integerList) protocolVersions!: number[];
+  /** The introduction points as they came, perhaps encrypted. See {@link introPoints}. */
   @item.optional("introduction-points", objectBytes("MESSAGE")) introPointsMessage?: Uint8Array;
+  /** The signature of {@link permanentKey}. */
   @signature("signature", RsaSignature) signature!: RsaSignature;
-  /** Absent if they are encrypted for authorized clients. */
+  /** Where the service could be reached. Absent if they are encrypted for authorized clients. */
   introPoints?: IntroPointV2[];
-  /** With `.onion`. */
+  /** The 16-letter address, with `.onion`. */
   address!: string;
 
   /** @hidden */

@@ -43,6 +43,7 @@ function parseThreshold(text: string): number | undefined {
   return value !== undefined && text.endsWith("%") ? Number((value / 100).toPrecision(15)) : value;
 }
 
+/** `key=value` pairs of numbers, in which a percentage is read as a fraction. */
 export const thresholds = pairs(" ", "NUMBER", parseThreshold, sampleCount, formatDecimal);
 
 const methodList = argumentType<number[]>({
@@ -69,57 +70,86 @@ const voteId: ValueType<Ed25519Identity | "none"> = {
 
 /** The microdescriptor that some consensus methods would make for a relay. */
 export class MicrodescChoice {
+  /** The consensus methods that all give this microdescriptor. */
   @arg(methodList) methods!: number[];
+  /** The SHA-256 of that microdescriptor. Absent if the line names only other hashes. */
   @arg.optional(named("sha256", base64Sha256)) digest?: Digest;
 }
 
 /** A relay in a vote. */
 export class VoteRouterStatus extends StatusEntry {
-  /** `"none"` is the authority's statement that the relay has no such identity. */
+  /** Its Ed25519 identity. `"none"` is the authority's statement that the relay has none. */
   @item.optional("id", voteId, ofKind("ed25519")) ed25519Identity?: Ed25519Identity | "none";
-  /** `wfu`, `tk` and `mtbf`: the authority's measures of its stability. */
+  /**
+   * The authority's measures of its stability: `wfu` is its weighted uptime as a fraction, `tk` the weighted time for
+   * which it has been known, and `mtbf` its mean time between failures. Times are in seconds.
+   */
   @item.optional("stats", thresholds, { lenient: true }) stats?: Map<string, number>;
+  /** Its microdescriptor under each consensus method that the authority supports. */
   @item.many("m", MicrodescChoice, { lenient: true }) microdescs!: MicrodescChoice[];
 }
 
 /** One authority's commitment in the shared-randomness protocol (srv-spec §4.1.4). */
 export class SharedRandomCommit {
+  /** The version of the protocol, which so far is 1. */
   @arg(integer) version!: number;
+  /** The name of the commitment's hash, which so far is `sha3-256`. */
   @arg(word) algorithm!: string;
+  /** The identity of the authority that committed, which need not be the one that votes. */
   @arg(hexFingerprint) fingerprint!: RsaIdentity;
+  /** An 8-byte timestamp, and the hash of the value that will be revealed. */
   @arg(base64Bytes(undefined, { padded: true })) commit!: Uint8Array;
+  /** An 8-byte timestamp, and the authority's random contribution. Absent until the reveal phase. */
   @arg.optional(base64Bytes(undefined, { padded: true })) reveal?: Uint8Array;
 }
 
 /** The authority that cast a vote. */
 export class VoteAuthority extends DirSource {
+  /** An earlier identity under which the authority still signs, for old clients. */
   @item.optional("legacy-dir-key", hexFingerprint, { lenient: true }) legacyFingerprint?: RsaIdentity;
+  /** Whether it takes part in the shared-randomness protocol. */
   @item.flag("shared-rand-participate") sharedRandParticipate!: boolean;
+  /** The commitments that it has seen in this run, its own among them. */
   @item.many("shared-rand-commit", SharedRandomCommit, { lenient: true }) sharedRandCommits!: SharedRandomCommit[];
+  /** What it holds to be the shared random value of the run before the latest. */
   @item.optional("shared-rand-previous-value", SharedRandomValue, { lenient: true })
   sharedRandPrevious?: SharedRandomValue;
+  /** What it holds to be the latest shared random value. */
   @item.optional("shared-rand-current-value", SharedRandomValue, { lenient: true })
   sharedRandCurrent?: SharedRandomValue;
 }
 
 /** A vote. It carries the certificate under which it is verified. */
 export class Vote extends NetworkStatus {
+  /** From `vote-status`. It tells a vote from every other document. */
   @item("vote-status", oneOf("vote")) override type = "vote" as const;
+  /** The versions of the rules for combining votes that the authority supports. */
   @item.optional("consensus-methods", listOf(integer), { lenient: true, writtenAfter: "vote-status" })
   consensusMethods?: number[];
+  /** When the vote was made. */
   @item("published", time, { writtenAfter: "consensus-methods" }) published!: Date;
+  /**
+   * What a relay needed for each flag, by keys such as `stable-mtbf` and `fast-speed`. Times are in seconds and speeds
+   * in bytes a second. A percentage, as in `guard-wfu`, is given as a fraction.
+   */
   @item.optional("flag-thresholds", thresholds, { lenient: true, writtenAfter: "known-flags" }) flagThresholds?: Map<
     string,
     number
   >;
+  /** The header of the bandwidth file that its measurements come from, as written. */
   @item.optional("bandwidth-file-headers", textPairs, { lenient: true }) bandwidthFileHeaders?: Map<string, string>;
+  /** The SHA-256 of that bandwidth file. */
   @item.optional("bandwidth-file-digest", named("sha256", base64Sha256), { lenient: true })
   bandwidthFileDigest?: Digest;
+  /** Who cast the vote, and its part in the shared-randomness protocol. */
   @subdocument(VoteAuthority) authority!: VoteAuthority;
+  /** The certificate for the key that signed the vote. Verifying the vote checks it too. */
   @subdocument(AuthorityCert) certificate!: AuthorityCert;
-  /** In ascending order of fingerprint. */
+  /** The relays that the authority knows of, in ascending order of fingerprint. */
   @subdocument.many(VoteRouterStatus) relays!: VoteRouterStatus[];
+  /** Whether it has the line `directory-footer`, which the oldest votes lack. */
   @item.flag("directory-footer") hasFooter = true;
+  /** The authority's signature, by the signing key in {@link certificate}. */
   @signature("directory-signature", DirectorySignature) signature!: DirectorySignature;
   /** The authority's identity. */
   fingerprint!: RsaIdentity;

@@ -9,6 +9,7 @@ import { skipping, sniffing, type Stage } from "./stage.js";
 /** A compression format, as recognized from a file's first bytes. */
 export type Compression = "gzip" | "zlib" | "xz" | "lzma" | "zstd" | "bzip2";
 
+/** The format that a file's first bytes announce, if any. The first 32 are enough. */
 export function detectCompression(head: Uint8Array): Compression | undefined {
   if (startsWith(head, 0, "\x1f\x8b")) return "gzip";
   if (startsWith(head, 0, "\xfd7zXZ\0")) return "xz";
@@ -22,6 +23,7 @@ export function detectCompression(head: Uint8Array): Compression | undefined {
   return zlib && /[^\t\n\r -~]/.test(latin1Text(head.subarray(1, 32))) ? "zlib" : undefined;
 }
 
+/** Whether a file is a POSIX or GNU tar archive. It takes the first 262 bytes to tell. */
 export const isTar = (head: Uint8Array): boolean => startsWith(head, 257, "ustar");
 
 /** What the input is, if it is recognizably something other than a document. */

@@ -13,11 +13,13 @@ const LABEL =
 const cutShort = (what: string): NetdocError =>
   new NetdocError("Truncated", `the HTTP response ends ${what}; was the download cut short?`);
 
+/** Whether the first 32 bytes are those of an HTTP response, a control reply or a file of tor's diff-cache. */
 export function hasEnvelope(head: Uint8Array): boolean {
   const text = latin1Text(head.subarray(0, 32));
   return /^HTTP\/\d/.test(text) || LABEL.test(text) || CONTROL_REPLY.test(text);
 }
 
+/** Passes everything on, and fails at the end if that was less than `length` bytes. */
 function expectingLength(length: number, next: Stage): Stage {
   let seen = 0;
   return {
@@ -84,6 +86,7 @@ function dechunking(next: Stage): Stage {
   };
 }
 
+/** The stage for what follows `header`. `responses` counts the interim responses before it. */
 function httpBody(header: string, next: Stage, responses: number): Stage {
   const status = /^HTTP\/\S+ (\d{3})[^\r\n]*/.exec(header);
   // curl saves the header of each redirect and interim response before the final one.

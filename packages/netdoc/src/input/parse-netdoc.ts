@@ -7,6 +7,7 @@ import type { Parsed } from "../schema/verification.js";
 import { cleaning, describeForeign } from "./encoding.js";
 import { Landmarks, Splitter } from "./splitter.js";
 
+/** A view of bytes, or text as UTF-8. */
 export const bytesOf = (input: BytesLike | string): Uint8Array => must(input, be.bytesOrText, "input");
 
 /** The whole input, out of its encoding and envelope. It is not copied if it had neither. */
@@ -53,7 +54,10 @@ export function parseNetdocs<T extends object>(
   return parseChunks<T>(type, [], checkLimits(limits), cleanBytes(input));
 }
 
-/** `last` is a final chunk that is not copied. */
+/**
+ * Like {@link parseNetdocs}, for input that is already clean and comes in pieces. `last` is a final chunk that is not
+ * copied.
+ */
 export function parseChunks<T extends object>(
   type: new () => T,
   chunks: Iterable<Uint8Array>,

@@ -72,9 +72,11 @@ function nextNewline(bytes: Uint8Array, view: DataView, from: number): number {
 
 /** How to recognize a set of document classes. */
 export class Landmarks {
+  /** The keywords that start a document or a signature. */
   readonly table: KeywordTable<Landmark>;
   /** Marks the bytes with which a line that matters can start. */
   readonly firstBytes = new Uint8Array(256);
+  /** The documents that start with a Unix time instead of a keyword. */
   readonly numeric = newKind();
 
   constructor(types: readonly Class[]) {
@@ -106,6 +108,7 @@ export class Landmarks {
   }
 }
 
+/** Cuts a stream into pieces of one document each. Of a piece over its limit, it keeps only the start. */
 export class Splitter implements Stage {
   readonly #landmarks: Landmarks;
   readonly #limit: number;

@@ -2,7 +2,9 @@ import { joinBytes } from "@onionwire/bytes";
 
 /** One step between raw input and documents. It passes its output on as it goes, so an error loses nothing before it. */
 export interface Stage {
+  /** Takes the next bytes. The caller may reuse them afterwards, so what is held back must be copied. */
   push(chunk: Uint8Array): void;
+  /** Says that the input is over. Throws if it was cut short. */
   end(): void;
 }
 

@@ -29,18 +29,25 @@ import { OnionMiddleLayer, OnionServiceInfo } from "./layers.js";
 
 /** An introduction point, as given to {@link signOnionDescriptor}. */
 export interface IntroPointKeys {
+  /** The relay's addresses and identities, as an EXTEND2 message needs them. */
   linkSpecifiers: LinkSpecifier[];
+  /** The relay's ntor key, for extending a circuit to it. */
   ntorKey: X25519PublicKey;
+  /** The key that names the service to this relay. */
   authKey: HsIntroPtSessionIdKey;
+  /** The service's key, to which an introduction is encrypted. */
   encryptionKey: HsSvcNtorKey;
 }
 
 /** What goes into an onion descriptor. */
 export interface OnionDescriptorContents {
+  /** The service's long-term key. Only its blinded form for {@link period} signs. */
   identity: HsIdKeypair;
+  /** The time period that the descriptor is for. */
   period: TimePeriod;
   /** Must grow with each descriptor for the same period. */
   revisionCounter: bigint;
+  /** The relays at which the service waits for introductions. They are written in this order. */
   introPoints: readonly IntroPointKeys[];
   /** The rest of the second layer, such as `flowControl` and `powParams`. */
   service?: Omit<NetdocFields<OnionServiceInfo>, "introPoints">;
@@ -48,10 +55,11 @@ export interface OnionDescriptorContents {
   authorizedClients?: readonly HsClientDescEncKey[];
   /** When the certificates expire. Default one period after the end of `period`. */
   expires?: Date;
-  /** Default 180. */
+  /** How long directories should keep it, from 30 to 720 minutes. Default 180. */
   lifetimeMinutes?: number;
-  /** Default a fresh one. */
+  /** The short-term key that signs the descriptor. Default a fresh one, which is wiped afterwards. */
   signingKey?: HsDescSigningKeypair;
+  /** The source of keys, salts and decoys. Default the platform's secure generator. */
   random?: RandomSource;
 }
 

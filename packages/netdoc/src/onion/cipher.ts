@@ -5,6 +5,7 @@ import { aesCtr, shake256 } from "@onionwire/llcrypto";
 
 const [SALT_BYTES, MAC_BYTES] = [16, 32];
 
+/** Encrypts or decrypts one layer. Only the inner one has a `cookie`, and only if the service restricts its clients. */
 export class LayerCipher {
   readonly #secret: Uint8Array;
   readonly #constant: string;

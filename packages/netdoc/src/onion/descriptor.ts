@@ -11,6 +11,7 @@ import type { Checker } from "../schema/verification.js";
 import { integerIn, objectBytes } from "../values/basic.js";
 import { ed25519Certificate, ed25519Signature } from "../values/keys.js";
 
+/** What a descriptor's signature signs: a fixed prefix, and all that comes before the signature's line. */
 export const signedMessage = (text: SignedText): Uint8Array =>
   concatBytes("Tor onion service descriptor sig v3", text.bytes("body"));
 
@@ -22,10 +23,12 @@ const counter = argumentType<bigint>({
 
 /** The signature on an onion descriptor. */
 export class OnionSignature {
+  /** Made by the descriptor's signing key. */
   @arg(ed25519Signature) signature!: Signature;
   /** What is signed. */
   @covered(signedMessage) message!: Uint8Array;
 
+  /** The signature alone, since {@link message} would repeat the whole descriptor. */
   toJSON(): Signature {
     return this.signature;
   }
@@ -37,13 +40,18 @@ export class OnionSignature {
  */
 export class OnionDescriptor {
   readonly type = "onion-descriptor-v3";
+  /** The version of the descriptor format, which is always 3. */
   @item("hs-descriptor", integerIn(3, 3)) version = 3;
-  /** How long a directory keeps it. */
+  /** How long a directory keeps it, from 30 to 720 minutes. */
   @item("descriptor-lifetime", integerIn(30, 720)) lifetimeMinutes = 180;
+  /** The blinded key's certificate for the short-term key that signs the descriptor. */
   @item("descriptor-signing-key-cert", ed25519Certificate("HS_BLINDED_ID_V_SIGNING"))
   signingKeyCertificate!: Ed25519Certificate;
+  /** Of two descriptors under one blinded key, directories keep the one with the greater counter. */
   @item("revision-counter", counter) revisionCounter!: bigint;
+  /** The first layer, still encrypted: a salt, the ciphertext and a MAC. */
   @item("superencrypted", objectBytes("MESSAGE")) superencrypted!: Uint8Array;
+  /** The signature of the key that {@link signingKeyCertificate} certifies. */
   @signature("signature", OnionSignature, { noExtraArguments: true }) signature!: OnionSignature;
   /** The key that signed {@link signingKeyCertificate}, under which directories file the descriptor. */
   blindedKey!: HsBlindIdKey;

@@ -71,15 +71,19 @@ const linkSpecifiers = argumentType<LinkSpecifier[]>({
 
 /** A relay at which a service can be asked for a rendezvous. */
 export class IntroPoint {
+  /** The relay's addresses and identities, to be passed on unchanged in an EXTEND2 message. */
   @item("introduction-point", linkSpecifiers) linkSpecifiers!: LinkSpecifier[];
   /** The relay's ntor key, for extending a circuit to it. */
   @item("onion-key", afterNtor(paddedX25519Key), ofKind("ntor")) ntorKey!: X25519PublicKey;
+  /** The descriptor signing key's certificate for {@link authKey}. */
   @item("auth-key", ed25519Certificate("HS_IP_V_SIGNING")) authKeyCertificate!: Ed25519Certificate;
   /** The service's key, to which an introduction is encrypted. */
   @item("enc-key", afterNtor(keyOf(HsSvcNtorKey)), ofKind("ntor")) encryptionKey!: HsSvcNtorKey;
   /** Like tor, verification checks its signature and expiry, but not which key it certifies. */
   @item("enc-key-cert", ed25519Certificate("HS_IP_CC_SIGNING")) encryptionKeyCertificate!: Ed25519Certificate;
+  /** The service's RSA key for a relay that is too old for version 3 introductions. It is obsolete. */
   @item.optional("legacy-key", rsaKey) legacyKey?: RsaPublicKey;
+  /** The cross-certificate that goes with {@link legacyKey}. It is not checked. */
   @item.optional("legacy-key-cert", objectBytes("CROSSCERT")) legacyKeyCertificate?: Uint8Array;
   /** The key in {@link authKeyCertificate}, which names the service to the relay. */
   authKey!: HsIntroPtSessionIdKey;
@@ -105,6 +109,7 @@ export class FlowControl {
     }),
   )
   versions!: number[];
+  /** How many cells each SENDME acknowledges: the service's value of the parameter `cc_sendme_inc`. */
   @arg(integerIn(1, 255)) sendmeIncrement!: number;
 }
 
@@ -141,12 +146,17 @@ const powParams: ValueType<PowParams> = {
 export class OnionServiceInfo {
   /** The circuit handshakes that it accepts; 2 is ntor. */
   @item("create2-formats", listOf(integer)) create2Formats: number[] = [2];
+  /** The kinds of authentication, such as `ed25519`, of which an introduction must use one. */
   @item.optional("intro-auth-required", listOf(word)) introAuthRequired?: string[];
+  /** Whether the service connects to relays directly, and so does not hide its own location. */
   @item.flag("single-onion-service") singleOnionService!: boolean;
+  /** Its support for congestion control. Absent if it has none. */
   @item.optional("flow-control", FlowControl) flowControl?: FlowControl;
+  /** The subprotocol versions that it announces to clients. */
   @item.optional("proto", protocols) protocols?: Protocols;
+  /** The proofs of work that it takes with an introduction. Empty if it asks for none. */
   @item.many("pow-params", powParams) powParams!: PowParams[];
-  /** As in tor, one that cannot be read is left out. It costs a warning. */
+  /** Where to reach it. As in tor, one that cannot be read is left out. That costs a warning. */
   @subdocument.many(IntroPoint, { lenient: true }) introPoints!: IntroPoint[];
 
   /** @hidden */

@@ -18,6 +18,7 @@ import { OnionMiddleLayer, OnionServiceInfo } from "./layers.js";
 
 /** What opening an onion descriptor needs. With `at: "published"`, any period near its certificate's expiry will do. */
 export interface OpenOnionOptions extends TimeOptions {
+  /** The service that the descriptor must belong to. Its key is needed to decrypt the first layer. */
   address: OnionAddress | string;
   /** The period that it must be for. By default, the one that contains `at`. */
   period?: TimePeriod | undefined;
@@ -29,11 +30,15 @@ export interface OpenOnionOptions extends TimeOptions {
 
 /** An onion descriptor that has been verified against its address, and decrypted. */
 export interface OpenedOnionDescriptor {
+  /** The outer document, verified. */
   readonly descriptor: OnionDescriptor;
+  /** The time period for which its key is blinded. */
   readonly period: TimePeriod;
+  /** Binds an introduction to this service and period. The hs-ntor handshake needs it. */
   readonly subcredential: Subcredential;
   /** Whether a client key was needed. */
   readonly restricted: boolean;
+  /** The second layer, verified: the introduction points, and what the service supports. */
   readonly service: OnionServiceInfo;
 }
 

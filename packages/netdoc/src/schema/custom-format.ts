@@ -13,8 +13,10 @@ export interface CustomFormat<T extends object> {
   sample(choices: Choices): T;
 }
 
+/** The classes that are not declared, each with its own reader and writer. */
 export const customFormats = new WeakMap<Class, CustomFormat<object>>();
 
+/** Whether a class of documents is made of declared items, and has no {@link CustomFormat}. */
 export const isDeclaredNetdoc = (type: Class): boolean => !customFormats.has(type);
 
 /** A class that can be parsed. */

@@ -4,8 +4,10 @@ import { NetdocError } from "../error.js";
 import type { SignedText } from "./signed-text.js";
 import type { ValueType } from "./value-type.js";
 
+/** A document or an item, as the engine sees it: values by field name. */
 export type Fields = Record<string, unknown>;
 export type Class = new () => object;
+/** How often an item or an argument may occur. */
 export type Multiplicity = "one" | "optional" | "many" | "atLeastOne" | "set";
 
 /** Settings of one item. */
@@ -30,6 +32,7 @@ export function ofKind(known: string): ItemOptions {
   return { isFuture: ([kind = known]) => kind !== known };
 }
 
+/** A field that `@arg` or `@object` declares. */
 export interface ValueEntry {
   readonly kind: "argument" | "object";
   readonly name: string;
@@ -37,6 +40,7 @@ export interface ValueEntry {
   readonly type: ValueType<unknown>;
 }
 
+/** A field that `@item` or `@signature` declares. */
 export interface ItemEntry extends ItemOptions {
   readonly kind: "item" | "signature";
   readonly name: string;
@@ -48,6 +52,7 @@ export interface ItemEntry extends ItemOptions {
   readonly omitFallback?: boolean;
 }
 
+/** What one decorator records about its field. */
 export type Entry =
   | ValueEntry
   | ItemEntry
@@ -94,6 +99,7 @@ export type DocumentClass<T> = new () => T & Hooks;
 
 /** The classes whose lines are read as tor reads them. */
 export const lenientClasses = new WeakSet<object>();
+/** The keywords of every class that has been declared so far. */
 export const declaredKeywords = new Set<string>();
 
 /** Whether some class has an item of this name, so that the word is no secret. */
@@ -111,6 +117,7 @@ export const isRequired = (multiplicity: Multiplicity): boolean =>
   multiplicity === "one" || multiplicity === "atLeastOne";
 export const isItem = (entry: Entry): entry is ItemEntry => entry.kind === "item" || entry.kind === "signature";
 export const isValue = (entry: Entry): entry is ValueEntry => entry.kind === "argument" || entry.kind === "object";
+/** Whether an entry starts a line of its own, instead of continuing one or being computed. */
 export const isStructural = (entry: Entry): boolean =>
   isItem(entry) || entry.kind === "subdocument" || entry.kind === "flatten";
 

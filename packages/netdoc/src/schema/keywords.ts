@@ -26,6 +26,7 @@ export class KeywordTable<T> {
   }
 }
 
+/** Whether the bytes at `start` spell `prefix`, whose characters each stand for one byte. */
 export function startsWith(bytes: Uint8Array, start: number, prefix: string): boolean {
   for (let i = 0; i < prefix.length; i++) if (bytes[start + i] !== prefix.charCodeAt(i)) return false;
   return true;

@@ -57,6 +57,7 @@ export class Lexer implements ItemReader {
   readonly bytes: Uint8Array;
   /** Whether the items have run out, at the end of the input or at an annotation. */
   done = false;
+  /** The start of the item, which is before its keyword if that follows `opt`. */
   start = 0;
   keywordStart = 0;
   keywordEnd = 0;
@@ -64,6 +65,7 @@ export class Lexer implements ItemReader {
   lineEnd = 0;
   /** The end of the item, with its object. */
   end = 0;
+  /** The end of the item before this one, and so of a document that has just been read. */
   previousEnd = 0;
   hasObject = false;
   /** Whether lines are cut up as tor cuts them, and not as the specification does. See `lenientSyntax`. */
@@ -349,6 +351,7 @@ export class Lexer implements ItemReader {
     return this.#mismatch("UnexpectedArgument", "the end of the line", this.#position, this.lineEnd);
   }
 
+  /** An error placed at an offset, by default the start of the item. */
   error(code: NetdocErrorCode, reason: string, offset = this.start, details?: NetdocErrorDetails): NetdocError {
     return new NetdocError(code, reason, {
       ...details,

@@ -18,6 +18,7 @@ import type { SignedText } from "./signed-text.js";
 import { extraArguments, keepExtraArguments } from "./unknown.js";
 import type { ValueType } from "./value-type.js";
 
+/** One field of a line: an argument, a list of them, or the object. */
 export interface Part {
   readonly name: string;
   readonly multiplicity: Multiplicity;
@@ -43,6 +44,7 @@ export function valuesOf(multiplicity: Multiplicity, value: unknown): readonly u
   return values;
 }
 
+/** An example of a field, with as many values from `sample` as its multiplicity allows. */
 export function sampleField(multiplicity: Multiplicity, choices: Choices, sample: () => unknown): unknown {
   const values = Array.from(
     { length: choices.integer(isRequired(multiplicity) ? 1 : 0, isList(multiplicity) ? 3 : 1) },
@@ -53,6 +55,7 @@ export function sampleField(multiplicity: Multiplicity, choices: Choices, sample
   return isList(multiplicity) ? values : values[0];
 }
 
+/** One example of a part's type. Throws `InvalidDeclaration` if the type cannot make any. */
 export function sampleValue({ name, type }: Part, choices: Choices): unknown {
   if (!type.sample) throw invalidDeclaration(`the type of ${name} needs a sample(choices) function to be generated`);
   return type.sample(choices);
@@ -65,12 +68,14 @@ export function asReadError(error: unknown, lexer: Lexer): NetdocError {
     : lexer.invalid("a valid value", error);
 }
 
+/** A custom type's own exception is reported as a value that cannot be written. */
 export function asWriteError(error: unknown): NetdocError {
   return error instanceof NetdocError
     ? error
     : unencodable(`the value is not of its declared type: ${messageOf(error)}`, error);
 }
 
+/** Reads, writes and samples the parts of one item. */
 export class Line {
   readonly parts: readonly Part[];
   readonly #positional: readonly Part[];
@@ -140,11 +145,13 @@ export class Line {
     return extra;
   }
 
+  /** Fills `target`, and keeps any undeclared arguments with it. */
   readInto(lexer: Lexer, target: Fields): void {
     const text = this.read(lexer, target);
     if (text) keepExtraArguments(target, { field: this.#name, index: 0, text });
   }
 
+  /** Writes the fields of `source`, and then the undeclared arguments that were kept. */
   write(
     out: ItemText,
     source: Fields,
@@ -172,6 +179,7 @@ export class Line {
     if (extra) out.rest(extra);
   }
 
+  /** Fills `target` with examples. No positional argument follows one that is absent. */
   sample(choices: Choices, target: Fields): void {
     let gap = false;
     for (const part of this.parts) {
@@ -189,6 +197,7 @@ export class Line {
   }
 }
 
+/** The value of a repeatable field that did not occur. */
 export const emptyOf = (multiplicity: Multiplicity): unknown[] | Set<unknown> =>
   multiplicity === "set" ? withJsonForm(new Set()) : [];
 
@@ -204,6 +213,7 @@ function readList(lexer: Lexer, type: ValueType<unknown>, multiplicity: Multipli
   return seen ? withJsonForm(new Set(values)) : values;
 }
 
+/** The item classes that are marked `@noExtraArguments`. */
 export const strictClasses = new WeakSet<object>();
 
 /** The type of a class that declares one item's arguments. */
@@ -213,6 +223,7 @@ export interface ItemClassType extends ValueType<unknown> {
   readonly cover?: (text: SignedText, value: Fields) => void;
 }
 
+/** The value type of a class that declares one item's arguments and object. */
 export function itemClassType(type: Class, noExtraArguments: boolean): ItemClassType {
   const entries = entriesOf(type);
   const stray = entries.find((entry) => !isValue(entry) && entry.kind !== "covered");

@@ -24,6 +24,7 @@ export class Lines {
     this.#left = this.#elementsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
   }
 
+  /** The next line without its newline, or nothing at the end. */
   next(): string | undefined {
     const newline = this.source.text.indexOf("\n", this.end);
     if (newline < 0) return undefined;
@@ -61,10 +62,12 @@ export class Lines {
     }
   }
 
+  /** Accounts for list elements before they are made. */
   spend(elements: number): void {
     if ((this.#elementsLeft -= elements) < 0) throw this.error("LimitExceeded", TOO_MANY_ELEMENTS);
   }
 
+  /** An error placed at the line that was read last. */
   error(code: NetdocErrorCode, reason: string): NetdocError {
     return new NetdocError(code, reason, this.source.position(this.start));
   }
@@ -75,6 +78,7 @@ export class Lines {
     return new NetdocError("WrongDocumentType", reason, { ...this.source.position(this.start), expected });
   }
 
+  /** An `InvalidValue` error that quotes `found`, placed at the line that was read last. */
   invalid(expected: string, found: string): NetdocError {
     return new NetdocError("InvalidValue", `expected ${expected}, found ${quote(found)}`, {
       ...this.source.position(this.start),

@@ -4,7 +4,9 @@ import { decodeText } from "./source.js";
 
 /** An `@name value` line before a document. It is not part of the document, and no signature covers it. */
 export interface Annotation {
+  /** The word after the `@`, such as `type` or `downloaded-at`. */
   readonly name: string;
+  /** The rest of the line, trimmed. It may be empty. */
   readonly value: string;
 }
 
@@ -17,6 +19,7 @@ export interface Origin {
   readonly bytes: Uint8Array;
   /** The line of the input on which it starts. */
   readonly line: number;
+  /** The `@` lines before the document, in order. */
   readonly annotations: readonly Annotation[];
   /** The lenient items that could not be read. */
   readonly warnings: readonly NetdocError[];
@@ -79,6 +82,7 @@ class WithOrigin extends Passthrough {
   }
 }
 
+/** Attaches an origin, which can be done only once for each object. */
 export function setOrigin(document: object, origin: Origin): void {
   new WithOrigin(document, origin);
 }

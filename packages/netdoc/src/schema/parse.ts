@@ -33,6 +33,7 @@ const aLimit: Kind = (value) => {
   throw misuse("maxDocumentBytes, maxLineBytes and maxItems must be numbers, zero or more");
 };
 
+/** The checks for {@link NetdocLimits}, to be spread into those of any options that include them. */
 export const LIMITS: Readonly<Record<keyof NetdocLimits, Kind>> = {
   maxDocumentBytes: aLimit,
   maxLineBytes: aLimit,
@@ -43,9 +44,11 @@ const aSetOfLimits = be.options(LIMITS);
 
 export const checkLimits = (limits: NetdocLimits): NetdocLimits => must(limits, aSetOfLimits, "limits");
 
+/** The most bytes that one document may have under these limits. */
 export const documentLimit = (limits: NetdocLimits): number =>
   Math.min(limits.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES, MOST_DOCUMENT_BYTES);
 
+/** The offset of the first line that is neither blank nor an annotation. */
 function firstItemAt(bytes: Uint8Array, line: number, limits: NetdocLimits): number {
   let annotationsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
   let start = 0;
@@ -80,6 +83,7 @@ export function tooLarge(limit: number, line: number): NetdocError {
   return new NetdocError("LimitExceeded", `the document is larger than ${limit} bytes (maxDocumentBytes)`, { line });
 }
 
+/** Drops a byte-order mark, mends the line ends and finds the first item. It copies only what it must change. */
 export function prepare(given: Uint8Array, firstLine: number, limits: NetdocLimits): Prepared {
   const limit = documentLimit(limits);
   if (given.length > limit) throw tooLarge(limit, firstLine);

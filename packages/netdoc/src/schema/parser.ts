@@ -38,11 +38,13 @@ function usualItemsOf(schema: Schema): UsualItems | undefined {
   return schema.usualItems;
 }
 
+/** The documents around a sub-document, innermost first. */
 interface Enclosing {
   readonly schema: Schema;
   readonly outer: Enclosing | undefined;
 }
 
+/** Fills a document's fields from the items of a lexer. */
 export class Parser {
   readonly #lexer: Lexer;
   /** The members of each set field so far, by the identity that makes two equal. */

@@ -31,16 +31,21 @@ export interface Slot {
   readonly list: boolean;
   /** Slots of one stage may come in any order, but stages only advance. */
   readonly stage: number;
+  /** Whether it is the required first item, whose next occurrence starts the next document. */
   readonly intro: boolean;
   readonly signature: boolean;
   /** Whether it can fail without the document failing. */
   readonly isForgiving: boolean;
+  /** Absent, as `line` is, if the slot is for a sub-document. */
   readonly item: ItemEntry | undefined;
   readonly line: Line | undefined;
+  /** Fills the `@covered` fields of a signature. */
   readonly cover: ItemClassType["cover"];
+  /** The schema of its sub-document, if it is for one. */
   readonly child: Schema | undefined;
 }
 
+/** All that the engine knows of one class of documents. */
 export interface Schema {
   readonly type: Class;
   readonly slots: readonly Slot[];
@@ -60,6 +65,7 @@ export interface Schema {
   usualItems: UsualItems | undefined;
 }
 
+/** The object that holds a slot's field: the document, or a flattened part of it. */
 export function holderOf(document: Fields, owner: readonly string[]): Fields {
   let holder = document;
   for (let i = 0; i < owner.length; i++) holder = holder[owner[i]!] as Fields;
@@ -68,6 +74,7 @@ export function holderOf(document: Fields, owner: readonly string[]): Fields {
 
 const compiled = new WeakMap<Class, Schema>();
 
+/** A class's schema, compiled on first use. Throws `InvalidDeclaration` if the class cannot be a document. */
 export function schemaOf(type: Class): Schema {
   let schema = compiled.get(type);
   if (!schema) compiled.set(type, (schema = compile(type)));

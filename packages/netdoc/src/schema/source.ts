@@ -43,11 +43,13 @@ export class Source {
     }
   }
 
+  /** The text between two byte offsets, decoded as by {@link decodeText}. */
   slice(start: number, end: number): string {
     const text = this.text.slice(start, end);
     return this.#ascii || !text.includes("\x1a") ? text : decodeText(this.bytes.subarray(start, end));
   }
 
+  /** The line of the whole input and the column in bytes, both counted from 1. */
   position(offset: number): { line: number; column: number } {
     const lineStart = offset === 0 ? 0 : this.text.lastIndexOf("\n", offset - 1) + 1;
     for (; this.#countedTo > lineStart; this.#countedTo--)

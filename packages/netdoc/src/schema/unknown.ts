@@ -4,8 +4,11 @@ import type { NetdocObject } from "./value-type.js";
 
 /** An item that no field declares, or whose value a lenient field could not read. */
 export interface UnknownItem {
+  /** The first word of its line, not counting `opt`. */
   readonly keyword: string;
+  /** The rest of its line, which may be empty. */
   readonly arguments: string;
+  /** The object that follows its line, if one does. */
   readonly object?: NetdocObject;
   /** Which run of items it stood in: 0 before any sub-document. */
   readonly section: number;
@@ -13,9 +16,11 @@ export interface UnknownItem {
 
 /** Arguments beyond those that a line declares. */
 export interface ExtraArguments {
+  /** The name of the first field that the line fills. */
   readonly field: string;
   /** Which element of the field, if it is a list. */
   readonly index: number;
+  /** The arguments, with the separators between them. */
   readonly text: string;
 }
 
@@ -27,10 +32,12 @@ interface Extras {
 // Under a symbol, so that it clashes with no field and still survives spreading.
 type Holder = { [JSON_EXTRAS]?: Extras };
 
+/** Adds to what {@link unknownItems} gives. */
 export function keepUnknownItem(holder: Holder, item: UnknownItem): void {
   ((holder[JSON_EXTRAS] ??= {}).unknownItems ??= []).push(item);
 }
 
+/** Adds to what {@link extraArguments} gives. */
 export function keepExtraArguments(holder: Holder, extra: ExtraArguments): void {
   ((holder[JSON_EXTRAS] ??= {}).extraArguments ??= []).push(extra);
 }

@@ -7,14 +7,19 @@ import { decodeText } from "./source.js";
 
 /** The base64 block that may follow an item's line. */
 export interface NetdocObject {
+  /** The words between `-----BEGIN ` and `-----`, such as `SIGNATURE`. */
   readonly label: string;
+  /** The decoded bytes. */
   readonly data: Uint8Array;
 }
 
 /** One item, as a {@link ValueType} reads it. Each call consumes what it returns. */
 export interface ItemReader {
+  /** The item's keyword, for a field that has several. */
   readonly keyword: string;
+  /** Whether an argument is left on the line. */
   readonly hasArgument: boolean;
+  /** Whether the item has an object that has not been consumed. */
   readonly hasObject: boolean;
   /** The length in bytes of the next argument, or 0. Consumes nothing. */
   readonly nextLength: number;
@@ -34,8 +39,11 @@ export interface ItemReader {
 export interface ItemWriter {
   /** Chooses among the keywords of a field that has several. */
   keyword(keyword: string): void;
+  /** Adds one argument. Throws `Unencodable` if it is empty, or holds a space, a tab or a line break. */
   argument(text: string): void;
+  /** Adds text that may be empty or hold spaces. Throws `Unencodable` if it starts with one, or holds a line break. */
   rest(text: string): void;
+  /** Sets the item's object, which is written as base64 in lines of 64 characters. */
   object(label: string, data: Uint8Array): void;
 }
 
@@ -47,8 +55,11 @@ export interface ValueType<T> {
   readonly allowsAbsence?: boolean;
   /** Set by {@link named}. */
   readonly key?: string;
+  /** Consumes the value's part of the item. For bad text, throw what `item.invalid` gives. */
   read(item: ItemReader): T;
+  /** Writes what {@link read} would read back as the same value. */
   write(out: ItemWriter, value: T): void;
+  /** Makes an example. It is needed only to generate documents that have a field of this type. */
   sample?(choices: Choices): T;
 }
 
@@ -60,6 +71,7 @@ export interface TextFormat<T> {
   parse(this: void, text: string): T | undefined;
   /** Default `String`. */
   format?(this: void, value: T): string;
+  /** Makes an example. It is needed only to generate documents that have a field of this type. */
   sample?(this: void, choices: Choices): T;
 }
 
@@ -230,10 +242,13 @@ export function weighedRestType<T>(
 export interface ObjectFormat<T> {
   /** The labels to accept. The first is the one written. */
   labels: readonly string[];
+  /** What valid bytes are, for errors: "an RSA key". */
   expected: string;
   /** Returns nothing, or throws, if the bytes are invalid. */
   parse(this: void, data: Uint8Array): T | undefined;
+  /** The bytes that {@link parse} would read back as the same value. */
   format(this: void, value: T): Uint8Array;
+  /** Makes an example. It is needed only to generate documents that have a field of this type. */
   sample?(this: void, choices: Choices): T;
 }
 

@@ -6,15 +6,19 @@ import { originOf, setOrigin } from "./origin.js";
 
 /** The time at which a document must be valid. `"published"` is the document's own, which suits archives. */
 export interface TimeOptions {
+  /** The moment to check lifetimes against. There is no default: pass `new Date()` for now. */
   at: Date | "published";
 }
 
 /** The outcome of one check. */
 export interface Check {
+  /** What was checked: a keyword such as `router-signature`, or a rule such as `quorum`. */
   readonly name: string;
   /** Whose signature it is, where a document has several. */
   readonly subject?: string;
+  /** `unchecked` means that it could not be judged or did not count, as when a key is missing. */
   readonly status: "good" | "bad" | "unchecked";
+  /** Why it failed or was not made, or a remark on a good one. It is meant for people. */
   readonly detail?: string;
 }
 
@@ -22,6 +26,7 @@ export interface Check {
 export interface Verdict {
   /** The first failure, a bad signature before a bad time. Absent if the document is valid. */
   readonly error: NetdocError | undefined;
+  /** Every outcome, good or not, in the order in which the checks were made. */
   readonly checks: readonly Check[];
 }
 
@@ -52,6 +57,7 @@ export interface Signed<Options = never> {
 export type VerifyOptionsOf<T extends Signed> = TimeOptions &
   (Parameters<T["checkSignatures"]> extends [Checker, infer Options, ...unknown[]] ? Options : unknown);
 
+/** An Ed25519 signature that counts as bad until `settle` is told otherwise. */
 export interface PendingSignature {
   readonly key: VerifyingKey;
   readonly message: Uint8Array;
@@ -81,6 +87,7 @@ interface Outcome {
   code?: NetdocErrorCode;
 }
 
+/** Gathers the checks on one document. Its Ed25519 signatures wait in `pending`, so that they can go in a batch. */
 export class Checklist implements Checker {
   readonly pending: PendingSignature[] = [];
   readonly #outcomes: Outcome[] = [];
@@ -165,10 +172,12 @@ export class Checklist implements Checker {
   }
 }
 
+/** Verifies each signature alone, by the rule that tor applies. */
 export function settleOneByOne(pending: readonly PendingSignature[]): void {
   for (const entry of pending) entry.settle(entry.key.verify(entry.message, entry.signature));
 }
 
+/** Runs a document's `checkSignatures`. The pending signatures must be settled before the verdict is asked for. */
 export function startChecks(document: Signed, options: TimeOptions): Checklist {
   const list = new Checklist(options);
   try {
@@ -213,6 +222,7 @@ export class Unverified<T extends Signed> {
 /** What parsing gives for a class: an {@link Unverified} if it is signed, and else the document itself. */
 export type Parsed<T> = T extends Signed ? Unverified<T> : T;
 
+/** The document itself, whether or not it is inside an {@link Unverified}. Nothing is checked. */
 export function contentOf<T extends object>(value: T | Unverified<T & Signed>): T {
   return value instanceof Unverified ? value.dangerouslyAssumeValid() : value;
 }

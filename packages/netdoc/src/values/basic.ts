@@ -17,6 +17,7 @@ import { unencodable } from "../schema/item-writer.js";
 import { type QuickScanner, withShortcut } from "../schema/shortcuts.js";
 import { argumentType, type NetdocObject, objectType, restType, type ValueType } from "../schema/value-type.js";
 
+/** Reads a value from a range of bytes, or gives nothing if they do not spell one. */
 export type Scanner<T> = (bytes: Uint8Array, start: number, end: number) => T | undefined;
 
 /** One argument that is read without making a string. `usualLength` saves looking for its end. */
@@ -82,11 +83,13 @@ export const anyInteger: ValueType<number> = integerType(
 /** A whole number from 0 to 65535. */
 export const port: ValueType<number> = integerType("a port", 0, 0xffff);
 
+/** Digits with an optional sign and fraction, but no exponent. Nothing for any other text. */
 export function parseDecimal(text: string): number | undefined {
   const value = /^-?\d{1,20}(\.\d+)?$/.test(text) ? Number(text) + 0 : NaN;
   // Twenty nines round up to a number that could not be read back.
   return Math.abs(value) < 1e20 ? value : undefined;
 }
+/** A number without an exponent, which {@link parseDecimal} would refuse. */
 export const formatDecimal = (value: number): string =>
   /e/.test(String(value))
     ? value.toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 21 })
@@ -108,6 +111,7 @@ export const bit: ValueType<boolean> = scanned(
   (choices) => choices.integer(0, 1) === 1,
 );
 
+/** From `min` to `max` characters of `alphabet`. */
 export function sampleText(choices: Choices, alphabet: string, min: number, max: number): string {
   return Array.from({ length: choices.integer(min, max) }, () =>
     alphabet.charAt(choices.integer(0, alphabet.length - 1)),
@@ -287,6 +291,7 @@ export function commaList<T>(
   });
 }
 
+/** The words between spaces and tabs, none of them empty. */
 export function splitWords(text: string): string[] {
   // Splitting at a string is several times as fast as at a pattern.
   const words = text.split(text.includes("\t") ? /[ \t]/ : " ");
@@ -334,6 +339,7 @@ export function pairs<T>(
   });
 }
 
+/** A safe integer of either sign. Nothing for any other text. */
 export function parseInteger(text: string): number | undefined {
   const value = /^-?\d+$/.test(text) ? Number(text) + 0 : NaN;
   return Number.isSafeInteger(value) ? value : undefined;
@@ -365,6 +371,7 @@ function immutable(): never {
   throw new TypeError("this set is shared between documents and cannot be changed; copy it with new Set(...)");
 }
 
+/** A set that throws if it is changed, so that documents can share it. */
 export function frozenSet<T>(values: Iterable<T>): ReadonlySet<T> {
   const locked = { value: immutable };
   return Object.freeze(

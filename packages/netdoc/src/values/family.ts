@@ -13,6 +13,7 @@ const entryOf = (member: string | RsaIdentity): string => (typeof member === "st
 
 /** The relays that one relay lists as its family. It is immutable. */
 export class Family {
+  /** The family of a relay that lists none. */
   static readonly EMPTY: Family = new Family([]);
   /** As written: `$FINGERPRINT`, perhaps with `=nickname` or `~nickname`, or a bare nickname. */
   readonly entries: readonly string[];
@@ -40,10 +41,12 @@ export class Family {
     return this.#index.has(fingerprint.toHex()) || (nickname !== undefined && this.#index.has(nickname.toUpperCase()));
   }
 
+  /** The entries between spaces, as on a `family` line. Throws `Unencodable` if one is empty or holds a space. */
   toString(): string {
     return joinChecked(this.entries, " ");
   }
 
+  /** The same array as {@link entries}. */
   toJSON(): readonly string[] {
     return this.entries;
   }
@@ -56,6 +59,7 @@ export const family: ValueType<Family> = restType({
   sample: (choices) => new Family(Array.from({ length: choices.integer(0, 3) }, () => RsaIdentity.sample(choices))),
 });
 
+/** The id of the family that has this key, as microdescriptors write it. */
 export const familyIdOf = (key: Ed25519Identity): string => `ed25519:${key.toBase64()}`;
 
 /** Ids of other forms than `ed25519:` are kept as they are. */
@@ -72,9 +76,13 @@ export const familyIds: ValueType<readonly string[]> = restType({
 
 /** What {@link inSameFamily} needs of a relay. A server descriptor has it all; for a microdescriptor, add the fingerprint. */
 export interface FamilyClaims {
+  /** The relay's RSA identity, by which others list it. */
   readonly fingerprint: RsaIdentity;
+  /** Without it, entries that name this relay only by nickname do not match. */
   readonly nickname?: string;
+  /** The relays that it lists. A listing counts only if it is mutual. */
   readonly family: Family;
+  /** The families that it has proved to belong to, such as `ed25519:` and a key in base64. */
   readonly familyIds: readonly string[];
 }
 

@@ -39,6 +39,7 @@ function publicBytesOf(value: unknown): Uint8Array {
   throw unencodable(`expected a public key, identity, digest or signature, found ${kindOf(value)}`);
 }
 
+/** A key, identity, digest or signature of `length` bytes, as one argument. */
 function fixed<T extends PublicBytes>(
   type: { prototype: T },
   what: string,
@@ -72,6 +73,7 @@ export const ed25519Identity: ValueType<Ed25519Identity> = fixed(Ed25519Identity
 export const ed25519Signature: ValueType<Signature> = fixed(Signature, "an Ed25519 signature", 64, "base64");
 /** An X25519 public key in base64. */
 export const x25519Key: ValueType<X25519PublicKey> = fixed(X25519PublicKey, "an X25519 key", 32, "base64");
+/** Like {@link x25519Key}, but written with its padding. */
 export const paddedX25519Key = fixed(X25519PublicKey, "an X25519 key", 32, "padded base64");
 // Until 2020 it was padded in microdescriptors too, so it has no usual length.
 withShortcut(x25519Key, shortcutOf(paddedX25519Key));
@@ -79,6 +81,7 @@ export const hexSha1 = fixed(Digest, "a digest", 20, "hex");
 export const base64Sha1 = fixed(Digest, "a digest", 20, "base64");
 export const base64Sha256 = fixed(Digest, "a digest", 32, "base64");
 
+/** An RSA fingerprint in ten groups of four hex digits, as in a server descriptor. */
 export const spacedFingerprint = restType<RsaIdentity>({
   expected: "a fingerprint of 40 hex digits",
   parse: (text) => (/^(?:[\da-f]{4} ?){10}[ \t]*$/i.test(text) ? RsaIdentity.parse(text.trim()) : undefined),
@@ -105,6 +108,7 @@ export const rsaKey: ValueType<RsaPublicKey> = rsaKeyType(
   "an RSA key of 1024 bits or more with exponent 65537",
   ({ bits, exponent }) => bits >= 1024 && exponent === 65_537,
 );
+/** An `RSA PUBLIC KEY` object of exactly 1024 bits, as relays' keys are. */
 export const rsa1024Key = rsaKeyType(
   "an RSA key of 1024 bits with exponent 65537",
   ({ bits, exponent }) => bits === 1024 && exponent === 65_537,

@@ -82,9 +82,11 @@ export function destinationOf(first: IpAddress | string | number, second?: numbe
 
 /** The ports that a relay lets through to most addresses, as in `accept 80,443`. It is immutable. */
 export class PortPolicy {
+  /** The policy of a relay that is no exit, and what an absent policy line means. */
   static readonly REJECT_ALL: PortPolicy = PortPolicy.parse("reject 1-65535");
   /** Whether the listed ports are the allowed ones. */
   readonly accept: boolean;
+  /** The listed ports, in the order written. Both ends of a range are included. */
   readonly ranges: readonly PortRange[];
 
   private constructor(accept: boolean, ranges: PortRange[]) {
@@ -93,6 +95,7 @@ export class PortPolicy {
     Object.freeze(this);
   }
 
+  /** Reads `accept` or `reject` and a list such as `80,443,6660-6669`. Throws `InvalidValue` for anything else. */
   static parse(text: string): PortPolicy {
     const [, verb, list] = /^(accept|reject)[ \t]+([^ \t]+)[ \t]*$/.exec(must(text, be.string, "text").trim()) ?? [];
     if (!list) throw invalid("accept or reject, and a list of ports", text);
@@ -112,10 +115,12 @@ export class PortPolicy {
     return isPort(must(port, be.number, "port")) && this.ranges.some((range) => covers(range, port)) === this.accept;
   }
 
+  /** The text that {@link parse} reads, such as `accept 80,443`. */
   toString(): string {
     return `${this.accept ? "accept" : "reject"} ${this.ranges.map(formatPorts).join(",")}`;
   }
 
+  /** The same text as {@link toString}. */
   toJSON(): string {
     return this.toString();
   }
@@ -184,6 +189,7 @@ const WILDCARDS: Readonly<Record<string, string>> = { "*4": "0.0.0.0", "*6": "::
 
 /** One line of an exit policy, as in `reject 10.0.0.0/8:*`. It is immutable. */
 export class ExitRule {
+  /** Whether what the rule matches is allowed, or else refused. */
   readonly accept: boolean;
   /** Whether it is for `private`: the addresses of this machine and of local networks. */
   readonly isPrivate: boolean;
@@ -191,6 +197,7 @@ export class ExitRule {
   readonly address: IpAddress | undefined;
   /** How many leading bits of the address must match. */
   readonly prefixLength: number;
+  /** The ports that it applies to, both ends included. `*` is 1 to 65535. */
   readonly ports: PortRange;
 
   private constructor(text: string) {
@@ -222,6 +229,7 @@ export class ExitRule {
     return !this.address || isInNetwork(target, this.address, this.prefixLength);
   }
 
+  /** The rule in its shortest spelling, with a mask as a prefix length: `reject 10.0.0.0/8:*`. */
   toString(): string {
     const { address, prefixLength } = this;
     const name = this.isPrivate ? "private" : "*";
@@ -231,6 +239,7 @@ export class ExitRule {
     return `${this.accept ? "accept" : "reject"} ${host}${mask}:${ports === "1-65535" ? "*" : ports}`;
   }
 
+  /** The same text as {@link toString}. */
   toJSON(): string {
     return this.toString();
   }
@@ -269,6 +278,7 @@ const exitRule: ValueType<ExitRule> = {
 
 /** A relay's full exit policy. The first rule that matches decides, and what none matches is allowed. */
 export class ExitPolicy {
+  /** The `accept` and `reject` lines, in the order in which they are tried. */
   @item.atLeastOne(["accept", "reject"], exitRule) rules!: ExitRule[];
 
   /** Reads rules separated by commas or newlines, as in a torrc. `ExitPolicy` before them and comments are skipped. */
@@ -301,10 +311,12 @@ export class ExitPolicy {
     return first?.accept ?? true;
   }
 
+  /** The rules between commas, as {@link parse} and a torrc take them. */
   toString(): string {
     return this.rules.join(", ");
   }
 
+  /** The text of each rule, in order. */
   toJSON(): string[] {
     return this.rules.map(String);
   }

@@ -8,9 +8,13 @@ const STAGES = ["pre", "rc", "."];
 
 /** A version of tor (version-spec). */
 export class TorVersion {
+  /** The first number: 0 in 0.4.8.12. */
   readonly major: number;
+  /** The second number: 4 in 0.4.8.12. */
   readonly minor: number;
+  /** The third number: 8 in 0.4.8.12. The first three name a release series. */
   readonly micro: number;
+  /** The fourth number: 12 in 0.4.8.12. It is 0 if there is none. */
   readonly patch: number;
   /** What follows the first hyphen, such as `alpha-dev`. */
   readonly status: string | undefined;
@@ -37,6 +41,7 @@ export class TorVersion {
     return match ? new TorVersion(match) : undefined;
   }
 
+  /** Like {@link tryParse}, but throws `InvalidValue` for text that is no version of tor. */
   static parse(text: string): TorVersion {
     const version = TorVersion.tryParse(text);
     if (!version) throw new NetdocError("InvalidValue", `expected a tor version, found ${quoteUnlessSecret(text)}`);
@@ -56,14 +61,17 @@ export class TorVersion {
     return Math.sign(byNumbers) || (mine === theirs ? 0 : mine < theirs ? -1 : 1);
   }
 
+  /** Whether this is the same as `other` or newer, in the order of {@link compare}. */
   isAtLeast(other: TorVersion | string): boolean {
     return this.compare(other) >= 0;
   }
 
+  /** The version as it was written, without `Tor ` or the platform. */
   toString(): string {
     return this.#text;
   }
 
+  /** The same text as {@link toString}. */
   toJSON(): string {
     return this.#text;
   }
