@@ -83,12 +83,15 @@ export class NetdocError extends Error {
   }
 }
 
+function placeOf({ line, column }: NetdocError): string {
+  if (line === undefined) return "";
+  return column === undefined ? `line ${line}: ` : `line ${line}, column ${column}: `;
+}
+
+/** Sets the message from the place, the path and the reason. */
 function describe(error: NetdocError): void {
-  const place =
-    error.line === undefined
-      ? ""
-      : `line ${error.line}${error.column === undefined ? "" : `, column ${error.column}`}: `;
-  error.message = `${place}${error.path.length > 0 ? `${formatPath(error.path)}: ` : ""}${error.reason}`;
+  const field = error.path.length > 0 ? `${formatPath(error.path)}: ` : "";
+  error.message = `${placeOf(error)}${field}${error.reason}`;
 }
 
 /** Adds enclosing fields to an error on its way out. */

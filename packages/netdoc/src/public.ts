@@ -58,8 +58,9 @@ export { type DocumentFields, type DocumentValue, type FieldValue, struct } from
 export type { Infer } from "@onionwire/bytes";
 export type { Refuse, Validated } from "./schema/parser.js";
 export type { Extent, SignedText } from "./schema/signed-text.js";
-export type { ItemReader, ItemWriter, NetdocObject, ObjectFormat, TextFormat, ValueType } from "./schema/value-type.js";
-export { argumentType, named, objectType, restType } from "./schema/value-type.js";
+export type { ObjectFormat, TextFormat } from "./schema/value-makers.js";
+export type { ItemReader, ItemWriter, NetdocObject, ValueType } from "./schema/value-type.js";
+export { argumentType, named, objectType, restType } from "./schema/value-makers.js";
 export {
   anyInteger,
   anyObject,

@@ -8,7 +8,7 @@ import {
   RsaPrivateKey,
   X25519SecretKey,
 } from "@onionwire/llcrypto";
-import { must, NetdocError } from "../error.js";
+import { misuse, must } from "../error.js";
 import { type NetdocFields, type SignatureMaker, signNetdoc } from "../schema/encoder.js";
 import { contentOf, type Unverified } from "../schema/verification.js";
 import { AuthorityCert, type RsaSignature } from "./authority-cert.js";
@@ -64,17 +64,13 @@ const byEd25519 =
   (key: Ed25519Signer): SignatureMaker<Ed25519RouterSignature> =>
   (text) => ({ signature: key.sign(routerEd25519Digest(text)) });
 
-function mismatch(reason: string): never {
-  throw new NetdocError("InvalidArgument", reason);
-}
-
 /** The certificates that a builder makes last for 30 days from `published`, as tor's do. */
 function certify(
   published: unknown,
   { ed25519Identity: master, signingKey }: RelaySigningKeys,
 ): { expires: Date; identityCertificate: Ed25519Certificate } {
-  const expires =
-    published instanceof Date ? secondsAfter(published, 30 * 86_400) : mismatch("published must be a Date");
+  if (!(published instanceof Date)) throw misuse("published must be a Date");
+  const expires = secondsAfter(published, 30 * 86_400);
   const identityCertificate =
     master instanceof Ed25519Certificate
       ? master
@@ -83,7 +79,7 @@ function certify(
           master,
         );
   if (!identityCertificate.certifiedKey.equals(signingKey.verifyingKey.toIdentity()))
-    mismatch("the certificate in ed25519Identity is not for signingKey");
+    throw misuse("the certificate in ed25519Identity is not for signingKey");
   return { expires, identityCertificate };
 }
 
@@ -92,8 +88,8 @@ export function signServerDescriptor(fields: NetdocFields<ServerDescriptor>, key
   const { identityKey, signingKey, ntorKey, tapKey, familyKeys = [] } = must(keys, RELAY_KEYS, "keys");
   must(fields, be.record, "fields");
   const { expires, identityCertificate } = certify(fields.published, keys);
-  const certifiedKey =
-    identityCertificate.signingKey ?? mismatch("the certificate in ed25519Identity does not name its signer");
+  const certifiedKey = identityCertificate.signingKey;
+  if (!certifiedKey) throw misuse("the certificate in ed25519Identity does not name its signer");
   const fingerprint = identityKey.publicKey.identity;
   const ntorSigner = ExpandedSecretKey.fromX25519(ntorKey);
   const certificate = Ed25519Certificate.create(
@@ -159,7 +155,7 @@ function byAuthority(
 ): SignatureMaker<DirectorySignature> {
   const { fingerprint, signingKey: certified } = contentOf<AuthorityCert>(certificate);
   if (!certified.equals(signingKey.publicKey))
-    mismatch(`the certificate of ${fingerprint.toHex()} is not for its signingKey`);
+    throw misuse(`the certificate of ${fingerprint.toHex()} is not for its signingKey`);
   return (text) => ({
     algorithm,
     fingerprint,

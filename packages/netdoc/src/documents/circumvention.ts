@@ -1,7 +1,7 @@
 // The daily statistics of the services around bridges, as CollecTor keeps them. None is signed.
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import { arg, item } from "../schema/decorators.js";
-import { argumentType } from "../schema/value-type.js";
+import { argumentType } from "../schema/value-makers.js";
 import { integer, word } from "../values/basic.js";
 import { hexFingerprint } from "../values/keys.js";
 import { counts, type Counts } from "./relay-statistics.js";

@@ -39,6 +39,33 @@ export class ConsensusDiff {
 const INTRO = "network-status-diff-version";
 const ACTIONS = { a: "append", c: "change", d: "delete" } as const;
 
+/** A command without its text. Its `last` is Infinity for `$`. */
+interface Command {
+  readonly action: DiffEdit["action"];
+  readonly first: number;
+  readonly last: number;
+}
+
+/** Nothing if the line is not one of the commands that a diff may have. */
+function parseCommand(line: string): Command | undefined {
+  const [, firstText, lastText = firstText, letter] = /^(\d{1,9})(?:,(\d{1,9}|\$))?([acd])$/.exec(line) ?? [];
+  if (letter !== "a" && letter !== "c" && letter !== "d") return undefined;
+  const action = ACTIONS[letter];
+  const first = Number(firstText);
+  const last = lastText === "$" ? Infinity : Number(lastText);
+  const isRange = first >= 1 && last >= first && (last < Infinity || action === "delete");
+  const isWellFormed = action === "append" ? !line.includes(",") : isRange;
+  return isWellFormed ? { action, first, last } : undefined;
+}
+
+/** Moves past a block of new lines, and the lone dot that ends it. */
+function skipBlock(lines: Lines): void {
+  for (let line = lines.next(); line !== "."; line = lines.next()) {
+    if (line === undefined)
+      throw lines.error("Truncated", "the diff ends inside a block of new lines; was it cut short?");
+  }
+}
+
 /** `onEdit` is told where each edit's exact bytes are, since `text` has been decoded. */
 function parse(lines: Lines, onEdit?: (edit: DiffEdit, bytes: Uint8Array, lines: Lines) => void): ConsensusDiff {
   const { source } = lines;
@@ -48,21 +75,15 @@ function parse(lines: Lines, onEdit?: (edit: DiffEdit, bytes: Uint8Array, lines:
   const hashes = lines.next() ?? "";
   const [, from, to] = /^hash ([\da-f]{64}) ([\da-f]{64})$/i.exec(hashes) ?? [];
   if (!from || !to) throw lines.invalid("hash and two SHA3-256 digests in hex", hashes);
-  [diff.fromDigest, diff.toDigest] = [fromHex(from), fromHex(to)];
+  diff.fromDigest = fromHex(from);
+  diff.toDigest = fromHex(to);
+  // The last line of the base that no command has reached yet.
   let untouched = Infinity;
   for (let line = lines.next(); line !== undefined; line = lines.next()) {
     if (line.trim() === "") continue;
-    const [, firstText, lastText = firstText, letter] = /^(\d{1,9})(?:,(\d{1,9}|\$))?([acd])$/.exec(line) ?? [];
-    const [action, first, last] = [
-      ACTIONS[letter as keyof typeof ACTIONS],
-      Number(firstText),
-      lastText === "$" ? Infinity : Number(lastText),
-    ];
-    const wellFormed =
-      action === "append"
-        ? !line.includes(",")
-        : first >= 1 && last >= first && (last < Infinity || action === "delete");
-    if (!action || !wellFormed) throw lines.invalid("an ed command such as 5a, 5,7c or 5,$d", line);
+    const command = parseCommand(line);
+    if (!command) throw lines.invalid("an ed command such as 5a, 5,7c or 5,$d", line);
+    const { action, first, last } = command;
     if (last > untouched)
       throw lines.error(
         "ItemMisplaced",
@@ -70,10 +91,7 @@ function parse(lines: Lines, onEdit?: (edit: DiffEdit, bytes: Uint8Array, lines:
       );
     untouched = action === "append" ? first : first - 1;
     const blockStart = lines.end;
-    for (let text: string | undefined = action === "delete" ? "." : ""; text !== ".";) {
-      if ((text = lines.next()) === undefined)
-        throw lines.error("Truncated", "the diff ends inside a block of new lines; was it cut short?");
-    }
+    if (action !== "delete") skipBlock(lines);
     const blockEnd = Math.max(blockStart, lines.start);
     const edit: DiffEdit = {
       action,
@@ -88,8 +106,11 @@ function parse(lines: Lines, onEdit?: (edit: DiffEdit, bytes: Uint8Array, lines:
 }
 
 const headerOf = (from: Uint8Array, to: Uint8Array): string => `${INTRO} 1\nhash ${upperHex(from)} ${upperHex(to)}\n`;
-const commandOf = ({ action, first, last }: Omit<DiffEdit, "text">): string =>
-  `${first}${last === first ? "" : `,${last === "end" ? "$" : last}`}${action[0]}\n`;
+function commandOf({ action, first, last }: Omit<DiffEdit, "text">): string {
+  const end = last === "end" ? "$" : last;
+  const range = last === first ? `${first}` : `${first},${end}`;
+  return `${range}${action[0]}\n`;
+}
 
 function encodeEdit(edit: DiffEdit): string {
   if (edit.action === "delete") return commandOf(edit);
@@ -188,7 +209,8 @@ export function makeConsensusDiff(
   limits: NetdocLimits = {},
 ): Uint8Array {
   limits = checkLimits(limits);
-  const [from, to] = [linesOf(base, "base", limits), linesOf(target, "target", limits)];
+  const from = linesOf(base, "base", limits);
+  const to = linesOf(target, "target", limits);
   if (to.source.text.includes("\n.\n"))
     throw unencodable("the target has a line that is a lone dot, which a diff cannot insert");
   // The masked text cannot tell one non-ASCII byte from another, so lines that have any are keyed by their bytes.
@@ -201,17 +223,17 @@ export function makeConsensusDiff(
   // The holder's copy of the base may have other signatures than ours, so they all go.
   if (from.bodyLines < from.starts.length - 1)
     parts.push(concatBytes(commandOf({ action: "delete", first: from.bodyLines + 1, last: "end" })));
-  for (const [start, end, newStart, newEnd] of changesBetween(
-    keysOf(from, from.bodyLines),
-    keysOf(to, to.starts.length - 1),
-  ).reverse()) {
-    const action = newStart === newEnd ? "delete" : start === end ? "append" : "change";
-    const command = commandOf({ action, first: action === "append" ? start : start + 1, last: end });
-    parts.push(
-      action === "delete"
-        ? concatBytes(command)
-        : concatBytes(command, to.source.bytes.subarray(to.starts[newStart], to.starts[newEnd]), ".\n"),
-    );
+  const changes = changesBetween(keysOf(from, from.bodyLines), keysOf(to, to.starts.length - 1));
+  for (const { start, end, newStart, newEnd } of changes.reverse()) {
+    if (newStart === newEnd) {
+      parts.push(concatBytes(commandOf({ action: "delete", first: start + 1, last: end })));
+      continue;
+    }
+    const command =
+      start === end
+        ? commandOf({ action: "append", first: start, last: end })
+        : commandOf({ action: "change", first: start + 1, last: end });
+    parts.push(concatBytes(command, to.source.bytes.subarray(to.starts[newStart], to.starts[newEnd]), ".\n"));
   }
   return joinBytes(parts);
 }

@@ -16,6 +16,9 @@ import {
 } from "./directory-signature.js";
 import { requireLifetime, sampleLifetime } from "./network-status.js";
 
+/** Each is checked against every signature, so their number is bounded. */
+const MAX_ADDITIONAL_DIGESTS = 16;
+
 /** The digest of another flavor of the consensus. */
 export class AdditionalDigest {
   /** The flavor of the consensus, such as `microdesc`. */
@@ -65,9 +68,12 @@ export class DetachedSignatures {
   /** @hidden */
   validate(refuse: Refuse): void {
     requireLifetime(this, refuse);
-    // Each is checked against every signature, so their number is bounded.
-    if (this.additionalDigests.length > 16)
-      refuse("additional-digest", "there are more than 16 additional digests", 16);
+    if (this.additionalDigests.length > MAX_ADDITIONAL_DIGESTS)
+      refuse(
+        "additional-digest",
+        `there are more than ${MAX_ADDITIONAL_DIGESTS} additional digests`,
+        MAX_ADDITIONAL_DIGESTS,
+      );
     if (this.signatures.length + this.additionalSignatures.length > MAX_SIGNATURES)
       refuse("consensus-digest", `there are more than ${MAX_SIGNATURES} signatures`);
   }

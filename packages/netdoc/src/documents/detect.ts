@@ -135,6 +135,25 @@ export function unsupportedTypeOf(bytes: Uint8Array): string | undefined {
   return name === undefined || ANNOTATED_TYPES.has(name) ? undefined : name;
 }
 
+/** Which of the documents that start with `network-status-version` this is. */
+function statusTypeOf(text: string, start: number): Class {
+  if (/^\S+[ \t]+2\s/.test(text.slice(start, start + 40))) return NetworkStatusV2;
+  return /\nvote-status[ \t]+vote\s/.test(text.slice(start, start + 4096)) ? Vote : Consensus;
+}
+
+/** Sanitizing a bridge's document puts a digest in place of its signature. */
+function isSanitized(text: string): boolean {
+  if (text.includes("\nrouter-signature")) return false;
+  return text.includes("\nrouter-digest ") || text.startsWith("@type bridge-");
+}
+
+/** Its first keywords occur in other documents too, and a fragment of one of those is not a bridge status. */
+function isBridgeStatus(text: string, start: number): boolean {
+  if (text.startsWith("@type bridge-network-status")) return true;
+  const hasHeader = text.startsWith("published ", start) && /\n(?:r|flag-thresholds) /.test(text);
+  return hasHeader && !text.includes("\ndirectory-signature");
+}
+
 /** Tells apart the classes that start with the same keyword. Content decides, since `@type` may be absent or wrong. */
 export function chooseType(
   [assumed, other]: readonly Class[],
@@ -142,27 +161,14 @@ export function chooseType(
 ): Class | undefined {
   switch (assumed) {
     case Consensus:
-      return /^\S+[ \t]+2\s/.test(text.slice(start, start + 40))
-        ? NetworkStatusV2
-        : /\nvote-status[ \t]+vote\s/.test(text.slice(start, start + 4096))
-          ? Vote
-          : Consensus;
+      return statusTypeOf(text, start);
     case ServerDescriptor:
     case ExtraInfo:
-      return text.includes("\nrouter-signature") ||
-        !(text.includes("\nrouter-digest ") || text.startsWith("@type bridge-"))
-        ? assumed
-        : other;
-    case BridgeStatus: {
-      // Its first keywords occur in other documents too, and a fragment of one of those is not a bridge status.
-      const headed =
-        text.startsWith("published ", start) &&
-        /\n(?:r|flag-thresholds) /.test(text) &&
-        !text.includes("\ndirectory-signature");
-      if (headed || text.startsWith("@type bridge-network-status")) return assumed;
+      return isSanitized(text) ? other : assumed;
+    case BridgeStatus:
+      if (isBridgeStatus(text, start)) return assumed;
       // What has a consensus's footer is the rest of one.
       return /\ndirectory-(?:footer|signature)\s/.test(text) ? undefined : other;
-    }
     default:
       return assumed;
   }

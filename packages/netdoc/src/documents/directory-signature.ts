@@ -1,7 +1,7 @@
 // The signatures on a consensus, and the rule that counts them (dir-spec §3.4.1).
 import { be, type BytesLike, isoTime, type Kind, plural, viewOfBytes } from "@onionwire/bytes";
 import type { RsaIdentity } from "@onionwire/llcrypto";
-import { must, NetdocError } from "../error.js";
+import { misuse, must } from "../error.js";
 import { parseNetdocs } from "../input/parse-netdoc.js";
 import type { ItemOptions } from "../schema/declarations.js";
 import { arg, covered, object } from "../schema/decorators.js";
@@ -66,8 +66,7 @@ export interface ConsensusOptions extends AuthorityOptions {
 
 /** The option `certs` as a list of certificates, parsed if need be. None of them is checked yet. */
 export function certsOf({ certs }: ConsensusOptions): AuthorityCert[] {
-  if (certs === undefined)
-    throw new NetdocError("InvalidArgument", "a consensus needs the option certs: the authorities' certificates");
+  if (certs === undefined) throw misuse("a consensus needs the option certs: the authorities' certificates");
   const content = typeof certs === "string" ? certs : viewOfBytes(certs);
   const parsed = content === undefined ? certs : parseNetdocs(AuthorityCert, content);
   return must(parsed as AuthorityCert[], be.listOf(aCertificate), "options.certs");
@@ -81,7 +80,11 @@ export const aCertificate: Kind = (value, name, complain) => {
 
 function isGenuine(cert: AuthorityCert): boolean {
   let genuine = true;
-  checkCertification(cert, { require: (_, holds) => (genuine &&= holds) });
+  checkCertification(cert, {
+    require(_, holds) {
+      genuine &&= holds;
+    },
+  });
   return genuine;
 }
 

@@ -24,6 +24,10 @@ import { hexFingerprint, ipv4Address } from "../values/keys.js";
 import { protocols } from "../values/version.js";
 import { type RelayFlag, sortedFlags } from "./router-status.js";
 
+// The least that tor takes, even on a test network.
+const MIN_INTERVAL_SECONDS = 10;
+const MIN_DELAY_SECONDS = 2;
+
 /** Whether a consensus lists server descriptors (`ns`) or microdescriptors. */
 export type Flavor = "ns" | "microdesc";
 
@@ -134,9 +138,6 @@ export function requireLifetime(
   if (status.freshUntil <= status.validAfter) refuse("fresh-until", "fresh-until must be later than valid-after");
   if (status.validUntil < status.freshUntil) refuse("valid-until", "valid-until must not be earlier than fresh-until");
 }
-
-/** The least that tor takes, even on a test network. */
-const [MIN_INTERVAL_SECONDS, MIN_DELAY_SECONDS] = [10, 2];
 
 /** Refuses a vote or a consensus whose intervals are shorter than tor takes. */
 export function requireSchedule(status: NetworkStatus, refuse: Refuse): void {

@@ -1,7 +1,7 @@
 // The statistics in an extra-info document (dir-spec §2.1.2). Relays have published garbage in these lines, so each is lenient.
 import type { Digest, RsaIdentity } from "@onionwire/llcrypto";
 import { arg, item, lenientSyntax } from "../schema/decorators.js";
-import { argumentType, restType } from "../schema/value-type.js";
+import { argumentType, restType } from "../schema/value-makers.js";
 import {
   anyInteger,
   commaList,

@@ -99,7 +99,8 @@ export class ServerDescriptor extends RelayDescriptor {
     if (this.familyCertificates.length > MAX_SIGNATURES)
       refuse("family-cert", `there are more than ${MAX_SIGNATURES} family certificates`, MAX_SIGNATURES);
     this.familyIds = this.familyCertificates.map(({ signingKey }) => familyIdOf(signingKey!));
-    if (!(this.fingerprint ??= identityKey.identity).equals(identityKey.identity))
+    this.fingerprint ??= identityKey.identity;
+    if (!this.fingerprint.equals(identityKey.identity))
       refuse("fingerprint", `the fingerprint is not that of signing-key, ${identityKey.identity.toHex()}`);
     if (this.orPort === 0) refuse("router", "the ORPort may not be 0");
     if (this.bandwidth.average === 0) refuse("bandwidth", "the average bandwidth may not be 0");
@@ -111,16 +112,23 @@ export class ServerDescriptor extends RelayDescriptor {
       refuse("onion-key-crosscert", "onion-key-crosscert needs an onion-key");
     if (!this.tapKey && !this.ntorKey)
       refuse("router", "the descriptor has neither an onion-key nor an ntor-onion-key");
-    if (!certificate) {
-      const dependents = {
-        "router-sig-ed25519": this.ed25519Signature,
-        "master-key-ed25519": this.ed25519Identity,
-        "family-cert": this.familyCertificates[0],
-      };
-      for (const [keyword, value] of Object.entries(dependents))
-        if (value) refuse(keyword, `${keyword} needs identity-ed25519`);
-      return;
-    }
+    if (certificate) this.#validateEd25519(certificate, refuse);
+    else this.#validateRsaOnly(refuse);
+  }
+
+  /** Without an Ed25519 identity, nothing that depends on one may be there. */
+  #validateRsaOnly(refuse: Refuse): void {
+    const dependents = {
+      "router-sig-ed25519": this.ed25519Signature,
+      "master-key-ed25519": this.ed25519Identity,
+      "family-cert": this.familyCertificates[0],
+    };
+    for (const [keyword, value] of Object.entries(dependents))
+      if (value) refuse(keyword, `${keyword} needs identity-ed25519`);
+  }
+
+  /** With one, its companions must be there, and every certificate must be about that identity. */
+  #validateEd25519(certificate: Ed25519Certificate, refuse: Refuse): void {
     const companions = {
       "router-sig-ed25519": this.ed25519Signature,
       "ntor-onion-key": this.ntorKey,
@@ -133,7 +141,8 @@ export class ServerDescriptor extends RelayDescriptor {
     this.#signingKey =
       VerifyingKey.tryFromBytes(certificate.certifiedKey.bytes) ??
       refuse("identity-ed25519", "the certified signing key is not a point on the curve");
-    const identity = (this.ed25519Identity ??= certificate.signingKey!);
+    const identity = this.ed25519Identity ?? certificate.signingKey!;
+    this.ed25519Identity = identity;
     if (!identity.equals(certificate.signingKey))
       refuse("master-key-ed25519", "master-key-ed25519 is not the key that signed identity-ed25519");
     if (!identity.equals(this.ntorCrossCertificate!.certificate.certifiedKey))
@@ -152,11 +161,15 @@ export class ServerDescriptor extends RelayDescriptor {
       rule.address?.family === 6 ? ExitRule.parse("reject *:*") : rule,
     );
     if (!this.identityCertificate) {
-      this.ed25519Identity = this.ed25519Signature = this.ntorCrossCertificate = this.tapCrossCertificate = undefined;
+      this.ed25519Identity = undefined;
+      this.ed25519Signature = undefined;
+      this.ntorCrossCertificate = undefined;
+      this.tapCrossCertificate = undefined;
       this.familyCertificates = [];
       return;
     }
-    const certifiedKey = (this.ed25519Identity = this.identityCertificate.signingKey!);
+    const certifiedKey = this.identityCertificate.signingKey!;
+    this.ed25519Identity = certifiedKey;
     const signer = SigningKey.fromSeed(choices.bytes(32));
     const certify = (type: CertificateType): Ed25519Certificate =>
       Ed25519Certificate.create({ type, certifiedKey, expires: this.published }, signer);

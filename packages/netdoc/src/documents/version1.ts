@@ -1,7 +1,8 @@
 // The directory of 2004 to 2007: one authority's signed list of whole descriptors (dir-spec-v1 §3).
 import { RsaIdentity, type RsaPublicKey } from "@onionwire/llcrypto";
 import { item, signature, subdocument } from "../schema/decorators.js";
-import { restType, type ValueType } from "../schema/value-type.js";
+import { restType } from "../schema/value-makers.js";
+import type { ValueType } from "../schema/value-type.js";
 import type { Checker } from "../schema/verification.js";
 import { splitWords, time } from "../values/basic.js";
 import { rsaKey } from "../values/keys.js";

@@ -6,7 +6,7 @@ import { parseNetdocs } from "../input/parse-netdoc.js";
 import { arg, item, signature, subdocument } from "../schema/decorators.js";
 import { startsWith } from "../schema/keywords.js";
 import type { Refuse } from "../schema/parser.js";
-import { argumentType } from "../schema/value-type.js";
+import { argumentType } from "../schema/value-makers.js";
 import type { Checker } from "../schema/verification.js";
 import { integerIn, objectBytes, port, restOfLine, time, word } from "../values/basic.js";
 import { hexFingerprint, ipv4Address, rsa1024Key, rsaKey, serviceRsaKey } from "../values/keys.js";

@@ -4,7 +4,8 @@ import { Digest, type Ed25519Identity, type RsaIdentity } from "@onionwire/llcry
 import { ofKind } from "../schema/declarations.js";
 import { arg, item, signature, subdocument } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
-import { argumentType, named, type ValueType } from "../schema/value-type.js";
+import { argumentType, named } from "../schema/value-makers.js";
+import type { ValueType } from "../schema/value-type.js";
 import type { Checker } from "../schema/verification.js";
 import {
   base64Bytes,
@@ -63,8 +64,14 @@ const identityOrNone: ValueType<Ed25519Identity | "none"> = {
 
 const ed25519Only = oneOf("ed25519");
 const voteId: ValueType<Ed25519Identity | "none"> = {
-  read: (line) => (ed25519Only.read(line), identityOrNone.read(line)),
-  write: (out, value) => (out.argument("ed25519"), identityOrNone.write(out, value)),
+  read(line) {
+    ed25519Only.read(line);
+    return identityOrNone.read(line);
+  },
+  write(out, value) {
+    out.argument("ed25519");
+    identityOrNone.write(out, value);
+  },
   sample: (choices) => identityOrNone.sample!(choices),
 };
 
@@ -176,8 +183,10 @@ export class Vote extends NetworkStatus {
     if (unlisted >= 0) refuse("s", "a flag is not listed in known-flags", unlisted);
     const identities = new Set<string>();
     this.relays.forEach(({ ed25519Identity: id = "none" }, i) => {
-      if (id !== "none" && identities.size === identities.add(id.toBase64()).size)
-        refuse("r", "an earlier relay has the same Ed25519 identity", i);
+      if (id === "none") return;
+      const key = id.toBase64();
+      if (identities.has(key)) refuse("r", "an earlier relay has the same Ed25519 identity", i);
+      identities.add(key);
     });
   }
 

@@ -9,6 +9,16 @@ import { skipping, sniffing, type Stage } from "./stage.js";
 /** A compression format, as recognized from a file's first bytes. */
 export type Compression = "gzip" | "zlib" | "xz" | "lzma" | "zstd" | "bzip2";
 
+/** RFC 1950 has no magic number, only a checksum, which a text that starts with "x^" also meets. */
+function isZlib(head: Uint8Array): boolean {
+  const [method, flags] = head;
+  if (method === undefined || flags === undefined) return false;
+  const isDeflate = (method & 0x8f) === 0x08;
+  const hasChecksum = ((method << 8) | flags) % 31 === 0;
+  const needsDictionary = (flags & 0x20) !== 0;
+  return isDeflate && hasChecksum && !needsDictionary && /[^\t\n\r -~]/.test(latin1Text(head.subarray(1, 32)));
+}
+
 /** The format that a file's first bytes announce, if any. The first 32 are enough. */
 export function detectCompression(head: Uint8Array): Compression | undefined {
   if (startsWith(head, 0, "\x1f\x8b")) return "gzip";
@@ -17,10 +27,7 @@ export function detectCompression(head: Uint8Array): Compression | undefined {
     return "zstd";
   if (/^BZh[1-9](?:1AY&SY|\x17rE8P)/.test(latin1Text(head.subarray(0, 10)))) return "bzip2";
   if (startsWith(head, 0, "\x5d\0\0")) return "lzma";
-  // RFC 1950 has no magic number, only a checksum, which a text that starts with "x^" also meets.
-  const zlib =
-    head.length >= 2 && (head[0]! & 0x8f) === 0x08 && ((head[0]! << 8) | head[1]!) % 31 === 0 && !(head[1]! & 0x20);
-  return zlib && /[^\t\n\r -~]/.test(latin1Text(head.subarray(1, 32))) ? "zlib" : undefined;
+  return isZlib(head) ? "zlib" : undefined;
 }
 
 /** Whether a file is a POSIX or GNU tar archive. It takes the first 262 bytes to tell. */
@@ -28,9 +35,9 @@ export const isTar = (head: Uint8Array): boolean => startsWith(head, 257, "ustar
 
 /** What the input is, if it is recognizably something other than a document. */
 export function describeForeign(bytes: Uint8Array): string | undefined {
-  const compression = isTar(bytes) ? "a tar archive" : detectCompression(bytes);
-  if (compression)
-    return `this is ${isTar(bytes) ? compression : `${compression}-compressed`}; read it with onionwire/archive`;
+  if (isTar(bytes)) return "this is a tar archive; read it with onionwire/archive";
+  const compression = detectCompression(bytes);
+  if (compression) return `this is ${compression}-compressed; read it with onionwire/archive`;
   const text = latin1Text(bytes.subarray(0, 2048));
   if (/^\s*<(?:!doctype|html|head|body|\?xml|h1|title|!--)/i.test(text)) {
     const title = /<title>([ -;=-~]{1,80})</i.exec(text)?.[1];

@@ -13,7 +13,12 @@ export const bytesOf = (input: BytesLike | string): Uint8Array => must(input, be
 /** The whole input, out of its encoding and envelope. It is not copied if it had neither. */
 export function cleanBytes(input: BytesLike | string): Uint8Array {
   const parts: Uint8Array[] = [];
-  const stage = cleaning({ push: (chunk) => void (chunk.length > 0 && parts.push(chunk)), end() {} });
+  const stage = cleaning({
+    push(chunk) {
+      if (chunk.length > 0) parts.push(chunk);
+    },
+    end() {},
+  });
   stage.push(bytesOf(input));
   stage.end();
   return parts.length === 1 ? parts[0]! : joinBytes(parts);

@@ -5,7 +5,7 @@ import { NetdocError } from "../error.js";
 import { type Class, isDeclaredKeyword } from "../schema/declarations.js";
 import type { NetdocLimits } from "../schema/lexer.js";
 import { originOf } from "../schema/origin.js";
-import { documentLimit, parsePrepared, prepare, tooLarge } from "../schema/parse.js";
+import { documentLimit, parsePrepared, prepare, type Prepared, tooLarge } from "../schema/parse.js";
 import { describePasting } from "../schema/pasting.js";
 import { contentOf, Unverified } from "../schema/verification.js";
 import { describeForeign } from "./encoding.js";
@@ -28,27 +28,33 @@ export interface UnparsedPiece {
 
 let builtIn: Landmarks | undefined;
 
-function readPiece(
-  piece: Piece,
-  own: ReadonlyMap<Class, string>,
-  limits: NetdocLimits,
-): NetdocSuccess<string, object> | NetdocFailure {
+/** Made on first use, since it compiles every class. */
+function builtInLandmarks(): Landmarks {
+  builtIn ??= new Landmarks(DOCUMENT_CLASSES);
+  return builtIn;
+}
+
+/** The error for text that starts as no known document does. */
+function unrecognized({ source, start }: Prepared): NetdocError {
+  // A line is quoted only if it is part of some document. Otherwise it may be a key or a password.
+  const first = source.slice(start, Math.min(start + 200, source.text.indexOf("\n", start)));
+  const [keyword = ""] = first.split(/[ \t]/, 1);
+  const found = isDeclaredKeyword(keyword) ? first : undefined;
+  const pasted = describePasting(source.bytes.subarray(start));
+  const reason = pasted ?? `no known document starts ${found ? `with ${quote(found)}` : "here"}`;
+  return new NetdocError("NotADocument", reason, { ...source.position(start), found });
+}
+
+/** `own` has the caller's classes with their names. They win over Tor's. */
+function readPiece(piece: Piece, own: ReadonlyMap<Class, string>, limits: NetdocLimits): PieceResult {
   const { bytes, line, candidates } = piece;
   try {
     if (piece.oversized) throw tooLarge(documentLimit(limits), line);
     const foreign = candidates.length === 0 && describeForeign(bytes);
     if (foreign) throw new NetdocError("NotADocument", foreign, { line });
     const prepared = prepare(bytes, line, limits);
-    const { source, start } = prepared;
     const type = candidates.find((candidate) => own.has(candidate)) ?? chooseType(candidates, prepared);
-    if (!type) {
-      // A line is quoted only if it is part of some document. Otherwise it may be a key or a password.
-      const first = source.slice(start, Math.min(start + 200, source.text.indexOf("\n", start)));
-      const found = isDeclaredKeyword(first.split(/[ \t]/, 1)[0]!) ? first : undefined;
-      const pasted = describePasting(source.bytes.subarray(start));
-      const reason = pasted ?? `no known document starts ${found ? `with ${quote(found)}` : "here"}`;
-      throw new NetdocError("NotADocument", reason, { ...source.position(start), found });
-    }
+    if (!type) throw unrecognized(prepared);
     const document = parsePrepared(type, prepared, limits);
     const origin = originOf(document)!;
     const name = own.get(type) ?? (contentOf(document) as { type: string }).type;
@@ -79,7 +85,7 @@ export class PieceReader {
     const own = Object.entries((options.types ?? {}) as Record<string, Class>);
     this.#ownNames = new Map(own.map(([name, type]) => [type, name]));
     this.#classes = [...this.#ownNames.keys(), ...DOCUMENT_CLASSES];
-    this.landmarks = own.length > 0 ? new Landmarks(this.#classes) : (builtIn ??= new Landmarks(DOCUMENT_CLASSES));
+    this.landmarks = own.length > 0 ? new Landmarks(this.#classes) : builtInLandmarks();
     this.limits = options;
   }
 

@@ -51,12 +51,11 @@ async function* eachPiece<Result>(
   resultsOf: (piece: Piece) => readonly Result[],
 ): AsyncGenerator<Result | NetdocFailure> {
   const pieces: Piece[] = [];
-  let found = 0;
-  const splitter = new Splitter(
-    reader.landmarks,
-    documentLimit(reader.limits),
-    (piece) => (found += pieces.push(piece)),
-  );
+  let isEmpty = true;
+  const splitter = new Splitter(reader.landmarks, documentLimit(reader.limits), (piece) => {
+    pieces.push(piece);
+    isEmpty = false;
+  });
   const stage = cleaning(splitter);
   let head: Uint8Array = new Uint8Array(0);
   let failure: NetdocError | undefined;
@@ -80,7 +79,7 @@ async function* eachPiece<Result>(
   }
   if (!failure) attempt(() => stage.end());
   for (const piece of pieces) for (const result of resultsOf(piece)) yield result;
-  if (found === 0) failure ??= new NetdocError("EmptyInput", "the input is empty");
+  if (isEmpty) failure ??= new NetdocError("EmptyInput", "the input is empty");
   if (failure) yield { type: "error", error: failure, bytes: head, line: 1 };
 }
 

@@ -7,6 +7,17 @@ import { startsWithBom } from "../schema/parse.js";
 import { keywordsOf, schemaOf } from "../schema/schema.js";
 import type { Stage } from "./stage.js";
 
+/** Authorities take no upload near this size, so beyond it another document's keyword is what it seems. */
+const MAX_DOUBTFUL_BYTES = 128 * 1024;
+/** How much of an oversized piece is passed on, to show what it was. */
+const MAX_OVERSIZED_HEAD_BYTES = 4096;
+
+const TAB = 0x09;
+const NEWLINE = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const AT = 0x40;
+
 /** One document's bytes, with the annotations and blank lines around it. */
 export interface Piece {
   /** Only the start of it, if it is oversized. */
@@ -33,6 +44,7 @@ interface Kind {
   isOpenToAll: boolean;
 }
 
+/** A keyword that starts a document or a signature. */
 interface Landmark {
   readonly keyword: string;
   starts: Kind | undefined;
@@ -53,8 +65,6 @@ const UNKNOWN = newKind();
 const LOOKAHEAD = 260;
 const BOM_START = "\xef";
 const SMALL_PART_BYTES = 64;
-/** Authorities take no upload near this size, so beyond it another document's keyword is what it seems. */
-const MAX_DOUBTFUL_BYTES = 128 * 1024;
 
 /** Beyond this many bytes, the call into `indexOf` pays for itself. */
 const SHORT_LINE_BYTES = 80;
@@ -67,7 +77,18 @@ function nextNewline(bytes: Uint8Array, view: DataView, from: number): number {
     const found = (zeroed - 0x01010101) & ~zeroed & 0x80808080;
     if (found !== 0) return i + ((31 - Math.clz32(found & -found)) >> 3);
   }
-  return bytes.indexOf(0x0a, i);
+  return bytes.indexOf(NEWLINE, i);
+}
+
+function isBlankLine(bytes: Uint8Array, start: number): boolean {
+  let i = start;
+  while (bytes[i] === SPACE || bytes[i] === TAB || bytes[i] === CR) i++;
+  return (bytes[i] ?? NEWLINE) === NEWLINE;
+}
+
+/** Whether a word is nine digits or more, as the first line of a bandwidth file is. */
+function isUnixTime(bytes: Uint8Array, start: number, end: number): boolean {
+  return end - start >= 9 && bytes.subarray(start, end).every((byte) => byte >= 0x30 && byte <= 0x39);
 }
 
 /** How to recognize a set of document classes. */
@@ -81,15 +102,19 @@ export class Landmarks {
 
   constructor(types: readonly Class[]) {
     const all = new Map<string, Landmark>();
-    const landmark = (keyword: string): Landmark =>
-      all.get(keyword) ?? all.set(keyword, { keyword, starts: undefined, decisive: false }).get(keyword)!;
+    function landmark(keyword: string): Landmark {
+      const mark = all.get(keyword) ?? { keyword, starts: undefined, decisive: false };
+      all.set(keyword, mark);
+      return mark;
+    }
     for (const type of types) {
       const custom = customFormats.get(type);
       const schema = custom ? undefined : schemaOf(type);
       if (custom && custom.start === undefined) this.numeric.candidates.push(type);
       for (const keyword of schema?.starts ?? (custom?.start ? [custom.start] : [])) {
         const mark = landmark(keyword);
-        const kind = (mark.starts ??= newKind());
+        mark.starts ??= newKind();
+        const kind = mark.starts;
         // A class without a required first item can start with keywords that are too common to be decisive.
         mark.decisive ||= schema?.slots[0]!.intro ?? !custom?.isWholeInput;
         kind.candidates.push(type);
@@ -130,7 +155,8 @@ export class Splitter implements Stage {
   /** An eager splitter cuts at every line that can start a document. It takes apart a doubtful piece that was none. */
   constructor(landmarks: Landmarks, limit: number, emit: (piece: Piece) => void, eagerFromLine?: number) {
     this.#isEager = eagerFromLine !== undefined;
-    this.#line = this.#pieceLine = eagerFromLine ?? 1;
+    this.#line = eagerFromLine ?? 1;
+    this.#pieceLine = this.#line;
     this.#landmarks = landmarks;
     this.#limit = limit;
     this.#emit = emit;
@@ -182,50 +208,58 @@ export class Splitter implements Stage {
     else this.#parts.push(part);
   }
 
-  /** Takes note of the line at `start`, and tells whether it ends the current document. */
+  /** Takes note of the line at `lineStart`, and tells whether it ends the current document. */
   #startsDocument(bytes: Uint8Array, lineStart: number, pieceStart: number): boolean {
     const start = startsWithBom(bytes, lineStart) ? lineStart + 3 : lineStart;
-    const first = bytes[start] ?? 0x0a;
+
     const current = this.#kind;
-    if (first === 0x40) {
+    if (bytes[start] === AT) {
       this.#kind = undefined;
       this.#annotated = true;
       return current !== undefined;
     }
 
     let end = start;
-    while (end < bytes.length && end - start < LOOKAHEAD && bytes[end]! > 0x20) end++;
+    while (end < bytes.length && end - start < LOOKAHEAD && bytes[end]! > SPACE) end++;
     const mark = this.#landmarks.table.find(bytes, start, end);
     if (current) {
-      if (!mark) return false;
-      const { keyword } = mark;
-      this.#signed ||= current.signatures.has(keyword);
-      const finished = this.#signed || current === this.#landmarks.numeric;
-      const outside = !current.inner.has(keyword);
-      const foreign = !current.quotes && (mark.decisive ? finished || outside : finished && outside);
-      if (!mark.starts || !(foreign || keyword === current.intro)) return false;
-      const mayBeOwn = current.isOpenToAll && !finished && keyword !== current.intro && !this.#isEager;
-      if (mayBeOwn && this.#size + lineStart - pieceStart < MAX_DOUBTFUL_BYTES) {
-        this.#isDoubtful = true;
-        return false;
-      }
-    } else if (end === start) {
-      while (bytes[end] === 0x20 || bytes[end] === 0x09 || bytes[end] === 0x0d) end++;
-      if ((bytes[end] ?? 0x0a) === 0x0a) return false;
+      if (!mark || !this.#endsAt(mark, current, lineStart - pieceStart)) return false;
+    } else if (end === start && isBlankLine(bytes, start)) {
+      return false;
     }
-    const numeric = end - start >= 9 && bytes.subarray(start, end).every((byte) => byte >= 0x30 && byte <= 0x39);
-    this.#kind = mark?.starts ?? (numeric ? this.#landmarks.numeric : UNKNOWN);
+    this.#kind = mark?.starts ?? (isUnixTime(bytes, start, end) ? this.#landmarks.numeric : UNKNOWN);
     this.#signed = false;
     return current !== undefined;
   }
 
+  /** Takes note of a landmark, `offset` bytes into this chunk's part of a document, and tells whether that ends there. */
+  #endsAt({ keyword, starts, decisive }: Landmark, current: Kind, offset: number): boolean {
+    this.#signed ||= current.signatures.has(keyword);
+    if (!starts) return false;
+    if (keyword === current.intro) return true;
+    if (current.quotes) return false;
+    const finished = this.#signed || current === this.#landmarks.numeric;
+    const outside = !current.inner.has(keyword);
+    const isForeign = decisive ? finished || outside : finished && outside;
+    if (!isForeign) return false;
+    const mayBeOwn = current.isOpenToAll && !finished && !this.#isEager;
+    if (mayBeOwn && this.#size + offset < MAX_DOUBTFUL_BYTES) {
+      this.#isDoubtful = true;
+      return false;
+    }
+    return true;
+  }
+
+  /** The current piece, whose last part is `tail`. It is not copied if that is all of it. */
+  #pieceBytes(tail: Uint8Array, oversized: boolean): Uint8Array {
+    if (oversized) return (this.#parts[0] ?? tail).slice(0, MAX_OVERSIZED_HEAD_BYTES);
+    return this.#parts.length === 0 ? tail : joinBytes([...this.#parts, tail]);
+  }
+
+  /** Emits the current piece, and starts the next. */
   #cut(tail: Uint8Array, kind: Kind | undefined): void {
     const oversized = this.#size + tail.length > this.#limit;
-    const bytes = oversized
-      ? (this.#parts[0] ?? tail).slice(0, 4096)
-      : this.#parts.length === 0
-        ? tail
-        : joinBytes([...this.#parts, tail]);
+    const bytes = this.#pieceBytes(tail, oversized);
     const line = this.#pieceLine;
     this.#parts = [];
     this.#size = 0;

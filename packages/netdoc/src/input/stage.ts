@@ -14,16 +14,22 @@ export interface Stage {
  */
 export function sniffing(choose: (head: Uint8Array, all: boolean) => Stage | undefined): Stage {
   let held: Uint8Array[] = [];
-  let [size, nextTry] = [0, 0];
+  let size = 0;
+  let nextTry = 0;
   let chosen: Stage | undefined;
   return {
     push(chunk) {
       if (chosen) return chosen.push(chunk);
       if (chunk.length === 0) return;
-      if ((size += chunk.length) < nextTry) return void held.push(chunk.slice());
+      size += chunk.length;
+      if (size < nextTry) {
+        held.push(chunk.slice());
+        return;
+      }
       const head = held.length === 0 ? chunk : joinBytes([...held, chunk]);
       chosen = choose(head, false);
-      held = chosen ? [] : [head === chunk ? chunk.slice() : head];
+      if (chosen) held = [];
+      else held = [head === chunk ? chunk.slice() : head];
       // Asking again only after some growth keeps a long head that comes a byte at a time linear.
       nextTry = size + (size >> 4);
       chosen?.push(head);
@@ -31,7 +37,8 @@ export function sniffing(choose: (head: Uint8Array, all: boolean) => Stage | und
     end() {
       if (!chosen) {
         const head = joinBytes(held);
-        (chosen = choose(head, true)!).push(head);
+        chosen = choose(head, true)!;
+        chosen.push(head);
       }
       chosen.end();
     },

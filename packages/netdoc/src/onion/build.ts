@@ -21,7 +21,7 @@ import {
   VerifyingKey,
   X25519PublicKey,
 } from "@onionwire/llcrypto";
-import { must, NetdocError } from "../error.js";
+import { misuse, must } from "../error.js";
 import { encodeNetdoc, type NetdocFields, signNetdoc } from "../schema/encoder.js";
 import { clientEntry, LayerCipher } from "./cipher.js";
 import { OnionDescriptor, signedMessage } from "./descriptor.js";
@@ -85,6 +85,50 @@ const CONTENTS = be.shape(
   },
 );
 
+/** The plaintext of the second layer, with the certificates for each introduction point's keys. */
+function secondLayer(contents: OnionDescriptorContents, signingKey: HsDescSigningKeypair, expires: Date): Uint8Array {
+  function certify(type: CertificateType, certifiedKey: VerifyingKey | undefined): Ed25519Certificate {
+    if (!certifiedKey) throw misuse("an introduction point's encryptionKey is not on the curve");
+    return Ed25519Certificate.create({ type, expires, certifiedKey }, signingKey);
+  }
+  const introPoints = contents.introPoints.map((point) => ({
+    ...point,
+    authKeyCertificate: certify("HS_IP_V_SIGNING", point.authKey.key),
+    encryptionKeyCertificate: certify("HS_IP_CC_SIGNING", VerifyingKey.fromX25519(point.encryptionKey.key, 0)),
+  }));
+  return encodeNetdoc(OnionServiceInfo, { ...contents.service, introPoints });
+}
+
+/** The cookie encrypted to each client, among decoys. There is a cookie whenever there are clients. */
+function clientEntries(
+  authorized: readonly HsClientDescEncKey[],
+  cookie: Uint8Array | undefined,
+  subcredential: Subcredential,
+  random: RandomSource,
+): Pick<OnionMiddleLayer, "ephemeralKey" | "clients"> {
+  const ephemeral = HsSvcDescEncKeypair.generate(random);
+  const clients = authorized.map((client) => {
+    const sharedSecret = ephemeral.diffieHellman(requireRole(client, HsClientDescEncKey).key);
+    const { id, apply } = clientEntry(subcredential, sharedSecret);
+    const iv = random(16);
+    return { id, iv, encryptedCookie: apply(iv, cookie!) };
+  });
+  ephemeral.wipe();
+  while (clients.length === 0 || clients.length % CLIENTS_MULTIPLE !== 0)
+    clients.push({ id: random(8), iv: random(16), encryptedCookie: random(16) });
+  clients.sort((a, b) => compareBytes(a.id, b.id));
+  return { ephemeralKey: ephemeral.publicKey, clients };
+}
+
+/** The plaintext of the first layer, padded with NULs. */
+function firstLayer(fields: NetdocFields<OnionMiddleLayer>): Uint8Array {
+  // tor leaves off the last newline, and so does this, to look the same.
+  const text = encodeNetdoc(OnionMiddleLayer, fields).subarray(0, -1);
+  const padded = new Uint8Array(PADDING_MULTIPLE * Math.ceil(text.length / PADDING_MULTIPLE));
+  padded.set(text);
+  return padded;
+}
+
 /** Builds, encrypts and signs a version 3 onion descriptor. */
 export function signOnionDescriptor(contents: OnionDescriptorContents): Uint8Array {
   contents = must(contents, CONTENTS, "contents");
@@ -106,45 +150,13 @@ export function signOnionDescriptor(contents: OnionDescriptorContents): Uint8Arr
   blinded.wipe();
   const subcredential = Subcredential.derive(identity.publicKey, blinded.publicKey);
 
-  function certify(type: CertificateType, certifiedKey: VerifyingKey | undefined): Ed25519Certificate {
-    if (!certifiedKey)
-      throw new NetdocError("InvalidArgument", "an introduction point's encryptionKey is not on the curve");
-    return Ed25519Certificate.create({ type, expires, certifiedKey }, signingKey);
-  }
-  const introPoints = contents.introPoints.map((point) => ({
-    ...point,
-    authKeyCertificate: certify("HS_IP_V_SIGNING", point.authKey.key),
-    encryptionKeyCertificate: certify("HS_IP_CC_SIGNING", VerifyingKey.fromX25519(point.encryptionKey.key, 0)),
-  }));
   const cookie = authorizedClients && random(16);
-  const encrypted = new LayerCipher("encrypted", blinded.publicKey, subcredential, revisionCounter, cookie).encrypt(
-    encodeNetdoc(OnionServiceInfo, { ...contents.service, introPoints }),
-    random(16),
-  );
+  const innerCipher = new LayerCipher("encrypted", blinded.publicKey, subcredential, revisionCounter, cookie);
+  const encrypted = innerCipher.encrypt(secondLayer(contents, signingKey, expires), random(16));
 
-  const ephemeral = HsSvcDescEncKeypair.generate(random);
-  const clients = (authorizedClients ?? []).map((client) => {
-    const [{ id, apply }, iv] = [
-      clientEntry(subcredential, ephemeral.diffieHellman(requireRole(client, HsClientDescEncKey).key)),
-      random(16),
-    ];
-    return { id, iv, encryptedCookie: apply(iv, cookie!) };
-  });
-  ephemeral.wipe();
-  while (clients.length === 0 || clients.length % CLIENTS_MULTIPLE !== 0)
-    clients.push({ id: random(8), iv: random(16), encryptedCookie: random(16) });
-  clients.sort((a, b) => compareBytes(a.id, b.id));
-  // tor leaves off the last newline, and so does this, to look the same.
-  const middle = encodeNetdoc(OnionMiddleLayer, { ephemeralKey: ephemeral.publicKey, clients, encrypted }).subarray(
-    0,
-    -1,
-  );
-  const padded = new Uint8Array(PADDING_MULTIPLE * Math.ceil(middle.length / PADDING_MULTIPLE));
-  padded.set(middle);
-  const superencrypted = new LayerCipher("superencrypted", blinded.publicKey, subcredential, revisionCounter).encrypt(
-    padded,
-    random(16),
-  );
+  const entries = clientEntries(authorizedClients ?? [], cookie, subcredential, random);
+  const outerCipher = new LayerCipher("superencrypted", blinded.publicKey, subcredential, revisionCounter);
+  const superencrypted = outerCipher.encrypt(firstLayer({ ...entries, encrypted }), random(16));
 
   const fields = { lifetimeMinutes, signingKeyCertificate, revisionCounter, superencrypted };
   const bytes = signNetdoc(OnionDescriptor, fields, {

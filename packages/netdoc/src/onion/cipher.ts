@@ -3,7 +3,8 @@ import { concatBytes, equalBytes } from "@onionwire/bytes";
 import { type HsBlindIdKey, hsMac, int8, type Subcredential } from "@onionwire/hscrypto";
 import { aesCtr, shake256 } from "@onionwire/llcrypto";
 
-const [SALT_BYTES, MAC_BYTES] = [16, 32];
+const SALT_BYTES = 16;
+const MAC_BYTES = 32;
 
 /** Encrypts or decrypts one layer. Only the inner one has a `cookie`, and only if the service restricts its clients. */
 export class LayerCipher {

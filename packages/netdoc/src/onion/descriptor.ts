@@ -6,7 +6,7 @@ import { checkCertificate } from "../documents/server-descriptor.js";
 import { arg, covered, item, signature } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import type { SignedText } from "../schema/signed-text.js";
-import { argumentType } from "../schema/value-type.js";
+import { argumentType } from "../schema/value-makers.js";
 import type { Checker } from "../schema/verification.js";
 import { integerIn, objectBytes } from "../values/basic.js";
 import { ed25519Certificate, ed25519Signature } from "../values/keys.js";

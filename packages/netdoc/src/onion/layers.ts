@@ -13,7 +13,8 @@ import { must } from "../error.js";
 import { ofKind } from "../schema/declarations.js";
 import { arg, item, subdocument } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
-import { argumentType, type ValueType } from "../schema/value-type.js";
+import { argumentType } from "../schema/value-makers.js";
+import type { ValueType } from "../schema/value-type.js";
 import type { Checker } from "../schema/verification.js";
 import {
   base64Bytes,
@@ -42,8 +43,14 @@ const ntorOnly = oneOf("ntor");
 function afterNtor<T>(type: ValueType<T>): ValueType<T> {
   return {
     ...type,
-    read: (line) => (ntorOnly.read(line), type.read(line)),
-    write: (out, value) => (out.argument("ntor"), type.write(out, value)),
+    read(line) {
+      ntorOnly.read(line);
+      return type.read(line);
+    },
+    write(out, value) {
+      out.argument("ntor");
+      type.write(out, value);
+    },
   };
 }
 

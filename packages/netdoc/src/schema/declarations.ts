@@ -1,6 +1,6 @@
 // What the decorators record, and the rules for which field may follow which.
 import { checker, Declarations, type Done, isThenable, type Must } from "@onionwire/bytes";
-import { NetdocError } from "../error.js";
+import { misuse, NetdocError } from "../error.js";
 import type { SignedText } from "./signed-text.js";
 import type { ValueType } from "./value-type.js";
 
@@ -121,6 +121,7 @@ export const isValue = (entry: Entry): entry is ValueEntry => entry.kind === "ar
 export const isStructural = (entry: Entry): boolean =>
   isItem(entry) || entry.kind === "subdocument" || entry.kind === "flatten";
 
+/** Why an argument or an object cannot continue the line that `earlier` ends with, if it cannot. */
 function problemOnLine(entry: ValueEntry, earlier: readonly Entry[]): string | undefined {
   const head = earlier.findLast(isStructural);
   if (head && (!isItem(head) || isList(head.multiplicity)))
@@ -169,7 +170,7 @@ export function problemWith(entry: Entry, earlier: readonly Entry[]): string | u
 /** A class's entries, checked as a whole: inheritance and overriding can break a rule that each definition kept. */
 export function entriesOf(type: Class): Entry[] {
   if (typeof type !== "function" || !type.prototype)
-    throw new NetdocError("InvalidArgument", "expected a class declared with the netdoc decorators");
+    throw misuse("expected a class declared with the netdoc decorators");
   const entries = declarations.of(type).filter((entry) => entry.kind !== "skip");
   if (entries.length === 0) throw invalidDeclaration(`${type.name} declares no fields`);
   entries.forEach((entry, i) => {

@@ -17,7 +17,8 @@ import {
 import { isKeyword } from "./keywords.js";
 import { itemClassType, strictClasses } from "./line.js";
 import type { SignedText } from "./signed-text.js";
-import { aValueType, type ValueType } from "./value-type.js";
+import { aValueType } from "./value-makers.js";
+import type { ValueType } from "./value-type.js";
 
 /** What an item holds: one value, or a class that declares its arguments and object. */
 export type ItemType<T> = ValueType<T> | (new () => T);

@@ -1,6 +1,6 @@
 // Writes documents from the declarations that read them.
 import { be, concatBytes, equalBytes, joinBytes, kindOf, tagOf, utf8Bytes } from "@onionwire/bytes";
-import { inField, must, NetdocError } from "../error.js";
+import { inField, misuse, must, NetdocError } from "../error.js";
 import { customFormats } from "./custom-format.js";
 import { type Class, type DocumentClass, type Fields, requireSettled } from "./declarations.js";
 import { ItemText, unencodable } from "./item-writer.js";
@@ -40,11 +40,13 @@ export interface EncodeOptions {
 const UNLIMITED = { maxDocumentBytes: Infinity, maxItems: Infinity, maxLineBytes: Infinity };
 const aDocument = be.satisfying("a document", (value) => tagOf(value) === "Object");
 
+/** Reads back what was written, however large it is. */
 const reparse = (type: Class, bytes: Uint8Array): Fields =>
   contentOf(parsePrepared(type, prepare(bytes, 1, UNLIMITED), UNLIMITED)) as Fields;
 
 const orders = new WeakMap<Schema, Slot[]>();
 
+/** The slots in declared order, but for those that `writtenAfter` or `position` puts elsewhere. */
 function writingOrder(schema: Schema): Slot[] {
   let order = orders.get(schema);
   if (order) return order;
@@ -61,6 +63,7 @@ function writingOrder(schema: Schema): Slot[] {
   return order;
 }
 
+/** Gathers the text of one document. With `verbatim`, odd text that was parsed is let through again. */
 class Encoder {
   /** How many of the unknown items written will give a warning when they are read. */
   malformedItems = 0;
@@ -86,13 +89,13 @@ class Encoder {
     const hashes = new HashAccumulator();
     order.forEach((slot, i) => {
       try {
-        if (slot.signature && makers)
-          this.#sign(slot, [makers[slot.name] ?? []].flat() as SignatureMaker<unknown>[], hashes);
-        else
-          this.#slot(
-            slot,
-            slot.owner.reduce((holder, name) => (holder[name] ?? {}) as Fields, document),
-          );
+        if (slot.signature && makers) {
+          const slotMakers = [makers[slot.name] ?? []].flat() as SignatureMaker<unknown>[];
+          this.#sign(slot, slotMakers, hashes);
+        } else {
+          const holder = slot.owner.reduce((outer, name) => (outer[name] ?? {}) as Fields, document);
+          this.#slot(slot, holder);
+        }
       } catch (error) {
         const failure = asWriteError(error);
         throw inField(failure, ...slot.owner, ...(failure.path.length === 0 ? [slot.name] : []));
@@ -122,8 +125,10 @@ class Encoder {
         else this.#item(slot, slot.list ? { [name]: element } : holder, extras.get(index) ?? "");
       } catch (error) {
         const failure = asWriteError(error);
-        if (!child && slot.list) failure.path.shift();
-        throw slot.list ? inField(failure, name, index) : child ? inField(failure, name) : failure;
+        if (!slot.list) throw child ? inField(failure, name) : failure;
+        // A line names its field, but not which of its elements.
+        if (!child) failure.path.shift();
+        throw inField(failure, name, index);
       }
     });
   }
@@ -159,8 +164,8 @@ class Encoder {
       // The arguments are known only now, so a signature that covers them has to be made again.
       if (takesArguments && hashes.coversLine) {
         const line = item.slice(0, item.indexOf("\n") + 1);
-        if (!(item = signOver(line)).startsWith(line))
-          throw unencodable("the signature changes the line that it covers");
+        item = signOver(line);
+        if (!item.startsWith(line)) throw unencodable("the signature changes the line that it covers");
       }
       this.#text += item;
     }
@@ -212,7 +217,8 @@ function fromFields(type: Class, document: object, canonical: boolean, makers?: 
 function originalIfUnchanged(type: Class, document: object): Uint8Array | undefined {
   const original = originOf(document)?.bytes;
   if (!original) return undefined;
-  const [now, then] = [fromFields(type, document, true), fromFields(type, reparse(type, original), true)];
+  const now = fromFields(type, document, true);
+  const then = fromFields(type, reparse(type, original), true);
   return equalBytes(now.bytes, then.bytes) ? original : undefined;
 }
 
@@ -242,10 +248,7 @@ export function encodeNetdoc(first: object, second?: object): Uint8Array {
   const document = contentOf(must(first, aDocument, "document"));
   const type = document?.constructor as Class | undefined;
   if (!type || type === Object)
-    throw new NetdocError(
-      "InvalidArgument",
-      "expected a document; for a plain object, use encodeNetdoc(Class, fields)",
-    );
+    throw misuse("expected a document; for a plain object, use encodeNetdoc(Class, fields)");
   // `documents.map(encodeNetdoc)` passes an index here.
   const options: EncodeOptions | undefined = typeof second === "number" ? undefined : second;
   const canonical = must(options, be.options({ canonical: be.boolean }), "options")?.canonical ?? false;

@@ -17,6 +17,8 @@ const EQUALS = 0x3d;
 const AT = 0x40;
 const BEGIN = "-----BEGIN ";
 const END = "-----END ";
+/** What follows the label on both of those lines. */
+const DASHES = "-----";
 
 /** Bounds on one document. See docs/limits.md. */
 export interface NetdocLimits {
@@ -34,8 +36,12 @@ export const DEFAULT_MAX_ITEMS = 2_000_000;
 
 export const TOO_MANY_ELEMENTS = "the document's lists have too many elements (maxItems)";
 
-/** Sets of the bytes up to `#`, as bits. What ends an argument, and what lies between two. */
-const byteSet = (...bytes: number[]): Uint8Array => new Uint8Array(HASH + 1).map((_, byte) => +bytes.includes(byte));
+/** A table of the bytes up to `#`, with 1 for those given. No higher byte has a part in the syntax of a line. */
+function byteSet(...bytes: number[]): Uint8Array {
+  return new Uint8Array(HASH + 1).map((_, byte) => (bytes.includes(byte) ? 1 : 0));
+}
+
+// For each syntax: what ends an argument, and what lies between two.
 const STRICT = { ends: byteSet(SPACE, TAB, NEWLINE), gaps: byteSet(SPACE, TAB) };
 const LENIENT = { ends: byteSet(SPACE, TAB, NEWLINE, CR, HASH), gaps: byteSet(SPACE, TAB, CR) };
 
@@ -76,9 +82,11 @@ export class Lexer implements ItemReader {
   #objectStart = 0;
   /** The start of the next argument, or `lineEnd`. */
   #position = 0;
+  /** What was consumed last, and so what an error is about. It lies beyond `lineEnd` if that was the object. */
   #takenStart = 0;
   #takenEnd = 0;
   #labelEnd = 0;
+  /** The start of the object's END line. */
   #dataEnd = 0;
   #itemsLeft: number;
   #elementsLeft: number;
@@ -88,7 +96,8 @@ export class Lexer implements ItemReader {
     this.source = source;
     this.bytes = source.bytes;
     this.end = start;
-    this.#itemsLeft = this.#elementsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
+    this.#itemsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
+    this.#elementsLeft = this.#itemsLeft;
     this.maxLineBytes = limits.maxLineBytes ?? DEFAULT_MAX_LINE_BYTES;
     this.advance();
   }
@@ -103,7 +112,8 @@ export class Lexer implements ItemReader {
 
   /** Notes a fault that costs no more than one field. */
   warn(warning: NetdocError): void {
-    (this.#warnings ??= new Warnings()).add(warning);
+    this.#warnings ??= new Warnings();
+    this.#warnings.add(warning);
   }
 
   get warnings(): readonly NetdocError[] | undefined {
@@ -115,13 +125,16 @@ export class Lexer implements ItemReader {
     const bytes = this.bytes;
     this.previousEnd = this.end;
     const i = this.end < bytes.length && bytes[this.end]! <= HASH ? this.#itemStart() : this.end;
-    this.start = this.keywordStart = i;
+    this.start = i;
+    this.keywordStart = i;
     if (i >= bytes.length || bytes[i] === AT) {
       this.done = true;
       return;
     }
-    if (this.#itemsLeft-- <= 0) throw this.error("LimitExceeded", "the document has too many items (maxItems)");
-    const lineEnd = (this.lineEnd = this.source.text.indexOf("\n", i));
+    if (this.#itemsLeft <= 0) throw this.error("LimitExceeded", "the document has too many items (maxItems)");
+    this.#itemsLeft--;
+    const lineEnd = this.source.text.indexOf("\n", i);
+    this.lineEnd = lineEnd;
     if (lineEnd - i > this.maxLineBytes)
       throw this.error("LimitExceeded", `the line is longer than ${this.maxLineBytes} bytes (maxLineBytes)`);
     this.#position = i;
@@ -166,6 +179,7 @@ export class Lexer implements ItemReader {
     }
   }
 
+  /** Where the next keyword starts, after any blank lines. An indented one is a fault. */
   #itemStart(): number {
     const { bytes } = this;
     const start = this.#skipFiller(this.end);
@@ -186,25 +200,25 @@ export class Lexer implements ItemReader {
     return startsWith(this.bytes, this.#objectStart, BEGIN);
   }
 
+  /** Finds the object's label and its END line, and moves the item's end past that. Nothing is decoded yet. */
   #findObject(): void {
-    const {
-      bytes,
-      source: { text },
-    } = this;
+    const { bytes } = this;
+    const { text } = this.source;
     const begin = this.#objectStart;
     const beginEnd = text.indexOf("\n", begin);
     const label = begin + BEGIN.length;
-    this.#labelEnd = beginEnd - 5;
-    if (this.#labelEnd <= label || !startsWith(bytes, begin, BEGIN) || !startsWith(bytes, this.#labelEnd, "-----")) {
+    this.#labelEnd = beginEnd - DASHES.length;
+    if (this.#labelEnd <= label || !startsWith(bytes, begin, BEGIN) || !startsWith(bytes, this.#labelEnd, DASHES)) {
       throw this.#mismatch("BadSyntax", "-----BEGIN LABEL-----", begin, beginEnd);
     }
     const close = text.indexOf(this.isLenient ? END : "-", beginEnd);
     this.#dataEnd = close;
     if (close < 0) throw this.error("Truncated", "the input ends inside this object; was it cut short?", begin);
     this.end = close + END.length + beginEnd + 1 - label;
-    let closed =
-      this.end <= bytes.length && (bytes[close - 1] === NEWLINE || this.isLenient) && startsWith(bytes, close, END);
-    for (let i = label, j = close + END.length; closed && i <= beginEnd;) closed = bytes[i++] === bytes[j++];
+    const isPlaced = this.end <= bytes.length && (bytes[close - 1] === NEWLINE || this.isLenient);
+    let closed = isPlaced && startsWith(bytes, close, END);
+    // The rest of the END line must repeat that of the BEGIN line, through its newline.
+    for (let i = label, j = close + END.length; closed && i <= beginEnd; i++, j++) closed = bytes[i] === bytes[j];
     if (!closed) {
       const expected = escapeControls(END + text.slice(label, Math.min(beginEnd, label + 80)));
       throw this.#mismatch("BadSyntax", expected, text.lastIndexOf("\n", close) + 1, text.indexOf("\n", close));
@@ -219,6 +233,7 @@ export class Lexer implements ItemReader {
     return i;
   }
 
+  /** Consumes one word, and the gap after it. */
   #take(): void {
     const bytes = this.bytes;
     let i = this.#argumentEnd();
@@ -279,13 +294,15 @@ export class Lexer implements ItemReader {
 
   rest(): string {
     this.#takenStart = this.#position;
-    this.#takenEnd = this.#position = this.lineEnd;
+    this.#takenEnd = this.lineEnd;
+    this.#position = this.lineEnd;
     return this.source.slice(this.#takenStart, this.lineEnd);
   }
 
   /** Accounts for list elements before they are made: two bytes of input can become a hundred of heap. */
   spend(elements: number): void {
-    if ((this.#elementsLeft -= elements) < 0) throw this.error("LimitExceeded", TOO_MANY_ELEMENTS);
+    this.#elementsLeft -= elements;
+    if (this.#elementsLeft < 0) throw this.error("LimitExceeded", TOO_MANY_ELEMENTS);
   }
 
   /** Like {@link spend}, but says whether there was room, and spends nothing if not. */
@@ -319,11 +336,13 @@ export class Lexer implements ItemReader {
     if (labels.length > 0 && !labels.includes(label))
       throw this.#mismatch("UnexpectedObject", `the label ${labels.join(" or ")}`, labelStart, this.#labelEnd);
     this.hasObject = false;
-    this.#takenStart = this.#takenEnd = this.lineEnd + 1;
-    const start = this.#labelEnd + 6;
+    this.#takenStart = this.lineEnd + 1;
+    this.#takenEnd = this.#takenStart;
+    const start = this.#labelEnd + DASHES.length + 1;
     const end = Math.max(start, this.#dataEnd - 1);
     const usual = this.bytes[end] === NEWLINE ? scanBase64(this.bytes, start, end, fromPool, true) : undefined;
-    const data = usual ?? (this.isLenient ? looseBase64 : unevenBase64)(this.bytes.subarray(start, this.#dataEnd));
+    const decodeUnusual = this.isLenient ? looseBase64 : unevenBase64;
+    const data = usual ?? decodeUnusual(this.bytes.subarray(start, this.#dataEnd));
     if (!data) throw this.invalid("base64");
     return { label, data };
   }

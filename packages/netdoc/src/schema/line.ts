@@ -25,6 +25,9 @@ export interface Part {
   readonly type: ValueType<unknown>;
 }
 
+/** Whether a part is an argument that is known by its place, and not by a key. */
+const isPositional = (type: ValueType<unknown>): boolean => type.takes !== "object" && type.key === undefined;
+
 /** What makes two members of a set the same. */
 export const identityOf = (value: unknown): unknown =>
   typeof value === "object" ? JSON.stringify(toJson(value)) : value;
@@ -46,13 +49,11 @@ export function valuesOf(multiplicity: Multiplicity, value: unknown): readonly u
 
 /** An example of a field, with as many values from `sample` as its multiplicity allows. */
 export function sampleField(multiplicity: Multiplicity, choices: Choices, sample: () => unknown): unknown {
-  const values = Array.from(
-    { length: choices.integer(isRequired(multiplicity) ? 1 : 0, isList(multiplicity) ? 3 : 1) },
-    sample,
-  );
-  if (multiplicity === "set")
-    return withJsonForm(new Set(new Map(values.map((value) => [identityOf(value), value])).values()));
-  return isList(multiplicity) ? values : values[0];
+  const length = choices.integer(isRequired(multiplicity) ? 1 : 0, isList(multiplicity) ? 3 : 1);
+  const values = Array.from({ length }, sample);
+  if (multiplicity !== "set") return isList(multiplicity) ? values : values[0];
+  const distinct = new Map(values.map((value) => [identityOf(value), value]));
+  return withJsonForm(new Set(distinct.values()));
 }
 
 /** One example of a part's type. Throws `InvalidDeclaration` if the type cannot make any. */
@@ -116,17 +117,20 @@ export class Line {
     return lexer.rest();
   }
 
+  /** Reads the `key=value` arguments in whatever order they come, and returns those that no part declares. */
   #readNamed(lexer: Lexer, target: Fields): string {
     const parts = this.#named;
     let extra = "";
-    const serial = ++this.#reads;
+    this.#reads++;
+    const serial = this.#reads;
     while (lexer.hasArgument) {
       let i = 0;
       while (i < parts.length && !lexer.takeKey(parts[i]!.type.key!)) i++;
       if (i === parts.length) {
         if (this.#noExtraArguments) throw lexer.unexpectedArgument();
         lexer.spend(1);
-        extra += `${extra && " "}${lexer.next("")}`;
+        if (extra !== "") extra += " ";
+        extra += lexer.next("");
         continue;
       }
       const { name, type } = parts[i]!;
@@ -157,13 +161,14 @@ export class Line {
     source: Fields,
     extra = extraArguments(source).find(({ field }) => field === this.#name)?.text,
   ): void {
+    // The positional part that was absent. Anything written after it would be read in its place.
     let gap: string | undefined;
     for (const { name, multiplicity, type } of this.parts) {
       try {
         // The type of a required part may itself allow absence.
         const values =
           multiplicity === "one" && type.allowsAbsence ? [source[name]] : valuesOf(multiplicity, source[name]);
-        if (type.takes !== "object" && type.key === undefined) {
+        if (isPositional(type)) {
           if (gap && values.length > 0) throw unencodable(`it cannot be written without ${gap}, which comes before it`);
           if (values.length === 0) gap = name;
         }
@@ -183,16 +188,16 @@ export class Line {
   sample(choices: Choices, target: Fields): void {
     let gap = false;
     for (const part of this.parts) {
-      const positional = part.type.takes !== "object" && part.type.key === undefined;
-      const value =
-        gap && positional
-          ? isList(part.multiplicity)
-            ? emptyOf(part.multiplicity)
-            : undefined
-          : sampleField(part.multiplicity, choices, () => sampleValue(part, choices));
+      const { name, multiplicity, type } = part;
+      if (gap && isPositional(type)) {
+        target[name] = isList(multiplicity) ? emptyOf(multiplicity) : undefined;
+        continue;
+      }
+      const value = sampleField(multiplicity, choices, () => sampleValue(part, choices));
       // An empty rest of line reads back as an absent one.
-      target[part.name] = value === "" && part.multiplicity === "optional" ? undefined : value;
-      gap ||= positional && part.multiplicity === "optional" && target[part.name] === undefined;
+      const isAbsent = multiplicity === "optional" && (value === undefined || value === "");
+      target[name] = isAbsent ? undefined : value;
+      gap ||= isAbsent && isPositional(type);
     }
   }
 }
@@ -207,8 +212,9 @@ function readList(lexer: Lexer, type: ValueType<unknown>, multiplicity: Multipli
   while (lexer.hasArgument || (values.length === 0 && multiplicity === "atLeastOne")) {
     lexer.spend(1);
     const value = type.read(lexer);
-    if (values.push(value) !== (seen?.add(identityOf(value)).size ?? values.length))
-      throw lexer.invalid("no value twice");
+    values.push(value);
+    seen?.add(identityOf(value));
+    if (seen && seen.size < values.length) throw lexer.invalid("no value twice");
   }
   return seen ? withJsonForm(new Set(values)) : values;
 }
@@ -233,6 +239,9 @@ export function itemClassType(type: Class, noExtraArguments: boolean): ItemClass
     );
   const line = new Line(entries.filter(isValue), noExtraArguments || isMarked(type, strictClasses));
   const covered = entries.filter((entry) => entry.kind === "covered");
+  function cover(text: SignedText, value: Fields): void {
+    for (const { name, compute } of covered) value[name] = compute(text, value);
+  }
   return {
     takes: "rest",
     takesArguments: line.parts.some((part) => part.type.takes !== "object"),
@@ -247,9 +256,6 @@ export function itemClassType(type: Class, noExtraArguments: boolean): ItemClass
       line.sample(choices, value);
       return value;
     },
-    cover:
-      covered.length === 0
-        ? undefined
-        : (text, value) => covered.forEach(({ name, compute }) => (value[name] = compute(text, value))),
+    cover: covered.length === 0 ? undefined : cover,
   };
 }

@@ -14,22 +14,25 @@ export class Lines {
   readonly warnings: Warnings = new Warnings();
   readonly source: Source;
   readonly #maxLineBytes: number;
-  #left: number;
+  #linesLeft: number;
   #elementsLeft: number;
 
   constructor(source: Source, start: number, limits: NetdocLimits) {
     this.source = source;
     this.end = start;
     this.#maxLineBytes = limits.maxLineBytes ?? DEFAULT_MAX_LINE_BYTES;
-    this.#left = this.#elementsLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
+    this.#linesLeft = limits.maxItems ?? DEFAULT_MAX_ITEMS;
+    this.#elementsLeft = this.#linesLeft;
   }
 
   /** The next line without its newline, or nothing at the end. */
   next(): string | undefined {
     const newline = this.source.text.indexOf("\n", this.end);
     if (newline < 0) return undefined;
-    [this.start, this.end] = [this.end, newline + 1];
-    if (this.#left-- <= 0) throw this.error("LimitExceeded", "the document has too many lines (maxItems)");
+    this.start = this.end;
+    this.end = newline + 1;
+    if (this.#linesLeft <= 0) throw this.error("LimitExceeded", "the document has too many lines (maxItems)");
+    this.#linesLeft--;
     if (newline - this.start > this.#maxLineBytes)
       throw this.error("LimitExceeded", `the line is longer than ${this.#maxLineBytes} bytes (maxLineBytes)`);
     return this.source.slice(this.start, newline);
@@ -64,7 +67,8 @@ export class Lines {
 
   /** Accounts for list elements before they are made. */
   spend(elements: number): void {
-    if ((this.#elementsLeft -= elements) < 0) throw this.error("LimitExceeded", TOO_MANY_ELEMENTS);
+    this.#elementsLeft -= elements;
+    if (this.#elementsLeft < 0) throw this.error("LimitExceeded", TOO_MANY_ELEMENTS);
   }
 
   /** An error placed at the line that was read last. */

@@ -1,7 +1,7 @@
 // From one document's bytes to its value.
 import { be, concatBytes, type Kind, latin1Text } from "@onionwire/bytes";
 import { misuse, must, NetdocError } from "../error.js";
-import { customFormats } from "./custom-format.js";
+import { type CustomFormat, customFormats } from "./custom-format.js";
 import type { Class } from "./declarations.js";
 import { DEFAULT_MAX_DOCUMENT_BYTES, DEFAULT_MAX_ITEMS, Lexer, type NetdocLimits } from "./lexer.js";
 import { Lines } from "./lines.js";
@@ -12,7 +12,13 @@ import { type Schema, schemaOf } from "./schema.js";
 import { Source } from "./source.js";
 import { type Signed, Unverified } from "./verification.js";
 
-const [NEWLINE, CR, SPACE, AT] = [0x0a, 0x0d, 0x20, 0x40];
+/** No option raises this: a document is held as one string, and V8's longest is just under 2^29. */
+const MAX_DOCUMENT_BYTES = 500_000_000;
+
+const NEWLINE = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const AT = 0x40;
 
 /** A document's text with line ends as they were signed. Annotations come before `start`. */
 export interface Prepared {
@@ -23,9 +29,6 @@ export interface Prepared {
 
 export const startsWithBom = (bytes: Uint8Array, at: number): boolean =>
   bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf;
-
-/** A document is held as one string, and V8's longest is just under 2^29. */
-const MOST_DOCUMENT_BYTES = 500_000_000;
 
 /** NaN would switch a limit off, since no comparison with it holds. */
 const aLimit: Kind = (value) => {
@@ -46,7 +49,7 @@ export const checkLimits = (limits: NetdocLimits): NetdocLimits => must(limits, 
 
 /** The most bytes that one document may have under these limits. */
 export const documentLimit = (limits: NetdocLimits): number =>
-  Math.min(limits.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES, MOST_DOCUMENT_BYTES);
+  Math.min(limits.maxDocumentBytes ?? DEFAULT_MAX_DOCUMENT_BYTES, MAX_DOCUMENT_BYTES);
 
 /** The offset of the first line that is neither blank nor an annotation. */
 function firstItemAt(bytes: Uint8Array, line: number, limits: NetdocLimits): number {
@@ -79,6 +82,13 @@ function withoutCrlf(bytes: Uint8Array): Uint8Array {
   return out.subarray(0, length);
 }
 
+/** Whether text whose only newline is its last byte starts with lines that end in CR, as on old Macs. */
+function hasBareCrLineEnds(bytes: Uint8Array): boolean {
+  if (bytes.indexOf(NEWLINE) !== bytes.length - 1) return false;
+  return /^[ -~]+\r[ -~]+\r/.test(String.fromCharCode(...bytes.subarray(0, 512)));
+}
+
+/** The error for a document, starting at `line`, that has more than `limit` bytes. */
 export function tooLarge(limit: number, line: number): NetdocError {
   return new NetdocError("LimitExceeded", `the document is larger than ${limit} bytes (maxDocumentBytes)`, { line });
 }
@@ -90,16 +100,14 @@ export function prepare(given: Uint8Array, firstLine: number, limits: NetdocLimi
   let bytes = startsWithBom(given, 0) ? given.subarray(3) : given;
   const endedMidLine = bytes[bytes.length - 1] !== NEWLINE;
   if (endedMidLine) bytes = concatBytes(bytes, "\n");
-  if (
-    endedMidLine &&
-    bytes.indexOf(NEWLINE) === bytes.length - 1 &&
-    /^[ -~]+\r[ -~]+\r/.test(String.fromCharCode(...bytes.subarray(0, 512)))
-  ) {
+  if (endedMidLine && hasBareCrLineEnds(bytes)) {
     throw new NetdocError("NotADocument", "its lines end in a bare CR; convert them to LF", { line: firstLine });
   }
   let start = firstItemAt(bytes, firstLine, limits);
-  if (start < bytes.length && hasWindowsLineEnds(bytes, start))
-    start = firstItemAt((bytes = withoutCrlf(bytes)), firstLine, limits);
+  if (start < bytes.length && hasWindowsLineEnds(bytes, start)) {
+    bytes = withoutCrlf(bytes);
+    start = firstItemAt(bytes, firstLine, limits);
+  }
   const source = new Source(bytes, firstLine);
   if (start < bytes.length) return { source, start, endedMidLine };
   if (bytes.includes(AT))
@@ -135,28 +143,33 @@ function explainTruncation(
   });
 }
 
-/** The document, wrapped in an Unverified if it is signed. */
+function parseCustom(format: CustomFormat<object>, { source, start }: Prepared, limits: NetdocLimits): object {
+  const { line } = source.position(start);
+  const lines = new Lines(source, start, limits);
+  const document = format.parse(lines);
+  setOrigin(document, new Extract(source.bytes, start, source.bytes.length, line, lines.warnings.all));
+  return document;
+}
+
+function parseDeclared(schema: Schema, { source, start }: Prepared, limits: NetdocLimits): object {
+  const { line } = source.position(start);
+  const lexer = new Lexer(source, start, limits);
+  const document = new Parser(lexer).parse(schema);
+  if (lexer.start < source.bytes.length) {
+    const reason = "another document starts here; use parseNetdocs or readNetdocs to read several";
+    throw lexer.error("MultipleDocuments", reason);
+  }
+  setOrigin(document, new Extract(source.bytes, start, lexer.previousEnd, line, lexer.warnings));
+  return schema.signed ? new Unverified(document as unknown as Signed) : document;
+}
+
+/** The document, wrapped in an Unverified if it is signed. An error names its likely cause, if one can be told. */
 export function parsePrepared(type: Class, prepared: Prepared, limits: NetdocLimits): object {
   const { source, start } = prepared;
   const custom = customFormats.get(type);
   const schema = custom ? undefined : schemaOf(type);
-  const { line } = source.position(start);
   try {
-    if (!schema) {
-      const lines = new Lines(source, start, limits);
-      const document = custom!.parse(lines);
-      setOrigin(document, new Extract(source.bytes, start, source.bytes.length, line, lines.warnings.all));
-      return document;
-    }
-    const lexer = new Lexer(source, start, limits);
-    const document = new Parser(lexer).parse(schema);
-    if (lexer.start < source.bytes.length)
-      throw lexer.error(
-        "MultipleDocuments",
-        "another document starts here; use parseNetdocs or readNetdocs to read several",
-      );
-    setOrigin(document, new Extract(source.bytes, start, lexer.previousEnd, line, lexer.warnings));
-    return schema.signed ? new Unverified(document as unknown as Signed) : document;
+    return schema ? parseDeclared(schema, prepared, limits) : parseCustom(custom!, prepared, limits);
   } catch (error) {
     if (!(error instanceof NetdocError) || error.line === undefined) throw error;
     throw explainPasting(error, source, start) ?? explainTruncation(error, prepared, schema);

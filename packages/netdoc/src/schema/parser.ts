@@ -6,11 +6,11 @@ import { isKeyword } from "./keywords.js";
 import { Lexer } from "./lexer.js";
 import { emptyOf, identityOf } from "./line.js";
 import { Extract, setOrigin } from "./origin.js";
-import { holderOf, instantiate, type Schema, type Slot } from "./schema.js";
+import { holderOf, instantiate, type Schema, type Slot, type UsualItems } from "./schema.js";
 import { HashAccumulator } from "./signed-text.js";
 import { keepExtraArguments, keepUnknownItem } from "./unknown.js";
 import { unshared } from "./unshared.js";
-import { compileUsualItems, type UsualItems } from "./usual-items.js";
+import { compileUsualItems } from "./usual-items.js";
 
 /**
  * Refuses a document whose fields disagree, and places the error at an item: the first with `keyword`, or the one
@@ -31,11 +31,19 @@ export const MAX_SIGNATURES = 1024;
 const HOT_READS = 32;
 
 function usualItemsOf(schema: Schema): UsualItems | undefined {
-  if (schema.reads < HOT_READS && isHot(++schema.reads, HOT_READS)) {
+  if (schema.reads >= HOT_READS) return schema.usualItems;
+  schema.reads++;
+  if (isHot(schema.reads, HOT_READS)) {
     schema.reads = HOT_READS;
     schema.usualItems = compileUsualItems(schema);
   }
   return schema.usualItems;
+}
+
+/** The item that was just read into a slot. */
+function lastValueOf(document: Fields, slot: Slot): Fields {
+  const value = document[slot.name];
+  return (slot.list ? (value as unknown[]).at(-1) : value) as Fields;
 }
 
 /** The documents around a sub-document, innermost first. */
@@ -69,6 +77,7 @@ export class Parser {
     return this.#document(schema, undefined);
   }
 
+  /** Reads items until the document ends, and then completes it. `counts` has how many were read for each slot. */
   #document(schema: Schema, enclosing: Enclosing | undefined): Fields {
     const lexer = this.#lexer;
     const start = lexer.start;
@@ -84,14 +93,8 @@ export class Parser {
         if (lexer.done) break;
       }
       const slot = schema.table.find(lexer.bytes, lexer.keywordStart, lexer.keywordEnd);
-      if (slot ? slot.intro && index > 0 : this.#endsSubdocument(enclosing)) break;
-      if (hashes && !slot?.signature) {
-        if (this.#endsSubdocument(enclosing)) break;
-        throw lexer.error(
-          "ItemMisplaced",
-          `${isDeclaredKeyword(lexer.keyword) ? quote(lexer.keyword) : "this line"} follows a signature, which therefore does not cover it`,
-        );
-      }
+      if (this.#endsDocument(slot, index, hashes !== undefined, enclosing)) break;
+      if (hashes && !slot?.signature) throw this.#followsSignature();
       if (!slot) {
         this.#keepUnknown(document, last.stage);
         lexer.advance();
@@ -100,38 +103,64 @@ export class Parser {
       if (slot.stage < last.stage)
         throw lexer.error("ItemMisplaced", `${lexer.keyword} must come before ${last.keywords[0]}`);
       last = slot;
-      const count = counts[slot.index]!++;
       if (slot.child) {
-        if (count > 0 && !slot.list) throw this.#repeated(slot);
         self ??= { schema, outer: enclosing };
-        if (!slot.isForgiving) this.#subdocument(slot, document, count, self);
-        else if (!this.#lenientSubdocument(slot, document, count, self)) counts[slot.index] = count;
+        this.#takeSubdocument(slot, document, counts, self);
         continue;
       }
-      const { position } = slot.item!;
-      if (position !== undefined && position !== index)
-        throw lexer.error("ItemMisplaced", `${lexer.keyword} must be item ${position + 1} of its document`);
-      let isRead = true;
-      if (slot.isForgiving) isRead = this.#lenientItem(slot, document, count);
-      else this.#item(slot, document, count);
-      if (!isRead) counts[slot.index] = count;
+      const count = counts[slot.index]!;
+      const isRead = this.#takeItem(slot, document, count, index);
+      if (isRead) counts[slot.index] = count + 1;
       if (slot.signature) {
-        if (count >= MAX_SIGNATURES)
-          throw lexer.error("LimitExceeded", `there are more than ${MAX_SIGNATURES} signatures`);
-        (hashes ??= new HashAccumulator()).enter(
-          lexer.bytes.subarray(start),
-          lexer.start - start,
-          lexer.keywordEnd - start,
-          lexer.lineEnd - start,
-        );
-        if (isRead)
-          slot.cover?.(hashes, (slot.list ? (document[slot.name] as unknown[]).at(-1) : document[slot.name]) as Fields);
+        hashes ??= new HashAccumulator();
+        this.#enterSignature(hashes, count, start);
+        if (isRead) slot.cover?.(hashes, lastValueOf(document, slot));
       }
       lexer.advance();
     }
     if (!usualItems?.fillAbsent(document, counts)) this.#fillAbsent(schema, document, counts, start);
     this.#finish(schema, document, start);
     return document;
+  }
+
+  /** Whether the current item, which would be item `index` and fill `slot`, belongs to another document. */
+  #endsDocument(slot: Slot | undefined, index: number, isSigned: boolean, enclosing: Enclosing | undefined): boolean {
+    if (slot?.intro && index > 0) return true;
+    const canBeOwn = slot !== undefined && (!isSigned || slot.signature);
+    return !canBeOwn && this.#endsSubdocument(enclosing);
+  }
+
+  #followsSignature(): NetdocError {
+    const lexer = this.#lexer;
+    const what = isDeclaredKeyword(lexer.keyword) ? quote(lexer.keyword) : "this line";
+    return lexer.error("ItemMisplaced", `${what} follows a signature, which therefore does not cover it`);
+  }
+
+  /** Reads a sub-document, and counts it unless it was forgiven and left out. */
+  #takeSubdocument(slot: Slot, document: Fields, counts: number[], enclosing: Enclosing): void {
+    const count = counts[slot.index]!;
+    if (count > 0 && !slot.list) throw this.#repeated(slot);
+    if (!slot.isForgiving) this.#subdocument(slot, document, count, enclosing);
+    else if (!this.#lenientSubdocument(slot, document, count, enclosing)) return;
+    counts[slot.index] = count + 1;
+  }
+
+  /** Reads item `index` of its document. Returns false if it was forgiven, and kept as an unknown item instead. */
+  #takeItem(slot: Slot, document: Fields, count: number, index: number): boolean {
+    const lexer = this.#lexer;
+    const position = slot.item?.position;
+    if (position !== undefined && position !== index)
+      throw lexer.error("ItemMisplaced", `${lexer.keyword} must be item ${position + 1} of its document`);
+    if (slot.isForgiving) return this.#lenientItem(slot, document, count);
+    this.#item(slot, document, count);
+    return true;
+  }
+
+  /** Tells `hashes` where the current item lies in the document that begins at `start`. */
+  #enterSignature(hashes: HashAccumulator, count: number, start: number): void {
+    const lexer = this.#lexer;
+    if (count >= MAX_SIGNATURES) throw lexer.error("LimitExceeded", `there are more than ${MAX_SIGNATURES} signatures`);
+    hashes.enter(lexer.bytes.subarray(start), lexer.start - start, lexer.keywordEnd - start, lexer.lineEnd - start);
   }
 
   /** A sub-document ends at any keyword that marks a new part of a document around it. */
@@ -162,16 +191,15 @@ export class Parser {
       throw slot.list ? inField(error, slot.name, count) : inField(error, slot.name);
     }
     if (slot.child!.signed) {
-      setOrigin(
-        child,
-        new Extract(lexer.bytes.subarray(start), 0, lexer.previousEnd - start, lexer.source.position(start).line),
-      );
+      const { line } = lexer.source.position(start);
+      setOrigin(child, new Extract(lexer.bytes.subarray(start), 0, lexer.previousEnd - start, line));
     }
     if (!slot.list) document[slot.name] = child;
     else if (count === 0) document[slot.name] = [child];
     else (document[slot.name] as Fields[]).push(child);
   }
 
+  /** Whether it could be read. If not, it costs a warning, and its lines are kept as unknown items. */
   #lenientSubdocument(slot: Slot, document: Fields, count: number, enclosing: Enclosing): boolean {
     const lexer = this.#lexer;
     const { start } = lexer;
@@ -220,8 +248,10 @@ export class Parser {
       else if (index === 0) values = [value];
       else values.push(value);
     } catch (error) {
-      if (error instanceof NetdocError && error.path.shift() !== undefined) inField(error, name, index);
-      throw error;
+      if (!(error instanceof NetdocError) || error.path.length === 0) throw error;
+      // The line named the field, but not which of its elements.
+      error.path.shift();
+      throw inField(error, name, index);
     } finally {
       holder[name] = values;
     }
@@ -229,17 +259,21 @@ export class Parser {
   }
 
   #addToSet(values: Set<unknown>, value: unknown, name: string): void {
-    const members = (this.#members ??= new Map<unknown, Set<unknown>>()).get(values) ?? new Set();
-    this.#members.set(values, members.add(identityOf(value)));
+    this.#members ??= new Map();
+    const members = this.#members.get(values) ?? new Set();
+    this.#members.set(values, members);
+    members.add(identityOf(value));
     if (members.size === values.size)
       throw inField(this.#lexer.error("ItemRepeated", `this ${this.#lexer.keyword} item equals an earlier one`), name);
     values.add(value);
   }
 
+  /** Whether it could be read. If not, its fields are put back as they were, and it is kept as an unknown item. */
   #lenientItem(slot: Slot, document: Fields, count: number): boolean {
     const lexer = this.#lexer;
     const holder = holderOf(document, slot.owner);
-    const before = count > 0 && slot.line!.parts.map(({ name }) => holder[name]);
+    const { parts } = slot.line!;
+    const before = count > 0 ? parts.map(({ name }) => holder[name]) : undefined;
     try {
       this.#item(slot, document, count);
       return true;
@@ -249,9 +283,10 @@ export class Parser {
         if (!slot.item!.lenient) throw error;
         lexer.warn(error);
       }
-      slot.line!.parts.forEach(({ name }, i) => (holder[name] = before ? before[i] : undefined));
-      if (before && slot.list && Array.isArray(before[0])) before[0].length = count;
-
+      for (const [i, { name }] of parts.entries()) holder[name] = before?.[i];
+      // A list is the same array as before, and may have gained the bad element.
+      const list = before?.[0];
+      if (slot.list && Array.isArray(list)) list.length = count;
       lexer.rewind();
       this.#keepUnknown(document, slot.stage);
       return false;
@@ -285,6 +320,7 @@ export class Parser {
     );
   }
 
+  /** Gives each slot that had no item its empty list or its default, and refuses the absence of a required one. */
   #fillAbsent(schema: Schema, document: Fields, counts: readonly number[], start: number): void {
     const lexer = this.#lexer;
     for (let i = 0; i < counts.length; i++) {
@@ -292,13 +328,8 @@ export class Parser {
       const slot = schema.slots[i]!;
       if (isRequired(slot.multiplicity)) {
         const expected = slot.keywords.join(" or ");
-        throw inField(
-          lexer.error("MissingItem", `the required item ${expected} is missing from what starts here`, start, {
-            expected,
-          }),
-          ...slot.owner,
-          slot.name,
-        );
+        const reason = `the required item ${expected} is missing from what starts here`;
+        throw inField(lexer.error("MissingItem", reason, start, { expected }), ...slot.owner, slot.name);
       }
       if (slot.list) holderOf(document, slot.owner)[slot.name] = emptyOf(slot.multiplicity);
       else if (slot.item?.fallback !== undefined)
@@ -306,6 +337,7 @@ export class Parser {
     }
   }
 
+  /** Fills the `@computed` fields, and runs the class's `validate`. */
   #finish(schema: Schema, document: Fields, start: number): void {
     const lexer = this.#lexer;
     for (const { name, compute } of schema.computed)
@@ -313,12 +345,15 @@ export class Parser {
     if (schema.validates) requireSettled((document as unknown as Validated).validate(this.#refuser(start)), "validate");
   }
 
+  /** Items' places are not kept while reading, so a refusal finds its item by going through the document again. */
   #refuser(start: number): Refuse {
     return (keyword, reason, skip = 0) => {
       const end = this.#lexer.previousEnd;
       const scan = new Lexer(this.#lexer.source, start, { maxItems: Infinity, maxLineBytes: Infinity });
       for (let left = skip; !scan.done && scan.start < end; scan.advance()) {
-        if (scan.keyword === keyword && left-- === 0) throw scan.error("Inconsistent", reason);
+        if (scan.keyword !== keyword) continue;
+        if (left === 0) throw scan.error("Inconsistent", reason);
+        left--;
       }
       throw scan.error("Inconsistent", reason, start);
     };

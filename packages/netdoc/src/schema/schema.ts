@@ -15,10 +15,11 @@ import {
   type ItemEntry,
   lenientClasses,
   type Multiplicity,
+  type ValueEntry,
 } from "./declarations.js";
 import { KeywordTable } from "./keywords.js";
+import type { Lexer } from "./lexer.js";
 import { type ItemClassType, Line } from "./line.js";
-import type { UsualItems } from "./usual-items.js";
 
 /** One field that items fill. Every slot has every property, so that the parser sees one shape. */
 export interface Slot {
@@ -45,6 +46,21 @@ export interface Slot {
   readonly child: Schema | undefined;
 }
 
+/** The compiled parts of reading one class of documents. `counts` has the number of items read for each slot. */
+export interface UsualItems {
+  /** Reads items from the current one on, which is item `index` of its document, and returns how many. */
+  read(lexer: Lexer, document: Fields, counts: number[], index: number): number;
+  /** Fills the fields whose items were absent, unless a required one is, and says whether it did. */
+  fillAbsent(document: Fields, counts: readonly number[]): boolean;
+}
+
+/** A field that `@flatten` declares. */
+interface Flattened {
+  readonly owner: readonly string[];
+  readonly name: string;
+  readonly type: Class;
+}
+
 /** All that the engine knows of one class of documents. */
 export interface Schema {
   readonly type: Class;
@@ -52,7 +68,8 @@ export interface Schema {
   readonly table: KeywordTable<Slot>;
   /** The keywords that a document may start with. */
   readonly starts: readonly string[];
-  readonly flattened: readonly { readonly owner: readonly string[]; readonly name: string; readonly type: Class }[];
+  /** Outer ones come before those inside them. */
+  readonly flattened: readonly Flattened[];
   readonly computed: readonly Extract<Entry, { kind: "computed" }>[];
   /** Whether its class has `checkSignatures`, so that it parses to an Unverified. */
   readonly signed: boolean;
@@ -76,84 +93,119 @@ const compiled = new WeakMap<Class, Schema>();
 
 /** A class's schema, compiled on first use. Throws `InvalidDeclaration` if the class cannot be a document. */
 export function schemaOf(type: Class): Schema {
-  let schema = compiled.get(type);
-  if (!schema) compiled.set(type, (schema = compile(type)));
+  const known = compiled.get(type);
+  if (known) return known;
+  const schema = compile(type);
+  compiled.set(type, schema);
   return schema;
 }
 
-function compile(type: Class): Schema {
-  const top = entriesOf(type);
-  const slots: Slot[] = [];
-  const flattened: Schema["flattened"][number][] = [];
-  const ownKeywords = top.filter(isItem).flatMap(({ keywords }) => keywords);
-  let stage = 0;
+/** The `@arg` and `@object` fields that continue the line of the item at `index`. */
+function continuationOf(entries: readonly Entry[], index: number): ValueEntry[] {
+  const following = entries.slice(index + 1);
+  const nextLine = following.findIndex(isStructural);
+  return (nextLine < 0 ? following : following.slice(0, nextLine)).filter(isValue);
+}
 
-  function addSlot(
+/** Turns a class's entries, and those of the classes flattened into it, into one list of slots. */
+class Layout {
+  readonly slots: Slot[] = [];
+  readonly flattened: Flattened[] = [];
+  readonly #className: string;
+  /** These win over the same keywords in a flattened class. */
+  readonly #ownKeywords: readonly string[];
+  #stage = 0;
+
+  constructor(className: string, entries: readonly Entry[]) {
+    this.#className = className;
+    this.#ownKeywords = entries.filter(isItem).flatMap(({ keywords }) => keywords);
+    this.#addEntries(entries, []);
+  }
+
+  #addEntries(entries: readonly Entry[], owner: string[]): void {
+    entries.forEach((entry, i) => {
+      this.#requireAllowed(entry, owner);
+      if (entry.kind === "flatten") {
+        this.flattened.push({ owner, name: entry.name, type: entry.type });
+        this.#addEntries(entriesOf(entry.type), [...owner, entry.name]);
+      } else if (entry.kind === "subdocument") {
+        this.#addSubdocument(entry, owner);
+      } else if (isItem(entry)) {
+        this.#addItem(entry, continuationOf(entries, i), owner);
+      }
+    });
+  }
+
+  #requireAllowed(entry: Entry, owner: string[]): void {
+    const label = [this.#className, ...owner, entry.name].join(".");
+    const canBeFlattened = entry.kind === "item" || entry.kind === "flatten" || isValue(entry);
+    if (owner.length > 0 && !canBeFlattened)
+      throw invalidDeclaration(`${label}: a flattened class can hold only items`);
+    if (entry.kind === "covered")
+      throw invalidDeclaration(`${label}: @covered belongs in the class of a signature item`);
+  }
+
+  #addSubdocument(entry: Extract<Entry, { kind: "subdocument" }>, owner: string[]): void {
+    const child = schemaOf(entry.type);
+    if (!child.slots[0]!.intro)
+      throw invalidDeclaration(`${this.#className}.${entry.name}: ${entry.type.name} must start with a required item`);
+    this.#addSlot(entry, owner, { keywords: child.starts, item: undefined, line: undefined, child });
+  }
+
+  #addItem(item: ItemEntry, continuation: readonly ValueEntry[], owner: string[]): void {
+    const keywords = item.keywords.filter((keyword) => owner.length === 0 || !this.#ownKeywords.includes(keyword));
+    const line = new Line([{ ...item, multiplicity: "one" }, ...continuation], item.noExtraArguments ?? false);
+    if (keywords.length > 0) this.#addSlot(item, owner, { keywords, item, line, child: undefined });
+  }
+
+  #addSlot(
     entry: Entry & { multiplicity: Multiplicity },
     owner: string[],
-    rest: Pick<Slot, "keywords" | "item" | "line" | "child">,
+    { keywords, item, line, child }: Pick<Slot, "keywords" | "item" | "line" | "child">,
   ): void {
     const { name, multiplicity } = entry;
-    const previous = slots.at(-1);
+    const clash = this.slots.find((slot) => slot.keywords.some((keyword) => keywords.includes(keyword)));
+    if (clash) throw invalidDeclaration(`${this.#className}.${name} has the same keyword as ${clash.name}`);
+    const previous = this.slots.at(-1);
     const signature = entry.kind === "signature";
-    if (previous && (rest.child || previous.child || signature)) stage++;
-    const intro = !previous && !!rest.item && owner.length === 0 && multiplicity === "one";
-    const clash = slots.find((slot) => slot.keywords.some((keyword) => rest.keywords.includes(keyword)));
-    if (clash) throw invalidDeclaration(`${type.name}.${name} has the same keyword as ${clash.name}`);
-    const cover = (rest.item?.type as ItemClassType | undefined)?.cover;
-    const { keywords, item, line, child } = rest;
-    slots.push({
-      index: slots.length,
+    // Each sub-document and each signature is a stage of its own.
+    if (previous && (child || previous.child || signature)) this.#stage++;
+    this.slots.push({
+      index: this.slots.length,
       name,
       owner,
       keywords,
       multiplicity,
       list: isList(multiplicity),
-      stage,
-      intro,
+      stage: this.#stage,
+      intro: !previous && item !== undefined && owner.length === 0 && multiplicity === "one",
       signature,
       isForgiving: ("lenient" in entry && entry.lenient === true) || item?.isFuture !== undefined,
       item,
       line,
-      cover,
+      cover: (item?.type as ItemClassType | undefined)?.cover,
       child,
     });
   }
+}
 
-  function addEntries(entries: readonly Entry[], owner: string[]): void {
-    entries.forEach((entry, i) => {
-      if (owner.length > 0 && entry.kind !== "item" && entry.kind !== "flatten" && !isValue(entry)) {
-        throw invalidDeclaration(
-          `${type.name}.${[...owner, entry.name].join(".")}: a flattened class can hold only items`,
-        );
-      }
-      if (entry.kind === "covered")
-        throw invalidDeclaration(`${type.name}.${entry.name}: @covered belongs in the class of a signature item`);
-      if (entry.kind === "flatten") {
-        flattened.push({ owner, name: entry.name, type: entry.type });
-        addEntries(entriesOf(entry.type), [...owner, entry.name]);
-      } else if (entry.kind === "subdocument") {
-        const child = schemaOf(entry.type);
-        if (!child.slots[0]!.intro)
-          throw invalidDeclaration(`${type.name}.${entry.name}: ${entry.type.name} must start with a required item`);
-        addSlot(entry, owner, { keywords: child.starts, item: undefined, line: undefined, child });
-      } else if (isItem(entry)) {
-        const keywords = entry.keywords.filter((keyword) => owner.length === 0 || !ownKeywords.includes(keyword));
-        const next = entries.findIndex((other, j) => j > i && isStructural(other));
-        const continued = entries.slice(i + 1, next < 0 ? undefined : next).filter(isValue);
-        const line = new Line([{ ...entry, multiplicity: "one" }, ...continued], entry.noExtraArguments ?? false);
-        if (keywords.length > 0) addSlot(entry, owner, { keywords, item: entry, line, child: undefined });
-      }
-    });
-  }
-
-  addEntries(top, []);
-  if (slots.length === 0) throw invalidDeclaration(`${type.name} declares no items, so it is not a document`);
+/** Which hooks a class has. Refuses an `async` one. */
+function hooksOf(type: Class): Pick<Schema, "signed" | "validates"> {
   // An instance, since a hook may be a field that holds an arrow function.
   const instance = new type() as Fields;
-  for (const hook of ["validate", "checkSignatures", "refineSample"])
-    if (typeof instance[hook] === "function") declared(instance[hook], be.synchronous, `${type.name}.${hook}`);
-  const signed = typeof instance.checkSignatures === "function";
+  const has = (hook: string): boolean => typeof instance[hook] === "function";
+  for (const hook of ["validate", "checkSignatures", "refineSample"].filter(has))
+    declared(instance[hook], be.synchronous, `${type.name}.${hook}`);
+  return { signed: has("checkSignatures"), validates: has("validate") };
+}
+
+function compile(type: Class): Schema {
+  const entries = entriesOf(type);
+  const { slots, flattened } = new Layout(type.name, entries);
+  const [first] = slots;
+  if (!first) throw invalidDeclaration(`${type.name} declares no items, so it is not a document`);
+  const { signed, validates } = hooksOf(type);
+  const openers = first.intro ? [first] : slots.filter((slot) => slot === first || slot.child);
   const unchecked = slots.find((slot) => slot.signature || slot.child?.signed);
   if (unchecked && !signed)
     throw invalidDeclaration(
@@ -163,13 +215,11 @@ function compile(type: Class): Schema {
     type,
     slots,
     table: new KeywordTable(slots.flatMap((slot) => slot.keywords.map((keyword) => [keyword, slot] as const))),
-    starts: slots[0]!.intro
-      ? slots[0]!.keywords
-      : slots.filter((slot) => slot.index === 0 || slot.child).flatMap((slot) => slot.keywords),
+    starts: openers.flatMap((slot) => slot.keywords),
     flattened,
-    computed: top.filter((entry) => entry.kind === "computed"),
+    computed: entries.filter((entry) => entry.kind === "computed"),
     signed,
-    validates: typeof instance.validate === "function",
+    validates,
     hasLenientSyntax: isMarked(type, lenientClasses),
     unseen: slots.map(() => 0),
     reads: 0,

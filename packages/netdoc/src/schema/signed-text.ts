@@ -52,12 +52,11 @@ export class HashAccumulator implements SignedText {
 
   hash(algorithm: HashAlgorithm, through: Extent, prefix = ""): Uint8Array {
     const key = `${algorithm} ${this.#ends![through]} ${prefix}`;
-    let digest = this.#hashes.get(key);
-    if (!digest)
-      this.#hashes.set(
-        key,
-        (digest = prefix ? hash(algorithm, prefix, this.bytes(through)) : hash(algorithm, this.bytes(through))),
-      );
+    const known = this.#hashes.get(key);
+    if (known) return known;
+    const text = this.bytes(through);
+    const digest = prefix ? hash(algorithm, prefix, text) : hash(algorithm, text);
+    this.#hashes.set(key, digest);
     return digest;
   }
 }

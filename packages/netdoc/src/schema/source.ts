@@ -1,6 +1,6 @@
-// A fatal decoder is several times slower.
 import { latin1Text } from "@onionwire/bytes";
 
+// Whole documents go through this one, since a fatal decoder is several times slower.
 const utf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 const strictUtf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
 /** Stands in for each non-ASCII byte, so that string indexes are byte offsets. */

@@ -32,14 +32,23 @@ interface Extras {
 // Under a symbol, so that it clashes with no field and still survives spreading.
 type Holder = { [JSON_EXTRAS]?: Extras };
 
+function extrasOf(holder: Holder): Extras {
+  holder[JSON_EXTRAS] ??= {};
+  return holder[JSON_EXTRAS];
+}
+
 /** Adds to what {@link unknownItems} gives. */
 export function keepUnknownItem(holder: Holder, item: UnknownItem): void {
-  ((holder[JSON_EXTRAS] ??= {}).unknownItems ??= []).push(item);
+  const extras = extrasOf(holder);
+  extras.unknownItems ??= [];
+  extras.unknownItems.push(item);
 }
 
 /** Adds to what {@link extraArguments} gives. */
 export function keepExtraArguments(holder: Holder, extra: ExtraArguments): void {
-  ((holder[JSON_EXTRAS] ??= {}).extraArguments ??= []).push(extra);
+  const extras = extrasOf(holder);
+  extras.extraArguments ??= [];
+  extras.extraArguments.push(extra);
 }
 
 /** The items of a document or sub-document that its class does not declare. They are written back by `encodeNetdoc`. */

@@ -2,20 +2,11 @@
 // that have shortcuts. It stops before any other item, and before any fault, and leaves that to the parser. So every
 // error and warning is the parser's own.
 import { Code, mayGenerate, quoted } from "@onionwire/bytes";
-import { type Fields, isList, isRequired } from "./declarations.js";
-import type { Lexer } from "./lexer.js";
+import { isList, isRequired } from "./declarations.js";
 import type { Part } from "./line.js";
-import type { Schema, Slot } from "./schema.js";
+import type { Schema, Slot, UsualItems } from "./schema.js";
 import { type Shortcut, shortcutOf } from "./shortcuts.js";
 import { unshared } from "./unshared.js";
-
-/** The compiled parts of reading one class of documents. `counts` has the number of items read for each slot. */
-export interface UsualItems {
-  /** Reads items from the current one on, which is item `index` of its document, and returns how many. */
-  read(lexer: Lexer, document: Fields, counts: number[], index: number): number;
-  /** Fills the fields whose items were absent, unless a required one is, and says whether it did. */
-  fillAbsent(document: Fields, counts: readonly number[]): boolean;
-}
 
 const SPACE = 0x20;
 /** No byte above this ends an argument, in either syntax. */

@@ -129,15 +129,13 @@ export class Checklist implements Checker {
     must(key, aKey, "key");
     must(signature, aSignature, "signature");
     signed = must(signed, be.bytes, "message");
+    // It is recorded as a failure, and stays one unless it is settled as good.
     this.require(name, false, key ? "the Ed25519 signature is wrong" : "the signer's key is not a point on the curve");
     const index = this.#outcomes.length - 1;
-    if (key)
-      this.pending.push({
-        key,
-        message: signed,
-        signature,
-        settle: (good) => good && (this.#outcomes[index] = { check: { name, status: "good" } }),
-      });
+    const settle = (good: boolean): void => {
+      if (good) this.#outcomes[index] = { check: { name, status: "good" } };
+    };
+    if (key) this.pending.push({ key, message: signed, signature, settle });
   }
 
   period(name: string, at: Date, from: Date | undefined, until: Date | undefined): void {

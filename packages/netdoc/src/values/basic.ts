@@ -15,7 +15,8 @@ import { must } from "../error.js";
 import { declared } from "../schema/declarations.js";
 import { unencodable } from "../schema/item-writer.js";
 import { type QuickScanner, withShortcut } from "../schema/shortcuts.js";
-import { argumentType, type NetdocObject, objectType, restType, type ValueType } from "../schema/value-type.js";
+import { argumentType, objectType, restType } from "../schema/value-makers.js";
+import type { NetdocObject, ValueType } from "../schema/value-type.js";
 
 /** Reads a value from a range of bytes, or gives nothing if they do not spell one. */
 export type Scanner<T> = (bytes: Uint8Array, start: number, end: number) => T | undefined;
@@ -162,6 +163,7 @@ function scanDate(bytes: Uint8Array, start: number, end: number): number | undef
   if (!(year >= 1970 && month >= 1 && month <= 12 && day >= 1)) return undefined;
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 1 : 0;
   if (day > DAYS_BEFORE_MONTH[month]! - DAYS_BEFORE_MONTH[month - 1]! + (month === 2 ? leap : 0)) return undefined;
+  // The leap days from 1970 until this year: every fourth year, less the centuries, plus every fourth of those.
   const leapDays = ((year - 1969) >> 2) - (((year - 1901) / 100) | 0) + (((year - 1601) / 400) | 0);
   return (year - 1970) * 365 + leapDays + DAYS_BEFORE_MONTH[month - 1]! + (month > 2 ? leap : 0) + day - 1;
 }
@@ -175,6 +177,7 @@ function scanClock(bytes: Uint8Array, start: number, end: number): number | unde
   return hour < 24 && minute < 60 && second <= 60 ? hour * 3600 + minute * 60 + second : undefined;
 }
 
+/** 9999-12-31 23:59:59. A leap second after it would make a year that cannot be written. */
 const LAST_SECOND = 253_402_300_799;
 const toDate = (days: number, seconds: number): Date => new Date(Math.min(days * 86_400 + seconds, LAST_SECOND) * 1000);
 const sampleTime = (choices: Choices): Date => new Date(choices.integer(0, 2 ** 32) * 1000);
@@ -232,7 +235,7 @@ function bytesType(
     length === undefined ? name : `${length} bytes in ${name}`,
     (bytes, start, end) => {
       const value = scanner(bytes, start, end);
-      return value?.length === (length ?? value?.length) ? value : undefined;
+      return length === undefined || value?.length === length ? value : undefined;
     },
     format,
     (choices) => choices.bytes(length ?? choices.integer(1, 40)),
@@ -353,7 +356,8 @@ export const integerPairs: ValueType<Map<string, number>> = pairs(
   "INTEGER",
   (text) => {
     const value = parseInteger(text);
-    return value === (value! | 0) ? value : undefined;
+    const fits32Bits = value !== undefined && value === (value | 0);
+    return fits32Bits ? value : undefined;
   },
   sampleCount,
 );

@@ -2,7 +2,8 @@
 import { be } from "@onionwire/bytes";
 import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
 import { must } from "../error.js";
-import { restType, type ValueType } from "../schema/value-type.js";
+import { restType } from "../schema/value-makers.js";
+import type { ValueType } from "../schema/value-type.js";
 import { joinChecked, splitWords } from "./basic.js";
 
 const FINGERPRINT = /^\$?([\da-f]{40})(?:[=~].*)?$/i;

@@ -30,7 +30,8 @@ import { declared } from "../schema/declarations.js";
 import { unencodable } from "../schema/item-writer.js";
 import type { Lexer } from "../schema/lexer.js";
 import { shortcutOf, withShortcut } from "../schema/shortcuts.js";
-import { argumentType, objectType, restType, type ValueType } from "../schema/value-type.js";
+import { argumentType, objectType, restType } from "../schema/value-makers.js";
+import type { ValueType } from "../schema/value-type.js";
 import { sampleText, scanned, upperHex } from "./basic.js";
 
 /** A secret key has `toBytes` too, and must never be written in a public one's place. */

@@ -4,17 +4,18 @@ import { Protocols } from "@onionwire/linkspec";
 import { Ed25519Identity, RsaIdentity, X25519PublicKey } from "@onionwire/llcrypto";
 import type { Lexer } from "../schema/lexer.js";
 import { looseBase64, looseInteger } from "../schema/loose.js";
-import { orAsTorReads, type ValueType } from "../schema/value-type.js";
+import { orAsTorReads } from "../schema/value-makers.js";
+import type { ValueType } from "../schema/value-type.js";
 import { anyInteger, bit, integer, port, splitWords, time } from "./basic.js";
 import { ed25519Identity, paddedX25519Key, spacedFingerprint } from "./keys.js";
 import { portPolicy, PortPolicy } from "./policy.js";
 import { MAX_PROTOCOL_PARTS, protocols } from "./version.js";
 
-const LARGEST = Number.MAX_SAFE_INTEGER;
+const MAX_COUNT = Number.MAX_SAFE_INTEGER;
 
 export const loosePort = orAsTorReads(port, (item) => looseInteger(item.next("a port"), 0, 0xffff));
-export const looseCount = orAsTorReads(integer, (item) => looseInteger(item.next("an integer"), 0, LARGEST));
-export const looseUptime = orAsTorReads(anyInteger, (item) => looseInteger(item.next("an integer"), 0, LARGEST));
+export const looseCount = orAsTorReads(integer, (item) => looseInteger(item.next("an integer"), 0, MAX_COUNT));
+export const looseUptime = orAsTorReads(anyInteger, (item) => looseInteger(item.next("an integer"), 0, MAX_COUNT));
 
 /** tor does not look at it. */
 export const unusedPort = orAsTorReads(port, (item) => looseInteger(item.next("a port"), 0, 0xffff) ?? 0);

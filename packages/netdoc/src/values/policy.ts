@@ -12,7 +12,8 @@ import {
 import { must, NetdocError } from "../error.js";
 import { item } from "../schema/decorators.js";
 import { looseInteger } from "../schema/loose.js";
-import { restType, type ValueType } from "../schema/value-type.js";
+import { restType } from "../schema/value-makers.js";
+import type { ValueType } from "../schema/value-type.js";
 
 /** The first and last port of a range. */
 export type PortRange = readonly [low: number, high: number];
@@ -27,7 +28,9 @@ function portRange(low: number, high: number): PortRange {
   const slot = (low * 31 + high * 6) & (recentRanges.length - 1);
   const recent = recentRanges[slot];
   if (recent?.[0] === low && recent[1] === high) return recent;
-  return (recentRanges[slot] = Object.freeze([low, high] as const));
+  const range = Object.freeze([low, high] as const);
+  recentRanges[slot] = range;
+  return range;
 }
 
 /** One to five digits, or NaN. */
@@ -134,17 +137,25 @@ export const portPolicy: ValueType<PortPolicy> = restType({
   sample: (choices) => PortPolicy.parse(`${choices.pick(["accept", "reject"])} ${samplePorts(choices)}`),
 });
 
+const bitsIn = (address: IpAddress): number => (address.family === 4 ? 32 : 128);
+
+/** The length of a prefix that is given in bits or, for IPv4, as a dotted mask. */
 function parsePrefix(mask: string, address: IpAddress): number {
-  const longest = address.family === 4 ? 32 : 128;
   const dotted = address.family === 4 ? tryParseIp(mask) : undefined;
   if (dotted?.family === 4) {
     const ones = Math.clz32(~dotted.value);
     if (dotted.value === 2 ** 32 - 2 ** (32 - ones)) return ones;
   }
   // To strtol, and so to tor, an empty mask is 0.
-  const bits = looseInteger(mask || "0", 0, longest);
+  const bits = looseInteger(mask || "0", 0, bitsIn(address));
   if (bits === undefined) throw invalid("a prefix length or a contiguous mask", mask);
   return bits;
+}
+
+/** An IPv6 address goes in brackets, and a prefix that is the whole address is left out. */
+function formatNetwork(address: IpAddress, prefixLength: number): string {
+  const host = address.family === 4 ? address.toString() : `[${address.toString()}]`;
+  return prefixLength === bitsIn(address) ? host : `${host}/${prefixLength}`;
 }
 
 /** Like tor, this takes signs and leading zeros, and ignores what follows a range. */
@@ -211,7 +222,7 @@ export class ExitRule {
     this.isPrivate = host === "private";
     this.address = address && Object.freeze(address);
     this.prefixLength = 0;
-    if (address && !isName) this.prefixLength = parsePrefix(mask ?? (address.family === 4 ? "32" : "128"), address);
+    if (address && !isName) this.prefixLength = mask === undefined ? bitsIn(address) : parsePrefix(mask, address);
     this.ports = parseRulePorts(ports);
     Object.freeze(this);
   }
@@ -233,10 +244,9 @@ export class ExitRule {
   toString(): string {
     const { address, prefixLength } = this;
     const name = this.isPrivate ? "private" : "*";
-    const host = !address ? name : address.family === 4 ? address.toString() : `[${address.toString()}]`;
-    const mask = !address || prefixLength === (address.family === 4 ? 32 : 128) ? "" : `/${prefixLength}`;
+    const network = address ? formatNetwork(address, prefixLength) : name;
     const ports = formatPorts(this.ports);
-    return `${this.accept ? "accept" : "reject"} ${host}${mask}:${ports === "1-65535" ? "*" : ports}`;
+    return `${this.accept ? "accept" : "reject"} ${network}:${ports === "1-65535" ? "*" : ports}`;
   }
 
   /** The same text as {@link toString}. */
@@ -252,7 +262,8 @@ const ruleAfter = (verb: string): ValueType<ExitRule> =>
     shared: true,
     parse: (text) => ExitRule.parse(`${verb} ${text.split(/[ \t\r#]/, 1)[0]}`),
   });
-const [accepting, rejecting] = [ruleAfter("accept"), ruleAfter("reject")];
+const accepting = ruleAfter("accept");
+const rejecting = ruleAfter("reject");
 
 const exitRule: ValueType<ExitRule> = {
   takes: "rest",

@@ -1,10 +1,16 @@
 import { be, quoteUnlessSecret } from "@onionwire/bytes";
 import { Protocols } from "@onionwire/linkspec";
 import { must, NetdocError } from "../error.js";
-import { type ValueType, weighedRestType } from "../schema/value-type.js";
+import { weighedRestType } from "../schema/value-makers.js";
+import type { ValueType } from "../schema/value-type.js";
 
 // Before 0.1.0, "pre" or "rc" stood where the last dot does now.
 const STAGES = ["pre", "rc", "."];
+
+function compareText(a: string, b: string): number {
+  if (a === b) return 0;
+  return a < b ? -1 : 1;
+}
 
 /** A version of tor (version-spec). */
 export class TorVersion {
@@ -22,12 +28,10 @@ export class TorVersion {
   readonly #text: string;
 
   private constructor([, text, major, minor, micro, stage, patch, status]: RegExpExecArray) {
-    [this.major, this.minor, this.micro, this.patch] = [
-      Number(major),
-      Number(minor),
-      Number(micro),
-      Number(patch ?? 0),
-    ];
+    this.major = Number(major);
+    this.minor = Number(minor);
+    this.micro = Number(micro);
+    this.patch = Number(patch ?? 0);
     this.status = status;
     this.#stage = STAGES.indexOf(stage ?? ".");
     this.#text = text!;
@@ -51,14 +55,14 @@ export class TorVersion {
   /** Negative if this is the older. Equal numbers are ordered by status as text, as tor does. */
   compare(other: TorVersion | string): number {
     const that = typeof other === "string" ? TorVersion.parse(other) : must(other, be.instanceOf(TorVersion), "other");
-    const [mine, theirs] = [this.status ?? "", that.status ?? ""];
+
     const byNumbers =
       this.major - that.major ||
       this.minor - that.minor ||
       this.micro - that.micro ||
       this.#stage - that.#stage ||
       this.patch - that.patch;
-    return Math.sign(byNumbers) || (mine === theirs ? 0 : mine < theirs ? -1 : 1);
+    return Math.sign(byNumbers) || compareText(this.status ?? "", that.status ?? "");
   }
 
   /** Whether this is the same as `other` or newer, in the order of {@link compare}. */
