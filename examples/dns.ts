@@ -13,7 +13,10 @@ const Labels = struct({
 const Name: Codec<string[]> = compressible(
   mapped(Labels, {
     expected: "labels of 1 to 63 bytes",
-    decode: ({ first, rest }) => (first.length > 63 ? undefined : rest ? [first, ...rest] : []),
+    decode({ first, rest }) {
+      if (first.length > 63) return undefined;
+      return rest ? [first, ...rest] : [];
+    },
     encode: ([first, ...rest]) => (first === undefined ? { first: "" } : { first, rest }),
   }),
   { pointer: u16, mark: 0xc000 },

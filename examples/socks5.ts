@@ -21,11 +21,15 @@ import {
 import { checkReadable } from "onionwire/testing";
 
 class RequestByHand {
-  constructor(
-    readonly command: number,
-    readonly host: string,
-    readonly port: number,
-  ) {}
+  readonly command: number;
+  readonly host: string;
+  readonly port: number;
+
+  constructor(command: number, host: string, port: number) {
+    this.command = command;
+    this.host = host;
+    this.port = port;
+  }
 
   static takeFrom(r: Reader): RequestByHand {
     const start = r.cursor();

@@ -136,3 +136,20 @@ await step("compile", [...manifests, ...sources, "tsconfig.base.json", "scripts/
   gather();
   await bundleForNode();
 });
+
+/** The packages whose code is in the page, and whose licences must go with it. */
+const IN_THE_PAGE = ["@noble/ciphers", "@noble/hashes", "reflect-metadata"];
+const page = ["src", "public", "index.html", "vite.config.ts"].map((name) => `examples/inspector/${name}`);
+// Compiling empties dist/, so the page is also built again whenever the library is.
+await step(
+  "inspector",
+  [...page, "samples", "bench/samples", "bench/estimator.ts", "bench/plot.ts"],
+  "dist/inspector",
+  () => {
+    run(
+      "node node_modules/vite/bin/vite.js build examples/inspector --outDir ../../dist/inspector --emptyOutDir --logLevel warn",
+    );
+    const licences = IN_THE_PAGE.map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}`);
+    writeFileSync("dist/inspector/LICENSES.txt", licences.join("\n\n"));
+  },
+);

@@ -1,6 +1,16 @@
 // The package as users get it: installed outside the checkout, imported with its types, and run.
 import { execFile } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -11,7 +21,8 @@ import { chromium } from "playwright-core";
 import { preview } from "vite";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { QUIET } from "./browser/harness.js";
-import { samplesIn } from "./support/docs.js";
+import { PAGES, samplesIn } from "./support/docs.js";
+import { inspectingWith } from "./support/inspect.js";
 import { chromiumPath, lacks } from "./support/needs.js";
 import { root, samplePath } from "./support/samples.js";
 
@@ -82,6 +93,18 @@ describe.each([
     expect(
       await run(app, "npx", "--no", "onionwire", "verify", samplePath("server-descriptors"), "--at", "published"),
     ).toBe("8 good descriptors\n");
+  });
+
+  test("the command serves the inspector", async () => {
+    const address = await inspectingWith(join(app, "node_modules/onionwire/dist/node/cli.js"));
+    const [, script] = /src="([^"]+\.js)"/.exec(await (await fetch(address)).text());
+    expect((await fetch(new URL(script, address))).status).toBe(200);
+  });
+
+  test.each(PAGES)("the links in %s lead somewhere", (page) => {
+    const path = join(app, "node_modules/onionwire", page);
+    const links = Array.from(readFileSync(path, "utf8").matchAll(/\]\((?!https?:|#)([^)#]+)/g), ([, link]) => link);
+    expect(links.filter((link) => !existsSync(join(path, "..", link)))).toEqual([]);
   });
 
   test("the command writes Parquet", async () => {

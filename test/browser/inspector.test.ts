@@ -3,6 +3,7 @@ import { constants, deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { corpus, corpusPath, lacks } from "../support/needs.js";
 import { facts, root, sample, samplePath, sampleText, text } from "../support/samples.js";
+import { filesAt, inspecting } from "../support/inspect.js";
 import { site } from "./harness.js";
 
 test("the inspector type-checks against the built package", () => {
@@ -68,7 +69,7 @@ describe.skipIf(lacks("chromium", "the inspector"))("the inspector", () => {
     await open(page, sample("consensus"));
     const [worker] = page.workers();
     expect(await worker.evaluate(() => ["process", "Buffer", "require"].filter((name) => name in self))).toEqual([]);
-    await verdict(page).toMatch(/^invalid.*3: not a trusted authority/);
+    await verdict(page).toMatch(/^unchecked.*3: not a trusted authority/);
     await page.getByLabel("Authorities").selectOption("listed");
     const listed = page.getByLabel("Authority fingerprints");
     await listed.fill("nonsense");
@@ -76,7 +77,9 @@ describe.skipIf(lacks("chromium", "the inspector"))("the inspector", () => {
     await shown(page, ".complaint").toContain("“nonsense” is not a fingerprint");
     await listed.fill(facts.authorities.join("\n"));
     await listed.blur();
-    await verdict(page).toMatch(/^invalid.*3: no certificate/);
+    await verdict(page).toMatch(/^unchecked.*3: no certificate/);
+    expect(await texts(page, ".checks li")).toContain("uncheckedquorum");
+    expect(await texts(page, ".checks li")).not.toContain("goodsigning certificates");
     await page.setInputFiles("#support-files", samplePath("certs"));
     await page.getByLabel("Check at").selectOption("chosen");
     await page.getByLabel("Time in UTC").fill("2099-01-01T00:00");
@@ -109,7 +112,7 @@ describe.skipIf(lacks("chromium", "the inspector"))("the inspector", () => {
       expect(await page.locator(".fields dt").count(), name).toBeGreaterThan(2);
     }
     await open(page, sample("consensus"));
-    await verdict(page).toMatch(/^invalid.*not a trusted authority/);
+    await verdict(page).toMatch(/^unchecked.*not a trusted authority/);
     await page.getByLabel("Check at").selectOption("published");
     await open(page, sample("extra-infos"));
     await verdict(page).toMatch(/^unchecked/);
@@ -253,6 +256,64 @@ describe.skipIf(lacks("chromium", "the inspector"))("the inspector", () => {
     expect(await page.locator(".entry").count()).toBe(1);
   });
 
+  test("draws a trace, filters it, and goes from a message to its bytes", async () => {
+    const { page } = await visit();
+    const address = await inspecting(samplePath("onion-trace.jsonl"));
+    const lines = sampleText("onion-trace.jsonl")
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line));
+    const begin = lines.find(({ command }) => command === "BEGIN");
+    const inStream = lines.filter(({ circuit, stream }) => circuit === begin.circuit && stream === begin.stream);
+    await open(page, Buffer.from((await filesAt(address))[0].base64, "base64"));
+    const circuits = page.getByLabel("Circuit", { exact: true });
+    await circuits.selectOption(await circuits.locator("option", { hasText: "onion service" }).getAttribute("value"));
+    const hops = lines.filter(({ type, circuit }) => type === "hop" && circuit === begin.circuit);
+    expect(await texts(page, ".lanes span")).toEqual([
+      "client",
+      ...hops.map(({ nickname }) => nickname ?? "onion service"),
+    ]);
+    await page.getByLabel("Stream").selectOption(String(begin.stream));
+    await shown(page, ".diagram .tally").toMatch(new RegExp(`^${inStream.length} of`));
+    await page.locator(".step", { hasText: "BEGIN" }).click();
+    await shown(page, ".detail h2").toMatch(/^BEGINto onion service/);
+    await page.locator(".field", { hasText: "host" }).hover();
+    expect(Buffer.from((await litBytes(page)).map(([, pair]) => pair).join(""), "hex").toString()).toBe(":80\0");
+  });
+
+  test("plots each conflux leg, and keeps 100,000 cells to a few elements", async () => {
+    const { page } = await visit();
+    const [header, ...lines] = sampleText("onion-trace.jsonl")
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line));
+    const data = lines.findLast(({ command, direction }) => command === "DATA" && direction === "received");
+    const legs = [1, 2].flatMap((channel) => [
+      { type: "leg", time: 0, channel, circuit: data.circuit, set: 1, roundTrip: 9 },
+      { type: "window", time: 0, channel, circuit: data.circuit, hop: data.hop, window: 124 * channel, inFlight: 0 },
+    ]);
+    const cells = Array.from({ length: 100_000 }, (_, time) => ({ ...data, time, channel: 1 + (time % 2) }));
+    await open(page, [header, ...legs, ...cells].map((event) => `${JSON.stringify(event)}\n`).join("") + '{"type":');
+    await shown(page, ".problem").toContain("cut short");
+    await page.getByLabel("Circuit", { exact: true }).selectOption("set 1");
+    await shown(page, ".diagram .tally").toBe("100,000 of 100,000 messages");
+    expect(await page.locator(".trace-plot polyline").count()).toBe(4);
+    await shown(page, ".trace-plot:last-child > small:first-of-type").toBe("248 cells");
+    await page.getByRole("listbox", { name: "Messages" }).press("End");
+    await shown(page, '.step[aria-selected="true"] .numeric').toBe("99.999");
+    expect(await page.locator(".step").count()).toBeLessThan(40);
+  });
+
+  test("opens the files that the command was given", async () => {
+    const { page, faults } = await visit();
+    const address = await inspecting(samplePath("consensus"), samplePath("certs"));
+    await page.goto(address);
+    await shown(page, "#status").toBe("2 files: 4 documents");
+    // The harness expects only its own server.
+    const own = `request: ${new URL(address).origin}/`;
+    faults.splice(0, Infinity, ...faults.filter((fault) => !fault.startsWith(own)));
+  });
+
   test("estimates costs", async () => {
     const { page } = await visit();
     await page.getByRole("link", { name: "Cost estimator" }).click();
@@ -281,10 +342,11 @@ describe.skipIf(lacks("chromium", "the inspector"))("the inspector", () => {
 
   test("fits a phone's width", async () => {
     const { page } = await visit({ viewport: { width: 375, height: 700 } });
-    for (const name of ["consensus", "server-descriptors", "relay-cells", "malformed-consensus"]) {
+    for (const name of ["consensus", "server-descriptors", "relay-cells", "malformed-consensus", "onion-trace.jsonl"]) {
       await pick(page, name);
       await page.locator(".detail .card").first().waitFor();
       expect(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(375);
+      expect(await page.evaluate(() => document.documentElement.scrollHeight), name).toBeLessThan(2100);
     }
   });
 

@@ -2,11 +2,13 @@
 import { fill, h, labelled, menu } from "./dom.js";
 import { Engine } from "./engine.js";
 import { clip, count } from "./format.js";
-import type { ReadSettings } from "./model.js";
+import { givenFiles } from "./given-files.js";
+import type { DocumentRow, Opened, ReadSettings } from "./model.js";
 import { cellsView } from "./views/cells.js";
 import { documentsView } from "./views/documents.js";
 import { estimatorView } from "./views/estimator.js";
 import { problemView } from "./views/problem.js";
+import { TraceView } from "./views/trace.js";
 import { TrustPanel } from "./views/trust.js";
 
 const SAMPLES = {
@@ -22,20 +24,27 @@ const SAMPLES = {
   "onion-open": "Onion service descriptor",
   "relay-stream.bin": "Cells: a relay’s handshake",
   "relay-cells": "Cells: plaintext relay messages",
+  "onion-trace.jsonl": "Trace: an onion connection",
   "tampered-consensus": "A tampered consensus",
   "malformed-consensus": "A malformed consensus",
 };
 const STARTERS = [
   ["consensus", "Signatures, relays and plots"],
+  ["onion-trace.jsonl", "Every message, hop by hop"],
   ["relay-stream.bin", "Every field beside its bytes"],
   ["server-descriptors", "Many documents at once"],
   ["malformed-consensus", "An error that points at its line"],
 ] as const;
 
 const byId = <T extends HTMLElement>(id: string): T => document.getElementById(id) as T;
-const [result, status, settings] = [byId("result"), byId("status"), byId("settings")];
-const [samples, readAs] = [byId<HTMLSelectElement>("samples"), byId<HTMLSelectElement>("read-as")];
-const [picker, dialog] = [byId<HTMLInputElement>("files"), byId<HTMLDialogElement>("paste-dialog")];
+const result = byId("result");
+const status = byId("status");
+const settings = byId("settings");
+const samples = byId<HTMLSelectElement>("samples");
+const readAs = byId<HTMLSelectElement>("read-as");
+const picker = byId<HTMLInputElement>("files");
+const dialog = byId<HTMLDialogElement>("paste-dialog");
+const NOUNS = { documents: "document", cells: "cell", trace: "message" };
 
 let files: File[] = [];
 let engine: Engine | undefined;
@@ -74,28 +83,41 @@ async function read(): Promise<void> {
   trust.onChange = undefined;
   const name = files.length === 1 ? clip(files[0]!.name, 60) : count(files.length, "file");
   setBusy(`Reading ${name}…`, true);
-  const current = (engine = new Engine(
+  const current = new Engine(
     (text) => fill(status, text),
     (message) => {
       fill(settings);
       fill(result, problemView({ code: "Unreadable", message, excerpt: [] }));
       setBusy(name, false);
     },
-  ));
+  );
+  engine = current;
   const opened = await current.call("open", files, {
     readAs: readAs.value,
     linkVersion: linkVersion.value ? Number(linkVersion.value) : undefined,
     relayFormat: relayFormat.value ? Number(relayFormat.value) : undefined,
   } as ReadSettings);
+  await show(current, opened, `${name}: ${count(opened.rows.length, NOUNS[opened.kind])}`);
+}
+
+async function show(current: Engine, opened: Opened, summary: string): Promise<void> {
   const problem = opened.problem && problemView(opened.problem);
-  const summary = `${name}: ${count(opened.rows.length, opened.kind === "cells" ? "cell" : "document")}`;
-  const panel = opened.kind === "cells" ? cellSettings : trust.element;
-  if (!panel.isConnected) fill(settings, panel);
-  if (opened.kind === "cells") {
-    fill(result, problem, opened.rows.length > 0 && cellsView(current, opened.rows));
-    return setBusy(summary, false);
-  }
-  const view = documentsView(current, opened.rows);
+  const panel = { documents: trust.element, cells: cellSettings, trace: undefined }[opened.kind];
+  if (!panel?.isConnected) fill(settings, panel);
+  if (opened.kind === "documents") return showDocuments(current, opened.rows, problem, summary);
+  if (opened.rows.length === 0) fill(result, problem);
+  else if (opened.kind === "cells") fill(result, problem, cellsView(current, opened.rows));
+  else fill(result, problem, new TraceView(current, opened).element);
+  setBusy(summary, false);
+}
+
+async function showDocuments(
+  current: Engine,
+  rows: DocumentRow[],
+  problem: HTMLElement | undefined,
+  summary: string,
+): Promise<void> {
+  const view = documentsView(current, rows);
   fill(result, problem, view.element);
   const verify = async (): Promise<void> => {
     setBusy("Checking signatures…", true);
@@ -118,7 +140,8 @@ function open(chosen: File[], sample = ""): void {
   files = chosen;
   samples.value = sample;
   readAs.value = "auto";
-  [linkVersion.value, relayFormat.value] = sample === "relay-cells" ? ["5", "0"] : ["", ""];
+  linkVersion.value = sample === "relay-cells" ? "5" : "";
+  relayFormat.value = sample === "relay-cells" ? "0" : "";
   if (!sample) trust.leaveSample();
   if (location.hash === "#estimate") location.hash = "#inspect";
   reread();
@@ -187,3 +210,4 @@ addEventListener("drop", (event) => {
 });
 addEventListener("hashchange", route);
 route();
+if (location.search === "?files") void givenFiles().then((given) => open(given));

@@ -4,7 +4,13 @@ import type { CaptureOptions } from "onionwire/cell";
 import type { Check } from "onionwire/netdoc";
 
 /** Bounds on what is read, which keep the tab alive. */
-export const LIMITS = { inputBytes: 256 * 2 ** 20, documents: 200_000, cells: 100_000, fieldsInCell: 2000 };
+export const LIMITS = {
+  inputBytes: 256 * 2 ** 20,
+  documents: 200_000,
+  cells: 100_000,
+  traceRows: 500_000,
+  fieldsInCell: 2000,
+};
 
 /** How to read an input. */
 export interface ReadSettings extends CaptureOptions {
@@ -105,10 +111,45 @@ export interface CellDetail {
   problem: Problem | undefined;
 }
 
+/** An arrow in a trace's diagram: a relay message, or a cell that carries none. */
+export interface TraceRow {
+  /** Milliseconds since the trace began. */
+  time: number;
+  /** An index into {@link TraceModel.circuits}. */
+  circuit: number;
+  hop: number;
+  isSent: boolean;
+  command: string;
+  /** 0 if it belongs to none. */
+  stream: number;
+  /** What a DATA message carries. */
+  dataBytes: number;
+}
+
+/** A circuit in a trace, or a channel's own cells. */
+export interface TraceCircuit {
+  name: string;
+  /** The class that colours it. */
+  tint: string;
+  /** What to call each hop. */
+  hops: string[];
+  /** The conflux set of which it is a leg. */
+  set: number | undefined;
+  /** How many cells it might have unacknowledged towards its last hop, over time. */
+  windows: { time: number; hop: number; cells: number }[];
+}
+
+/** All that the page needs to draw a trace. */
+export interface TraceModel {
+  rows: TraceRow[];
+  circuits: TraceCircuit[];
+}
+
 /** What an input turned out to be. */
 export type Opened =
   | { kind: "documents"; rows: DocumentRow[]; problem?: Problem | undefined }
-  | { kind: "cells"; rows: CellRow[]; problem?: Problem | undefined };
+  | { kind: "cells"; rows: CellRow[]; problem?: Problem | undefined }
+  | ({ kind: "trace"; problem?: Problem | undefined } & TraceModel);
 
 /** The worker's methods. Indexes are those of the rows that `open` gave. */
 export interface Methods {
@@ -119,6 +160,8 @@ export interface Methods {
   document(index: number): DocumentDetail;
   relay(index: number, relay: number): Json;
   cell(index: number): CellDetail;
+  /** The cell of a trace's row, and the ranges of its bytes that the trace left out. */
+  traced(index: number): CellDetail & { redacted: (readonly [number, number])[] };
 }
 
 /** A call to the worker. */

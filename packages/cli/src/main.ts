@@ -163,6 +163,15 @@ program
   .addOption(new Option("--json", "write JSON, with no secret").conflicts("to"))
   .action(async (path: string, options: object) => (await import("./commands/key.js")).key(path, options, out));
 
+program
+  .command("inspect")
+  .description("serve a page that shows documents, cells and traces, on loopback, and print its address")
+  .argument("[files...]", "files for the page to open; - is standard input")
+  .option("--port <port>", "listen on this port, and not on any that is free", integerIn(1, 0xffff))
+  .action(async (paths: string[], options: object) =>
+    (await import("./commands/inspect.js")).inspect(paths, options, out),
+  );
+
 const diff = program.command("diff").description("apply or make a consensus diff, to standard output");
 diff
   .command("apply")

@@ -53,7 +53,9 @@ function chart(relays: readonly RelayRow[], grouping: Grouping, onPick: (term: s
   const groups = grouping.arrange(ranked.map(([group]) => group));
   const width = (value = 0): string => `${(100 * value) / (ranked[0]?.[1] ?? 1)}%`;
   const bars = groups.map((group) => {
-    const [all, part, figure] = [h("span", "all"), h("span", "part"), h("span", "numeric")];
+    const all = h("span", "all");
+    const part = h("span", "part");
+    const figure = h("span", "numeric");
     all.style.width = width(totals.get(group));
     const content = [h("span", {}, group), h("span", "track", all, part), figure];
     const { prefix } = grouping;

@@ -47,8 +47,9 @@ export function fieldsView(value: Json): HTMLElement {
   const more = h("button", { onclick: showPage });
   let shown = 0;
   function showPage(): void {
-    for (const [name, member] of members.slice(shown, (shown += PAGE)))
+    for (const [name, member] of members.slice(shown, shown + PAGE))
       list.append(h("dt", {}, clip(name, SHORT)), h("dd", "mono", valueView(member)));
+    shown += PAGE;
     more.hidden = shown >= members.length;
     fill(more, !more.hidden && `Show more (${number(members.length - shown)} left)`);
   }

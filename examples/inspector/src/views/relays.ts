@@ -83,9 +83,8 @@ export function relaysView(relays: readonly RelayRow[], fieldsOf: (index: number
     order = { column, descending };
     const keys = relays.map((relay) => column.key(relay));
     const sign = descending ? -1 : 1;
-    sorted = relays.toSorted(({ index: a }, { index: b }) =>
-      keys[a]! < keys[b]! ? -sign : keys[a]! > keys[b]! ? sign : 0,
-    );
+    const isAfter = (a: RelayRow, b: RelayRow): number => Number(keys[a.index]! > keys[b.index]!);
+    sorted = relays.toSorted((a, b) => sign * (isAfter(a, b) - isAfter(b, a)));
     COLUMNS.forEach((other, i) => {
       fill(heads[i]!, other.title, other === column && (descending ? " ↓" : " ↑"));
       heads[i]!.ariaPressed = String(other === column);

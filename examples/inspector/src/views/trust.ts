@@ -80,8 +80,14 @@ export class TrustPanel {
 
   /** Trusts the test network, at the time when the samples were made. */
   enterSample(files: File[]): void {
-    const [when, time, network, listed] = [this.#when.value, this.#time.value, this.#network.value, this.#listed.value];
-    this.#own ??= { when, time, network, listed, files: this.#files };
+    const listed = this.#listed.value;
+    this.#own ??= {
+      when: this.#when.value,
+      time: this.#time.value,
+      network: this.#network.value,
+      listed,
+      files: this.#files,
+    };
     this.#set({ when: "chosen", time: facts.validAt.slice(0, 19), network: "test", listed, files });
   }
 
@@ -104,7 +110,10 @@ export class TrustPanel {
   }
 
   #set({ when, time, network, listed, files }: State): void {
-    [this.#when.value, this.#time.value, this.#network.value, this.#listed.value] = [when, time, network, listed];
+    this.#when.value = when;
+    this.#time.value = time;
+    this.#network.value = network;
+    this.#listed.value = listed;
     this.#files = files;
     this.#accepted = { at: undefined, authorities: undefined };
     this.#refresh();
@@ -112,10 +121,14 @@ export class TrustPanel {
 
   /** Accepts what the controls say, or complains. */
   #refresh(): boolean {
-    const [when, network] = [this.#when.value, this.#network.value];
+    const when = this.#when.value;
+    const network = this.#network.value;
     this.#time.hidden = when !== "chosen";
     this.#listed.hidden = network !== "listed";
-    const at = when === "chosen" ? new Date(`${this.#time.value}Z`) : when === "published" ? when : undefined;
+    const at = new Map<string, Trust["at"]>([
+      ["chosen", new Date(`${this.#time.value}Z`)],
+      ["published", "published"],
+    ]).get(when);
     const listed = this.#listed.value.split(/[\s,]+/).filter(Boolean);
     const wrong = listed.find((word) => !/^\$?[\da-f]{40}$/i.test(word));
     let complaint = "";
@@ -127,7 +140,7 @@ export class TrustPanel {
     const own = listed.map((word) => word.replace("$", ""));
     this.#accepted = {
       at,
-      authorities: network === "test" ? facts.authorities : network === "listed" ? own : undefined,
+      authorities: { test: facts.authorities, listed: own }[network],
     };
     return true;
   }

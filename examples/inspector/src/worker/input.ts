@@ -15,10 +15,15 @@ const UNSUPPORTED = [
 
 const headOf = (bytes: Uint8Array): string => String.fromCharCode(...bytes.subarray(0, 512));
 
+function compressionOf(magic: string): "gzip" | "deflate" | undefined {
+  if (magic === "\x1f\x8b\x08") return "gzip";
+  return /^x[\x01\x5e\x9c\xda]/.test(magic) ? "deflate" : undefined;
+}
+
 /** A file's bytes, out of any gzip or zlib wrapping. Files that share a budget share the size limit. */
 export async function contentOf(file: File, budget = { used: 0 }): Promise<Uint8Array> {
   const magic = headOf(new Uint8Array(await file.slice(0, 3).arrayBuffer()));
-  const format = magic === "\x1f\x8b\x08" ? "gzip" : /^x[\x01\x5e\x9c\xda]/.test(magic) ? "deflate" : undefined;
+  const format = compressionOf(magic);
   const reader = (format ? file.stream().pipeThrough(new DecompressionStream(format)) : file.stream()).getReader();
   const chunks: Uint8Array[] = [];
   const before = budget.used;
@@ -28,7 +33,8 @@ export async function contentOf(file: File, budget = { used: 0 }): Promise<Uint8
       throw new Error(`${file.name}: ${what}: ${messageOf(cause)}`, { cause });
     });
     if (!value) break;
-    if ((budget.used += value.length) > LIMITS.inputBytes) {
+    budget.used += value.length;
+    if (budget.used > LIMITS.inputBytes) {
       await reader.cancel();
       throw new Error(`${file.name}: the input is over ${LIMITS.inputBytes / 2 ** 20} MiB; use the onionwire command`);
     }

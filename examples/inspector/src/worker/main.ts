@@ -1,9 +1,11 @@
 // The worker, which does all decompressing, parsing and verifying.
+import { isTrace } from "onionwire/cell";
 import { count, messageOf, number } from "../format.js";
 import type { Call, Methods, Reply } from "../model.js";
 import { Capture } from "./capture.js";
 import { describe, detailOf, type Entry, readEntries, relayFields } from "./documents.js";
 import { contentOf, isCapture } from "./input.js";
+import { TraceIndex } from "./trace.js";
 import { type Judged, judgementOf, prepareChecks } from "./verdicts.js";
 
 /** Checking pauses this often, so that documents can be browsed meanwhile. */
@@ -13,6 +15,7 @@ const entries: Entry[] = [];
 let latestRun = 0;
 let verdicts: Judged[] = [];
 let capture: Capture | undefined;
+let trace: TraceIndex | undefined;
 let lastProgress = performance.now();
 
 const send = (reply: Reply): void => self.postMessage(reply);
@@ -29,6 +32,11 @@ const methods: Methods = {
     let problem;
     for (const file of files) {
       const bytes = await contentOf(file, budget);
+      if (isTrace(bytes)) {
+        if (files.length > 1) throw new Error(`${file.name} is a trace, so open it by itself`);
+        trace = new TraceIndex(bytes, progress);
+        return { kind: "trace", rows: trace.rows, circuits: trace.circuits, problem: trace.problem };
+      }
       if (settings.readAs === "cells" || (settings.readAs === "auto" && (await isCapture(bytes)))) {
         if (files.length > 1) throw new Error(`${file.name} is read as a capture of cells, so open it by itself`);
         capture = new Capture(bytes, settings);
@@ -59,6 +67,7 @@ const methods: Methods = {
   document: (index) => detailOf(entries[index]!),
   relay: (index, relay) => relayFields(entries[index]!, relay),
   cell: (index) => capture!.detail(index),
+  traced: (index) => trace!.detail(index),
 };
 
 self.onmessage = async ({ data: { id, method, args } }: MessageEvent<Call>) => {

@@ -18,6 +18,26 @@ export interface Judged {
   verdict?: Verdict;
 }
 
+/** Whether it has too few good signatures only because the others could not be checked. */
+function lacksMeansToCheck({ error, checks }: Verdict): boolean {
+  const outcomes = checks.filter(({ subject }) => subject).map(({ status }) => status);
+  return error?.code === "InsufficientSignatures" && outcomes.includes("unchecked") && !outcomes.includes("bad");
+}
+
+function statusOf(verdict: Verdict): Status {
+  if (!verdict.error) return "valid";
+  return verdict.error.code === "Unverifiable" || lacksMeansToCheck(verdict) ? "unchecked" : "invalid";
+}
+
+/** The checks to show. Without a quorum there are no certificates whose dates could be good. */
+function shownChecks(verdict: Verdict): readonly Check[] {
+  if (verdict.error?.code !== "InsufficientSignatures") return verdict.checks;
+  const quorum = lacksMeansToCheck(verdict) ? "unchecked" : "bad";
+  return verdict.checks
+    .filter(({ name }) => name !== "signing certificates")
+    .map((check) => (check.name === "quorum" ? { name: check.name, status: quorum } : check));
+}
+
 async function readSupport(file: File, progress: Progress): Promise<{ entries: Entry[]; summary: string }> {
   const entries: Entry[] = [];
   try {
@@ -66,21 +86,21 @@ export async function prepareChecks(
       byExtraInfo.get(keyOf(document))?.find((other) => judge(other).status === "valid");
     const options = { at, authorities, certs, descriptor: voucher ? contentIn(voucher) : undefined };
     const verdict = (entry.document as Unverified<Signed<typeof options>>).check(options);
-    const status = !verdict.error ? "valid" : verdict.error.code === "Unverifiable" ? "unchecked" : "invalid";
+    const status = statusOf(verdict);
     known.set(entry, { status, verdict });
     return { status, verdict };
   }
   return { judge, support: support.map(({ summary }) => summary) };
 }
 
-function hintFor({ error, checks }: Verdict): string | undefined {
-  const mentions = (text: string): boolean => checks.some(({ detail }) => detail?.includes(text));
+function hintFor(verdict: Verdict): string | undefined {
+  const { error } = verdict;
   if (!error) return undefined;
   if (error.code === "Expired" || error.code === "NotYetValid")
     return "For an archived document, check it at its own time.";
   if (error.code === "Unverifiable") return "Add the server descriptor that was published with it.";
-  if (mentions("no certificate")) return "Add the authorities’ certificates.";
-  return mentions("not a trusted authority") ? "For a private network, list its authorities." : undefined;
+  if (!lacksMeansToCheck(verdict)) return undefined;
+  return "Do not rely on it yet. Add the authorities’ certificates, and for a private network list its authorities.";
 }
 
 /** A verdict in words. */
@@ -99,6 +119,6 @@ export function judgementOf(entry: Entry, { status, verdict }: Judged): Judgemen
     status,
     summary: verdict.error?.message ?? success,
     hint: hintFor(verdict),
-    checks: verdict.checks.map((check) => ({ ...check, nickname: nicknames.get(check.subject ?? "") })),
+    checks: shownChecks(verdict).map((check) => ({ ...check, nickname: nicknames.get(check.subject ?? "") })),
   };
 }

@@ -1,0 +1,8 @@
+import { fromBase64 } from "onionwire/bytes";
+
+/** The files that `onionwire inspect` was given. They come as a script, since the page may not fetch anything. */
+export async function givenFiles(): Promise<File[]> {
+  const address = new URL("files.js", location.href).href;
+  const { files } = (await import(/* @vite-ignore */ address)) as { files: { name: string; base64: string }[] };
+  return files.map(({ name, base64 }) => new File([fromBase64(base64) as BlobPart], name));
+}
