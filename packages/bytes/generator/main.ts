@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 const COPIES = 256;
 
 const source = `// Made by generator/main.ts. Do not edit.
-import type { Store } from "./store.js";
+type Store = (target: Record<string, unknown>, name: string, value: unknown) => void;
 
 export function makeSites(): Store[] {
   return [

@@ -1,8 +1,8 @@
 import * as be from "./kinds.js";
+import type { Choices } from "./choices.js";
 import { mismatch, must, plainBytes } from "./error.js";
 import type { Kind } from "./kinds.js";
 import { fromPool } from "./radix.js";
-import type { Choices } from "./readable.js";
 import { aReader, decode, type Reader } from "./reader.js";
 import { equalBytes, quoteUnlessSecret, utf8Bytes } from "./text.js";
 import { type BytesLike, kindOf } from "./values.js";
@@ -23,6 +23,7 @@ export function scanIpv4(text: Uint8Array, start: number, end: number): number {
   return i === end ? value : -1;
 }
 
+/** The 16 bytes, from the shared pool, of an IPv6 address without brackets (RFC 4291 §2.2), or nothing. */
 export function scanIpv6(text: Uint8Array, start: number, end: number): Uint8Array | undefined {
   const bytes = fromPool(16);
   let length = 0;
@@ -70,7 +71,9 @@ export function scanIpv6(text: Uint8Array, start: number, end: number): Uint8Arr
 
 /** An IPv4 address. It prints, and appears in JSON, as a dotted quad. */
 export class Ipv4Address {
+  /** Its length on the wire, in bytes. */
   static readonly minLength = 4;
+  /** The IP version, on which an {@link IpAddress} narrows. */
   readonly family = 4;
   /** The address as an unsigned 32-bit number. */
   readonly value: number;
@@ -81,38 +84,46 @@ export class Ipv4Address {
     this.value = value;
   }
 
+  /** Reads a dotted quad without leading zeros. Any other text is `InvalidMessage`. */
   static parse(text: string): Ipv4Address {
     const address = tryParseIp(text);
     if (address?.family !== 4) throw mismatch("InvalidMessage", "an IPv4 address", quoteUnlessSecret(text));
     return address;
   }
 
+  /** Consumes 4 bytes, in network order. */
   static takeFrom(r: Reader): Ipv4Address {
     return new Ipv4Address(must(r, aReader, "r").takeU32());
   }
 
+  /** Any address, for `onionwire/testing`. */
   static sample(choices: Choices): Ipv4Address {
     return decode(Ipv4Address, must(choices, be.choices, "choices").bytes(4));
   }
 
+  /** Writes its 4 bytes, in network order. */
   writeTo(w: Writer): void {
     must(w, aWriter, "w").writeU32(this.value);
   }
 
+  /** Its 4 bytes in network order, in a new array. */
   toBytes(): Uint8Array {
     return encode(Ipv4Address, this);
   }
 
+  /** Whether `other` has the same family and bytes. An IPv4 address differs from its IPv4-mapped form. */
   equals(other: IpAddress): boolean {
     must(other, anIpAddress, "other");
     return other.family === 4 && other.value === this.value;
   }
 
+  /** The dotted quad, such as `192.0.2.1`. */
   toString(): string {
     const v = this.value;
     return `${v >>> 24}.${(v >>> 16) & 0xff}.${(v >>> 8) & 0xff}.${v & 0xff}`;
   }
 
+  /** The text of {@link toString}, which {@link parse} reads back. */
   toJSON(): string {
     return this.toString();
   }
@@ -120,7 +131,9 @@ export class Ipv4Address {
 
 /** An IPv6 address. It prints, and appears in JSON, in the form of RFC 5952. */
 export class Ipv6Address {
+  /** Its length on the wire, in bytes. */
   static readonly minLength = 16;
+  /** The IP version, on which an {@link IpAddress} narrows. */
   readonly family = 6;
   /** The 16 bytes. Do not change them. */
   readonly bytes: Uint8Array;
@@ -138,23 +151,28 @@ export class Ipv6Address {
     return address;
   }
 
+  /** Consumes 16 bytes, and keeps a copy of them. */
   static takeFrom(r: Reader): Ipv6Address {
     return new Ipv6Address(must(r, aReader, "r").take(16).slice());
   }
 
+  /** Any address, often with a run of zeros, for `onionwire/testing`. */
   static sample(choices: Choices): Ipv6Address {
     must(choices, be.choices, "choices");
     return new Ipv6Address(choices.bytes(16).fill(0, choices.integer(0, 16), choices.integer(0, 16)));
   }
 
+  /** Writes its 16 bytes. */
   writeTo(w: Writer): void {
     must(w, aWriter, "w").writeBytes(this.bytes);
   }
 
+  /** A copy of its 16 bytes. */
   toBytes(): Uint8Array {
     return Uint8Array.from(this.bytes);
   }
 
+  /** Whether `other` has the same family and bytes. An IPv4 address differs from its IPv4-mapped form. */
   equals(other: IpAddress): boolean {
     must(other, anIpAddress, "other");
     return other.family === 6 && equalBytes(other.bytes, this.bytes);
@@ -170,6 +188,7 @@ export class Ipv6Address {
     return `${groupsText(bytes, 0, gap.start)}::${groupsText(bytes, gap.end, 16)}`;
   }
 
+  /** The text of {@link toString}, which {@link parse} reads back. */
   toJSON(): string {
     return this.toString();
   }
@@ -211,6 +230,7 @@ export const anIpAddress: Kind = /* @__PURE__ */ be.satisfying(
   (value) => value instanceof Ipv4Address || value instanceof Ipv6Address,
 );
 
+/** The address in a range of ASCII, or nothing. An IPv6 address may be in square brackets. */
 export function scanIp(text: Uint8Array, start: number, end: number): IpAddress | undefined {
   const bracketed = text[start] === 0x5b && text[end - 1] === 0x5d ? 1 : 0;
   const v4 = bracketed ? -1 : scanIpv4(text, start, end);
@@ -219,6 +239,7 @@ export function scanIp(text: Uint8Array, start: number, end: number): IpAddress 
   return v6 && new Ipv6Address(v6);
 }
 
+/** Like {@link parseIpAddress}, but gives nothing for text that is no address. */
 export function tryParseIp(text: string): IpAddress | undefined {
   const codes = utf8Bytes(must(text, be.string, "an address"));
   return scanIp(codes, 0, codes.length);
@@ -231,6 +252,7 @@ export function parseIpAddress(text: string): IpAddress {
   return address;
 }
 
+/** The `IPV4:PORT` or `[IPV6]:PORT` in a range of ASCII, or nothing. */
 export function scanSocketAddress(text: Uint8Array, start: number, end: number): SocketAddress | undefined {
   let colon = end - 1;
   let port = 0;
@@ -244,7 +266,9 @@ export function scanSocketAddress(text: Uint8Array, start: number, end: number):
 
 /** An IP address and a port. It prints, and appears in JSON, as `192.0.2.1:443` or `[2001:db8::1]:443`. */
 export class SocketAddress {
+  /** The host, of either family. */
   readonly address: IpAddress;
+  /** From 0 to 65535. */
   readonly port: number;
 
   constructor(address: IpAddress, port: number) {
@@ -252,6 +276,7 @@ export class SocketAddress {
     this.port = must(port, be.port, "port");
   }
 
+  /** Reads `IPV4:PORT` or `[IPV6]:PORT`. Any other text, a host name too, is `InvalidMessage`. */
   static parse(text: string): SocketAddress {
     const codes = utf8Bytes(must(text, be.string, "an address"));
     const address = scanSocketAddress(codes, 0, codes.length);
@@ -259,12 +284,14 @@ export class SocketAddress {
     return address;
   }
 
+  /** `ADDRESS:PORT`, with an IPv6 address in square brackets. */
   toString(): string {
     return this.address.family === 4
       ? `${this.address.toString()}:${this.port}`
       : `[${this.address.toString()}]:${this.port}`;
   }
 
+  /** The text of {@link toString}, which {@link parse} reads back. */
   toJSON(): string {
     return this.toString();
   }

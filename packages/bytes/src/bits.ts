@@ -2,24 +2,10 @@ import * as be from "./kinds.js";
 import { mismatch, misuse, must, within } from "./error.js";
 import { namedMembers } from "./names.js";
 import { define } from "./part.js";
-import type { Codec } from "./readable.js";
+import type { BitField, BitSlice } from "./plan.js";
 import type { FieldObserver } from "./reader.js";
 import { kindOf } from "./values.js";
-import type { Writer } from "./writer.js";
-
-/** Some of one byte's bits, and what they are worth in a field. */
-export interface BitSlice {
-  readonly byte: number;
-  readonly shift: number;
-  readonly mask: number;
-  readonly weight: number;
-}
-
-export interface BitField {
-  readonly name: string;
-  readonly width: number;
-  readonly slices: readonly BitSlice[];
-}
+import type { Codec, Writer } from "./writer.js";
 
 /** The widest field that is still exact in a `number`. */
 const MAX_WIDTH = 53;

@@ -1,13 +1,13 @@
 // Types that change what one other type means.
 import * as be from "./kinds.js";
+import type { Choices } from "./choices.js";
 import { finished, mismatch, must } from "./error.js";
 import { anIntegerCodec, type IntegerCodec } from "./numbers.js";
 import { define, partOf } from "./part.js";
-import { type ByteType, type Choices, type Codec, codecOf, unwritable } from "./readable.js";
-import { takesRest } from "./reader.js";
+import { type ByteType, takesRest } from "./reader.js";
 import { sampleOf } from "./sampling.js";
 import { kindOf } from "./values.js";
-import { encode } from "./writer.js";
+import { type Codec, codecOf, encode, unwritable } from "./writer.js";
 
 /** A last value that is present only if bytes remain. On a stream it belongs inside {@link prefixed}. */
 export function trailing<T>(type: ByteType<T>): Codec<T | undefined> {
@@ -96,7 +96,10 @@ export function mapped<Wire, T>(type: ByteType<Wire>, mapping: Mapping<Wire, T>)
 export function lazy<T>(resolve: () => ByteType<T>): Codec<T> {
   must(resolve, be.synchronous, "resolve");
   let resolved: Codec<T> | undefined;
-  const codec = (): Codec<T> => (resolved ??= codecOf(resolve()));
+  function codec(): Codec<T> {
+    resolved ??= codecOf(resolve());
+    return resolved;
+  }
   // Through the reader and the writer, which count how deep the recursion is.
   return define({
     minLength: 0,

@@ -1,10 +1,12 @@
 // Field decorators that work under both legacy and standard decorator modes, with their storage.
-import type { Encodable } from "./readable.js";
+import type { Encodable } from "./writer.js";
 
 import "reflect-metadata/lite";
 
 // Compilers create `context.metadata` only if this symbol exists, and esbuild falls back on this very name.
-const METADATA: symbol = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for("Symbol.metadata"));
+const wellKnown = Symbol as { metadata?: symbol };
+wellKnown.metadata ??= Symbol.for("Symbol.metadata");
+const METADATA: symbol = wellKnown.metadata;
 
 /** Resolves to `unknown` when a field's type is the one its declaration produces, and else to a readable complaint. */
 export type FieldCheck<Declared, Produced> = [Declared, Produced] extends [Encodable<Produced>, Declared]

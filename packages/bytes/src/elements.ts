@@ -1,6 +1,6 @@
 // Reads and writes the elements of a list, whatever gives their number.
 import { type BytesError, mismatch, misuse, needingAlso, within } from "./error.js";
-import type { Part } from "./part.js";
+import type { Part } from "./plan.js";
 import { type Reader, takesRest } from "./reader.js";
 import { kindOf } from "./values.js";
 import type { Writer } from "./writer.js";
@@ -36,10 +36,12 @@ export function readElements<T>(r: Reader, element: Part<T>, count: number | und
   return values;
 }
 
+/** Adds an element's index to an error on its way out, and what the later elements need to its deficit. */
 export function inElement(error: unknown, index: number, count: number | undefined, minLength: number): unknown {
   return within(needingAlso(error, count === undefined ? 0 : (count - index - 1) * minLength), index);
 }
 
+/** Refuses what is not an array of `min` to `max` elements. */
 export function requireArray(w: Writer, values: readonly unknown[], min: number, max: number): void {
   if (!Array.isArray(values)) throw mismatch("InvalidArgument", "an array", kindOf(values), w.end);
   if (values.length >= min && values.length <= max) return;

@@ -5,9 +5,9 @@ import { withJsonForm } from "./json.js";
 import { membersOf } from "./names.js";
 import { anIntegerCodec, type IntegerCodec } from "./numbers.js";
 import { define, partOf } from "./part.js";
-import type { Codec } from "./readable.js";
 import { quoteUnlessSecret } from "./text.js";
 import { kindOf, tagOf } from "./values.js";
+import type { Codec } from "./writer.js";
 
 function namesOf(names: Readonly<Record<string, number>>): Map<string, number> {
   const entries = membersOf(names, "names");

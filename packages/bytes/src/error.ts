@@ -25,16 +25,22 @@ export type BytesErrorCode =
 
 /** What is known about a {@link BytesError} besides its code. */
 export interface BytesErrorDetails {
+  /** Where, in bytes from the start of the outermost input. */
   offset?: number;
+  /** For `Incomplete`: at least this many more bytes are needed. */
   deficit?: number;
+  /** What should have been there, in words for a person. */
   expected?: string;
+  /** What was there instead, in words for a person. */
   found?: string;
+  /** For `Incomplete`: nothing can change until a byte with this value arrives. */
   terminator?: number;
 }
 
 /** The one error that the byte layer throws. */
 export class BytesError extends Error {
   override readonly name = "BytesError";
+  /** Which kind of fault it is. Branch on this, not on the message. */
   readonly code: BytesErrorCode;
   /** What went wrong, without the place. */
   readonly reason: string;
@@ -44,7 +50,9 @@ export class BytesError extends Error {
   deficit: number | undefined;
   /** For `Incomplete`: nothing can change until a byte with this value arrives. */
   readonly terminator: number | undefined;
+  /** What should have been there, in words for a person. */
   readonly expected: string | undefined;
+  /** What was there instead, in words for a person. */
   readonly found: string | undefined;
   /** Field names and list indexes, outermost first. */
   readonly path: (string | number)[] = [];
@@ -61,12 +69,19 @@ export class BytesError extends Error {
   }
 }
 
+/** A path as it would be written in code: `certs[2].body`. */
 export function formatPath(path: readonly (string | number)[]): string {
-  return path.map((step, i) => (typeof step === "number" ? `[${step}]` : i === 0 ? step : `.${step}`)).join("");
+  const steps = path.map((step, index) => {
+    if (typeof step === "number") return `[${step}]`;
+    return index === 0 ? step : `.${step}`;
+  });
+  return steps.join("");
 }
 
 function describe(reason: string, path: readonly (string | number)[], offset: number | undefined): string {
-  return `${path.length > 0 ? `${formatPath(path)}: ` : ""}${reason}${offset === undefined ? "" : ` (at byte ${offset})`}`;
+  const field = path.length > 0 ? `${formatPath(path)}: ` : "";
+  const place = offset === undefined ? "" : ` (at byte ${offset})`;
+  return `${field}${reason}${place}`;
 }
 
 /** Adds an enclosing field, or the position of an enclosing buffer, to an error on its way out. */
@@ -85,6 +100,7 @@ export function within(error: unknown, step: string | number | undefined, shift 
   return error;
 }
 
+/** The error that reads "expected ..., found ...". */
 export function mismatch(code: BytesErrorCode, expected: string, found: string, offset?: number): BytesError {
   return new BytesError(code, `expected ${expected}, found ${found}`, { expected, found, offset });
 }
@@ -98,6 +114,7 @@ export function incomplete(reason: string, details: BytesErrorDetails): BytesErr
   return error;
 }
 
+/** A count and its noun: "1 cell", "1,024 cells". */
 export function plural(count: number, noun: string): string {
   // toLocaleString would load ICU data, which takes longer than most commands do.
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
@@ -110,6 +127,7 @@ export function misuse(message: string): BytesError {
 
 export const must: Must = /* @__PURE__ */ checker(misuse);
 
+/** A plain `Uint8Array` view of the argument `name`, which must hold bytes. */
 export function plainBytes(value: BytesLike, name: string): Uint8Array {
   const bytes = viewOfBytes(value);
   if (!bytes) throw mismatch("InvalidArgument", `${name} to be a Uint8Array`, kindOf(value));

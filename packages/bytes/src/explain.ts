@@ -1,14 +1,17 @@
-import type { ByteType } from "./readable.js";
-import { decode, type FieldObserver } from "./reader.js";
+import { type ByteType, decode, type FieldObserver } from "./reader.js";
 import type { BytesLike } from "./values.js";
 
 /** The bytes of one named field, and of the fields inside it. */
 export interface FieldSpan {
+  /** The field's name, or its index in a list. */
   name: string | number;
+  /** The offset of its first byte, from the start of the input. */
   start: number;
   /** One past the last byte. */
   end: number;
+  /** What those bytes were read as. */
   value: unknown;
+  /** The named fields inside it, in the order that they were read. */
   children: FieldSpan[];
 }
 

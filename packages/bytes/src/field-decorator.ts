@@ -1,10 +1,12 @@
 import * as be from "./kinds.js";
+import { installCompiler } from "./declared.js";
 import { Declarations, type FieldDecorator } from "./decorators.js";
 import { misuse, must } from "./error.js";
 import { chosen, DependentField } from "./fields.js";
-import { aByteType, type ByteType, type Codec, installCompiler } from "./readable.js";
+import { aByteType, type ByteType } from "./reader.js";
 import { type Declared, declaredField, layoutOf } from "./struct-layout.js";
 import { structCodec } from "./struct.js";
+import type { Codec } from "./writer.js";
 
 const declarations = new Declarations<Declared>(misuse);
 const compiled = new WeakMap<object, Codec<object>>();
@@ -14,7 +16,7 @@ function compile(type: new () => object): Codec<object> | undefined {
   if (codec || !type.prototype) return codec;
   const fields = declarations.of(type);
   if (fields.length === 0) return undefined;
-  codec = structCodec(layoutOf(fields, type)) as Codec<object>;
+  codec = structCodec(layoutOf(fields, type));
   compiled.set(type, codec);
   return codec;
 }

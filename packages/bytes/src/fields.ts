@@ -4,28 +4,14 @@ import { readElements, requireArray, writeElements } from "./elements.js";
 import { finished, mismatch, misuse, must } from "./error.js";
 import { asLength } from "./lengths.js";
 import { partOf } from "./part.js";
+import type { Dependence, Fields } from "./plan.js";
 import { restBytes } from "./primitives.js";
 import { toHex } from "./radix.js";
-import { type ByteType, type Choices, type Codec, codecOf } from "./readable.js";
-import type { Reader } from "./reader.js";
+import type { ByteType, Reader } from "./reader.js";
 import { readRegion, writeRegion } from "./region.js";
 import { sampleAll, sampleLength, sampleOf } from "./sampling.js";
 import { isBytes, kindOf } from "./values.js";
-import type { Writer } from "./writer.js";
-
-export type Fields = Record<string, unknown>;
-
-/** How a dependent field is read, written and sampled. `earlier` is the struct's value, and `covered` what `covers` asks for. */
-export interface Dependence {
-  readonly minLength: number;
-  read(r: Reader, earlier: Fields, covered: Uint8Array): unknown;
-  write(w: Writer, value: unknown, earlier: Fields, covered: Uint8Array): void;
-  sample(choices: Choices, earlier: Fields): unknown;
-  /** The earlier field that holds its length or count, and which of the two. */
-  readonly holder?: { readonly path: readonly string[]; readonly isCount: boolean };
-  /** It covers the bytes from the start of this earlier field, or of the struct, and is itself filled in. */
-  readonly covers?: { readonly from: string | undefined };
-}
+import { type Codec, codecOf } from "./writer.js";
 
 /**
  * A field that only a `struct` or a declared class can hold, since it depends on the fields before it. `Holder` is the

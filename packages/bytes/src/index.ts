@@ -11,12 +11,11 @@ export { fromPool, scanBase64, scanHex } from "./radix.js";
 export { Code, isHot, mayGenerate, quoted } from "./compile/generate.js";
 export { membersOf, namedMembers } from "./names.js";
 export { latin1Text } from "./primitives.js";
-export { aByteType, isUnwritable, readableOf } from "./readable.js";
 export { sampleOf } from "./sampling.js";
 export { classCodec } from "./variants.js";
-export { aReader, takesRest } from "./reader.js";
+export { aByteType, aReader, readableOf, takesRest } from "./reader.js";
 export { aSource, chunksOf } from "./stream.js";
-export { aWriter } from "./writer.js";
+export { aWriter, isUnwritable } from "./writer.js";
 export { compareBytes, joinBytes, looksLikeKey, quote, quoteUnlessSecret, utf8Bytes } from "./text.js";
 export { isBytes, isThenable, kindOf, tagOf, viewOfBytes } from "./values.js";
 

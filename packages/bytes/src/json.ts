@@ -24,6 +24,7 @@ export function withJsonForm<T extends ReadonlySet<unknown> | ReadonlyMap<string
   return Object.defineProperty(collection, "toJSON", { value: collection instanceof Set ? setToJson : mapToJson });
 }
 
+/** A time in ISO 8601, without its milliseconds if they are 0. */
 export function isoTime(time: Date): string {
   return time.toISOString().replace(".000Z", "Z");
 }

@@ -52,6 +52,7 @@ export const limit: Kind = /* @__PURE__ */ satisfying(
   (value) => typeof value === "number" && value >= 0,
 );
 
+/** Any `BytesLike`. It comes back as a plain `Uint8Array` view, not a copy. */
 export const bytes: Kind<Uint8Array> = (value, name, complain) =>
   viewOfBytes(value) ?? complain(name, "a Uint8Array", value);
 
@@ -61,6 +62,7 @@ export const bytesOrText: Kind<Uint8Array> = (value, name, complain) =>
     ? new TextEncoder().encode(value)
     : (viewOfBytes(value) ?? complain(name, "a Uint8Array or a string", value));
 
+/** A valid Date. It comes back as a copy. */
 export const date: Kind = (value, name, complain) =>
   tagOf(value) === "Date" && Number.isFinite(Number(value))
     ? new Date(Number(value))
@@ -72,6 +74,7 @@ export const object: Kind = /* @__PURE__ */ satisfying("an object", (value) => O
 export const record: Kind = (value, name, complain) =>
   tagOf(value) === "Object" ? value : complain(name, "an object", value);
 
+/** Exactly one of these values. */
 export function oneOf(...choices: readonly unknown[]): Kind {
   const expected = choices.map((choice) => JSON.stringify(choice)).join(" or ");
   return satisfying(expected, (value) => choices.includes(value));
@@ -106,6 +109,7 @@ export function textOr(kind: Kind): Kind {
   return (value, name, complain) => (typeof value === "string" ? value : kind(value, name, complain));
 }
 
+/** An array whose every element is of the kind. It comes back as a copy. */
 export function arrayOf(element: Kind): Kind {
   return (value, name, complain) =>
     Array.isArray(value)

@@ -5,11 +5,11 @@ import { toJson } from "./json.js";
 import { anIntegerCodec, type IntegerCodec, u16, u24, u32, u8 } from "./numbers.js";
 import { define, fixedPart, partOf } from "./part.js";
 import { toHex } from "./radix.js";
-import type { ByteType, Codec } from "./readable.js";
+import type { ByteType } from "./reader.js";
 import { sampleOf } from "./sampling.js";
 import { equalBytes } from "./text.js";
 import type { BytesLike } from "./values.js";
-import type { Writer } from "./writer.js";
+import type { Codec, Writer } from "./writer.js";
 
 /** A type that stands for no value. A `struct` has no property for it, and writes it without being given one. */
 export type Filler = Codec<undefined>;

@@ -1,11 +1,11 @@
 import * as be from "./kinds.js";
 import { BytesError, must } from "./error.js";
 import type { IntegerCodec } from "./numbers.js";
-import { Part, partOf } from "./part.js";
-import type { Codec } from "./readable.js";
+import { AdaptivePart, partOf } from "./part.js";
+import type { Part } from "./plan.js";
 import type { Cursor, Reader } from "./reader.js";
 import { kindOf } from "./values.js";
-import type { Writer } from "./writer.js";
+import type { Codec, Writer } from "./writer.js";
 
 /** What a length or a count can be stored as: any integer, float or varint, or a type that is `mapped` to one. */
 export type LengthType = Codec<number> | Codec<bigint>;
@@ -39,7 +39,7 @@ export function lengthPart(type: LengthType, name: string): Part<number> {
   const part = partOf(must(type, aLengthType, name) as Codec<number | bigint>);
   const { plan } = part.definition;
   if (plan?.kind === "integer" && !plan.isSigned) return part as Part<number>;
-  return new Part<number>({
+  return new AdaptivePart<number>({
     minLength: part.minLength,
     read(r) {
       const { place } = r;

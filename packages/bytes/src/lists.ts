@@ -2,18 +2,19 @@
 import { readElements, requireArray, writeElements } from "./elements.js";
 import { requireCount } from "./error.js";
 import { greatestOf, lengthPart, type LengthType } from "./lengths.js";
-import { define, Part, partOf } from "./part.js";
-import type { ByteType, Codec } from "./readable.js";
+import { AdaptivePart, define, partOf } from "./part.js";
+import type { ByteType } from "./reader.js";
 import { sampleAll, sampleLength } from "./sampling.js";
+import type { Codec } from "./writer.js";
 
 /** Exactly `length` values. */
 export function array<T>(length: number, type: ByteType<T>): Codec<T[]> {
   requireCount(length);
   const element = partOf(type);
-  const count = new Part({ minLength: 0, read: () => length, write() {}, sample: () => length });
+  const count = new AdaptivePart({ minLength: 0, read: () => length, write() {}, sample: () => length });
   return define({
     minLength: length * element.minLength,
-    plan: { kind: "list", count, element: element as Part<unknown> },
+    plan: { kind: "list", count, element },
     read: (r) => readElements(r, element, length),
     write(w, values) {
       requireArray(w, values, length, length);
@@ -30,7 +31,7 @@ export function counted<T>(count: LengthType, type: ByteType<T>): Codec<T[]> {
   const max = greatestOf(count);
   return define({
     minLength: prefix.minLength,
-    plan: { kind: "list", count: prefix, element: element as Part<unknown> },
+    plan: { kind: "list", count: prefix, element },
     read: (r) => readElements(r, element, prefix.read(r)),
     write(w, values) {
       requireArray(w, values, 0, max);
@@ -46,7 +47,7 @@ export function list<T>(type: ByteType<T>): Codec<T[]> {
   const element = partOf(type);
   return define({
     minLength: 0,
-    plan: { kind: "list", count: undefined, element: element as Part<unknown> },
+    plan: { kind: "list", count: undefined, element },
     read: (r) => readElements(r, element, undefined),
     write(w, values) {
       requireArray(w, values, 0, Infinity);

@@ -1,11 +1,11 @@
 // Integers and floats of a fixed width.
 import * as be from "./kinds.js";
+import type { Choices } from "./choices.js";
 import { mismatch } from "./error.js";
 import type { Kind } from "./kinds.js";
 import { fixedPart } from "./part.js";
-import type { Choices, Codec } from "./readable.js";
 import { kindOf } from "./values.js";
-import type { Writer } from "./writer.js";
+import type { Codec, Writer } from "./writer.js";
 
 /** An integer that fits a `number`: what a length, a count or a tag is made of. */
 export interface IntegerCodec extends Codec<number> {

@@ -1,62 +1,26 @@
 // What the built-in types are made of. A part reads and writes by closures, and has a plan from which the same work
 // can be generated as code. Parts call each other directly; users get each one wrapped as a Codec.
 import * as be from "./kinds.js";
-import type { BitField } from "./bits.js";
+import type { Choices } from "./choices.js";
 import { isHot } from "./compile/generate.js";
 import { compileRead } from "./compile/read.js";
 import { compileWrite } from "./compile/write.js";
 import { finished, must } from "./error.js";
-import { type ByteType, type Choices, type Codec, codecOf, readableOf } from "./readable.js";
-import { aReader, Reader } from "./reader.js";
+import type { Definition, Fixed, Part } from "./plan.js";
+import { aReader, type ByteType, readableOf, Reader } from "./reader.js";
 import { sampleOf } from "./sampling.js";
 import { ownStore, sharedStore } from "./sites/store.js";
-import type { StructLayout } from "./struct-layout.js";
-import { aWriter, Writer } from "./writer.js";
-
-/** A value of one length, which any bytes are. Its bounds can be checked together with its neighbours'. */
-export interface Fixed<T> {
-  readAt(this: void, bytes: Uint8Array, at: number): T;
-}
-
-/** An integer of up to 4 bytes. */
-export interface IntegerLayout {
-  readonly bytes: number;
-  readonly isSigned: boolean;
-  readonly isLittleEndian: boolean;
-}
-
-/** What a part does, as far as the code generator can do the same. */
-export type Plan =
-  | ({ readonly kind: "integer" } & IntegerLayout)
-  | { readonly kind: "bits"; readonly fields: readonly BitField[] }
-  | { readonly kind: "prefixed"; readonly length: Part<number>; readonly body: Part<unknown> }
-  | { readonly kind: "list"; readonly count: Part<number> | undefined; readonly element: Part<unknown> }
-  | { readonly kind: "struct"; readonly layout: StructLayout };
-
-export interface Definition<T> {
-  readonly minLength: number;
-  /** After an error the reader is left anywhere; the Codec around the part puts it back. */
-  read(this: void, r: Reader): T;
-  write(this: void, w: Writer, value: T): void;
-  sample(this: void, choices: Choices): T;
-  readonly fixed?: Fixed<T> | undefined;
-  /** For a type that takes all that is left: reads the next `length` bytes, without a nested reader. */
-  readonly readRegion?: ((r: Reader, length: number) => T) | undefined;
-  readonly plan?: Plan | undefined;
-  /** It stands for no value, so a struct has no property for it. */
-  readonly isFiller?: boolean | undefined;
-}
+import { aWriter, type Codec, codecOf, Writer } from "./writer.js";
 
 /** How often a part runs by closures before it is compiled. Generating code costs about as much as a thousand runs. */
 const HOT_RUNS = 200;
 
-export class Part<T> {
+/** A part that starts with closures, and moves to generated code once it has run often. */
+export class AdaptivePart<T> implements Part<T> {
   readonly minLength: number;
-  /** Replaced by generated code once the part is hot. */
   read: Definition<T>["read"];
   write: Definition<T>["write"];
   readonly definition: Definition<T>;
-  /** What users hold. Its `sample` is the one to call, since they may have replaced it. */
   readonly codec: Codec<T>;
 
   constructor(definition: Definition<T>, handWritten?: Codec<T>) {
@@ -106,13 +70,15 @@ function codecFor<T>(part: Part<T>): Codec<T> {
     if (!(w instanceof Writer)) must(w, aWriter, "w");
     w.attempt(part.write, value);
   };
-  takeFrom[PART] = writeTo[PART] = part as Part<unknown>;
+  takeFrom[PART] = part;
+  writeTo[PART] = part;
   const sample = (choices: Choices): T => part.definition.sample(must(choices, be.choices, "choices"));
   return { minLength: part.minLength, takeFrom, writeTo, sample };
 }
 
+/** The Codec that users get for a definition. */
 export function define<T>(definition: Definition<T>): Codec<T> {
-  return new Part(definition).codec;
+  return new AdaptivePart(definition).codec;
 }
 
 const aCodec = be.shape(
@@ -134,7 +100,7 @@ export function partOf<T>(type: ByteType<T>): Part<T> {
     write: (w, value) => finished(codec.writeTo(w, value), "writeTo"),
     sample: (choices) => sampleOf(codec, choices),
   };
-  return new Part(definition, codec);
+  return new AdaptivePart(definition, codec);
 }
 
 /** A part whose bytes are all valid and all of one length. */

@@ -1,11 +1,12 @@
 // Bytes and text.
+import type { Choices } from "./choices.js";
 import { mismatch, requireCount } from "./error.js";
-import { define, type Definition, fixedPart } from "./part.js";
-import type { Choices, Codec } from "./readable.js";
+import { define, fixedPart } from "./part.js";
+import type { Definition } from "./plan.js";
 import { type Cursor, type Reader, takesRest } from "./reader.js";
 import { utf8Bytes } from "./text.js";
 import { byteCount, kindOf, viewOfBytes } from "./values.js";
-import type { Writer } from "./writer.js";
+import type { Codec, Writer } from "./writer.js";
 
 function writeBytes(w: Writer, value: Uint8Array): void {
   w.writeBytes(value);

@@ -4,6 +4,7 @@
  */
 export { type IpAddress, Ipv4Address, Ipv6Address, parseIpAddress, SocketAddress } from "./address.js";
 export { bits } from "./bits.js";
+export type { Choices } from "./choices.js";
 export { constant, lazy, mapped, type Mapping, trailing } from "./combinators.js";
 export { type CodeGeneration, setCodeGeneration } from "./compile/generate.js";
 export type { FieldCheck, FieldDecorator } from "./decorators.js";
@@ -23,14 +24,13 @@ export { fixedBytes, latin1, restBytes, utf8 } from "./primitives.js";
 export { fromBase32, fromBase64, fromHex, toBase32, toBase64, toHex } from "./radix.js";
 export {
   type ByteType,
-  type Choices,
-  type Codec,
-  codecOf,
-  type Encodable,
+  type Cursor,
+  decode,
+  type FieldObserver,
   type Readable,
-  type Writable,
-} from "./readable.js";
-export { type Cursor, decode, type FieldObserver, Reader, type ReaderOptions } from "./reader.js";
+  Reader,
+  type ReaderOptions,
+} from "./reader.js";
 export { cString, fixedString, prefixed, sized, terminated } from "./regions.js";
 export { type ByteSource, decoderTransform, decodeStream, StreamDecoder, type StreamOptions } from "./stream.js";
 export { type HoldersIn, type Infer, type Loosened, struct, type StructFields, type StructValue } from "./struct.js";
@@ -46,4 +46,4 @@ export {
   type VariantValue,
 } from "./variants.js";
 export { bigLeb128, bigQuicVarint, leb128, quicVarint, sleb128 } from "./varints.js";
-export { encode, Writer } from "./writer.js";
+export { type Codec, codecOf, type Encodable, encode, type Writable, Writer } from "./writer.js";

@@ -23,12 +23,14 @@ const BASE64_VALUES = /* @__PURE__ */ digitValues(BASE64);
 const ascii = /* @__PURE__ */ new TextDecoder();
 
 /** V8's longest string is just under 2^29 characters. */
-const LONGEST_TEXT = 500_000_000;
+const MAX_TEXT_CHARACTERS = 500_000_000;
 
+/** Spells bytes in an alphabet whose digits have `width` bits, without padding. */
 function format(given: BytesLike, alphabet: string, width: number): string {
   const bytes = plainBytes(given, "bytes");
   const length = Math.ceil((8 * bytes.length) / width);
-  if (length > LONGEST_TEXT) throw new BytesError("LimitExceeded", `${bytes.length} bytes are too many for a string`);
+  if (length > MAX_TEXT_CHARACTERS)
+    throw new BytesError("LimitExceeded", `${bytes.length} bytes are too many for a string`);
   const codes = length <= 512 ? new Array<number>(length) : new Uint8Array(length);
   const mask = alphabet.length - 1;
   let pending = 0;
@@ -36,7 +38,11 @@ function format(given: BytesLike, alphabet: string, width: number): string {
   let at = 0;
   for (let i = 0; i < bytes.length; i++) {
     pending = (pending << 8) | bytes[i]!;
-    for (bits += 8; bits >= width;) codes[at++] = alphabet.charCodeAt((pending >> (bits -= width)) & mask);
+    bits += 8;
+    while (bits >= width) {
+      bits -= width;
+      codes[at++] = alphabet.charCodeAt((pending >> bits) & mask);
+    }
   }
   if (bits > 0) codes[at] = alphabet.charCodeAt((pending << (width - bits)) & mask);
   return Array.isArray(codes) ? String.fromCharCode(...codes) : ascii.decode(codes);
@@ -61,15 +67,21 @@ export const fromPool: Allocator = (length) => {
     pool = new ArrayBuffer(POOL_BYTES);
     pooled = 0;
   }
-  return new Uint8Array(pool, (pooled += length) - length, length);
+  const start = pooled;
+  pooled += length;
+  return new Uint8Array(pool, start, length);
 };
 
+/** Takes either case. Gives nothing for an odd length, or for a character that is no digit. */
 export function scanHex(text: Uint8Array, start: number, end: number, allocate = fromPool): Uint8Array | undefined {
   if ((end - start) & 1) return undefined;
   const bytes = allocate((end - start) >> 1);
   let invalid = 0;
   for (let i = start, at = 0; i < end; i += 2) {
-    invalid |= bytes[at++] = (HEX_VALUES[text[i]!]! << 4) | HEX_VALUES[text[i + 1]!]!;
+    // A character that is no digit has the value -1, which makes the byte, and so `invalid`, negative.
+    const byte = (HEX_VALUES[text[i]!]! << 4) | HEX_VALUES[text[i + 1]!]!;
+    bytes[at++] = byte;
+    invalid |= byte;
   }
   return invalid < 0 ? undefined : bytes;
 }
@@ -124,7 +136,10 @@ function scanBase32(text: Uint8Array): Uint8Array | undefined {
     const value = BASE32_VALUES[code]!;
     if (value < 0) return undefined;
     pending = (pending << 5) | value;
-    if ((bits += 5) >= 8) bytes[at++] = pending >> (bits -= 8);
+    bits += 5;
+    if (bits < 8) continue;
+    bits -= 8;
+    bytes[at++] = pending >> bits;
   }
   return bits < 5 && (pending & ((1 << bits) - 1)) === 0 ? bytes : undefined;
 }

@@ -1,4 +1,5 @@
 import * as be from "./kinds.js";
+import { declaredCodec, isDeclared } from "./declared.js";
 import {
   BytesError,
   finished,
@@ -14,8 +15,23 @@ import {
   within,
 } from "./error.js";
 import type { Kind } from "./kinds.js";
-import { type ByteType, readableOf } from "./readable.js";
 import { byteCount, type BytesLike, kindOf } from "./values.js";
+
+/** Something that can be taken from a {@link Reader}. A class with a static `takeFrom` is one. */
+export interface Readable<T> {
+  /** Consumes one value. The result must depend only on the bytes consumed. */
+  takeFrom(r: Reader): T;
+  /** No value is shorter than this. It lets a counted list report a useful deficit. */
+  readonly minLength?: number;
+  /**
+   * A lower bound on the length of the value at `offset`, from whatever bytes are there. It lets a stream decoder
+   * wait for the rest without the cost of an exception.
+   */
+  frameLength?(bytes: Uint8Array, offset: number): number;
+}
+
+/** A {@link Readable}, or a class declared with `@field`. */
+export type ByteType<T> = Readable<T> | (new () => T);
 
 /** A position in a message, for {@link Reader.range} and {@link Reader.invalid}. */
 export type Cursor = number & { readonly cursor: unique symbol };
@@ -81,7 +97,9 @@ export class Reader {
 
   private constructor(source: Uint8Array, message: Message, depth: number, observer: FieldObserver | undefined) {
     this.source = source;
-    this.position = this.start = this.origin = 0;
+    this.position = 0;
+    this.start = 0;
+    this.origin = 0;
     this.end = source.length;
     this.depthLeft = depth;
     this.observer = observer;
@@ -368,7 +386,8 @@ export class Reader {
   /** A complete reader of some of the same bytes. */
   #nested(start: number, end: number): Reader {
     const inner = new Reader(this.source, this.message, this.depthLeft, this.observer);
-    inner.position = inner.start = start;
+    inner.position = start;
+    inner.start = start;
     inner.end = end;
     inner.origin = this.origin;
     inner.#targets = this.#targets;
@@ -425,7 +444,8 @@ export class Reader {
 
   /** Marks the position. It counts from the start of the message, and holds for all of that message's readers. */
   cursor(): Cursor {
-    (this.message.cursors ??= new Set()).add(this.place);
+    this.message.cursors ??= new Set();
+    this.message.cursors.add(this.place);
     return this.place;
   }
 
@@ -439,13 +459,31 @@ export class Reader {
   /** @internal Starts a stream's next message here, so that nothing tells how the stream was cut. */
   beginMessage(): void {
     const { message } = this;
-    this.start = this.origin = message.start = this.position;
+    message.start = this.position;
+    this.start = this.position;
+    this.origin = this.position;
     this.end = this.source.length;
     this.isOpen = true;
     message.cursors = undefined;
-    message.emptyElements = message.rereadBytes = 0;
+    message.emptyElements = 0;
+    message.rereadBytes = 0;
   }
 }
+
+/** Resolves any {@link ByteType} to an object with `takeFrom`. Anything else is `InvalidArgument`. */
+export function readableOf<T>(type: ByteType<T>): Readable<T> {
+  if (typeof (type as Partial<Readable<T>> | undefined)?.takeFrom === "function") return type as Readable<T>;
+  const declared = declaredCodec(type);
+  if (declared) return declared as Readable<T>;
+  const name = typeof type === "function" ? type.name : kindOf(type);
+  throw misuse(`${name} is not Readable: give it a static takeFrom, or @field declarations`);
+}
+
+/** Anything that {@link readableOf} takes. */
+export const aByteType: Kind = /* @__PURE__ */ be.satisfying(
+  "Readable: give it a static takeFrom, or @field declarations",
+  (type) => typeof (type as Partial<Readable<unknown>> | undefined)?.takeFrom === "function" || isDeclared(type),
+);
 
 /** Notes that a type takes whatever there is, which on a stream depends on what has arrived. */
 export function takesRest(r: Reader): number {

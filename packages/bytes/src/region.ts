@@ -1,5 +1,5 @@
 // Narrows a reader or a writer to the bytes of one value.
-import type { Part } from "./part.js";
+import type { Part } from "./plan.js";
 import type { Reader } from "./reader.js";
 import type { Writer } from "./writer.js";
 
@@ -14,13 +14,16 @@ export function readRegion<T>(r: Reader, length: number, body: Part<T>): T {
   return value;
 }
 
+/** Narrows the reader to its next `length` bytes, which must be there. The caller keeps the old bounds. */
 export function enterRegion(r: Reader, length: number): void {
-  r.position = r.start = r.claim(length);
+  r.start = r.claim(length);
+  r.position = r.start;
   r.end = r.position + length;
   r.isOpen = false;
   r.descend();
 }
 
+/** Requires that the region was used up, and gives the reader its old bounds back. */
 export function leaveRegion(r: Reader, start: number, end: number, isOpen: boolean): void {
   r.shouldBeExhausted();
   r.start = start;

@@ -2,21 +2,25 @@
 import * as be from "./kinds.js";
 import { BytesError, mismatch, must, requireByte, requireCount } from "./error.js";
 import { greatestOf, lengthPart, type LengthType } from "./lengths.js";
-import { define, type Part, partOf } from "./part.js";
+import { define, partOf } from "./part.js";
+import type { Part } from "./plan.js";
 import { restBytes, utf8 } from "./primitives.js";
-import { aByteType, type ByteType, type Codec } from "./readable.js";
+import { aByteType, type ByteType } from "./reader.js";
 import { readRegion, writeRegion } from "./region.js";
 import { sampleByReading, sampleOf } from "./sampling.js";
 import { byteCount } from "./values.js";
-import { encode, type Writer } from "./writer.js";
+import { type Codec, encode, type Writer } from "./writer.js";
 
 /** A varint grows with the body that it measures, and a body that is aligned changes when it is moved. */
-const MOST_PLACEMENTS = 4;
+const MAX_PLACEMENTS = 4;
 
+/**
+ * Writes the body first, and then its length before it. If that needs more room, the body moves or is written again.
+ */
 function writePrefixed<T>(w: Writer, prefix: Part<number>, max: number, body: Part<T>, value: T): void {
   const at = w.end;
   let width = prefix.minLength;
-  for (let tries = 0; tries < MOST_PLACEMENTS; tries++) {
+  for (let tries = 0; tries < MAX_PLACEMENTS; tries++) {
     const uses = w.offsetUses;
     w.claim(width);
     const length = writeRegion(w, body, value);

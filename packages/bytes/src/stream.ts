@@ -1,8 +1,7 @@
 import * as be from "./kinds.js";
-import { BytesError, finished, must, plainBytes, within } from "./error.js";
+import { BytesError, finished, misuse, must, plainBytes, within } from "./error.js";
 import type { Kind } from "./kinds.js";
-import { type ByteType, type Readable, readableOf } from "./readable.js";
-import { Reader, type ReaderOptions } from "./reader.js";
+import { type ByteType, type Readable, readableOf, Reader, type ReaderOptions } from "./reader.js";
 import { byteCount, type BytesLike, viewOfBytes } from "./values.js";
 
 /** Settings of a {@link StreamDecoder}. */
@@ -14,6 +13,8 @@ export interface StreamOptions extends Pick<ReaderOptions, "maxDepth" | "maxRere
 /** Chunks of bytes: an array, a Node or Web stream, or any other iterable. */
 export type ByteSource = Iterable<BytesLike> | AsyncIterable<BytesLike> | ReadableStream<Uint8Array>;
 
+const DEFAULT_MAX_MESSAGE_BYTES = 1 << 24;
+/** The least that is allocated at a time for unfinished messages. */
 const SLAB_BYTES = 16_384;
 const OPTIONS = /* @__PURE__ */ be.options({ maxMessageBytes: be.limit, maxDepth: be.limit, maxRereadBytes: be.limit });
 
@@ -38,7 +39,7 @@ export class StreamDecoder<T> {
   constructor(type: ByteType<T>, options: StreamOptions = {}) {
     this.#readable = readableOf(type);
     const settings = must(options, OPTIONS, "options");
-    this.#limit = settings.maxMessageBytes ?? 16 * 1024 * 1024;
+    this.#limit = settings.maxMessageBytes ?? DEFAULT_MAX_MESSAGE_BYTES;
     this.#readerOptions = settings;
   }
 
@@ -137,7 +138,7 @@ export class StreamDecoder<T> {
         break;
       }
       const length = r.position - position;
-      if (length === 0) throw new BytesError("InvalidArgument", "a stream's messages must consume bytes");
+      if (length === 0) throw misuse("a stream's messages must consume bytes");
       this.#checkLength(length);
       position += length;
       this.#offset += length;
@@ -214,7 +215,9 @@ export function decoderTransform<T>(type: ByteType<T>, options?: StreamOptions):
   let queue: TransformStreamDefaultController<T>;
   const drained = (): boolean => (queue.desiredSize ?? 0) >= 0;
   const transform = new TransformStream<Uint8Array, T>({
-    start: (controller) => void (queue = controller),
+    start(controller) {
+      queue = controller;
+    },
     transform: (chunk) => attempt(() => decoder.feed(chunk, (message) => queue.enqueue(message))),
     flush: () => attempt(() => decoder.end()),
   });

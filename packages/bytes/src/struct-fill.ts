@@ -1,13 +1,12 @@
 // Writes a struct whose lengths and checksums may take several passes to fill in.
 import { BytesError, mismatch, within } from "./error.js";
-import type { Fields } from "./fields.js";
 import { writeEitherWay } from "./lengths.js";
-import type { StructLayout } from "./struct-layout.js";
+import type { Fields, StructLayout } from "./plan.js";
 import { Writer } from "./writer.js";
 
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 /** A length that changes its own width moves the data, whose padding may then change the length. */
-const MOST_PASSES = 5;
+const MAX_PASSES = 5;
 
 /** A copy of `holder` with `length` at `path`. */
 function withLength(holder: unknown, path: readonly string[], length: number | bigint): unknown {
@@ -102,6 +101,7 @@ function requireAgreement(w: Writer, { fields }: StructLayout, lengths: Readonly
   }
 }
 
+/** Writes a struct again and again, until the lengths in it are those of what was written. */
 export function writeFillingIn(w: Writer, layout: StructLayout, value: Fields): void {
   const start = w.end;
   const lengths = new Map<number, number>();
@@ -109,7 +109,7 @@ export function writeFillingIn(w: Writer, layout: StructLayout, value: Fields): 
     const member = value[name];
     if (dependence?.holder?.isCount) lengths.set(index, Array.isArray(member) ? member.length : 0);
   }
-  for (let passes = 0; passes < MOST_PASSES; passes++) {
+  for (let passes = 0; passes < MAX_PASSES; passes++) {
     if (new Pass(w, layout, value, lengths).run()) return requireAgreement(w, layout, lengths);
     w.rewind(start);
   }

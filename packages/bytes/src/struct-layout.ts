@@ -1,50 +1,17 @@
 // A struct's fields, worked out once for reading, writing, sampling and generating code.
+import { isDeclared } from "./declared.js";
 import { BytesError, misuse } from "./error.js";
-import { chosen, type Dependence, DependentField } from "./fields.js";
-import { type Fixed, type Part, partOf } from "./part.js";
-import { type ByteType, isDeclared } from "./readable.js";
-import { sharedStore, type Store } from "./sites/store.js";
+import { chosen, DependentField } from "./fields.js";
+import { partOf } from "./part.js";
+import type { StructField, StructLayout } from "./plan.js";
+import type { ByteType } from "./reader.js";
+import { sharedStore } from "./sites/store.js";
 import { quoteUnlessSecret } from "./text.js";
 
 /** What a field of a struct can be declared as. A function chooses the type from the fields before it. */
 export type FieldType<T> = ByteType<T> | DependentField<T, string> | ((earlier: never) => ByteType<T>);
 
-/** Exactly one of `part` and `dependence` is set. Every field has every property, so that loops see one shape. */
-export interface StructField {
-  readonly name: string;
-  readonly part: Part<unknown> | undefined;
-  readonly dependence: Dependence | undefined;
-  /** Whether the value has a property for it. */
-  readonly isStored: boolean;
-  /** The least that the fields after it take. */
-  readonly minLengthAfter: number;
-  /** If it starts or continues a run of fixed fields: the bytes from it to the end of the run. Else -1. */
-  readonly runLength: number;
-  /** The index of the field that holds its length, or that its checksum starts at. Else -1. */
-  readonly anchor: number;
-  /** The indexes of the fields whose lengths or counts it holds. */
-  readonly measures: number[];
-  /** Puts it in a value. */
-  store: Store;
-  /** The part's own, if it is fixed. */
-  readonly readAt: Fixed<unknown>["readAt"] | undefined;
-}
-
-export interface StructLayout {
-  /** For errors: "a Header", or "an object". */
-  readonly description: string;
-  readonly fields: readonly StructField[];
-  /** The class of its values, unless they are plain objects. */
-  readonly type: (new () => object) | undefined;
-  /** What each plain object starts with: the name of a variant, or nothing. */
-  readonly preset: { readonly type?: string };
-  /** Its length, if all of its fields are fixed. Else -1. */
-  readonly fixedLength: number;
-  readonly hasChecksum: boolean;
-  /** Some field holds more than one length, or holds one in a part of itself or in a width that may vary. */
-  readonly hasComplexHolders: boolean;
-}
-
+/** A field as it was declared, before its place among the others is known. */
 export type Declared = Pick<StructField, "name" | "part" | "dependence">;
 
 /** A class differs from other functions in that its `prototype` cannot be replaced. */
@@ -65,6 +32,7 @@ export function declaredField(name: string, type: FieldType<unknown>, label: str
   }
 }
 
+/** The index of the earlier field that holds this one's length, or at which its checksum starts. Else -1. */
 function anchorOf({ name, dependence }: Declared, earlier: readonly Declared[]): number {
   const wanted = dependence?.holder?.path[0] ?? dependence?.covers?.from;
   if (wanted === undefined) return dependence?.covers ? 0 : -1;
@@ -73,6 +41,7 @@ function anchorOf({ name, dependence }: Declared, earlier: readonly Declared[]):
   return index;
 }
 
+/** Lays fields out, from the last to the first, since each needs to know what follows it. */
 export function layoutOf(declared: readonly Declared[], type?: new () => object, preset = {}): StructLayout {
   const fields: StructField[] = [];
   let minLengthAfter = 0;

@@ -1,11 +1,11 @@
 // Reads a struct by closures. compile/read.ts generates code that does the same.
 import { needingAlso, within } from "./error.js";
-import type { Fields } from "./fields.js";
+import type { Fields, StructField, StructLayout } from "./plan.js";
 import type { Reader } from "./reader.js";
-import type { StructField, StructLayout } from "./struct-layout.js";
 
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 
+/** A struct's value before any field is read: a new instance of its class, or a plain object. */
 export function newValue({ type, preset }: StructLayout): Fields {
   if (type) return new type() as Fields;
   return preset.type === undefined ? {} : { type: preset.type };
@@ -19,8 +19,12 @@ export function inField(error: unknown, field: StructField): unknown {
 /** Passes the fixed fields from `first` on that are all there, and returns the index of the one that is not. */
 export function skipWholeFields(r: Reader, fields: readonly StructField[], first: number): number {
   let index = first;
-  for (; fields[index]!.part!.minLength <= r.end - r.position; index++) r.position += fields[index]!.part!.minLength;
-  return index;
+  for (;;) {
+    const { minLength } = fields[index]!.part!;
+    if (minLength > r.end - r.position) return index;
+    r.position += minLength;
+    index++;
+  }
 }
 
 /** The general way: one field at a time, with an eye for an observer and for checksums. */
@@ -58,6 +62,7 @@ function readRecord(r: Reader, layout: StructLayout): Fields {
   return value;
 }
 
+/** Reads a struct in the quickest way that its layout and the reader allow. */
 export function readStruct(r: Reader, layout: StructLayout): Fields {
   if (r.observer || layout.hasChecksum) return readEach(r, layout);
   if (layout.fixedLength >= 0 && layout.fixedLength <= r.end - r.position && r.depthLeft >= 1)

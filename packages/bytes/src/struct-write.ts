@@ -1,8 +1,6 @@
 // Writes a struct by closures.
 import { within } from "./error.js";
-import type { Fields } from "./fields.js";
-import type { Part } from "./part.js";
-import type { StructField, StructLayout } from "./struct-layout.js";
+import type { Fields, Part, StructField, StructLayout } from "./plan.js";
 import type { Writer } from "./writer.js";
 
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
@@ -29,10 +27,14 @@ export function writeInOrder(w: Writer, { fields }: StructLayout, value: Fields)
     for (let next = 0; next < fields.length; index = ++next) {
       const { name, part, dependence, measures, anchor } = fields[index]!;
       const start = w.end;
-      if (measures.length > 0) (starts ??= [])[index] = start;
+      if (measures.length > 0) {
+        starts ??= [];
+        starts[index] = start;
+      }
       if (part) part.write(w, measures.length > 0 ? firstHeld(fields[measures[0]!]!, value) : value[name]);
       else dependence!.write(w, value[name], value, NOTHING);
       if (dependence?.holder?.isCount !== false) continue;
+      // A length that does not fit is reported as its holder's fault.
       index = anchor;
       writeHeld(w, fields[anchor]!.part!, starts![anchor]!, w.end - start);
     }

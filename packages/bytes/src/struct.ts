@@ -1,15 +1,17 @@
+import type { Choices } from "./choices.js";
 import { mismatch } from "./error.js";
-import type { DependentField, Fields } from "./fields.js";
+import type { DependentField } from "./fields.js";
 import { namedMembers } from "./names.js";
 import { define } from "./part.js";
-import type { Choices, Codec, Readable } from "./readable.js";
+import type { Fields, StructLayout } from "./plan.js";
+import type { Readable } from "./reader.js";
 import { sampleOf } from "./sampling.js";
 import { writeFillingIn } from "./struct-fill.js";
-import { type Declared, declaredField, type FieldType, layoutOf, type StructLayout } from "./struct-layout.js";
+import { type Declared, declaredField, type FieldType, layoutOf } from "./struct-layout.js";
 import { newValue, readStruct } from "./struct-read.js";
 import { writeInOrder } from "./struct-write.js";
 import { kindOf } from "./values.js";
-import type { Writer } from "./writer.js";
+import type { Codec, Writer } from "./writer.js";
 
 /** The type of what a declaration reads: `type Header = Infer<typeof Header>`. It works for documents too. */
 export type Infer<Type> =
@@ -89,6 +91,7 @@ export function structCodec(layout: StructLayout): Codec<Fields> {
   });
 }
 
+/** Resolves the declarations that `struct` and `variants` are given. */
 export function declaredFields(fields: StructFields): Declared[] {
   return namedMembers(fields, "fields").map(([name, type]) => declaredField(name, type, name));
 }

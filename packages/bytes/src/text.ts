@@ -13,6 +13,7 @@ export function concatBytes(...parts: readonly (BytesLike | string)[]): Uint8Arr
   return joinBytes(parts.map((part) => (typeof part === "string" ? utf8Bytes(part) : plainBytes(part, "each part"))));
 }
 
+/** {@link concatBytes}, for parts that need no check. */
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;
@@ -33,6 +34,7 @@ export function equalBytes(first: BytesLike, second: BytesLike): boolean {
   return difference === 0;
 }
 
+/** Orders by the first byte that differs, and then by length. It does not take constant time. */
 export function compareBytes(a: Uint8Array, b: Uint8Array): number {
   const shared = Math.min(a.length, b.length);
   for (let i = 0; i < shared; i++) if (a[i] !== b[i]) return a[i]! - b[i]!;
@@ -53,12 +55,12 @@ export function quote(text: string): string {
 }
 
 /** The control cookie, raw. Every key, in any encoding, is longer. */
-const SHORTEST_SECRET = 32;
+const MIN_SECRET_LENGTH = 32;
 
 /** Text that is not known to be public, for an error message: quoted if too short to be a key, and else described. */
 export function quoteUnlessSecret(text: unknown): string {
   if (typeof text !== "string") return kindOf(text);
-  const isHarmless = text.length < SHORTEST_SECRET && !/[\x80-\x9f\xa1-\uffff]/.test(text);
+  const isHarmless = text.length < MIN_SECRET_LENGTH && !/[\x80-\x9f\xa1-\uffff]/.test(text);
   return isHarmless ? quote(text) : `${text.length} characters of other text`;
 }
 

@@ -8,6 +8,7 @@ export function tagOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice("[object ".length, -1);
 }
 
+/** Whether a value is a `Uint8Array` or a `Buffer`, of any realm. */
 export function isBytes(value: unknown): value is Uint8Array {
   return value instanceof Uint8Array || (ArrayBuffer.isView(value) && tagOf(value) === "Uint8Array");
 }
@@ -39,7 +40,7 @@ export function byteCount(count: number): string {
 }
 
 /** A bigint of more bits than any field on the wire has may be a key. */
-const LONGEST_SHOWN_BIGINT = 2n ** 65n;
+const MAX_SHOWN_BIGINT = 2n ** 65n;
 
 /** Names a wrong argument. Text, bytes and large integers are only described, since they may be secret. */
 export function kindOf(value: unknown): string {
@@ -47,7 +48,7 @@ export function kindOf(value: unknown): string {
   if (value === null || value === undefined || typeof value === "number" || typeof value === "boolean")
     return String(value);
   if (typeof value === "bigint")
-    return -LONGEST_SHOWN_BIGINT < value && value < LONGEST_SHOWN_BIGINT ? `${value}n` : "a large bigint";
+    return -MAX_SHOWN_BIGINT < value && value < MAX_SHOWN_BIGINT ? `${value}n` : "a large bigint";
   if (typeof value !== "object") return `a ${typeof value}`;
   if (Array.isArray(value)) return "an array";
   const name: unknown = (Object.getPrototypeOf(value) as object | null)?.constructor?.name;

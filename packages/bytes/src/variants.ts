@@ -1,19 +1,20 @@
 // A tag, and then one of several types.
 import * as be from "./kinds.js";
+import { isDeclared } from "./declared.js";
 import { mismatch, misuse, must, within } from "./error.js";
-import type { Fields } from "./fields.js";
 import type { LengthType } from "./lengths.js";
 import { namedMembers } from "./names.js";
 import { anIntegerCodec, type IntegerCodec } from "./numbers.js";
-import { define, type Part, partOf } from "./part.js";
+import { define, partOf } from "./part.js";
+import type { Fields, Part } from "./plan.js";
 import { restBytes } from "./primitives.js";
-import { aByteType, type Codec, codecOf, isDeclared } from "./readable.js";
-import type { Reader } from "./reader.js";
+import { aByteType, type Reader } from "./reader.js";
 import { prefixed } from "./regions.js";
 import { sampleOf } from "./sampling.js";
 import { layoutOf } from "./struct-layout.js";
 import { declaredFields, structCodec, type StructFields, type StructValue } from "./struct.js";
 import { quoteUnlessSecret } from "./text.js";
+import { type Codec, codecOf } from "./writer.js";
 
 /** How a {@link taggedUnion} is framed. */
 export interface UnionOptions<Unknown> {
@@ -29,6 +30,16 @@ interface Variant {
   readonly part: Part<Fields>;
 }
 
+/** Reads a union's tag as a field called `key`. */
+function readTag(r: Reader, key: string, tag: Part<number>): number {
+  try {
+    return r.observer ? r.watch(key, tag.read) : tag.read(r);
+  } catch (error) {
+    throw within(error, key);
+  }
+}
+
+/** The one engine behind `taggedUnion` and `variants`. A value's property `key` names its variant. */
 function union(
   tag: IntegerCodec,
   key: string,
@@ -46,20 +57,12 @@ function union(
   const parts = other ? [...byCode.values(), other] : [...byCode.values()];
   const leastBody = parts.reduce((least, part) => Math.min(least, part.minLength), parts[0]?.minLength ?? 0);
 
-  function readTag(r: Reader): number {
-    try {
-      return r.observer ? r.watch(key, tagPart.read) : tagPart.read(r);
-    } catch (error) {
-      throw within(error, key);
-    }
-  }
-
   return define({
     // A bad tag can be refused before any body has come, and a stream should not wait to say so.
     minLength: tagPart.minLength + (other || length ? leastBody : 0),
     read(r) {
       const { place } = r;
-      const code = readTag(r);
+      const code = readTag(r, key, tagPart);
       const part = byCode.get(code);
       if (part) return part.read(r);
       if (!other) throw r.invalid(`a ${key} of ${[...byCode.keys()].join(", ")}`, code, place);

@@ -2,10 +2,9 @@
 import { mismatch } from "./error.js";
 import { type IntegerCodec, requireInRange, sampleBits, sampleInRange, withRange } from "./numbers.js";
 import { define } from "./part.js";
-import type { Codec } from "./readable.js";
 import type { Reader } from "./reader.js";
 import { kindOf } from "./values.js";
-import type { Writer } from "./writer.js";
+import type { Codec, Writer } from "./writer.js";
 
 const MAX = Number.MAX_SAFE_INTEGER;
 /** Enough for 64 bits, which is what other implementations pad to. */

@@ -1,13 +1,39 @@
 import * as be from "./kinds.js";
+import type { Choices } from "./choices.js";
 import { BytesError, finished, mismatch, must, plainBytes, requireCount, requireName, within } from "./error.js";
 import type { Kind } from "./kinds.js";
-import { type ByteType, codecOf, type Encodable } from "./readable.js";
+import { type ByteType, type Readable, readableOf } from "./reader.js";
 import { byteCount, type BytesLike, isBytes, kindOf, viewOfBytes } from "./values.js";
 
 /** Cyclic values would otherwise overflow the stack. A reader's own default is a fifth of this. */
 const MAX_DEPTH = 1000;
 /** A list's elements may yet be refused, so its length alone does not get more. */
-const MOST_RESERVED = 1 << 26;
+const MAX_RESERVED_BYTES = 1 << 26;
+
+/** A {@link Readable} that also writes its values, and can make examples of them. */
+export interface Codec<T> extends Readable<T> {
+  /** Appends the bytes that `takeFrom` would read as `value`. Throws a `BytesError` if there are none. */
+  writeTo(w: Writer, value: T): void;
+  /** An example value, made only from `choices`. Without this method, random bytes are read instead. */
+  sample?(choices: Choices): T;
+}
+
+/** A value that writes itself: the usual companion of a static `takeFrom`. */
+export interface Writable {
+  /** Appends the bytes that the class's `takeFrom` would read as this value. */
+  writeTo(w: Writer): void;
+}
+
+/** What can be written as a `T`: the same, with arrays that may be readonly at any depth. */
+export type Encodable<T> =
+  | T
+  | (T extends readonly (infer Element)[]
+      ? readonly Encodable<Element>[]
+      : T extends ArrayBufferView | Date | ReadonlySet<unknown> | Writable | ((...args: never[]) => unknown)
+        ? never
+        : T extends object
+          ? { readonly [Key in keyof T]: Encodable<T[Key]> }
+          : never);
 
 /** Builds bytes, mirroring {@link Reader}. A value that does not fit its field is an error, never wrapped. */
 export class Writer {
@@ -51,7 +77,7 @@ export class Writer {
 
   /** @internal Grows once for `n` bytes that are about to be written in many steps. */
   reserve(n: number): void {
-    if (n > this.buffer.length - this.end && n <= MOST_RESERVED && !this.#isFixed) this.#grow(this.end + n);
+    if (n > this.buffer.length - this.end && n <= MAX_RESERVED_BYTES && !this.#isFixed) this.#grow(this.end + n);
   }
 
   #grow(needed: number): void {
@@ -206,6 +232,47 @@ export class Writer {
   toBytes(): Uint8Array {
     return this.buffer.slice(this.start, this.end);
   }
+}
+
+/**
+ * Whether a value that writes itself can stand for a class. Its own method decides what is written, so a scalar
+ * given for a public key would otherwise go out in the key's place. Keys of one length share their method.
+ */
+function isWrittenLike(type: ByteType<unknown>, value: Partial<Writable>): boolean {
+  const own = typeof type === "function" ? (type.prototype as Partial<Writable> | undefined)?.writeTo : undefined;
+  const valueType = value.constructor as Partial<Readable<unknown>> | undefined;
+  if (!own || valueType === Object || value instanceof (type as new () => unknown)) return true;
+  return value.writeTo === own && valueType?.minLength === (type as Readable<unknown>).minLength;
+}
+
+/** Resolves any {@link ByteType} to an object with `takeFrom` and `writeTo`. */
+export function codecOf<T>(type: ByteType<T>): Codec<T> {
+  const readable: Readable<T> & Partial<Codec<T>> = readableOf(type);
+  if (readable.writeTo) return readable as Codec<T>;
+  return {
+    minLength: readable.minLength,
+    frameLength: readable.frameLength?.bind(readable),
+    takeFrom: (r) => readable.takeFrom(r),
+    sample: readable.sample?.bind(readable),
+    writeTo(w, value) {
+      const writable = value as Partial<Writable> | undefined;
+      if (typeof writable?.writeTo !== "function" || !isWrittenLike(type, writable)) {
+        throw unwritable(`${typeof type === "function" ? type.name : "a value"} with a writeTo method`, value);
+      }
+      must(writable.writeTo(w), be.settled, "the result of writeTo");
+    },
+  };
+}
+
+const WRITABLE = "a way to be written";
+
+/** The error for a value that has no way to be written, which {@link isUnwritable} recognises. */
+export const unwritable = (expected: string, found: unknown): BytesError =>
+  new BytesError("InvalidArgument", `expected ${expected}, found ${kindOf(found)}`, { expected: WRITABLE });
+
+/** Whether an error says only that some part of a type has no way to be written. */
+export function isUnwritable(error: unknown): boolean {
+  return error instanceof BytesError && error.expected === WRITABLE;
 }
 
 export const aWriter: Kind = (value, name, complain) =>

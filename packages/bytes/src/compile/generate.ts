@@ -70,6 +70,7 @@ export class Code {
   }
 }
 
+/** Whether the mode allows generated code, and the platform has not refused it. */
 export function mayGenerate(): boolean {
   return evaluator !== undefined && currentMode() !== "never";
 }

@@ -1,11 +1,9 @@
 // Generates the code that reads a part. Each type gets a function of its own, so that the engine sees one shape of
 // object and one callee at each place. Whatever can fail is left to the helpers that the closures use.
-import type { BitField, BitSlice } from "../bits.js";
 import { emptyElement, inElement, requireRoom } from "../elements.js";
-import type { IntegerLayout, Part } from "../part.js";
+import type { BitField, BitSlice, IntegerLayout, Part, StructField, StructLayout } from "../plan.js";
 import { type Reader, takesRest } from "../reader.js";
 import { enterRegion, leaveRegion } from "../region.js";
-import type { StructField, StructLayout } from "../struct-layout.js";
 import { inField, skipWholeFields } from "../struct-read.js";
 import { Code, mayGenerate, quoted } from "./generate.js";
 
@@ -36,7 +34,7 @@ function fixedExpression(code: Code, { definition: { plan, fixed } }: Part<unkno
 }
 
 function emitPrefixed(code: Code, length: Part<number>, body: Part<unknown>): string {
-  const size = emit(code, length as Part<unknown>);
+  const size = emit(code, length);
   const { readRegion } = body.definition;
   if (readRegion) return code.hold(`${code.constant(readRegion)}(r, ${size})`);
   const outer = ["r.start", "r.end", "r.isOpen"].map((member) => code.hold(member));
@@ -75,7 +73,7 @@ function emitRecords(code: Code, values: string, count: string, record: string, 
 }
 
 function emitList(code: Code, prefix: Part<number> | undefined, element: Part<unknown>): string {
-  const count = prefix && emit(code, prefix as Part<unknown>);
+  const count = prefix && emit(code, prefix);
   const { minLength } = element;
   code.add(count ? `${code.constant(requireRoom)}(r, ${count}, ${minLength});` : `${code.constant(takesRest)}(r);`);
   const values = code.hold("[]", "let");

@@ -1,8 +1,7 @@
 // Generates the code that writes a struct. Runs of integers are tested and stored in line. Any other field, and a run
 // with a value that does not fit, goes to the field's own part, which gives the error.
 import { within } from "../error.js";
-import type { IntegerLayout, Part } from "../part.js";
-import type { StructLayout } from "../struct-layout.js";
+import type { IntegerLayout, Part, StructLayout } from "../plan.js";
 import { firstHeld, writeHeld } from "../struct-write.js";
 import type { Writer } from "../writer.js";
 import { Code, mayGenerate, quoted } from "./generate.js";

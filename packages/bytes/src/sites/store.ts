@@ -4,6 +4,7 @@
 
 import { makeSites } from "./generated.js";
 
+/** Sets a field of a struct's value. */
 export type Store = (target: Record<string, unknown>, name: string, value: unknown) => void;
 
 let unused: Store[] | undefined;
