@@ -26,13 +26,20 @@ export interface CaptureOptions {
 
 /** A cell, and where it and its fields are in the capture. */
 export interface ExplainedCell {
+  /** The decoded cell. Its byte fields are views of the capture. */
   readonly cell: ChannelCell;
+  /** The offset of its first byte in the capture. */
   readonly start: number;
+  /** One past its last byte. */
   readonly end: number;
+  /** Its fields, with offsets that count from the start of the capture. */
   readonly fields: FieldSpan[];
   /** The relay message in it, if that was asked for, or why there is none. */
   readonly message?: RelayMessage | BytesError;
 }
+
+/** How much of a capture is framed before its cells are yielded. */
+const CHUNK_BYTES = 65_536;
 
 const OPTIONS = /* @__PURE__ */ be.options({ linkVersion: aLinkVersion, relayFormat: /* @__PURE__ */ be.oneOf(0, 1) });
 
@@ -61,13 +68,14 @@ export function* explainCells(bytes: BytesLike, options: CaptureOptions = {}): G
   const open = (): Readable<ChannelCell> =>
     given && !opensChannel(bytes) ? channelCell({ linkVersion: given }) : channelStream({ linkVersion });
   // One pass frames the cells, and another, which is in the same state, records their fields.
-  const [decoder, observed] = [new StreamDecoder(open()), open()];
+  const decoder = new StreamDecoder(open());
+  const observed = open();
   const ends: number[] = [];
   let start = 0;
-  for (let at = 0; at < bytes.length; at += 65_536) {
+  for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
     let failure: { error: unknown } | undefined;
     try {
-      decoder.feed(bytes.subarray(at, at + 65_536), () => ends.push(decoder.offset));
+      decoder.feed(bytes.subarray(at, at + CHUNK_BYTES), () => ends.push(decoder.offset));
     } catch (error) {
       failure = { error };
     }

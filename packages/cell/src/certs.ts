@@ -16,7 +16,9 @@ import { CellError, must } from "./error.js";
 
 /** Who a relay is. */
 export interface RelayIdentities {
+  /** The SHA-1 digest of its RSA identity key. */
   readonly fingerprint: RsaIdentity;
+  /** Its Ed25519 identity key. */
   readonly ed25519Identity: Ed25519Identity;
 }
 
@@ -24,6 +26,7 @@ export interface RelayIdentities {
 export interface CertsOptions {
   /** The certificate that the peer presented in the TLS handshake, as DER. */
   tlsCertificate: BytesLike;
+  /** The time at which the certificates must be valid. */
   at: Date;
   /** The identities that the peer must have. Any that is left out is learnt instead. */
   expected?:

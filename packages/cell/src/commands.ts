@@ -55,5 +55,6 @@ export class CommandTable<Message extends { command: string }> {
   }
 }
 
+/** A command as errors name it: by its name, or by its number if it has none. */
 export const describeCommand = ({ name, code }: { name: string; code: number }): string =>
   name === "UNKNOWN" ? `command ${code}` : name;

@@ -14,6 +14,7 @@ export type CellErrorCode =
 /** The error of `onionwire/cell`. Cells are Readables, so bytes that do not decode are a `BytesError` instead. */
 export class CellError extends Error {
   override readonly name = "CellError";
+  /** Which kind of fault it is. Branch on this, not on the message. */
   readonly code: CellErrorCode;
 
   constructor(code: CellErrorCode, message: string, options?: ErrorOptions) {

@@ -54,6 +54,7 @@ export type HandshakeType = "TAP" | "NTOR" | "NTOR_V3" | number;
 
 export const handshakeType: Codec<HandshakeType> = openEnum(u16, { TAP: 0, NTOR: 2, NTOR_V3: 3 });
 
+/** Whole seconds since 1970, in 4 bytes. */
 export const unixTime: Codec<Date> = mapped(u32, {
   expected: "a Date",
   decode: (seconds) => new Date(1000 * seconds),
@@ -62,13 +63,17 @@ export const unixTime: Codec<Date> = mapped(u32, {
 
 /** An address in NETINFO that is of an unknown type, or of the wrong length for its type. */
 export interface UnknownAddress {
+  /** Never set, which tells it from an `IpAddress`. */
   readonly family?: undefined;
+  /** The address type on the wire, where 4 is IPv4 and 6 is IPv6. */
   readonly type: number;
+  /** The address's bytes, as a view of the input. */
   readonly body: Uint8Array;
 }
 
 const addressBody = prefixed(u8);
 
+/** An address as NETINFO has it: a type, a length and the bytes. */
 export const typedAddress: Codec<IpAddress | UnknownAddress> = {
   minLength: 2,
   takeFrom(r) {
@@ -87,4 +92,5 @@ export const typedAddress: Codec<IpAddress | UnknownAddress> = {
     choices.pick([Ipv4Address.sample(choices), Ipv6Address.sample(choices), { type: 9, body: choices.bytes(3) }]),
 };
 
+/** The error for a value that has no form on the wire. */
 export const cannotWrite = (reason: string): BytesError => new BytesError("OutOfRange", reason);

@@ -22,24 +22,25 @@ const bad = (line: number, reason: string): CellError => new CellError("BadHex",
 const notHex = (line: number, text: string): CellError =>
   bad(line, `expected hex digits, found ${quote(/[^\da-f]/iu.exec(text)?.[0] ?? "")}`);
 
+/** The digits in one line of bare hex. `number` is the line's index, for errors. */
+function digitsOf(line: string, number: number): string {
+  // A C array's declaration and comments are dropped with the punctuation.
+  const bare = line.replace(/^[^{]*=\s*\{|\/\*[^*]*\*\/|(?:#|\/\/).*|^unsigned int .*/g, "");
+  const groups = bare.split(/[\s:,;{}"'-]+|\\x/).map((token) => {
+    const [, prefix, hex] = /^(0x)?([\da-f]*)$/i.exec(token) ?? [];
+    if (hex === undefined) throw notHex(number, token.replace(/^0x/i, ""));
+    if (hex.length === 1 && prefix) return `0${hex}`;
+    // A wrapped line may split a byte, but a lone digit among others means that one was lost.
+    if (hex.length % 2 === 1 && token !== line.trim())
+      throw bad(number, `a group has an odd number of hex digits, ${hex.length}`);
+    return hex;
+  });
+  return groups.join("");
+}
+
+/** Reads hex that has no offsets: a stream of digits, spaced bytes, or an array in source code. */
 function parsePlain(lines: readonly string[], firstLine: number): Uint8Array {
-  const digits = lines
-    .flatMap((line, i) =>
-      // A C array's declaration and comments are dropped with the punctuation.
-      line
-        .replace(/^[^{]*=\s*\{|\/\*[^*]*\*\/|(?:#|\/\/).*|^unsigned int .*/g, "")
-        .split(/[\s:,;{}"'-]+|\\x/)
-        .flatMap((token) => {
-          const [, prefix, hex] = /^(0x)?([\da-f]*)$/i.exec(token) ?? [];
-          if (hex === undefined) throw notHex(firstLine + i, token.replace(/^0x/i, ""));
-          if (hex.length === 1 && prefix) return `0${hex}`;
-          // A wrapped line may split a byte, but a lone digit among others means that one was lost.
-          if (hex.length % 2 === 1 && token !== line.trim())
-            throw bad(firstLine + i, `a group has an odd number of hex digits, ${hex.length}`);
-          return hex;
-        }),
-    )
-    .join("");
+  const digits = lines.map((line, index) => digitsOf(line, firstLine + index)).join("");
   if (digits.length % 2 === 1)
     throw bad(firstLine + lines.findLastIndex((line) => line.trim() !== ""), "the hex has an odd number of digits");
   return fromHex(digits);
@@ -52,46 +53,60 @@ function leadingHex(columns: string): string {
   return (end < 0 ? groups : groups.slice(0, end)).join("");
 }
 
-/** The text column can look like hex, so the next line's offset, or else the gap before that column, ends the bytes. */
-function parseDump(lines: readonly string[], firstLine: number, radix: 8 | 16): Uint8Array {
-  const rows = lines.flatMap((line, index) => {
+/** A line of a dump that has an offset. */
+interface Row {
+  /** The line's index, for errors. */
+  readonly number: number;
+  readonly offset: number;
+  /** It may end in bytes that are really the text column. */
+  readonly bytes: Uint8Array;
+  /** A star follows it. */
+  readonly repeats: boolean;
+}
+
+/** The hex digits in `rest`, which is what follows the offset in `line`. */
+function hexOfRow(line: string, rest: string): string {
+  if (WORDS.test(line)) return swappedWords(rest);
+  // xxd groups bytes and leaves two spaces before the text; the others leave two in the middle and three before it.
+  const isXxd = !/^[\da-f]{2} /i.test(rest) || /^\s*\S+:/.test(line);
+  const [columns = ""] = rest.split(isXxd ? / {2}/ : / {3,}| {1,2}[|>]/, 1);
+  return leadingHex(columns);
+}
+
+function rowsOf(lines: readonly string[], firstLine: number, radix: 8 | 16): Row[] {
+  return lines.flatMap((line, index) => {
     const number = firstLine + index;
     if (line.trim() === "" || line.trim() === "*") return [];
-    const [, offset, rest] = OFFSET.exec(line) ?? [];
+    const [, offset, rest = ""] = OFFSET.exec(line) ?? [];
     if (offset === undefined) throw bad(number, "expected an offset and bytes, as on the lines before");
-    // xxd groups bytes and leaves two spaces before the text; the others leave two in the middle and three before it.
-    const columns =
-      /^[\da-f]{2} /i.test(rest!) && !/^\s*\S+:/.test(line)
-        ? rest!.split(/ {3,}| {1,2}[|>]/, 1)[0]!
-        : rest!.split("  ", 1)[0]!;
-    const hex = WORDS.test(line) ? swappedWords(rest!) : leadingHex(columns);
-    if (hex === "" && rest!.trim() !== "") throw notHex(number, rest!.trim());
-    return {
-      number,
-      offset: Number.parseInt(offset, radix),
-      bytes: fromHex(hex),
-      repeats: lines[index + 1]?.trim() === "*",
-    };
+    const hex = hexOfRow(line, rest);
+    if (hex === "" && rest.trim() !== "") throw notHex(number, rest.trim());
+    const repeats = lines[index + 1]?.trim() === "*";
+    return { number, offset: Number.parseInt(offset, radix), bytes: fromHex(hex), repeats };
   });
+}
+
+/** The text column can look like hex, so the next line's offset, or else the gap before that column, ends the bytes. */
+function parseDump(lines: readonly string[], firstLine: number, radix: 8 | 16): Uint8Array {
+  const rows = rowsOf(lines, firstLine, radix);
   let repeated = 0;
-  return joinBytes(
-    rows.map(({ number, offset, bytes, repeats }, i) => {
-      const next = rows[i + 1];
-      // An offset of zero starts the next packet.
-      const length = next && next.offset > 0 ? next.offset - offset : bytes.length;
-      if (repeats && bytes.length > 0 && length > 0) {
-        if ((repeated += length) > MAX_REPEATED_BYTES)
-          throw bad(number, `the stars stand for more than ${MAX_REPEATED_BYTES} bytes`);
-        return new Uint8Array(length).map((_, at) => bytes[at % bytes.length]!);
-      }
-      if (length < 0 || length > bytes.length || (length === 0 && bytes.length > 0))
-        throw bad(
-          number,
-          `the line has ${bytes.length} bytes, but the next offset is ${length} further on; is a line missing?`,
-        );
-      return bytes.subarray(0, length);
-    }),
-  );
+  const pieces = rows.map(({ number, offset, bytes, repeats }, index) => {
+    const next = rows[index + 1];
+    // An offset of zero starts the next packet.
+    const length = next && next.offset > 0 ? next.offset - offset : bytes.length;
+    if (repeats && bytes.length > 0 && length > 0) {
+      repeated += length;
+      if (repeated > MAX_REPEATED_BYTES) throw bad(number, `the stars stand for more than ${MAX_REPEATED_BYTES} bytes`);
+      return new Uint8Array(length).map((_, at) => bytes[at % bytes.length]!);
+    }
+    if (length < 0 || length > bytes.length || (length === 0 && bytes.length > 0))
+      throw bad(
+        number,
+        `the line has ${bytes.length} bytes, but the next offset is ${length} further on; is a line missing?`,
+      );
+    return bytes.subarray(0, length);
+  });
+  return joinBytes(pieces);
 }
 
 /** `firstLine` is the index of the first, for errors. */

@@ -37,6 +37,7 @@ export interface FoundVersion {
   readonly isGuess: boolean;
 }
 
+/** The highest version that both directions offer or, given one direction, that its next cell fits. */
 export function findLinkVersion(directions: readonly Uint8Array[]): FoundVersion {
   const offers = directions.map(offerIn).filter((offer) => offer !== undefined);
   const [first, second] = offers;

@@ -2,6 +2,7 @@
 import {
   be,
   BytesError,
+  type Choices,
   type Codec,
   type Kind,
   type Readable,
@@ -74,6 +75,8 @@ const COMMANDS = new CommandTable<ChannelCell>(
 export const aLinkVersion: Kind = /* @__PURE__ */ be.oneOf(3, 4, 5);
 
 const RELAY = 3;
+/** A command that stands, in samples, for all that have no meaning. */
+const UNASSIGNED = 200;
 const BODY_BYTES = m.CELL_BODY_BYTES;
 
 const isVariableLength = (code: number): boolean => code === 7 || code >= 128;
@@ -85,8 +88,46 @@ function circIdProblem(command: Command<ChannelCell>, circId: number): string | 
   return `${circId === 0 ? "a circuit id other than 0" : "circuit id 0"} with ${command.name}`;
 }
 
+/** Reads what follows the command: a length, if the command has one, and the body. */
+function takeBody(r: Reader, command: Command<ChannelCell>, circId: number): ChannelCell {
+  try {
+    const length = isVariableLength(command.code) ? r.field("length", u16) : BODY_BYTES;
+    return r.readNested(length, (inner) => {
+      const cell = command.body.takeFrom(inner);
+      if (cell.command === "UNKNOWN") cell.code = command.code;
+      cell.circId = circId;
+      // Receivers must ignore what follows the fields.
+      if (inner.remaining > 0) inner.field("padding", padding);
+      return cell;
+    });
+  } catch (error) {
+    throw within(error, describeCommand(command));
+  }
+}
+
+/** Writes what follows the command: the body after its length, or padded with zeros to the fixed length. */
+function writeBody(w: Writer, command: Command<ChannelCell>, cell: ChannelCell): void {
+  if (isVariableLength(command.code)) {
+    w.writeNestedU16Len((inner) => command.body.writeTo(inner, cell));
+    return;
+  }
+  const start = w.length;
+  command.body.writeTo(w, cell);
+  const length = w.length - start;
+  if (length > BODY_BYTES)
+    throw new BytesError("BadLengthValue", `${command.name} needs ${length} bytes, but a cell holds ${BODY_BYTES}`);
+  w.writeZeros(BODY_BYTES - length);
+}
+
+function sampleCell(choices: Choices, command: Command<ChannelCell>, maxCircId: number): ChannelCell {
+  const circId = isForCircuit(command.code) ? choices.integer(1, maxCircId) : 0;
+  const header = command.name === "UNKNOWN" ? { circId, code: command.code } : { circId };
+  return Object.assign(sampleOf(command.body, choices), header);
+}
+
 /** Settings of {@link channelCell}. */
 export interface ChannelCellOptions<Name extends ChannelCommand> {
+  /** The version that the two ends agreed on, which sets the width of circuit ids. */
   linkVersion: LinkVersion;
   /** The commands that the caller's state allows. Any other is refused without its body being parsed. */
   accept?: readonly Name[];
@@ -106,7 +147,9 @@ export function channelCell<Name extends ChannelCommand = ChannelCommand>(
   function takeFrom(r: Reader): ChannelCell {
     const start = r.place;
     const observed = r.observed;
-    const circId = observed ? r.field("circId", id) : idBytes === 4 ? r.takeU32() : r.takeU16();
+    let circId: number;
+    if (observed) circId = r.field("circId", id);
+    else circId = idBytes === 4 ? r.takeU32() : r.takeU16();
     const at = r.place;
     const code = observed ? r.peek(1)[0]! : r.takeU8();
     if (observed) r.field("command", COMMANDS.names);
@@ -115,18 +158,7 @@ export function channelCell<Name extends ChannelCommand = ChannelCommand>(
     if (code === RELAY && circId !== 0 && !observed) return { circId, command: "RELAY", body: r.take(BODY_BYTES) };
     const problem = circIdProblem(command, circId);
     if (problem) throw r.invalid(problem, circId, start);
-    try {
-      return r.readNested(isVariableLength(code) ? r.field("length", u16) : BODY_BYTES, (inner) => {
-        const cell = command.body.takeFrom(inner);
-        if (cell.command === "UNKNOWN") cell.code = code;
-        cell.circId = circId;
-        // Receivers must ignore what follows the fields.
-        if (inner.remaining > 0) inner.field("padding", padding);
-        return cell;
-      });
-    } catch (error) {
-      throw within(error, describeCommand(command));
-    }
+    return takeBody(r, command, circId);
   }
 
   function writeTo(w: Writer, cell: ChannelCell): void {
@@ -134,13 +166,7 @@ export function channelCell<Name extends ChannelCommand = ChannelCommand>(
     const problem = accepted[command.code] ? circIdProblem(command, cell.circId) : expected;
     if (problem) throw cannotWrite(`expected ${problem}`);
     w.field("circId", id, cell.circId).writeU8(command.code);
-    if (isVariableLength(command.code)) return void w.writeNestedU16Len((inner) => command.body.writeTo(inner, cell));
-    const start = w.length;
-    command.body.writeTo(w, cell);
-    const length = w.length - start;
-    if (length > BODY_BYTES)
-      throw new BytesError("BadLengthValue", `${command.name} needs ${length} bytes, but a cell holds ${BODY_BYTES}`);
-    w.writeZeros(BODY_BYTES - length);
+    writeBody(w, command, cell);
   }
 
   const codec: Codec<ChannelCell> = {
@@ -155,17 +181,14 @@ export function channelCell<Name extends ChannelCommand = ChannelCommand>(
       return idBytes + 3 + (at + 2 < bytes.length ? (bytes[at + 1]! << 8) | bytes[at + 2]! : 0);
     },
     sample(choices) {
-      const command = choices.pick([...COMMANDS.known, COMMANDS.byCode(200)].filter(({ code }) => accepted[code]));
-      const circId = isForCircuit(command.code) ? choices.integer(1, id.max) : 0;
-      return Object.assign(
-        sampleOf(command.body, choices),
-        command.name === "UNKNOWN" ? { circId, code: command.code } : { circId },
-      );
+      const commands = [...COMMANDS.known, COMMANDS.byCode(UNASSIGNED)].filter(({ code }) => accepted[code]);
+      return sampleCell(choices, choices.pick(commands), id.max);
     },
   };
   return codec as Codec<ChannelCellOf<Name>>;
 }
 
+/** Skips all that is left, as a field that `explain` can show. */
 export const padding: Readable<undefined> = { takeFrom: (r) => void r.advance(r.remaining) };
 
 /**

@@ -41,48 +41,56 @@ export class PaddingCell extends Cell {
 /** Creates a circuit with the retired TAP handshake. */
 export class CreateCell extends Cell {
   readonly command = "CREATE";
+  /** The client's half of TAP: 186 bytes. */
   @field(fixedBytes(186)) handshake!: Uint8Array;
 }
 
 /** Answers CREATE. */
 export class CreatedCell extends Cell {
   readonly command = "CREATED";
+  /** The relay's half of TAP: 148 bytes. */
   @field(fixedBytes(148)) handshake!: Uint8Array;
 }
 
 /** Carries an encrypted relay message; see `decodeRelayCell`. */
 export class RelayCell extends Cell {
   readonly command = "RELAY";
+  /** All 509 bytes, with whatever layers of encryption they have, as a view of the input. */
   @field(fixedBytes(CELL_BODY_BYTES)) body!: Uint8Array;
 }
 
 /** A RELAY cell that may extend the circuit. */
 export class RelayEarlyCell extends Cell {
   readonly command = "RELAY_EARLY";
+  /** All 509 bytes, with whatever layers of encryption they have, as a view of the input. */
   @field(fixedBytes(CELL_BODY_BYTES)) body!: Uint8Array;
 }
 
 /** Tears a circuit down. */
 export class DestroyCell extends Cell {
   readonly command = "DESTROY";
+  /** Why. Clients should always send `NONE`, so as to give nothing away. */
   @field(destroyReason) reason!: DestroyReason;
 }
 
 /** Creates a first hop without public-key cryptography. */
 export class CreateFastCell extends Cell {
   readonly command = "CREATE_FAST";
+  /** The client's key material: 20 random bytes. */
   @field(fixedBytes(20)) handshake!: Uint8Array;
 }
 
 /** Answers CREATE_FAST. */
 export class CreatedFastCell extends Cell {
   readonly command = "CREATED_FAST";
+  /** The relay's 20 bytes of key material, then 20 that prove that it derived the keys. */
   @field(fixedBytes(40)) handshake!: Uint8Array;
 }
 
 /** Opens a channel with the link versions that the sender speaks. */
 export class VersionsCell extends Cell {
   readonly command = "VERSIONS";
+  /** The channel uses the highest that both ends list. */
   @field(list(u16)) versions!: number[];
 }
 
@@ -104,34 +112,43 @@ export class NetinfoCell extends Cell {
   @field(unixTime) time!: Date;
   /** The receiver's address, as the sender sees it. */
   @field(addressIfKnown) otherAddress!: IpAddress | UnknownAddress | undefined;
+  /** The sender's own addresses. Clients list none. */
   @field(counted(u8, typedAddress)) myAddresses!: (IpAddress | UnknownAddress)[];
 }
 
 /** Creates a circuit. */
 export class Create2Cell extends Cell {
   readonly command = "CREATE2";
+  /** Which handshake `handshake` begins. */
   @field(handshakeType) handshakeType!: HandshakeType;
+  /** The client's half of the handshake. */
   @field(prefixed(u16)) handshake!: Uint8Array;
 }
 
 /** Answers CREATE2. */
 export class Created2Cell extends Cell {
   readonly command = "CREATED2";
+  /** The relay's half of the handshake that CREATE2 began. */
   @field(prefixed(u16)) handshake!: Uint8Array;
 }
 
 /** Asks the peer to start or stop padding the channel (padding-spec §2.3). */
 export class PaddingNegotiateCell extends Cell {
   readonly command = "PADDING_NEGOTIATE";
+  /** Always 0. Any other is refused. */
   @field(constant(u8, 0)) version = 0 as const;
+  /** Whether the peer is to pad. */
   @field(openEnum(u8, { STOP: 1, START: 2 })) action!: "STOP" | "START" | number;
+  /** With `START`: the least idle time before a padding cell, in milliseconds. */
   @field(u16) lowMs!: number;
+  /** With `START`: the greatest idle time before a padding cell, in milliseconds. */
   @field(u16) highMs!: number;
 }
 
 /** Padding of any length. */
 export class VpaddingCell extends Cell {
   readonly command = "VPADDING";
+  /** Bytes to be ignored. */
   @field(restBytes) body!: Uint8Array;
 }
 
@@ -158,39 +175,49 @@ const linkCertificateType = openEnum(u8, {
 
 /** One certificate in a CERTS cell, still encoded. */
 export class LinkCertificate {
+  /** What it certifies, which also says how `body` is encoded. */
   @field(linkCertificateType) type!: LinkCertificateType;
+  /** DER for the X.509 types, and one of Tor's own formats for the others. A view of the input. */
   @field(prefixed(u16)) body!: Uint8Array;
 }
 
 /** The sender's claim to its identities; see `verifyCerts`. */
 export class CertsCell extends Cell {
   readonly command = "CERTS";
+  /** In the order of the wire. Decoding neither parses nor checks them. */
   @field(counted(u8, LinkCertificate)) certs!: LinkCertificate[];
 }
 
 /** Invites the initiator to prove that it is a relay. */
 export class AuthChallengeCell extends Cell {
   readonly command = "AUTH_CHALLENGE";
+  /** 32 random bytes, which make the answer good for this channel alone. */
   @field(fixedBytes(32)) challenge!: Uint8Array;
+  /** The numbers of the methods that the responder takes. 3 is Ed25519-SHA256-RFC5705. */
   @field(counted(u16, u16)) methods!: number[];
 }
 
 /** Answers AUTH_CHALLENGE. */
 export class AuthenticateCell extends Cell {
   readonly command = "AUTHENTICATE";
+  /** One of the methods that AUTH_CHALLENGE listed. */
   @field(u16) method!: number;
+  /** The signed proof, in that method's format. Decoding does not check it. */
   @field(prefixed(u16)) authentication!: Uint8Array;
 }
 
 /** Reserved by the specification. */
 export class AuthorizeCell extends Cell {
   readonly command = "AUTHORIZE";
+  /** Bytes that have no meaning yet. */
   @field(restBytes) body!: Uint8Array;
 }
 
 /** A cell whose command is not assigned. */
 export class UnknownCell extends Cell {
   readonly command = "UNKNOWN";
+  /** The command's number on the wire. */
   code!: number;
+  /** All of its body, as a view of the input. Below command 128, that is 509 bytes. */
   @field(restBytes) body!: Uint8Array;
 }

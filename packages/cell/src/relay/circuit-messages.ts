@@ -29,6 +29,7 @@ const sendmeTag = prefixed(u16);
 /** Acknowledges DATA, so that more may be sent. */
 export class SendmeMessage extends Message {
   readonly command = "SENDME";
+  /** 0 for an empty message, as a stream's is, or 1 for one with a `tag`. */
   version!: number;
   /** In version 1, proof of having seen the cell that is acknowledged: 20 bytes, or 16 under CGO. */
   tag?: Uint8Array | undefined;
@@ -60,15 +61,20 @@ export class SendmeMessage extends Message {
 /** Extends a circuit with the retired TAP handshake. */
 export class ExtendMessage extends Message {
   readonly command = "EXTEND";
+  /** The address of the next relay's ORPort. */
   @field(Ipv4Address) address!: Ipv4Address;
+  /** The next relay's ORPort. */
   @field(u16) port!: number;
+  /** The client's half of TAP: 186 bytes. */
   @field(fixedBytes(186)) handshake!: Uint8Array;
+  /** The RSA identity that the next relay must prove. */
   @field(RsaIdentity) fingerprint!: RsaIdentity;
 }
 
 /** Answers EXTEND. */
 export class ExtendedMessage extends Message {
   readonly command = "EXTENDED";
+  /** The new hop's half of TAP: 148 bytes. */
   @field(fixedBytes(148)) handshake!: Uint8Array;
 }
 
@@ -80,6 +86,7 @@ export class TruncateMessage extends Message {
 /** Says that the hops after this one are gone. */
 export class TruncatedMessage extends Message {
   readonly command = "TRUNCATED";
+  /** Why they are gone. An empty message means `NONE`. */
   @field(absentMeans(destroyReason, () => "NONE" as const)) reason!: DestroyReason;
 }
 
@@ -91,14 +98,18 @@ export class DropMessage extends Message {
 /** Extends a circuit to another relay. */
 export class Extend2Message extends Message {
   readonly command = "EXTEND2";
+  /** Where the next relay listens, and who it must prove to be. */
   @field(LinkSpecifiers) linkSpecifiers!: LinkSpecifier[];
+  /** Which handshake `handshake` begins. */
   @field(handshakeType) handshakeType!: HandshakeType;
+  /** The client's half of the handshake, which the hop passes on in CREATE2. */
   @field(prefixed(u16)) handshake!: Uint8Array;
 }
 
 /** Answers EXTEND2. */
 export class Extended2Message extends Message {
   readonly command = "EXTENDED2";
+  /** The new hop's half of the handshake, from its CREATED2. */
   @field(prefixed(u16)) handshake!: Uint8Array;
 }
 
@@ -108,11 +119,15 @@ export type ConfluxUx =
 
 /** The fields of CONFLUX_LINK and CONFLUX_LINKED. */
 export class ConfluxLinkFields extends Message {
+  /** Always 1. Any other is refused. */
   @field(constant(u8, 1)) version = 1 as const;
   /** The same on every leg of a set. */
   @field(fixedBytes(32)) nonce!: Uint8Array;
+  /** The last sequence number that the sender has sent in the set. 0 for a new set. */
   @field(u64) lastSent!: bigint;
+  /** The last sequence number that the sender has received in the set. 0 for a new set. */
   @field(u64) lastReceived!: bigint;
+  /** What the sender would like the other end to favour when it chooses a leg. */
   @field(openEnum(u8, { NO_OPINION: 0, MIN_LATENCY: 1, LOW_MEM_LATENCY: 2, HIGH_THROUGHPUT: 3, LOW_MEM_THROUGHPUT: 4 }))
   desiredUx!: ConfluxUx;
 }
@@ -144,9 +159,13 @@ const paddingAction = openEnum(u8, { STOP: 1, START: 2 });
 /** Asks a hop to start or stop one of tor's padding machines. */
 export class PaddingNegotiateMessage extends Message {
   readonly command = "PADDING_NEGOTIATE";
+  /** Always 0. Any other is refused. */
   @field(constant(u8, 0)) version = 0 as const;
+  /** Whether the machine is to start or stop. */
   @field(paddingAction) action!: "STOP" | "START" | number;
+  /** The machine's number in tor's built-in list. */
   @field(u8) machineType!: number;
+  /** No longer used (padding-spec §3). */
   @field(u8) echoRequest!: number;
   /** Absent before tor 0.4.5. */
   @field(trailing(u32)) machineCounter?: number;
@@ -155,9 +174,13 @@ export class PaddingNegotiateMessage extends Message {
 /** Answers PADDING_NEGOTIATE. */
 export class PaddingNegotiatedMessage extends Message {
   readonly command = "PADDING_NEGOTIATED";
+  /** Always 0. Any other is refused. */
   @field(constant(u8, 0)) version = 0 as const;
+  /** The action that is being answered. */
   @field(paddingAction) action!: "STOP" | "START" | number;
+  /** Whether the hop did it. */
   @field(openEnum(u8, { OK: 1, ERROR: 2 })) response!: "OK" | "ERROR" | number;
+  /** The machine that was asked for. */
   @field(u8) machineType!: number;
   /** Absent before tor 0.4.5. */
   @field(trailing(u32)) machineCounter?: number;
@@ -166,6 +189,8 @@ export class PaddingNegotiatedMessage extends Message {
 /** A message whose command is not assigned. */
 export class UnknownMessage extends Message {
   readonly command = "UNKNOWN";
+  /** The command's number on the wire. */
   code!: number;
+  /** The message's bytes, without the cell's padding, as a view of the input. */
   @field(restBytes) body!: Uint8Array;
 }

@@ -115,6 +115,8 @@ const COMMANDS = new CommandTable<RelayMessage>(
   c.UnknownMessage,
 );
 const DATA = 2;
+/** A command that stands, in samples, for all that have no meaning. */
+const UNASSIGNED = 200;
 const STREAM_COMMANDS = new Set([
   "BEGIN",
   "DATA",
@@ -175,7 +177,8 @@ export function relayMessageBody(given: RelayCommand | number): Codec<RelayMessa
   };
 }
 
-const [digest, tag] = [fixedBytes(4), fixedBytes(16)];
+const digest = fixedBytes(4);
+const tag = fixedBytes(16);
 
 /** The body of a stream's SENDME is to be ignored (tor-spec §7.4), so one that cannot be read is as good as none. */
 function takeStreamSendme(r: Reader, command: Command<RelayMessage>): RelayMessage {
@@ -203,8 +206,10 @@ function takeMessage(r: Reader, format: RelayFormat, accept: readonly string[] |
   }
   const lengthAt = r.place;
   const length = r.field("length", u16);
-  if (format === 1 && isForStream(command.name) && (streamId = r.field("streamId", u16)) === 0)
-    throw r.invalid(`a stream id with ${command.name}`, 0, at);
+  if (format === 1 && isForStream(command.name)) {
+    streamId = r.field("streamId", u16);
+    if (streamId === 0) throw r.invalid(`a stream id with ${command.name}`, 0, at);
+  }
   if (length > r.remaining) throw r.invalid(`a length of at most ${r.remaining}`, length, lengthAt);
   const message = r.readNested(length, (inner) =>
     command.name === "SENDME" && streamId !== 0 ? takeStreamSendme(inner, command) : takeBody(inner, command),
@@ -221,6 +226,7 @@ export function writeRelayCell(body: Uint8Array, message: RelayMessage, format: 
   if (format === 1 && (command.name === "UNKNOWN" || hasStream !== (message.streamId !== 0)))
     throw cannotWrite(`format 1 cannot carry ${describeCommand(command)} with stream id ${kindOf(message.streamId)}`);
   const w = Writer.into(body);
+  // The cipher fills in `recognized` and the digest, or the tag. The length is filled in below.
   if (format === 0)
     w.writeU8(command.code).writeU16(0).field("streamId", u16, message.streamId).writeU32(0).writeU16(0);
   else w.writeZeros(16).writeU8(command.code).writeU16(0);
@@ -299,7 +305,7 @@ export function relayCell<Name extends RelayCommand = RelayCommand>(
     takeFrom: (r) => r.readNested(CELL_BODY_BYTES, (inner) => takeMessage(inner, format, accept)),
     writeTo: (w, message) => void w.writeBytes(encodeRelayCell(message, options)),
     sample(choices) {
-      const candidates = format === 0 ? [...COMMANDS.known, COMMANDS.byCode(200)] : COMMANDS.known;
+      const candidates = format === 0 ? [...COMMANDS.known, COMMANDS.byCode(UNASSIGNED)] : COMMANDS.known;
       const { name, code } = choices.pick(candidates.filter((command) => accept?.includes(command.name) ?? true));
       return Object.assign(sampleOf(relayMessageBody(code), choices), {
         streamId: isForStream(name) ? choices.integer(1, 0xffff) : 0,

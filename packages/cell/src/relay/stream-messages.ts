@@ -49,7 +49,9 @@ export class BeginMessage extends Message {
   readonly command = "BEGIN";
   /** A name, or an address without brackets. */
   host!: string;
+  /** The TCP port to connect to, or an onion service's virtual port. */
   port!: number;
+  /** Which address families will do. An empty set means IPv4 alone, and is left off the wire. */
   flags: ReadonlySet<BeginFlag> = new Set();
 
   /** @hidden */
@@ -120,7 +122,9 @@ const endReason = openEnum(u8, {
 
 /** An address, and for how many seconds it may be cached. */
 export interface TimedAddress {
+  /** What the exit resolved the host to. */
   address: IpAddress;
+  /** In seconds. It is 2^32 - 1 if the message gave none. */
   ttl: number;
 }
 
@@ -155,6 +159,7 @@ const noAddress: Codec<TimedAddress | undefined> = {
 /** Closes a stream, or refuses to open one. */
 export class EndMessage extends Message {
   readonly command = "END";
+  /** Why the stream ended. An empty message means `MISC`. */
   @field(absentMeans(endReason, () => "MISC" as const)) reason!: EndReason;
   /** With `EXITPOLICY`: the address that was refused. */
   @field.dependent(({ reason }: EndMessage) => (reason === "EXITPOLICY" ? refusedAddress : noAddress))
@@ -200,43 +205,51 @@ const query: Codec<string> = {
 /** Asks for a name's addresses, or for an `in-addr.arpa` or `ip6.arpa` name's host. */
 export class ResolveMessage extends Message {
   readonly command = "RESOLVE";
+  /** The name to look up, without its closing NUL. */
   @field(query) query!: string;
 }
 
 /** The answer to a reverse lookup. */
 export class HostnameAnswer {
   readonly type = "hostname";
+  /** The name as the peer gave it. It is not checked to be a valid host name. */
   @field(utf8) hostname!: string;
 }
 
 /** An IPv4 answer. */
 export class Ipv4Answer {
   readonly type = "ipv4";
+  /** What the name resolves to, as in a DNS A record. */
   @field(Ipv4Address) address!: Ipv4Address;
 }
 
 /** An IPv6 answer. */
 export class Ipv6Answer {
   readonly type = "ipv6";
+  /** What the name resolves to, as in a DNS AAAA record. */
   @field(Ipv6Address) address!: Ipv6Address;
 }
 
 /** A failure that may pass. */
 export class TransientErrorAnswer {
   readonly type = "transient-error";
+  /** Whatever the exit sent with the failure. It has no defined meaning. */
   @field(restBytes) body!: Uint8Array;
 }
 
 /** A failure that will not. */
 export class ErrorAnswer {
   readonly type = "error";
+  /** Whatever the exit sent with the failure. It has no defined meaning. */
   @field(restBytes) body!: Uint8Array;
 }
 
 /** An answer of a type that is not assigned. */
 export class UnknownAnswer {
   readonly type = "unknown";
+  /** The answer's type on the wire. */
   code!: number;
+  /** Its value, as a view of the input. */
   @field(restBytes) body!: Uint8Array;
 }
 
@@ -260,18 +273,21 @@ const answer: Codec<ResolvedAnswer> = {
 /** Answers RESOLVE. */
 export class ResolvedMessage extends Message {
   readonly command = "RESOLVED";
+  /** In the order of the wire. A failure is an answer too. */
   @field(list(answer)) answers!: ResolvedAnswer[];
 }
 
 /** Tells the sender of a stream to stop. */
 export class XoffMessage extends Message {
   readonly command = "XOFF";
+  /** Always 0. Any other is refused. */
   @field(constant(u8, 0)) version = 0 as const;
 }
 
 /** Tells the sender of a stream to go on. */
 export class XonMessage extends Message {
   readonly command = "XON";
+  /** Always 0. Any other is refused. */
   @field(constant(u8, 0)) version = 0 as const;
   /** In thousands of bytes a second. 0 is unlimited. */
   @field(u32) rate!: number;
@@ -281,26 +297,33 @@ const udpHost = taggedUnion(u8, "type", { 1: HostnameAnswer, 4: Ipv4Answer, 6: I
 
 /** One end of a UDP association. */
 export class UdpEndpoint {
+  /** A name or an address; `switch` on its `type`. */
   @field(udpHost) host!: HostnameAnswer | Ipv4Answer | Ipv6Answer;
+  /** The UDP port. */
   @field(u16) port!: number;
 }
 
 /** Opens a UDP association. No relay supports this yet. */
 export class ConnectUdpMessage extends Message {
   readonly command = "CONNECT_UDP";
+  /** Which address families will do, as in BEGIN. */
   @field(beginFlags) flags!: ReadonlySet<BeginFlag>;
+  /** Where the datagrams are to go. */
   @field(UdpEndpoint) target!: UdpEndpoint;
 }
 
 /** Answers CONNECT_UDP. */
 export class ConnectedUdpMessage extends Message {
   readonly command = "CONNECTED_UDP";
+  /** The address and port that the exit sends from. */
   @field(UdpEndpoint) local!: UdpEndpoint;
+  /** The address and port that the exit sends to. */
   @field(UdpEndpoint) remote!: UdpEndpoint;
 }
 
 /** One UDP packet. */
 export class DatagramMessage extends Message {
   readonly command = "DATAGRAM";
+  /** The packet's payload, as a view of the cell. */
   @field(restBytes) data!: Uint8Array;
 }
