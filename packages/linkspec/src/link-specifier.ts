@@ -20,33 +20,41 @@ import { must } from "./error.js";
 /** An ORPort on IPv4. */
 export class Ipv4Specifier {
   readonly type = "ipv4";
+  /** Where the relay listens. */
   @field(Ipv4Address) address!: Ipv4Address;
+  /** The TCP port on which it takes channels. */
   @field(u16) port!: number;
 }
 
 /** An ORPort on IPv6. */
 export class Ipv6Specifier {
   readonly type = "ipv6";
+  /** Where the relay listens. */
   @field(Ipv6Address) address!: Ipv6Address;
+  /** The TCP port on which it takes channels. */
   @field(u16) port!: number;
 }
 
 /** The relay's RSA fingerprint. */
 export class RsaSpecifier {
   readonly type = "rsa";
+  /** The SHA-1 digest of the RSA identity key that the relay must prove that it holds. */
   @field(RsaIdentity) identity!: RsaIdentity;
 }
 
 /** The relay's Ed25519 identity. */
 export class Ed25519Specifier {
   readonly type = "ed25519";
+  /** The key that the relay must prove that it holds. */
   @field(Ed25519Identity) identity!: Ed25519Identity;
 }
 
 /** A specifier of a type that is not assigned yet. */
 export class UnknownSpecifier {
   readonly type = "unknown";
+  /** The specifier's type on the wire. */
   code!: number;
+  /** Its bytes, as a view of the input. */
   @field(restBytes) body!: Uint8Array;
 }
 
@@ -66,11 +74,15 @@ export const LinkSpecifiers: Codec<LinkSpecifier[]> = counted(u8, LinkSpecifier)
 
 /** Where a relay listens, and who it must prove to be. */
 export interface RelayLocation {
+  /** Its ORPorts, of either family. There may be none. */
   readonly addresses: readonly SocketAddress[];
+  /** The digest of its RSA identity key, if that is known. */
   readonly fingerprint?: RsaIdentity | undefined;
+  /** Its Ed25519 identity key, if that is known. */
   readonly ed25519Identity?: Ed25519Identity | undefined;
 }
 
+/** The checks for the two identities of a {@link RelayLocation}. */
 export const IDENTITIES: Readonly<Record<string, Kind>> = {
   fingerprint: be.instanceOf(RsaIdentity),
   // A VerifyingKey will do too, but to name that class would bring the curve into every bundle.

@@ -28,20 +28,24 @@ export function parseVersions(text: string): number[] | undefined {
   const versions = new Set<number>();
   for (const range of text === "" ? [] : text.split(",")) {
     const match = /^(\d{1,2})(?:-(\d{1,2}))?$/.exec(range);
-    const [low, high] = [Number(match?.[1]), Number(match?.[2] ?? match?.[1])];
-    if (!(low <= high && high <= MAX_VERSION)) return undefined;
+    if (!match) return undefined;
+    const low = Number(match[1]);
+    const high = Number(match[2] ?? match[1]);
+    if (low > high || high > MAX_VERSION) return undefined;
     for (let version = low; version <= high; version++) versions.add(version);
   }
   return [...versions].sort((a, b) => a - b);
 }
 
+/** Writes ascending versions as `1-3,5`. */
 export function formatVersions(versions: readonly number[]): string {
-  return versions
-    .map((version, i) =>
-      versions[i - 1] !== version - 1 ? `,${version}` : versions[i + 1] !== version + 1 ? `-${version}` : "",
-    )
-    .join("")
-    .slice(1);
+  const pieces = versions.map((version, index) => {
+    const startsRange = versions[index - 1] !== version - 1;
+    if (startsRange) return `,${version}`;
+    const endsRange = versions[index + 1] !== version + 1;
+    return endsRange ? `-${version}` : "";
+  });
+  return pieces.join("").slice(1);
 }
 
 /** An immutable set of subprotocol versions, as in `Link=3-5 Relay=2-6` (tor-spec §9). */
@@ -56,11 +60,14 @@ export class Protocols {
     Object.freeze(this);
   }
 
+  /**
+   * Reads entries such as `Link=3-5`, with spaces or tabs between them. Throws a `LinkspecError` for a malformed entry,
+   * a version above 63, or a name that is listed twice.
+   */
   static parse(text: string): Protocols {
     const entries = new Map<string, number[]>();
-    for (const entry of must(text, be.string, "text")
-      .split(/[ \t]+/)
-      .filter(Boolean)) {
+    const words = must(text, be.string, "text").split(/[ \t]+/);
+    for (const entry of words.filter(Boolean)) {
       const [, name, ranges] = /^([\w-]{1,100})=(.*)$/.exec(entry) ?? [];
       const versions = ranges === undefined ? undefined : parseVersions(ranges);
       if (!name || !versions)
@@ -73,6 +80,7 @@ export class Protocols {
     return new Protocols(entries);
   }
 
+  /** A small set, for `onionwire/testing`. */
   static sample(choices: Choices): Protocols {
     must(choices, be.choices, "choices");
     const ranges = (): string => Array.from({ length: choices.integer(0, 4) }, () => choices.integer(1, 8)).join(",");
@@ -84,12 +92,14 @@ export class Protocols {
     );
   }
 
+  /** Whether exactly this version is listed. A higher one does not imply it. */
   supports(name: ProtocolName, version: number): boolean {
     must(name, be.string, "name");
     must(version, be.number, "version");
     return this.versions[name]?.includes(version) ?? false;
   }
 
+  /** Whether every version in `required` is in this set. */
   supportsAll(required: Protocols): boolean {
     return Object.keys(this.missing(required).versions).length === 0;
   }
@@ -105,12 +115,14 @@ export class Protocols {
     return new Protocols(lacking.filter(([, versions]) => versions.length > 0));
   }
 
+  /** The text that {@link parse} reads, with consecutive versions as ranges. */
   toString(): string {
     return this.#entries()
       .map(([name, versions]) => `${name}=${formatVersions(versions)}`)
       .join(" ");
   }
 
+  /** The same object as {@link versions}. */
   toJSON(): Protocols["versions"] {
     return this.versions;
   }
