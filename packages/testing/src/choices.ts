@@ -1,7 +1,7 @@
 // Turns any function of Choices into a fast-check arbitrary. Shrinking simplifies the recorded choices and runs the
 // function again, so it respects every constraint that the function does.
 import { Arbitrary, type Random, Stream, Value } from "fast-check";
-import { TestingError } from "./error.js";
+import { misuse } from "./error.js";
 import { Recorder, TooLarge, Unsuitable } from "./recorder.js";
 import { isSimpler, simpler } from "./shrink.js";
 
@@ -68,7 +68,7 @@ class ChoiceArbitrary<T> extends Arbitrary<T> {
         wasTooLarge ||= result instanceof TooLarge;
       }
     }
-    throw new TestingError(
+    throw misuse(
       `no valid sample was found; the last failed with: ${last?.message}. ` +
         "Pass examples, or give the part that refuses samples a sample(choices).",
     );

@@ -37,4 +37,7 @@ export class TestingError extends Error {
   }
 }
 
-export const must: Must = /* @__PURE__ */ checker((message) => new TestingError(message));
+/** The error for a fault in the calling program. */
+export const misuse = (message: string): TestingError => new TestingError(message);
+
+export const must: Must = /* @__PURE__ */ checker(misuse);

@@ -7,7 +7,7 @@ import type { Success, Trial } from "./trial.js";
 const REPLACEMENT_CHARACTER = "\ufffd";
 /** How it is spelled in UTF-8 and in both orders of UTF-16. An input that holds none of them did not ask for it. */
 const SPELLINGS = [Uint8Array.of(0xef, 0xbf, 0xbd), Uint8Array.of(0xff, 0xfd), Uint8Array.of(0xfd, 0xff)];
-const MOST_PROBED_BYTES = 64;
+const MAX_PROBED_BYTES = 64;
 
 const contains = (bytes: Uint8Array, part: Uint8Array): boolean =>
   bytes.some((byte, at) => byte === part[0] && equalBytes(bytes.subarray(at, at + part.length), part));
@@ -25,7 +25,7 @@ function roundedByte<T>(trial: Trial<T>, { value, consumed }: Success<T>, whole:
     const outcome = trial.read(trial.input.with(at, trial.input[at]! ^ bit));
     return outcome.error ? undefined : outcome;
   }
-  for (let at = 0; at < Math.min(consumed, MOST_PROBED_BYTES); at++) {
+  for (let at = 0; at < Math.min(consumed, MAX_PROBED_BYTES); at++) {
     const low = flipped(at, 0x01);
     const high = low && snapshot(low.value) === whole ? flipped(at, 0x40) : undefined;
     if (high && snapshot(high.value) !== whole && withoutUnsafe(high.value) === rest) return at;

@@ -1,7 +1,7 @@
 // What can be seen of an object from outside.
 
 /** Getters that make new objects could go on for ever, so only this many are followed in a row. */
-export const MOST_GETTERS = 3;
+export const MAX_GETTERS = 3;
 
 export interface Member {
   readonly isGetter: boolean;

@@ -26,8 +26,8 @@ const PATCHES: readonly (readonly number[])[] = [
 ];
 
 /** The most that is added to complete an input. Lengths above 255 must be within reach. */
-const MOST_ADDED_BYTES = 600;
-const MOST_COMPLETIONS = 5;
+const MAX_ADDED_BYTES = 600;
+const MAX_COMPLETIONS = 5;
 
 function patched(bytes: Uint8Array, at: number, patch: readonly number[]): Uint8Array {
   return joinBytes([bytes.subarray(0, at), Uint8Array.from(patch), bytes.subarray(at + patch.length)]);
@@ -84,11 +84,11 @@ function deficitOf(type: ByteType<unknown>, bytes: Uint8Array): { deficit?: numb
 /** Adds the bytes that a type says it lacks, so that a raised length or count gives a value and not only an error. */
 export function completed(type: ByteType<unknown>, bytes: Uint8Array, filler: number): Uint8Array {
   let whole = bytes;
-  for (let round = 0; round < MOST_COMPLETIONS; round++) {
+  for (let round = 0; round < MAX_COMPLETIONS; round++) {
     const { deficit = 0, terminator } = deficitOf(type, whole);
     if (!(deficit >= 1)) return whole;
     // More than is asked for, since a hand-written loop asks for one element at a time.
-    const count = Math.min(deficit + 3 ** round - 1, bytes.length + MOST_ADDED_BYTES - whole.length);
+    const count = Math.min(deficit + 3 ** round - 1, bytes.length + MAX_ADDED_BYTES - whole.length);
     if (count < deficit) break;
     whole = joinBytes([whole, new Uint8Array(count).fill(terminator ?? filler)]);
   }

@@ -27,15 +27,23 @@ export function mutateDocument(bytes: Uint8Array, choices: Choices): Uint8Array 
   const item = items[at] ?? "";
   const words = item.split(/(?=[ \n=,])|(?<=[ \n=,])/);
   const cut = choices.integer(0, item.length);
-  choices.pick<() => unknown>([
-    () => items.splice(at, 1),
-    () => items.splice(at, 0, item),
-    () => items.splice(choices.integer(0, items.length), 0, ...items.splice(at, 1)),
-    () => (items[at] = words.with(choices.integer(0, words.length - 1), choices.pick(ODD_WORDS)).join("")),
-    () => (items[at] = words.with(choices.integer(0, words.length - 1), choices.pick(ODD_WORDS)).join("")),
-    () => (items[at] = item.replace("\n", ` ${choices.pick(ODD_WORDS)}\n`)),
-    () => (items[at] = item.slice(0, cut) + String.fromCharCode(choices.integer(0, 255)) + item.slice(cut + 1)),
-    () => items.splice(at, items.length, item.slice(0, cut)),
-  ])();
+  const replace = (text: string): unknown => items.splice(at, 1, text);
+  const drop = (): unknown => items.splice(at, 1);
+  const repeat = (): unknown => items.splice(at, 0, item);
+  const changeWord = (): unknown =>
+    replace(words.with(choices.integer(0, words.length - 1), choices.pick(ODD_WORDS)).join(""));
+  const addWord = (): unknown => replace(item.replace("\n", ` ${choices.pick(ODD_WORDS)}\n`));
+  const changeByte = (): unknown =>
+    replace(item.slice(0, cut) + String.fromCharCode(choices.integer(0, 255)) + item.slice(cut + 1));
+  const truncate = (): unknown => items.splice(at, items.length, item.slice(0, cut));
+  function move(): void {
+    const to = choices.integer(0, items.length);
+    const moved = items.splice(at, 1);
+    items.splice(to, 0, ...moved);
+  }
+
+  // A word is changed twice as often as anything else is done.
+  const mutate = choices.pick([drop, repeat, move, changeWord, changeWord, addWord, changeByte, truncate]);
+  mutate();
   return Uint8Array.from(items.join(""), (character) => character.charCodeAt(0));
 }

@@ -1,5 +1,5 @@
 import { aByteType, be, type ByteType, codecOf, equalBytes } from "@onionwire/bytes";
-import { must, TestingError } from "./error.js";
+import { misuse, must, TestingError } from "./error.js";
 import { checkLossless } from "./lossless.js";
 import { completed, everyPatch, mutateBytes } from "./mutate-bytes.js";
 import type { Recorder } from "./recorder.js";
@@ -30,12 +30,12 @@ const OPTIONS = /* @__PURE__ */ be.options({
   lossy: be.boolean,
 });
 const FILLERS = [0x00, 0x61, 0x01, 0xff];
-const MOST_ROUNDING_PROBES = 40;
+const MAX_ROUNDING_PROBES = 40;
 /** How many samples the sweep starts from, besides the examples. */
 const SWEPT_SAMPLES = 3;
-/** What the sweep may read for each of `numRuns`, counting each input as at least {@link LEAST_COST} bytes. */
+/** What the sweep may read for each of `numRuns`, counting each input as at least {@link MIN_COST} bytes. */
 const SWEPT_BYTES_A_RUN = 256;
-const LEAST_COST = 48;
+const MIN_COST = 48;
 
 /** One input, and what is known about it. */
 interface Case<T> {
@@ -66,6 +66,7 @@ function checkIsolation<T>(trial: Trial<T>, others: readonly Uint8Array[]): void
   if (reason) trial.fail("isolation", reason);
 }
 
+/** One call of {@link checkReadable}: generated cases, then a sweep of small changes, then shrinking. */
 class Check<T> {
   readonly #type: ByteType<T>;
   readonly #options: ReadableOptions<T>;
@@ -73,7 +74,7 @@ class Check<T> {
   readonly #canSample: boolean;
   /** Samples that passed, for the sweep. */
   readonly #samples: Uint8Array[] = [];
-  #probesLeft = MOST_ROUNDING_PROBES;
+  #probesLeft = MAX_ROUNDING_PROBES;
 
   constructor(type: ByteType<T>, options: ReadableOptions<T>) {
     this.#type = type;
@@ -81,18 +82,15 @@ class Check<T> {
     this.#examples = (options.examples ?? []).map((example) => example.slice());
     this.#canSample = codecOf(type).sample !== undefined;
     if (!this.#canSample && this.#examples.length === 0)
-      throw new TestingError(
+      throw misuse(
         "random bytes rarely get far into a decoder: pass examples, or give the type a static sample(choices)",
       );
   }
 
   run(): void {
-    const failure =
-      runLaws(
-        (choices) => ({ setting: sampleSetting(choices), ...this.#choose(choices) }),
-        (given) => this.#verify(given),
-        this.#options,
-      ) ?? this.#sweep();
+    const build = (choices: Recorder): Case<T> => ({ setting: sampleSetting(choices), ...this.#choose(choices) });
+    const generated = runLaws(build, (given) => this.#verify(given), this.#options);
+    const failure = generated ?? this.#sweep();
     if (failure) throw reported({ ...failure, error: this.#smallest(failure) }, hexOf);
   }
 
@@ -145,11 +143,11 @@ class Check<T> {
     for (const bytes of this.#examples) yield { bytes, isExample: true };
     const longest = this.#samples.sort((a, b) => b.length - a.length).slice(0, SWEPT_SAMPLES);
     let left = (this.#options.numRuns ?? DEFAULT_RUNS) * SWEPT_BYTES_A_RUN;
-    this.#probesLeft = MOST_ROUNDING_PROBES;
+    this.#probesLeft = MAX_ROUNDING_PROBES;
     for (const patch of everyPatch([...this.#examples, ...longest])) {
       const bytes = completed(this.#type, patch.bytes, 0x61);
       yield { bytes, origin: patch.origin };
-      left -= Math.max(bytes.length / 4, LEAST_COST);
+      left -= Math.max(bytes.length / 4, MIN_COST);
       if (left < 0) return;
     }
   }
@@ -163,10 +161,12 @@ class Check<T> {
     if (setting) this.#checkReadings(trial, outcome, setting, given.origin);
     if (sample) {
       checkReadsBack(trial, sample.value, bytes, sample);
-      if (bytes.length <= 2 * LEAST_COST) this.#samples.push(bytes);
+      if (bytes.length <= 2 * MIN_COST) this.#samples.push(bytes);
     }
-    if (outcome.error)
-      return isExample ? trial.fail("round-trip", `this example gave ${describeOutcome(outcome)}`) : undefined;
+    if (outcome.error) {
+      if (isExample) trial.fail("round-trip", `this example gave ${describeOutcome(outcome)}`);
+      return;
+    }
     if (isExample && outcome.consumed < bytes.length)
       trial.fail("whole-example", `this example has ${bytes.length} bytes, but it gave ${describeOutcome(outcome)}`);
     try {

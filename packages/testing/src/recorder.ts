@@ -12,7 +12,7 @@ export class TooLarge extends Unsuitable {
 }
 
 /** A longer run of bytes is grown from one choice, since shrinking it byte by byte would take long and tell nothing. */
-const MOST_CHOSEN_BYTES = 48;
+const MAX_CHOSEN_BYTES = 48;
 
 /** Zeros for the seed 0, and otherwise xorshift32. */
 function grownBytes(length: number, seed: number): Uint8Array {
@@ -53,7 +53,7 @@ export class Recorder implements Choices {
   }
 
   bytes(length: number): Uint8Array {
-    if (length <= MOST_CHOSEN_BYTES) return Uint8Array.from({ length }, () => this.integer(0, 255));
+    if (length <= MAX_CHOSEN_BYTES) return Uint8Array.from({ length }, () => this.integer(0, 255));
     this.#spend(length);
     return grownBytes(length, this.integer(0, 0xffff));
   }

@@ -30,6 +30,7 @@ export function sampleSetting(choices: Choices): Setting {
   };
 }
 
+/** Copies of the pieces that a setting cuts the bytes into. */
 export function* chunks(bytes: Uint8Array, { chunkSizes }: Setting): Generator<Uint8Array> {
   // A long input would take thousands of attempts in small chunks.
   const scale = Math.ceil(bytes.length / 512);
@@ -41,12 +42,14 @@ export function* chunks(bytes: Uint8Array, { chunkSizes }: Setting): Generator<U
   }
 }
 
+/** The same bytes, as a view into the middle of a larger buffer. */
 export function embedded(bytes: Uint8Array, { byteOffset }: Setting): Uint8Array {
   const buffer = new Uint8Array(byteOffset + bytes.length + 16).fill(0xa5);
   buffer.set(bytes, byteOffset);
   return buffer.subarray(byteOffset, byteOffset + bytes.length);
 }
 
+/** The start of an input, in hex, for a report. */
 export const hexOf = (bytes: Uint8Array): string =>
   bytes.length === 0 ? "(no bytes)" : toHex(bytes.subarray(0, 300)) + (bytes.length > 300 ? "..." : "");
 

@@ -1,5 +1,5 @@
 import { equalBytes } from "@onionwire/bytes";
-import { bytesIn, membersOf, MOST_GETTERS } from "./members.js";
+import { bytesIn, membersOf, MAX_GETTERS } from "./members.js";
 
 /** Says whether a member of one of the two values is left out of a comparison. */
 export type Ignoring = (owner: object, key: PropertyKey) => boolean;
@@ -55,7 +55,7 @@ class Comparison {
       const differs = (depth: number): boolean => !this.same(ours?.read(), theirs?.read(), depth);
       if (!ours?.isGetter && !theirs?.isGetter) return !differs(getters);
       // A plain object may stand for a class, and has none of its getters. One that reads the clock gets a second try.
-      return !ours || !theirs || getters >= MOST_GETTERS || !differs(getters + 1) || !differs(getters + 1);
+      return !ours || !theirs || getters >= MAX_GETTERS || !differs(getters + 1) || !differs(getters + 1);
     });
   }
 }

@@ -1,6 +1,6 @@
 // A copy of all that can be seen of a value, which nothing can change afterward.
 import { escapeControls, toHex } from "@onionwire/bytes";
-import { bytesIn, membersOf, MOST_GETTERS } from "./members.js";
+import { bytesIn, membersOf, MAX_GETTERS } from "./members.js";
 
 export const INVALID_DATE = "(an invalid Date)";
 
@@ -19,8 +19,8 @@ function copyOf(value: unknown, seen: Set<object>, getters: number): unknown {
     return Array.from(value as Iterable<unknown>, (element) => copyOf(element, seen, getters));
   // A type with a JSON form of its own may have it to keep a secret.
   const members = "toJSON" in value && typeof value.toJSON === "function" ? undefined : membersOf(value);
-  if (!members) return getters < MOST_GETTERS ? copyOf(jsonFormOf(value), seen, getters + 1) : undefined;
-  const visible = [...members].filter(([, { isGetter }]) => !isGetter || getters < MOST_GETTERS);
+  if (!members) return getters < MAX_GETTERS ? copyOf(jsonFormOf(value), seen, getters + 1) : undefined;
+  const visible = [...members].filter(([, { isGetter }]) => !isGetter || getters < MAX_GETTERS);
   return Object.fromEntries(
     visible.map(([key, { isGetter, read }]) => [String(key), copyOf(read(), seen, getters + Number(isGetter))]),
   );

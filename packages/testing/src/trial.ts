@@ -33,6 +33,7 @@ export function describeOutcome<T>(outcome: Outcome<T>): string {
   return `${show(outcome.value)} from ${outcome.consumed} bytes`;
 }
 
+/** A type and one input, on which the laws are tried. */
 export class Trial<T> {
   readonly type: ByteType<T>;
   readonly options: ReadableOptions<T>;
