@@ -15,7 +15,10 @@ export const bigVarint: Codec<bigint> = {
   },
   writeTo(w, value) {
     if (value < FIRST_MARKER) return void w.writeU8(Number(value));
-    const size = value < 2 ** 16 ? 0 : value < 2 ** 32 ? 1 : 2;
+    // The markers stand for 2, 4 and 8 bytes, in that order.
+    let size = 2;
+    if (value < 2 ** 16) size = 0;
+    else if (value < 2 ** 32) size = 1;
     w.writeU8(FIRST_MARKER + size);
     for (let i = 0; i < 2 << size; i++) w.writeU8(Number((value >> BigInt(8 * i)) & 255n));
   },
@@ -47,6 +50,7 @@ function float(bits: 32 | 64): Codec<number> {
 export const f32 = float(32);
 export const f64 = float(64);
 
+/** One of `values`, stored as its index. */
 export function enumeration<T>(values: readonly T[], tag: Codec<number> = varint): Codec<T> {
   return {
     minLength: 1,
@@ -62,6 +66,7 @@ export function enumeration<T>(values: readonly T[], tag: Codec<number> = varint
 
 export const bool = enumeration([false, true], u8);
 
+/** Rust's `Option`: a byte that says whether a value follows. */
 export function option<T>(type: Codec<T>): Codec<T | undefined> {
   return {
     minLength: 1,
@@ -110,6 +115,7 @@ export function struct<T>(fields: Fields): Codec<T> {
   };
 }
 
+/** A Rust enum with data: the index of its `type`, then that type's fields. */
 export function union<Type extends string>(
   types: readonly Type[],
   fieldsOf: (type: Type) => Fields,

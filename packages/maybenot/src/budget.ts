@@ -18,7 +18,8 @@ export class Budget {
   #blockedSince: number | undefined;
 
   constructor(now: number, maxPaddingFraction: number, maxBlockingFraction: number) {
-    this.now = this.#start = now;
+    this.now = now;
+    this.#start = now;
     this.#maxPaddingFraction = maxPaddingFraction;
     this.#maxBlockingFraction = maxBlockingFraction;
   }

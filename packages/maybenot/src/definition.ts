@@ -48,6 +48,7 @@ export type Action =
 
 /** A change to one of a machine's two counters, which start at 0 and saturate at 0 and 2^64 - 1. */
 export interface CounterUpdate {
+  /** Whether the operand is added to the counter, taken from it, or put in its place. */
   readonly operation: "increment" | "decrement" | "set";
   /** The operand, rounded down. Default: 1. */
   readonly value?: Dist;
@@ -81,6 +82,7 @@ export interface Transition {
 
 /** One state of a machine. */
 export interface State {
+  /** What the machine asks for on each move to this state. Default: nothing. */
   readonly action?: Action;
   /** Applied on every move to this state, before the action. */
   readonly counters?: { readonly a?: CounterUpdate; readonly b?: CounterUpdate };

@@ -13,10 +13,12 @@ export function tooLarge(maxBytes: number): MaybenotError {
   );
 }
 
+/** The machine string for bincode bytes: the version, then base64 of their zlib form. */
 export function wrap(bytes: Uint8Array): string {
   return VERSION + toBase64(deflate(bytes, { level: 9 }), { padded: true });
 }
 
+/** The bincode bytes in a machine string, of which there may be at most `maxBytes`. */
 export function unwrap(text: string, maxBytes: number): Uint8Array {
   if (typeof text !== "string") throw badArgument([], "a machine string", text);
   // Base64 adds a third, and no sensible compressor adds half.

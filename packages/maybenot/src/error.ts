@@ -15,6 +15,7 @@ export type Path = readonly (string | number)[];
 /** The error of `onionwire/maybenot`. Read as bytes, a bad machine is a `BytesError`, like any other Readable's. */
 export class MaybenotError extends Error {
   override readonly name = "MaybenotError";
+  /** Which kind of fault it is. Branch on this, not on the message. */
   readonly code: MaybenotErrorCode;
   /** What went wrong, without the path. */
   readonly reason: string;
@@ -34,12 +35,17 @@ export class MaybenotError extends Error {
   }
 }
 
+/** The error that reads "expected ..., found ...", for the member at `path`. */
 export function mismatch(code: MaybenotErrorCode, path: Path, expected: string, found: unknown): MaybenotError {
   return new MaybenotError(code, `expected ${expected}, found ${quoteUnlessSecret(found)}`, path);
 }
 
-export const must: Must = /* @__PURE__ */ checker((message) => new MaybenotError("InvalidArgument", message));
+/** The error for a fault in the calling program. */
+export const misuse = (message: string): MaybenotError => new MaybenotError("InvalidArgument", message);
 
+export const must: Must = /* @__PURE__ */ checker(misuse);
+
+/** A {@link mismatch} that is the calling program's fault. */
 export function badArgument(path: Path, expected: string, found: unknown): MaybenotError {
   return mismatch("InvalidArgument", path, expected, found);
 }

@@ -74,7 +74,8 @@ export class Framework {
     checkTime(now);
     const { budget, zeroed } = this.#shared;
     budget.now = Math.max(budget.now, now);
-    zeroed.a = zeroed.b = false;
+    zeroed.a = false;
+    zeroed.b = false;
     for (const event of events) this.#dispatch(event);
     this.#deliverSignal();
 

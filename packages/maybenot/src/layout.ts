@@ -47,9 +47,14 @@ const target: Codec<Transition["to"]> = {
   minLength: 1,
   takeFrom(r) {
     const to = varint.takeFrom(r);
-    return to === END ? "end" : to === SIGNAL ? "signal" : to;
+    if (to === END) return "end";
+    return to === SIGNAL ? "signal" : to;
   },
-  writeTo: (w, to) => varint.writeTo(w, to === "end" ? END : to === "signal" ? SIGNAL : to),
+  writeTo(w, to) {
+    if (to === "end") varint.writeTo(w, END);
+    else if (to === "signal") varint.writeTo(w, SIGNAL);
+    else varint.writeTo(w, to);
+  },
 };
 
 const transition = struct([

@@ -10,6 +10,7 @@ export function systemRandom(length: number): Uint8Array {
   return crypto.getRandomValues(new Uint8Array(length));
 }
 
+/** Turns a source of bytes, which it calls a block at a time, into one of uniform numbers. */
 export function uniformFrom(random: (length: number) => Uint8Array): Uniform {
   const block = new Uint8Array(BLOCK_BYTES);
   const view = new DataView(block.buffer);

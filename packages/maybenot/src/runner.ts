@@ -117,7 +117,7 @@ export class Runner {
     const operand = update.copy ? other : BigInt(Math.floor(sample(update.value ?? 1, uniform)));
     const after =
       update.operation === "set" ? operand : before + (update.operation === "increment" ? operand : -operand);
-    this.#counters[name] = after < 0n ? 0n : after > MAX_U64 ? MAX_U64 : after;
+    this.#counters[name] = saturated(after);
     if (before === 0n || after > 0n || zeroed[name]) return false;
     zeroed[name] = true;
     return true;
@@ -138,4 +138,10 @@ export class Runner {
   #milliseconds(microseconds: Dist): number {
     return Math.round(Math.min(sample(microseconds, this.#shared.uniform), MICROSECONDS_A_DAY)) / 1000;
   }
+}
+
+/** The nearest value that a counter can hold. */
+function saturated(value: bigint): bigint {
+  if (value < 0n) return 0n;
+  return value > MAX_U64 ? MAX_U64 : value;
 }
