@@ -21,7 +21,8 @@ export function lazyModule(
   let result: { module: WebAssembly.Module } | { cause: unknown } | undefined;
   function compile(): NonNullable<typeof result> {
     try {
-      return { module: new WebAssembly.Module(binary() as Uint8Array<ArrayBuffer>) };
+      // A copy, since WebAssembly's types refuse a view whose buffer might be shared.
+      return { module: new WebAssembly.Module(binary().slice()) };
     } catch (cause) {
       return { cause };
     }
