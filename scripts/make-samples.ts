@@ -1,14 +1,19 @@
 // Rewrites samples/ from a fresh private Tor network. Every key in it is a throwaway.
+// With the argument `trace`, it rewrites only onion-trace.jsonl, which depends on no other sample.
 import { once } from "node:events";
 import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
+
 import { join } from "node:path";
 import { connect } from "node:tls";
 import { decodeStream } from "onionwire/bytes";
-import { channelStream } from "onionwire/cell";
+import { channelStream, traceWriter } from "onionwire/cell";
+import { TorClient } from "onionwire/circmgr";
+import { torFetch } from "onionwire/circmgr/node";
+import { connectTls } from "onionwire/proto/node";
 import { createHash } from "node:crypto";
 import { getInfo } from "../test/testnet/control.js";
 import { PERIOD_MINUTES, startTestnet, until } from "../test/testnet/network.js";
+import { fileServer } from "../test/testnet/traffic.js";
 
 const samples = join(import.meta.dirname, "../samples");
 const save = (name, content) => writeFileSync(join(samples, name), content);
@@ -28,10 +33,27 @@ async function captureHandshake(port) {
   save("relay-stream.bin", Buffer.concat(chunks));
 }
 
-const target = createServer((socket) => socket.on("error", () => {}).end()).listen(0, "127.0.0.1");
-await once(target, "listening");
-const network = await startTestnet({ onionPort: target.address().port });
-try {
+/** A client's whole life: it joins the network, and downloads from an onion service. */
+async function saveTrace({ nodes, onions, authorities }) {
+  const lines = [];
+  const client = await TorClient.bootstrap({
+    connector: connectTls,
+    from: `127.0.0.1:${nodes.relay0.orPort}`,
+    authorities,
+    privateNetwork: true,
+    observer: traceWriter((line) => lines.push(line)),
+  });
+  try {
+    const response = await torFetch(client)(`http://${onions.open.address}/100000`);
+    await response.arrayBuffer();
+  } finally {
+    client.close();
+    await client.flush();
+  }
+  save("onion-trace.jsonl", lines.join(""));
+}
+
+async function saveDocuments(network) {
   const { nodes, onions, fetchDir } = network;
   const base = await fetchDir("/tor/status-vote/current/consensus");
   const signedPart = base.subarray(0, text(base).indexOf("\ndirectory-signature ") + 21);
@@ -73,6 +95,13 @@ try {
     onions: { open: onions.open.address, restricted: onions.restricted.address },
   };
   save("facts.json", `${JSON.stringify(facts, null, 2)}\n`);
+}
+
+const target = await fileServer();
+const network = await startTestnet({ onionPort: target.port });
+try {
+  if (process.argv[2] !== "trace") await saveDocuments(network);
+  await saveTrace(network);
 } finally {
   target.close();
   await network.stop();

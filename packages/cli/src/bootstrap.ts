@@ -63,7 +63,7 @@ function inTermsOfFlags(error: unknown): unknown {
 /** Bootstraps a client, and shows its progress meanwhile. */
 export async function bootstrap(
   options: BootstrapOptions,
-  hooks: Pick<TorClientOptions, "clientKey" | "onTunnel">,
+  hooks: Pick<TorClientOptions, "clientKey" | "onTunnel" | "observer">,
   out: Output,
 ): Promise<TorClient> {
   if ((options.from ?? options.fallbacks ?? options.cache) === undefined)

@@ -73,6 +73,9 @@ const timeout = (): Option =>
     integerIn(1, 86_400),
   );
 
+const trace = (): Option => new Option("--trace <file>", "record every cell and decrypted message, without keys");
+const traceData = (): Option => new Option("--trace-data", "keep what the streams carry in the trace, too");
+
 // Each command is loaded when it is run, so that none pays for another's code.
 program
   .command("parse")
@@ -119,8 +122,8 @@ program
 
 program
   .command("cells")
-  .description("decode one direction of a channel, or both")
-  .argument("<file>", 'the bytes inside TLS: raw, as hex, or from "Follow Stream"; - is standard input')
+  .description("decode a trace, or one direction of a channel, or both")
+  .argument("<file>", 'a trace, or the bytes inside TLS: raw, as hex, or from "Follow Stream"; - is standard input')
   .option("--link-version <n>", "3, 4 or 5; without it, the stream must start with VERSIONS", integerIn(3, 5))
   .option(
     "--relay [format]",
@@ -195,6 +198,8 @@ program
   .addOption(from().makeOptionMandatory())
   .addOption(authority())
   .addOption(timeout())
+  .addOption(trace())
+  .addOption(traceData())
   .action(async (what: Fetchable, options: NetworkOptions) =>
     (await import("./commands/fetch.js")).fetch(what, options, out),
   );
@@ -214,6 +219,8 @@ program
   .addOption(clientKey())
   .option("--first-hop <fingerprint>", "enter by this relay alone", parseFingerprint)
   .addOption(timeout())
+  .addOption(trace())
+  .addOption(traceData())
   .option("--verbose", "report progress and circuits on standard error")
   .action(async (url: URL, options: NetworkOptions) => (await import("./commands/get.js")).get(url, options, out));
 

@@ -22,7 +22,12 @@ export const aTarget: Kind = (value, name, complain) => {
   return value;
 };
 
-export const ENVIRONMENT: Readonly<Record<string, Kind>> = { clock: aClock, random: be.random, quota: aQuota };
+export const ENVIRONMENT: Readonly<Record<string, Kind>> = {
+  clock: aClock,
+  random: be.random,
+  quota: aQuota,
+  observer: be.callable,
+};
 
 export const STREAM: Readonly<Record<string, Kind>> = {
   idleTimeout: be.satisfying("a positive number of milliseconds", (value) => typeof value === "number" && value > 0),

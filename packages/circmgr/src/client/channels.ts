@@ -32,8 +32,8 @@ export class Channels {
   readonly #watched = new Set<Channel>();
 
   constructor(connector: Connector, settings: ChannelSettings) {
-    const { clock, random, quota, timeout } = settings;
-    this.#pool = new ChannelPool(connector, { clock, random, quota, timeout });
+    const { clock, random, quota, observer, timeout } = settings;
+    this.#pool = new ChannelPool(connector, { clock, random, quota, observer, timeout });
     this.#settings = settings;
   }
 

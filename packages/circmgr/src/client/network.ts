@@ -53,7 +53,14 @@ export class Network {
   constructor(options: TorClientOptions) {
     const { clock = systemClock, random = randomBytes, quota = new MemoryQuota(), stepTimeout = 15_000 } = options;
     const { connector, reachablePorts, storage, conflux = false, onTunnel, timing } = options;
-    const channels = new Channels(connector, { clock, random, quota, timeout: stepTimeout, reachablePorts });
+    const channels = new Channels(connector, {
+      clock,
+      random,
+      quota,
+      observer: options.observer,
+      timeout: stepTimeout,
+      reachablePorts,
+    });
     const guards = new GuardManager({
       clock,
       random,

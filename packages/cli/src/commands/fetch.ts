@@ -1,37 +1,47 @@
 import { plural } from "@onionwire/bytes";
+import type { Observer } from "@onionwire/cell";
 import { DirectoryFetcher } from "@onionwire/circmgr";
 import { Channel, ClientCirc, messageOf } from "@onionwire/proto";
 import { connectTls } from "@onionwire/proto/node";
 import type { HostAndPort } from "../arguments.js";
 import { nameOf, type NetworkOptions, sourceRelay, withHint } from "../network.js";
 import type { Output } from "../output.js";
+import { traceFile, type TraceFlags } from "../trace-file.js";
 
+/** The kinds of document that `fetch` downloads. */
 export type Fetchable = "consensus" | "consensus-microdesc" | "certs" | "microdescs" | "descriptors";
 
 interface Fetched {
   bytes: Uint8Array;
+  /** How many descriptors of the consensus the relay did not have. */
   missing?: number;
 }
 
 /** For the channel, and again for its circuit, in milliseconds. */
 const CONNECT_TIMEOUT = 30_000;
 
-async function fetchFrom(source: HostAndPort, what: Fetchable, options: NetworkOptions): Promise<Fetched> {
+async function fetchFrom(
+  source: HostAndPort,
+  what: Fetchable,
+  options: NetworkOptions,
+  observer: Observer | undefined,
+): Promise<Fetched> {
   const wait = { timeout: 1000 * (options.timeout ?? Infinity) };
   const connecting = { timeout: Math.min(wait.timeout, CONNECT_TIMEOUT) };
-  const channel = await Channel.connect(connectTls, await sourceRelay(source), connecting);
+  const channel = await Channel.connect(connectTls, await sourceRelay(source), { ...connecting, observer });
   try {
     const circuit = await ClientCirc.build(channel, [], connecting);
     const fetcher = new DirectoryFetcher((signal) => circuit.beginDirStream({ optimistic: true, signal }), {
       authorities: options.authority,
     });
-    return await {
+    const downloads = {
       consensus: () => fetcher.consensus({ flavor: "ns", ...wait }),
       "consensus-microdesc": () => fetcher.consensus({ flavor: "microdesc", ...wait }),
       certs: () => fetcher.certs(wait),
       microdescs: () => fetcher.microdescriptors(wait),
       descriptors: () => fetcher.serverDescriptors(wait),
-    }[what]();
+    };
+    return await downloads[what]();
   } catch (error) {
     throw withHint(error, options);
   } finally {
@@ -40,12 +50,13 @@ async function fetchFrom(source: HostAndPort, what: Fetchable, options: NetworkO
 }
 
 /** Asks each relay in turn, until one serves what verifies. */
-export async function fetch(what: Fetchable, options: NetworkOptions, out: Output): Promise<void> {
+export async function fetch(what: Fetchable, options: NetworkOptions & TraceFlags, out: Output): Promise<void> {
+  const observer = await traceFile(options, out);
   const { from: sources = [] } = options;
   for (const source of sources) {
     let fetched: Fetched;
     try {
-      fetched = await fetchFrom(source, what, options);
+      fetched = await fetchFrom(source, what, options, observer);
     } catch (error) {
       if (sources.length === 1) throw error;
       out.warn(`${nameOf(source)}: ${messageOf(error)}`);

@@ -4,23 +4,30 @@ import { plural, quote } from "@onionwire/bytes";
 import { CircmgrError, type TargetUsage, type TorClient } from "@onionwire/circmgr";
 import { httpAgent, httpsAgent } from "@onionwire/circmgr/node";
 import { isOnionHost, OnionAddress } from "@onionwire/hscrypto";
-import { type ClientCirc, messageOf, type Tunnel } from "@onionwire/proto";
+import { type ClientCirc, type Hop, messageOf, type Tunnel } from "@onionwire/proto";
 import { bootstrap, type BootstrapOptions } from "../bootstrap.js";
 import { clientKeyFrom } from "../client-key.js";
 import { type Output, UsageError } from "../output.js";
+import { traceFile, type TraceFlags } from "../trace-file.js";
 
-export interface GetOptions extends BootstrapOptions {
+/** The options of `get`. */
+export interface GetOptions extends BootstrapOptions, TraceFlags {
+  /** An authorized client's secret key, or the path of its file. */
   clientKey?: string;
 }
 
-const MOST_REDIRECTS = 10;
+const MAX_REDIRECTS = 10;
 /** For how many seconds a stream may take to open, or be silent, without `--timeout`. */
 const STALL_SECONDS = 120;
 
 function request(client: TorClient, url: URL, timeout: number): Promise<IncomingMessage> {
-  const [get, agentFor] = url.protocol === "https:" ? [getHttps, httpsAgent] : [getHttp, httpAgent];
+  const isTls = url.protocol === "https:";
+  const send = isTls ? getHttps : getHttp;
+  const agentFor = isTls ? httpsAgent : httpAgent;
   const agent = agentFor(client, { connectTimeout: timeout, idleTimeout: timeout });
-  return new Promise((resolve, reject) => get(url, { agent }, resolve).on("error", reject));
+  return new Promise((resolve, reject) => {
+    send(url, { agent }, resolve).on("error", reject);
+  });
 }
 
 /** The response at the end of any redirects, or why there is none worth reading. */
@@ -35,7 +42,7 @@ async function follow(client: TorClient, first: URL, timeout: number): Promise<I
     if (statusCode >= 200 && statusCode < 300) return response;
     response.destroy();
     if (statusCode >= 400 || location === undefined) return `the server answered ${statusCode} ${quote(statusMessage)}`;
-    if (redirects === MOST_REDIRECTS) return `the server redirected more than ${MOST_REDIRECTS} times`;
+    if (redirects === MAX_REDIRECTS) return `the server redirected more than ${MAX_REDIRECTS} times`;
     const next = URL.canParse(location, url.href) ? new URL(location, url) : undefined;
     // From TLS or an onion service to plain HTTP through an exit, the exit could read and change the reply.
     const isSealed = ({ protocol, hostname }: URL): boolean => protocol === "https:" || isOnionHost(hostname);
@@ -45,11 +52,14 @@ async function follow(client: TorClient, first: URL, timeout: number): Promise<I
   }
 }
 
+function nameOfHop({ relay }: Hop): string {
+  if (!relay) return "onion service";
+  return "nickname" in relay && typeof relay.nickname === "string" ? relay.nickname : String(relay.fingerprint);
+}
+
 function describe(circuit: ClientCirc): string {
-  const names = circuit.path.map(({ relay }) =>
-    relay ? ((relay as { nickname?: string }).nickname ?? String(relay.fingerprint)) : "onion service",
-  );
-  return `circuit ${names.join(", ")}: ${plural(circuit.statistics()!.received, "data cell")} received`;
+  const received = circuit.statistics()?.received ?? 0;
+  return `circuit ${circuit.path.map(nameOfHop).join(", ")}: ${plural(received, "data cell")} received`;
 }
 
 /** The option that would have helped, as the end of a message. */
@@ -61,6 +71,7 @@ function hintFor(error: unknown, options: GetOptions): string {
   return "";
 }
 
+/** Downloads a URL through the network, to standard output. */
 export async function get(url: URL, options: GetOptions, out: Output): Promise<void> {
   const service = isOnionHost(url.hostname) ? OnionAddress.parse(url.hostname.replace(/\.+$/, "")) : undefined;
   if (options.clientKey !== undefined && !service)
@@ -72,6 +83,7 @@ export async function get(url: URL, options: GetOptions, out: Output): Promise<v
     options,
     {
       clientKey: (address) => (service?.equals(address) ? key : undefined),
+      observer: await traceFile(options, out),
       onTunnel(tunnel: Tunnel, { kind }: TargetUsage) {
         if (kind !== "directory") circuits.push(...tunnel.legs);
       },
@@ -90,10 +102,8 @@ export async function get(url: URL, options: GetOptions, out: Output): Promise<v
       if (!process.stdout.isTTY) out.progress(() => `${received}${total ? ` of ${total}` : ""} bytes`);
     }
   } catch (error) {
-    const hint = hintFor(error, options);
-    out.fail(
-      `${received === undefined ? "" : `the reply broke off after ${plural(received, "byte")}: `}${messageOf(error)}${hint}`,
-    );
+    const brokeOff = received === undefined ? "" : `the reply broke off after ${plural(received, "byte")}: `;
+    out.fail(`${brokeOff}${messageOf(error)}${hintFor(error, options)}`);
   } finally {
     if (options.verbose) for (const circuit of circuits) out.warn(describe(circuit));
     client.close();

@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { be } from "@onionwire/bytes";
-import type { RelayIdentities } from "@onionwire/cell";
+import type { Observer, RelayIdentities } from "@onionwire/cell";
 import { aLocation, IDENTITIES, type RelayLocation } from "@onionwire/linkspec";
 import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
 import { aTransport, ENVIRONMENT } from "../arguments.js";
@@ -19,6 +19,8 @@ export interface Environment {
   random?: RandomSource | undefined;
   /** Shared by all the circuits that are made with it. */
   quota?: MemoryQuota | undefined;
+  /** Is told of each cell on the channels that are made with it, and of each message on their circuits. */
+  observer?: Observer | undefined;
 }
 
 /** Settings of {@link Channel.open} and {@link Channel.connect}. */
@@ -55,7 +57,14 @@ export class Channel implements Disposable {
     expected = must(expected, be.shape({}, IDENTITIES), "expected");
     options = must(options, OPTIONS, "options");
     const { clock = systemClock, random = randomBytes, quota = new MemoryQuota(), relay } = options;
-    const link = new Link(transport, clock, random, true, (steps) => initiate(steps, expected, relay?.keys));
+    const link = new Link(
+      transport,
+      clock,
+      random,
+      true,
+      (steps) => initiate(steps, expected, relay?.keys),
+      options.observer,
+    );
     relay?.serve(link);
     try {
       const { clockSkew = 0 } = await bounded(link.opened.promise, "the link handshake", clock, options);

@@ -5,6 +5,8 @@ import {
   channelCell,
   type ChannelCell,
   type DestroyReason,
+  type LinkVersion,
+  type Observer,
   type RelayIdentities,
 } from "@onionwire/cell";
 import { createHasher, type RandomSource } from "@onionwire/llcrypto";
@@ -13,6 +15,7 @@ import { asProtoError, messageOf, ProtoError, violation } from "../error.js";
 import { Queue } from "../queue.js";
 import { Deferred } from "../wait.js";
 import type { Handshake, HandshakeLink, HandshakeResult } from "./handshake.js";
+import { Tracer } from "./tracer.js";
 import type { Transport } from "./transport.js";
 
 export const [RELAY, RELAY_EARLY] = [3, 9];
@@ -37,6 +40,8 @@ export class Link {
   readonly opened = new Deferred<HandshakeResult>();
   readonly closed = new Deferred<ProtoError>();
   readonly ports = new Map<number, Port>();
+  /** Present only if the channel has an observer. */
+  readonly tracer: Tracer | undefined;
   closeReason: ProtoError | undefined;
   version: 4 | 5 = 4;
   peer: RelayIdentities | undefined;
@@ -50,6 +55,7 @@ export class Link {
   onCreate: ((cell: Extract<ChannelCell, { command: "CREATE" | "CREATE2" | "CREATE_FAST" }>) => void) | undefined;
 
   #codec: Codec<ChannelCell> = channelCell({ linkVersion: 3 });
+  #framing: LinkVersion = 3;
   readonly #decoder: StreamDecoder<ChannelCell>;
   #handshake: { steps: Handshake; accepts: readonly string[] } | undefined;
   readonly #logs = { sent: createHasher("sha256"), received: createHasher("sha256") };
@@ -67,13 +73,16 @@ export class Link {
     readonly random: RandomSource,
     readonly isInitiator: boolean,
     handshake: (link: HandshakeLink) => Handshake,
+    observer?: Observer,
   ) {
+    this.tracer = observer && new Tracer(observer, clock);
     const cells: Readable<ChannelCell> = {
       frameLength: (bytes, offset) => this.#codec.frameLength!(bytes, offset),
       takeFrom: (r) => {
         const start = r.cursor();
         const cell = this.#codec.takeFrom(r);
         if (this.#handshake) this.#logs.received.update(r.range(start, r.cursor()));
+        if (this.tracer && !this.closeReason) this.tracer.cellReceived(r.range(start, r.cursor()), this.#framing);
         return cell;
       },
     };
@@ -83,7 +92,11 @@ export class Link {
       clock,
       random,
       send: (cell) => void this.#logs.sent.update(this.send(cell)),
-      useVersion: (linkVersion) => void (this.#codec = channelCell({ linkVersion: (this.version = linkVersion) })),
+      useVersion: (linkVersion) => {
+        this.version = linkVersion;
+        this.#framing = linkVersion;
+        this.#codec = channelCell({ linkVersion });
+      },
       digests: () => ({ sent: this.#logs.sent.copy().digest(), received: this.#logs.received.copy().digest() }),
     });
     this.#handshake = { steps, accepts: steps.next().value as readonly string[] };
@@ -140,11 +153,13 @@ export class Link {
     for (let i = 0; i < 4; i++) slab[at + i] = circId >>> (24 - 8 * i);
     slab[at + 4] = command;
     slab.set(body, at + 5);
+    this.tracer?.cellSent(slab.subarray(at, at + CELL_BYTES), this.version);
   }
 
   close(reason: ProtoError): void {
     if (this.closeReason) return;
     this.closeReason = reason;
+    this.tracer?.closed(0, reason);
     this.transport.close();
     this.opened.reject(reason);
     this.closed.resolve(reason);
@@ -200,6 +215,7 @@ export class Link {
     if (!step.done) return void (handshake.accepts = step.value);
     this.#handshake = undefined;
     this.peer = step.value.peer;
+    this.tracer?.opened(this.isInitiator, this.peer);
     this.opened.resolve(step.value);
   }
 
@@ -216,6 +232,7 @@ export class Link {
         const bytes = this.#control.shift()!;
         const at = this.#reserve(bytes.length);
         this.#slab.set(bytes, at);
+        this.tracer?.cellSent(bytes, this.version);
       }
       // A Set's iterator also visits what is added meanwhile, so this goes round until no circuit has more.
       for (const port of this.#ready) {

@@ -342,16 +342,27 @@ export class ClientCirc extends Tunnel {
   }
 
   #addHop(relay: RelayLocation | undefined, handshake: Hop["handshake"], agreement: Agreement): void {
-    this.reactor.hops.push(new Endpoint(this.reactor, agreement, true));
-    this.#path.push(
-      Object.freeze({
-        relay,
-        handshake,
-        cipher: agreement.crypto.cipher,
-        congestionControl: agreement.sendmeIncrement !== undefined,
-      }),
-    );
+    const { reactor } = this;
+    const hop = this.#path.length;
+    const agreed = {
+      handshake,
+      cipher: agreement.crypto.cipher,
+      congestionControl: agreement.sendmeIncrement !== undefined,
+    };
+    reactor.link.tracer?.hopAdded(reactor.id, {
+      hop,
+      virtual: !relay,
+      nickname: relay && nicknameOf(relay),
+      fingerprint: relay?.fingerprint?.toHex(),
+      ...agreed,
+    });
+    reactor.hops.push(new Endpoint(reactor, agreement, true, hop));
+    this.#path.push(Object.freeze({ relay, ...agreed }));
   }
 }
+
+/** A relay that was chosen from a directory has one. */
+const nicknameOf = (relay: RelayLocation): string | undefined =>
+  "nickname" in relay && typeof relay.nickname === "string" ? relay.nickname : undefined;
 
 const typeOf = ({ handshake }: Offer): "NTOR" | "NTOR_V3" => (handshake === "ntor" ? "NTOR" : "NTOR_V3");

@@ -10,6 +10,7 @@ import {
 } from "@onionwire/cell";
 import type { RandomSource } from "@onionwire/llcrypto";
 import type { Link } from "../channel/link.js";
+import type { TracedHop, Tracer } from "../channel/tracer.js";
 import type { HopCrypto } from "../crypto/hop.js";
 import { cell, lastTag } from "../crypto/workspace.js";
 import { violation } from "../error.js";
@@ -31,6 +32,8 @@ export interface StreamRoute {
 
 export interface EndpointHost {
   readonly link: Link;
+  /** The circuit's id on `link`. */
+  readonly id: number;
   readonly account: Account;
   readonly parameters: Settings;
   wake(): void;
@@ -49,9 +52,11 @@ export class Endpoint {
   readonly #control = new Queue<RelayMessage>();
   readonly #decoding: { format: RelayFormat };
   readonly #random: RandomSource;
+  readonly #tracer: Tracer | undefined;
+  readonly #place: TracedHop;
   #pool: Uint8Array = new Uint8Array(0);
 
-  constructor(host: EndpointHost, { crypto, sendmeIncrement }: Agreement, isClient: boolean) {
+  constructor(host: EndpointHost, { crypto, sendmeIncrement }: Agreement, isClient: boolean, hop = 0) {
     const {
       link: { clock, random },
       parameters,
@@ -68,6 +73,9 @@ export class Endpoint {
     this.streams = new StreamTable(clock, host.account, () => host.wake(), newFlow, (high << 8) | low);
     this.streams.isOnion = isOnion;
     this.route = this.streams;
+    this.#tracer = host.link.tracer;
+    this.#place = { circuit: host.id, hop, format: crypto.format };
+    this.#tracer?.window(this.window, this.#place);
   }
 
   /** Queues a message, to be sent ahead of stream data once the channel has room. */
@@ -93,15 +101,20 @@ export class Endpoint {
     cell.fill(0);
     const padFrom = writeRelayCell(cell, message, crypto.format) + 4;
     if (padFrom < CELL_BODY_BYTES) cell.set(this.#padding(CELL_BODY_BYTES - padFrom), padFrom);
+    this.#tracer?.message("sent", cell, this.#place);
     crypto.sending.originate(command);
     if (message.command === "DATA") {
       if (window.send()) window.expect(lastTag(crypto.tagLength));
-    } else if (message.command === "SENDME" && message.streamId === 0) window.sendmeSent();
+    } else if (message.command === "SENDME" && message.streamId === 0) {
+      window.sendmeSent();
+      this.#tracer?.window(window, this.#place);
+    }
   }
 
   /** Deals with the cell that this hop's layer has just recognized, using `body` for its plaintext. */
   open(body: Uint8Array): RelayMessage {
     body.set(cell);
+    this.#tracer?.message("received", body, this.#place);
     const message = decodeRelayCell(body, this.#decoding);
     const { command, streamId } = message;
     if (command === "DATA" && this.window.receive()) this.#acknowledge();
@@ -111,6 +124,7 @@ export class Endpoint {
       throw violation(`${command} came with stream id ${streamId}`);
     else if (command === "SENDME") {
       this.window.takeSendme(message, this.#host.link.isFull);
+      this.#tracer?.window(this.window, this.#place);
       this.streams.wakeCircuit();
     }
     return message;

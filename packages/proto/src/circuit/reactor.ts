@@ -103,6 +103,7 @@ export class ClientReactor implements Port, EndpointHost {
   fail(error: ProtoError): void {
     if (this.closeReason) return;
     this.closeReason = error;
+    this.link.tracer?.closed(this.id, error);
     // A client gives no reason, which could only tell a relay about it (tor-spec §5.4).
     this.link.detach(this.id, this.#relayKnowsIt ? "NONE" : undefined);
     this.onClose?.(error);

@@ -157,6 +157,7 @@ export class ConfluxTunnel extends Tunnel {
         leg.linkRoundTrip = clock.now() - started;
         leg.endpoint.send({ streamId: 0, command: "CONFLUX_LINKED_ACK" });
         set.legs.add(leg);
+        reactor.link.tracer?.legLinked(reactor.id, this, leg.linkRoundTrip);
         linked.resolve();
       }
       return true;

@@ -79,6 +79,7 @@ class Side implements Port {
 export class RelayCircuitState implements EndpointHost {
   readonly account: Account;
   readonly parameters: Settings;
+  readonly id: number;
   readonly endpoint: Endpoint;
   readonly closed = new Deferred<ProtoError>();
   readonly toClient: Side;
@@ -98,6 +99,7 @@ export class RelayCircuitState implements EndpointHost {
     agreement: Agreement,
     private readonly duties: RelayDuties,
   ) {
+    this.id = circId;
     this.parameters = duties.parameters;
     this.account = duties.quota.open((error) => this.fail(error));
     this.endpoint = new Endpoint(this, agreement, false);
@@ -117,8 +119,10 @@ export class RelayCircuitState implements EndpointHost {
   fail(error: ProtoError): void {
     if (this.closeReason) return;
     this.closeReason = error;
-    for (const side of [this.toClient, this.toNext])
+    for (const side of [this.toClient, this.toNext]) {
+      side?.link.tracer?.closed(side.id, error);
       side?.link.detach(side.id, side.isGone ? undefined : destroyReason(error));
+    }
     this.#extension?.abort(error);
     this.endpoint.streams.close(error);
     this.padder?.stop();

@@ -90,6 +90,7 @@ export class RelayServer implements Disposable {
         clock,
         random,
         quota,
+        observer: options.observer,
         relay: { keys, serve: (link) => this.#serve(link) },
       });
   }
@@ -112,8 +113,13 @@ export class RelayServer implements Disposable {
   async accept(transport: Transport, options?: WaitOptions): Promise<RelayIdentities | undefined> {
     must(transport, aTransport, "transport");
     options = waitOptions(options);
-    const link = new Link(transport, this.#clock, this.#random, false, (steps) =>
-      respond(steps, this.#options.keys, []),
+    const link = new Link(
+      transport,
+      this.#clock,
+      this.#random,
+      false,
+      (steps) => respond(steps, this.#options.keys, []),
+      this.#options.observer,
     );
     this.#serve(link);
     try {
