@@ -52,6 +52,13 @@ function relayBody(format) {
   );
 }
 
+/** For each kind of line in the sample, a trace of that line alone. */
+function traceSeeds() {
+  const [header, ...lines] = Buffer.from(sample("onion-trace.jsonl")).toString().trimEnd().split("\n");
+  const kinds = new Map(lines.map((line) => [`${JSON.parse(line).type} ${JSON.parse(line).command}`, line]));
+  return [...kinds.values()].map((line) => new TextEncoder().encode(`${header}\n${line}\n`));
+}
+
 export const cells = () => [
   codec("channel-3", cell.channelCell({ linkVersion: 3 }), 80),
   codec("channel-5", cell.channelCell({ linkVersion: 5 }), 80),
@@ -61,6 +68,13 @@ export const cells = () => [
   codec("CircuitRequestExtensions", cell.CircuitRequestExtensions),
   codec("CircuitResponseExtensions", cell.CircuitResponseExtensions),
   codec("LinkSpecifiers", LinkSpecifiers),
+  binary("trace", [cell.CellError], traceSeeds, (input) => {
+    for (const { bytes: recorded, redacted = [] } of cell.readTrace(input).events())
+      demand(
+        redacted.every(([, end]) => end <= recorded.length),
+        "a redacted range lies outside the bytes",
+      );
+  }),
   binary(
     "stream",
     [BytesError],

@@ -1,11 +1,15 @@
-import { execFile } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { generateKeyPairSync, X509Certificate } from "node:crypto";
 import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync, statSync } from "node:fs";
 import { get, request as send } from "node:http";
 import { createServer, get as getHttps } from "node:https";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
+import { readTrace } from "onionwire/cell";
 import { TorClient } from "onionwire/circmgr";
 import { httpAgent, httpsAgent, torFetch } from "onionwire/circmgr/node";
 import { HsIdKeypair, OnionAddress } from "onionwire/hscrypto";
@@ -125,6 +129,50 @@ describe.skipIf(lacks("tor", "the client and its commands on real tor"))(
         download(`http://${new OnionAddress(new HsIdKeypair(SigningKey.generate()).publicKey)}/`),
         /none of .* has its descriptor/,
       );
+    });
+
+    test("--trace records an onion connection, conflux legs, a failure and an interruption", async () => {
+      const folder = mkdtempSync(join(tmpdir(), "onionwire-"));
+      onTestFinished(() => rmSync(folder, { recursive: true }));
+      const file = join(folder, "trace.jsonl");
+      const recorded = (type) => {
+        const trace = readTrace(readFileSync(file));
+        expect([trace.isCut, statSync(file).mode & 0o777]).toEqual([false, 0o600]);
+        return [...trace.events()].filter((event) => event.type === type);
+      };
+      const messages = (command) => recorded("message").filter(({ message }) => message.command === command);
+
+      const onion = `http://${network.onions.open.address}/50000`;
+      await arrives(50_000, download(onion, "--trace", file, "--trace-data"));
+      const service = recorded("hop").find((hop) => hop.virtual);
+      const reply = messages("DATA").filter(
+        ({ circuit, direction }) => circuit === service.circuit && direction === "received",
+      );
+      const body = Buffer.concat(reply.map(({ message }) => message.data)).subarray(-50_000);
+      expect(await digestOf([body])).toBe(await digestOf(noise(50_000)));
+      expect(messages("ESTABLISH_RENDEZVOUS")[0].message.cookie).toEqual(new Uint8Array(20));
+
+      await arrives(10, download(local(10), "--conflux", "--trace", file));
+      expect(
+        recorded("leg")
+          .map(({ set }) => set)
+          .slice(0, 2),
+      ).toEqual([1, 1]);
+      expect(messages("DATA").some(({ message }) => message.data.some(Boolean))).toBe(false);
+
+      await fails(download("http://127.0.0.1:1/", "--trace", file), /refused/);
+      expect(messages("BEGIN").at(-1).message.port).toBe(1);
+      expect(recorded("close").some(({ circuit }) => circuit === 0)).toBe(true);
+
+      expect((await run("fetch", "certs", "--trace", file)).status).toBe(0);
+      expect(messages("BEGIN_DIR").length).toBeGreaterThan(0);
+
+      const flags = ["--private-network", "--from", from, ...trust(), "--trace", file];
+      const child = spawn(process.execPath, [cliPath, "get", local(1_000_000_000), ...flags]);
+      await once(child.stdout, "data");
+      child.kill("SIGINT");
+      await once(child, "exit");
+      expect(messages("BEGIN").at(-1).message.port).toBe(files.port);
     });
 
     const samples = PAGES.flatMap(samplesIn).filter(({ needsNetwork }) => needsNetwork);

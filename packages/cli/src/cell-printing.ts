@@ -42,7 +42,9 @@ export function printCertificates(certs: readonly LinkCertificate[], out: Output
 
 /** An indented line for each field that has a value. */
 export function printFields(fields: object, out: Output): void {
-  for (const [name, value] of Object.entries(toJson(fields) ?? {})) out.line(`  ${name}: ${brief(value)}`);
+  const json = toJson(fields);
+  if (typeof json !== "object" || !json) return;
+  for (const [name, value] of Object.entries<Json>(json)) out.line(`  ${name}: ${brief(value)}`);
 }
 
 /** A line for each field, with its place in `bytes` and its first bytes. */
