@@ -340,6 +340,7 @@ export function validValues() {
     ],
     applyConsensusDiff: () => [sampleText("consensus-previous"), sample("consensus-diff")],
     makeConsensusDiff: () => [sample("consensus"), sample("consensus")],
+    readTrace: () => [sample("onion-trace.jsonl")],
     consensusDiffDigest: () => [sample("consensus")],
     openOnionDescriptor: () => [netdoc.signOnionDescriptor(onionContents), { address: onion, at: published }],
     verifyCerts: () => [
