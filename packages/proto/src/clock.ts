@@ -15,7 +15,7 @@ export interface Clock {
 }
 
 /** `setTimeout` fires at once for anything longer. */
-const LONGEST_TIMEOUT = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 const TIMER_OPTIONS = /* @__PURE__ */ be.options({ background: be.boolean });
 
@@ -34,9 +34,7 @@ export const systemClock: Clock = {
     let timer: ReturnType<typeof setTimeout>;
     const start = (left: number): void => {
       timer =
-        left > LONGEST_TIMEOUT
-          ? setTimeout(() => start(left - LONGEST_TIMEOUT), LONGEST_TIMEOUT)
-          : setTimeout(callback, left);
+        left > MAX_TIMER_MS ? setTimeout(() => start(left - MAX_TIMER_MS), MAX_TIMER_MS) : setTimeout(callback, left);
       if (isBackground) (timer as { unref?(): void }).unref?.();
     };
     start(milliseconds);

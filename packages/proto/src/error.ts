@@ -36,6 +36,7 @@ export type ProtoErrorCode =
 /** The one error that `onionwire/proto` throws. An aborted wait rejects with its signal's reason instead. */
 export class ProtoError extends Error {
   override readonly name = "ProtoError";
+  /** The kind of failure. Branch on this, never on the message. */
   readonly code: ProtoErrorCode;
   /** The reason in the DESTROY cell or END message, if there was one. */
   readonly reason: DestroyReason | EndReason | undefined;
@@ -51,10 +52,14 @@ export class ProtoError extends Error {
   }
 }
 
+/** The error for a peer that broke the rules. */
 export const violation = (message: string): ProtoError => new ProtoError("ProtocolViolation", message);
+/** The error for a fault in the calling program. */
 export const misuse = (message: string): ProtoError => new ProtoError("InvalidArgument", message);
 
+/** Checks an argument, and throws `InvalidArgument` if it is not of its kind. */
 export const must: Must = /* @__PURE__ */ checker(misuse);
+/** The text of anything that was thrown. */
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** Any failure as a `ProtoError`: a decoder's complaint about the peer's bytes, say. */

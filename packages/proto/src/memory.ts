@@ -9,6 +9,7 @@ export interface MemoryAccount {
 
 /** A limit on the bytes that circuits hold in queues. When it is passed, the circuits that hold most are closed. */
 export class MemoryQuota {
+  /** In bytes, over all circuits. */
   readonly limit: number;
   readonly #accounts = new Set<Account>();
   #used = 0;

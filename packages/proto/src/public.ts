@@ -18,10 +18,11 @@ export {
   type ExtendOptions,
   type Hop,
   type HopStatistics,
+  type Tunnel,
   type VirtualHopOptions,
 } from "./circuit/client-circ.js";
 export type { PaddingOptions } from "./circuit/padder.js";
-export type { BeginOptions, Tunnel } from "./circuit/tunnel.js";
+export type { BeginOptions } from "./circuit/tunnel.js";
 export { type Clock, SimulatedClock, systemClock } from "./clock.js";
 export { type ConfluxOptions, ConfluxTunnel, type LegResult } from "./conflux/tunnel.js";
 export type { RelayCipher } from "./crypto/hop.js";

@@ -27,7 +27,7 @@ export class Queue<T> {
   }
 }
 
-const LARGEST_SLAB = 65_536;
+const MAX_SLAB_BYTES = 65_536;
 
 /** Bytes packed into slabs, which are only ever appended to, so that views of them stay true. */
 export class ByteQueue {
@@ -40,8 +40,9 @@ export class ByteQueue {
   push(bytes: Uint8Array): void {
     if (this.#slab.length - this.#end < bytes.length) {
       if (this.#end > this.#start) this.#full.push({ bytes: this.#slab.subarray(this.#start, this.#end) });
-      this.#slab = new Uint8Array(Math.max(bytes.length, Math.min(LARGEST_SLAB, 4 * this.#end)));
-      this.#start = this.#end = 0;
+      this.#slab = new Uint8Array(Math.max(bytes.length, Math.min(MAX_SLAB_BYTES, 4 * this.#end)));
+      this.#start = 0;
+      this.#end = 0;
     }
     this.#slab.set(bytes, this.#end);
     this.#end += bytes.length;
@@ -52,9 +53,17 @@ export class ByteQueue {
   take(most: number): Uint8Array {
     const { first } = this.#full;
     let bytes: Uint8Array;
-    if (!first) bytes = this.#slab.subarray(this.#start, (this.#start = Math.min(this.#end, this.#start + most)));
-    else if (first.bytes.length <= most) bytes = this.#full.shift()!.bytes;
-    else [bytes, first.bytes] = [first.bytes.subarray(0, most), first.bytes.subarray(most)];
+    if (!first) {
+      const end = Math.min(this.#end, this.#start + most);
+      bytes = this.#slab.subarray(this.#start, end);
+      this.#start = end;
+    } else if (first.bytes.length <= most) {
+      bytes = first.bytes;
+      this.#full.shift();
+    } else {
+      bytes = first.bytes.subarray(0, most);
+      first.bytes = first.bytes.subarray(most);
+    }
     this.length -= bytes.length;
     return bytes;
   }
@@ -69,8 +78,13 @@ export class CellCopier {
   #used = 0;
 
   copy(bytes: Uint8Array): Uint8Array {
-    if (this.#slab.length - this.#used < bytes.length) [this.#slab, this.#used] = [new Uint8Array(4096), 0];
-    this.#slab.set(bytes, this.#used);
-    return this.#slab.subarray(this.#used, (this.#used += bytes.length));
+    if (this.#slab.length - this.#used < bytes.length) {
+      this.#slab = new Uint8Array(4096);
+      this.#used = 0;
+    }
+    const start = this.#used;
+    this.#slab.set(bytes, start);
+    this.#used += bytes.length;
+    return this.#slab.subarray(start, this.#used);
   }
 }

@@ -27,6 +27,7 @@ export async function untilClosed<T>(
   return bounded(closed, `${what} to close`, clock, { timeout, signal });
 }
 
+/** In milliseconds. */
 export const DEFAULT_TIMEOUT = 30_000;
 
 /** A promise with its settling functions. Nobody needs to be listening when it rejects. */

@@ -15,7 +15,9 @@ import type { Connector, Transport } from "./transport.js";
 
 /** What protocol logic takes from its surroundings. */
 export interface Environment {
+  /** Times every wait and event. Default `systemClock`. */
   clock?: Clock | undefined;
+  /** The source of keys, ids and padding. Default the platform's secure generator. */
   random?: RandomSource | undefined;
   /** Shared by all the circuits that are made with it. */
   quota?: MemoryQuota | undefined;
@@ -35,9 +37,11 @@ const OPTIONS = be.options({ ...ENVIRONMENT, ...WAIT, relay: be.record });
 export class Channel implements Disposable {
   /** @internal */
   readonly link: Link;
+  /** The identities that the relay proved in the link handshake. */
   readonly peer: RelayIdentities;
   /** Milliseconds by which our clock is at least ahead of the relay's; negative if behind, and 0 if they may agree. */
   readonly clockSkew: number;
+  /** Bounds the bytes that this channel's circuits hold in queues. */
   readonly quota: MemoryQuota;
 
   private constructor(link: Link, clockSkew: number, quota: MemoryQuota) {
@@ -113,14 +117,17 @@ export class Channel implements Disposable {
     throw failure;
   }
 
+  /** The highest link protocol version that both sides speak. */
   get linkVersion(): 4 | 5 {
     return this.link.version;
   }
 
+  /** How many circuits have an id on it now, pending ones included. */
   get circuitCount(): number {
     return this.link.ports.size;
   }
 
+  /** Whether it has been closed, by either side or by a failure. */
   get isClosing(): boolean {
     return this.link.closeReason !== undefined;
   }
@@ -135,6 +142,7 @@ export class Channel implements Disposable {
     return untilClosed(this.link.closed.promise, "the channel", this.link.clock, options);
   }
 
+  /** Calls {@link close}, for `using`. */
   [Symbol.dispose](): void {
     this.close();
   }

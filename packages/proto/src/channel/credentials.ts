@@ -20,9 +20,11 @@ import type { TlsSession } from "./transport.js";
 
 /** The long-term secrets of a relay. */
 export interface RelayKeys {
+  /** The Ed25519 identity key, which certifies the keys of each link handshake. */
   readonly identity: Ed25519Signer;
   /** Of 1024 bits. */
   readonly rsaIdentity: RsaPrivateKey;
+  /** The onion key, for the ntor and ntor-v3 handshakes. */
   readonly ntor: X25519SecretKey;
 }
 
@@ -37,6 +39,7 @@ export async function generateRelayKeys(): Promise<RelayKeys> {
 
 const DAY = 86_400_000;
 
+/** A self-signed certificate, valid from two days before `now` until a year after. */
 export const x509For = (key: RsaPrivateKey, now: Date, random: RandomSource = randomBytes): Uint8Array =>
   selfSignedCertificate(key, new Date(now.getTime() - 2 * DAY), new Date(now.getTime() + 365 * DAY), random);
 
@@ -74,6 +77,7 @@ export function certificateChain(
   ];
 }
 
+/** The public identity keys of one end of a channel. */
 export interface Party {
   readonly rsaKey: RsaPublicKey;
   readonly ed25519Identity: Ed25519Identity;
@@ -93,7 +97,8 @@ export function authenticatedFields(
 ): Uint8Array {
   if (!session.exportKeyingMaterial)
     throw new ProtoError("Unsupported", "a channel between relays needs a transport with exportKeyingMaterial");
-  const [client, server] = [hash("sha256", initiator.rsaKey.bytes), hash("sha256", responder.rsaKey.bytes)];
+  const client = hash("sha256", initiator.rsaKey.bytes);
+  const server = hash("sha256", responder.rsaKey.bytes);
   return concatBytes(
     "AUTH0003",
     client,

@@ -18,7 +18,9 @@ import type { Handshake, HandshakeLink, HandshakeResult } from "./handshake.js";
 import { Tracer } from "./tracer.js";
 import type { Transport } from "./transport.js";
 
-export const [RELAY, RELAY_EARLY] = [3, 9];
+/** The command bytes of the two cells that carry relay messages. */
+export const RELAY = 3;
+export const RELAY_EARLY = 9;
 
 /** A circuit's place on a channel. */
 export interface Port {
@@ -33,9 +35,10 @@ const CELL_BYTES = 5 + CELL_BODY_BYTES;
 /** So many cells fill four TLS records, nearly. */
 const BATCH_CELLS = 127;
 const CELLS_A_TURN = 4;
-const MOST_HANDSHAKE_BYTES = 256 * 1024;
-const MOST_CONTROL_CELLS = 20_000;
+const MAX_HANDSHAKE_BYTES = 256 * 1024;
+const MAX_CONTROL_CELLS = 20_000;
 
+/** One connection's cells, from the link handshake on. Clients and relays both use it. */
 export class Link {
   readonly opened = new Deferred<HandshakeResult>();
   readonly closed = new Deferred<ProtoError>();
@@ -66,15 +69,23 @@ export class Link {
   #slab = new Uint8Array(0);
   #start = 0;
   #end = 0;
+  readonly transport: Transport;
+  readonly clock: Clock;
+  readonly random: RandomSource;
+  readonly isInitiator: boolean;
 
   constructor(
-    readonly transport: Transport,
-    readonly clock: Clock,
-    readonly random: RandomSource,
-    readonly isInitiator: boolean,
+    transport: Transport,
+    clock: Clock,
+    random: RandomSource,
+    isInitiator: boolean,
     handshake: (link: HandshakeLink) => Handshake,
     observer?: Observer,
   ) {
+    this.transport = transport;
+    this.clock = clock;
+    this.random = random;
+    this.isInitiator = isInitiator;
     this.tracer = observer && new Tracer(observer, clock);
     const cells: Readable<ChannelCell> = {
       frameLength: (bytes, offset) => this.#codec.frameLength!(bytes, offset),
@@ -128,7 +139,8 @@ export class Link {
 
   /** Forgets a circuit, and tells the peer if a reason is given. */
   detach(circId: number, reason: DestroyReason | undefined): void {
-    this.#ready.delete(this.ports.get(circId)!);
+    const port = this.ports.get(circId);
+    if (port) this.#ready.delete(port);
     this.ports.delete(circId);
     if (reason !== undefined) this.send({ circId, command: "DESTROY", reason });
   }
@@ -147,6 +159,7 @@ export class Link {
     this.#schedule();
   }
 
+  /** Frames an encrypted body straight into the outgoing batch. Only a port's `pull` may call it. */
   writeRelay(circId: number, command: number, body: Uint8Array): void {
     const at = this.#reserve(CELL_BYTES);
     const slab = this.#slab;
@@ -174,7 +187,7 @@ export class Link {
     this.isInDoubt = false;
     try {
       this.#decoder.feed(bytes, this.#route);
-      if (this.#control.length > MOST_CONTROL_CELLS)
+      if (this.#control.length > MAX_CONTROL_CELLS)
         throw new ProtoError("LimitExceeded", "the peer asks for replies and does not read them");
     } catch (error) {
       this.close(
@@ -206,13 +219,16 @@ export class Link {
   };
 
   #shake(cell: ChannelCell, handshake: { steps: Handshake; accepts: readonly string[] }): void {
-    if (this.#decoder.offset > MOST_HANDSHAKE_BYTES)
-      throw new ProtoError("LimitExceeded", `the link handshake is longer than ${MOST_HANDSHAKE_BYTES} bytes`);
+    if (this.#decoder.offset > MAX_HANDSHAKE_BYTES)
+      throw new ProtoError("LimitExceeded", `the link handshake is longer than ${MAX_HANDSHAKE_BYTES} bytes`);
     if (cell.command === "VPADDING" || cell.command === "AUTHORIZE") return;
     if (!handshake.accepts.includes(cell.command))
       throw new ProtoError("HandshakeFailed", `expected ${handshake.accepts.join(" or ")}, found ${cell.command}`);
     const step = handshake.steps.next(cell);
-    if (!step.done) return void (handshake.accepts = step.value);
+    if (!step.done) {
+      handshake.accepts = step.value;
+      return;
+    }
     this.#handshake = undefined;
     this.peer = step.value.peer;
     this.tracer?.opened(this.isInitiator, this.peer);
@@ -254,18 +270,23 @@ export class Link {
     if (this.#control.length > 0 && hasRoom()) this.#schedule();
   };
 
+  /** Makes room in the outgoing batch, and returns where it starts. */
   #reserve(length: number): number {
     if (this.#slab.length - this.#end < length) {
       this.#emit();
       this.#slab = new Uint8Array(Math.max(length, BATCH_CELLS * CELL_BYTES));
-      this.#start = this.#end = 0;
+      this.#start = 0;
+      this.#end = 0;
     }
-    return (this.#end += length) - length;
+    const at = this.#end;
+    this.#end += length;
+    return at;
   }
 
   #emit(): void {
     if (this.#end === this.#start || this.closeReason) return;
-    const bytes = this.#slab.subarray(this.#start, (this.#start = this.#end));
+    const bytes = this.#slab.subarray(this.#start, this.#end);
+    this.#start = this.#end;
     if (!this.transport.write(bytes)) this.isFull = true;
   }
 }

@@ -22,11 +22,13 @@ export class ChannelPool {
   /** One for each channel that is being opened. `AbortSignal.any` would do, but in Node 20 it leaks. */
   readonly #attempts = new Set<AbortController>();
   #closeReason: ProtoError | undefined;
+  readonly #connector: Connector;
+  readonly #options: ChannelOptions;
 
-  constructor(
-    private readonly connector: Connector,
-    private readonly options: ChannelOptions,
-  ) {}
+  constructor(connector: Connector, options: ChannelOptions) {
+    this.#connector = connector;
+    this.#options = options;
+  }
 
   async get(target: RelayLocation, options?: WaitOptions): Promise<Channel> {
     for (const channel of this.#open.keys()) {
@@ -36,11 +38,14 @@ export class ChannelPool {
     }
     const key = [target.fingerprint, target.ed25519Identity, ...target.addresses].join(" ");
     let opening = this.#opening.get(key);
-    if (!opening) this.#opening.set(key, (opening = this.#connect(target).finally(() => this.#opening.delete(key))));
+    if (!opening) {
+      opening = this.#connect(target).finally(() => this.#opening.delete(key));
+      this.#opening.set(key, opening);
+    }
     return bounded(
       opening,
       `a channel to ${target.addresses.join(" or ")}`,
-      this.options.clock ?? systemClock,
+      this.#options.clock ?? systemClock,
       options,
     );
   }
@@ -55,7 +60,7 @@ export class ChannelPool {
     if (this.#closeReason) throw this.#closeReason;
     const attempt = new AbortController();
     this.#attempts.add(attempt);
-    const connecting = Channel.connect(this.connector, target, { ...this.options, signal: attempt.signal });
+    const connecting = Channel.connect(this.#connector, target, { ...this.#options, signal: attempt.signal });
     const channel = await connecting.finally(() => this.#attempts.delete(attempt));
     if (this.#closeReason) channel.close();
     let cancel: () => void;
@@ -66,7 +71,10 @@ export class ChannelPool {
     };
     this.#open.set(channel, true);
     watch();
-    void channel.link.closed.promise.then(() => (cancel(), this.#open.delete(channel)));
+    void channel.link.closed.promise.then(() => {
+      cancel();
+      this.#open.delete(channel);
+    });
     return channel;
   }
 }

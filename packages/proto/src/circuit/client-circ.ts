@@ -32,22 +32,29 @@ import { checkedCopy } from "./checked-copy.js";
 import { Endpoint } from "./endpoint.js";
 import { padderFor, type PaddingOptions } from "./padder.js";
 import { ClientReactor } from "./reactor.js";
-import { Tunnel } from "./tunnel.js";
+import { StreamCarrier } from "./tunnel.js";
 
 /** One hop of a circuit, and what was agreed with it. */
 export interface Hop {
   /** Undefined for a virtual hop. */
   readonly relay: RelayLocation | undefined;
+  /** How its keys were agreed. `hs-ntor` is that of a virtual hop. */
   readonly handshake: "fast" | "ntor" | "ntor-v3" | "hs-ntor";
+  /** What encrypts its layer of each cell. */
   readonly cipher: RelayCipher;
+  /** Whether the window follows the round trip (proposal 324), or is fixed. */
   readonly congestionControl: boolean;
 }
 
 /** How the flow of data with one hop stands. Counts are of DATA cells. */
 export interface HopStatistics {
+  /** Sent to the hop so far. */
   readonly sent: number;
+  /** Received from the hop so far. */
   readonly received: number;
+  /** Sent, and not yet acknowledged by a SENDME. */
   readonly inFlight: number;
+  /** How many may be in flight. */
   readonly window: number;
   /** Smoothed, in milliseconds. Only congestion control measures it, and only while sending. */
   readonly roundTrip: number | undefined;
@@ -55,6 +62,7 @@ export interface HopStatistics {
 
 /** Settings of a circuit. */
 export interface CircuitOptions {
+  /** The consensus parameters for flow control. Without them, built-in defaults hold. */
   parameters?: NetworkParameters | undefined;
 }
 
@@ -72,19 +80,26 @@ export interface VirtualHopOptions {
   onStream?: ((request: IncomingStream) => unknown) | undefined;
 }
 
-const RELAY_EARLY_BUDGET = 8;
+const MAX_EXTENSIONS = 8;
 const HOP_OPTIONS = be.options({ ...HOP_CHOICES, ...WAIT, linkSpecifiers: be.arrayOf(aLinkSpecifier) });
 const AT_HOP = be.options({ hop: be.number });
 
+/** Something that carries streams to one last hop: a circuit, or a conflux set of them. */
+export abstract class Tunnel extends StreamCarrier {
+  /** The circuits that carry it now. A circuit is its own only leg. */
+  abstract get legs(): readonly ClientCirc[];
+}
+
 /** A circuit that we build. Hops count from 0, and wherever one can be named the default is the last. */
 export class ClientCirc extends Tunnel {
+  /** The channel to the first hop. */
   readonly channel: Channel;
   /** @internal */
   readonly reactor: ClientReactor;
   /** @internal Set while it is a conflux leg. */
   isLeg = false;
   readonly #path: Hop[] = [];
-  #relayEarlyLeft = RELAY_EARLY_BUDGET;
+  #relayEarlyLeft = MAX_EXTENSIONS;
   #isExtending = false;
 
   /** Takes a circuit id on the channel. The circuit is pending until {@link createFirstHop} has finished. */
@@ -115,8 +130,10 @@ export class ClientCirc extends Tunnel {
     }
   }
 
+  /** `pending` until it has a first hop, and then `open` until it is closed for any reason. */
   get state(): "pending" | "open" | "closed" {
-    return this.isClosing ? "closed" : this.#path.length === 0 ? "pending" : "open";
+    if (this.isClosing) return "closed";
+    return this.#path.length === 0 ? "pending" : "open";
   }
 
   get closeReason(): ProtoError | undefined {
@@ -132,10 +149,12 @@ export class ClientCirc extends Tunnel {
     return [this];
   }
 
+  /** How many hops it has so far, a virtual one included. */
   get hopCount(): number {
     return this.#path.length;
   }
 
+  /** Undefined while the circuit is pending. */
   get firstHop(): RelayLocation | undefined {
     return this.#path[0]?.relay;
   }
@@ -155,6 +174,7 @@ export class ClientCirc extends Tunnel {
     return this.#relayEarlyLeft;
   }
 
+  /** What it holds of the memory quota at this moment. */
   get memory(): MemoryAccount {
     return { used: this.reactor.account.used };
   }
@@ -172,7 +192,8 @@ export class ClientCirc extends Tunnel {
         `the channel is to ${channel.peer.fingerprint.toString()}, which is not the first hop`,
       );
     const offered = offer(target, options, reactor.parameters, reactor.link.random);
-    const [circId, handshake] = [reactor.id, offered.request];
+    const circId = reactor.id;
+    const handshake = offered.request;
     const reply =
       offered.handshake === "fast"
         ? reactor.create({ circId, command: "CREATE_FAST", handshake }, "CREATED_FAST")
@@ -188,7 +209,7 @@ export class ClientCirc extends Tunnel {
     const last = this.#requireExtensible(options);
     if (options.handshake === "fast") throw misuse("a hop after the first needs a relay, and ntor or ntor-v3");
     if (this.#relayEarlyLeft === 0)
-      throw new ProtoError("LimitExceeded", `a circuit can be extended only ${RELAY_EARLY_BUDGET} times`);
+      throw new ProtoError("LimitExceeded", `a circuit can be extended only ${MAX_EXTENSIONS} times`);
     const offered = offer(target, options, reactor.parameters, reactor.link.random);
     const linkSpecifiers = [...(options.linkSpecifiers ?? linkSpecifiersOf(target))];
     const message = checkedCopy(
@@ -215,11 +236,11 @@ export class ClientCirc extends Tunnel {
     if (keySeed.length !== 32) throw misuse("a key seed has 32 bytes");
     if (sendmeIncrement !== undefined && !isFairIncrement(sendmeIncrement, this.reactor.parameters))
       throw new ProtoError("Unsupported", `a SENDME every ${sendmeIncrement} cells is unlike the consensus`);
-    this.#addHop(undefined, "hs-ntor", {
+    const endpoint = this.#addHop(undefined, "hs-ntor", {
       crypto: hopCrypto("tor1-onion", hsKeys(keySeed), !onStream),
       sendmeIncrement,
     });
-    this.reactor.hops.at(-1)!.streams.onIncoming = onStream;
+    endpoint.streams.onIncoming = onStream;
   }
 
   /** The secret that only we and that hop know, which ESTABLISH_INTRO proves. Undefined if there is no such hop. */
@@ -227,6 +248,7 @@ export class ClientCirc extends Tunnel {
     return this.reactor.hops[must(hop, be.number, "hop")]?.crypto.binding.slice();
   }
 
+  /** A snapshot of the flow of data with a hop. Undefined if there is no such hop. */
   statistics(hop: number = this.#path.length - 1): HopStatistics | undefined {
     const window = this.reactor.hops[must(hop, be.number, "hop")]?.window;
     return (
@@ -341,7 +363,7 @@ export class ClientCirc extends Tunnel {
     }
   }
 
-  #addHop(relay: RelayLocation | undefined, handshake: Hop["handshake"], agreement: Agreement): void {
+  #addHop(relay: RelayLocation | undefined, handshake: Hop["handshake"], agreement: Agreement): Endpoint {
     const { reactor } = this;
     const hop = this.#path.length;
     const agreed = {
@@ -356,8 +378,10 @@ export class ClientCirc extends Tunnel {
       fingerprint: relay?.fingerprint?.toHex(),
       ...agreed,
     });
-    reactor.hops.push(new Endpoint(reactor, agreement, true, hop));
+    const endpoint = new Endpoint(reactor, agreement, true, hop);
+    reactor.hops.push(endpoint);
     this.#path.push(Object.freeze({ relay, ...agreed }));
+    return endpoint;
   }
 }
 

@@ -30,6 +30,7 @@ export interface StreamRoute {
   withhold?(sendme: RelayMessage): boolean;
 }
 
+/** What an endpoint needs from its circuit. */
 export interface EndpointHost {
   readonly link: Link;
   /** The circuit's id on `link`. */
@@ -43,6 +44,7 @@ export interface EndpointHost {
 const UNPREDICTABLE_BYTES = 20;
 const POOL_BYTES = 2048;
 
+/** A hop's layer of encryption, its window and its streams. */
 export class Endpoint {
   readonly crypto: HopCrypto;
   readonly window: CircuitWindow;
@@ -67,8 +69,8 @@ export class Endpoint {
     this.#decoding = { format: crypto.format };
     this.crypto = crypto;
     this.window = new CircuitWindow(parameters, clock, isOnion ? "onion" : "exit", sendmeIncrement);
-    const mostUnread = parameters.parameter(isClient || isOnion ? "cc_xoff_client" : "cc_xoff_exit") * maxRelayData(0);
-    const newFlow = sendmeIncrement ? () => new StreamSwitch(clock, mostUnread) : () => new StreamWindow();
+    const maxUnread = parameters.parameter(isClient || isOnion ? "cc_xoff_client" : "cc_xoff_exit") * maxRelayData(0);
+    const newFlow = sendmeIncrement ? () => new StreamSwitch(clock, maxUnread) : () => new StreamWindow();
     const [high = 0, low = 0] = random(2);
     this.streams = new StreamTable(clock, host.account, () => host.wake(), newFlow, (high << 8) | low);
     this.streams.isOnion = isOnion;
@@ -85,6 +87,7 @@ export class Endpoint {
     this.#host.wake();
   }
 
+  /** The next message to send: one of the circuit's own, or else a stream's. */
   next(): RelayMessage | undefined {
     if (this.#control.length > 0) {
       this.#host.account.change(-CELL_BODY_BYTES);

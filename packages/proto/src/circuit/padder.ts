@@ -8,8 +8,11 @@ import { must } from "../error.js";
 
 /** Maybenot machines for one hop. Nothing is negotiated: the other side drops the padding, and runs its own or none. */
 export interface PaddingOptions {
+  /** They run side by side, and each sees every event at the hop. */
   machines: readonly Machine[];
+  /** The share of sent cells, from 0 to 1, that may be padding. The default, 0, sets no limit. */
   maxPaddingFraction?: number | undefined;
+  /** The share of time, from 0 to 1, for which sending may be blocked. The default, 0, sets no limit. */
   maxBlockingFraction?: number | undefined;
   /** Actions beyond this rate are dropped. Default no limit. */
   maxActionsPerSecond?: number | undefined;
@@ -21,9 +24,10 @@ interface Padding {
 }
 
 /** Padding that falls due while this much is waiting is dropped. */
-const MOST_WAITING = 1024;
+const MAX_WAITING_CELLS = 1024;
 const DROP: RelayMessage = { streamId: 0, command: "DROP" };
 
+/** Runs the machines of one hop, and keeps the padding and blocking that they have asked for. */
 export class Padder {
   blocking: { until: number; bypassable: boolean; cancel: () => void } | undefined;
   readonly #trigger: (events: TriggerEvent[]) => TriggerAction[];
@@ -31,13 +35,17 @@ export class Padder {
   readonly #actionTimers = new Map<number, () => void>();
   readonly #internalTimers = new Map<number, { until: number; cancel: () => void }>();
   #isStopped = false;
+  readonly #clock: Clock;
+  readonly #wake: () => void;
 
   constructor(
     { machines, maxPaddingFraction, maxBlockingFraction, maxActionsPerSecond = Infinity }: PaddingOptions,
-    private readonly clock: Clock,
+    clock: Clock,
     random: RandomSource,
-    private readonly wake: () => void,
+    wake: () => void,
   ) {
+    this.#clock = clock;
+    this.#wake = wake;
     const framework = new Framework(machines, { now: clock.now(), random, maxPaddingFraction, maxBlockingFraction });
     const limited = maxActionsPerSecond < Infinity ? new RateLimitedFramework(framework) : undefined;
     this.#trigger = (events) =>
@@ -79,44 +87,51 @@ export class Padder {
       this.#internalTimers.get(machine)?.cancel();
       this.#internalTimers.delete(machine);
     } else if (action.type === "UpdateTimer") {
-      const [running, until] = [this.#internalTimers.get(machine), this.clock.now() + action.duration];
+      const running = this.#internalTimers.get(machine);
+      const until = this.#clock.now() + action.duration;
       if (running && !action.replace && running.until >= until) return;
       running?.cancel();
       // Through the clock, since a machine may answer TimerBegin with another UpdateTimer, without end.
-      const begin = this.clock.after(0, () => this.#report([{ type: "TimerBegin", machine }]));
-      const end = this.clock.after(action.duration, () => {
+      const begin = this.#clock.after(0, () => this.#report([{ type: "TimerBegin", machine }]));
+      const end = this.#clock.after(action.duration, () => {
         this.#internalTimers.delete(machine);
         this.#report([{ type: "TimerEnd", machine }]);
       });
-      this.#internalTimers.set(machine, { until, cancel: () => (begin(), end()) });
+      this.#internalTimers.set(machine, {
+        until,
+        cancel: () => {
+          begin();
+          end();
+        },
+      });
     } else {
       this.#actionTimers.get(machine)?.();
       const act = (): void => (action.type === "SendPadding" ? this.#pad(action) : this.#block(action));
-      this.#actionTimers.set(machine, this.clock.after(action.timeout, act));
+      this.#actionTimers.set(machine, this.#clock.after(action.timeout, act));
     }
   }
 
   #pad({ machine, bypass, replace }: Extract<TriggerAction, { type: "SendPadding" }>): void {
     const [oldest] = this.#waiting;
     if (replace && oldest) this.#waiting[0] = { bypass: bypass || oldest.bypass, replace: oldest.replace };
-    else if (this.#waiting.length < MOST_WAITING) this.#waiting.push({ bypass, replace });
+    else if (this.#waiting.length < MAX_WAITING_CELLS) this.#waiting.push({ bypass, replace });
     this.#report([{ type: "PaddingSent", machine }]);
-    this.wake();
+    this.#wake();
   }
 
   #block({ machine, duration, bypass, replace }: Extract<TriggerAction, { type: "BlockOutgoing" }>): void {
-    const until = this.clock.now() + duration;
+    const until = this.#clock.now() + duration;
     if (replace || !this.blocking || until > this.blocking.until) {
       this.blocking?.cancel();
-      const cancel = this.clock.after(duration, () => {
+      const cancel = this.#clock.after(duration, () => {
         this.blocking = undefined;
         this.#report([{ type: "BlockingEnd" }]);
-        this.wake();
+        this.#wake();
       });
       this.blocking = { until, bypassable: bypass, cancel };
     }
     this.#report([{ type: "BlockingBegin", machine }]);
-    this.wake();
+    this.#wake();
   }
 }
 
@@ -155,7 +170,10 @@ export function nextWithPadding<Message>(
   for (let hop = 0; hop <= end; hop++) {
     const padding = padders[hop]?.takePadding();
     if (!padding) continue;
-    return (padding.replace ? next(hop, blockedFrom(hop + 1)) : undefined) ?? (choose(hop), DROP);
+    const replacement = padding.replace ? next(hop, blockedFrom(hop + 1)) : undefined;
+    if (replacement) return replacement;
+    choose(hop);
+    return DROP;
   }
   return next(0, end);
 }

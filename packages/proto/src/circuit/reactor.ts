@@ -18,6 +18,7 @@ export interface Listener {
   reject?(error: ProtoError): void;
 }
 
+/** The error for a circuit that a relay tore down. */
 export const destroyed = (reason: DestroyReason, by = "the first hop"): ProtoError =>
   new ProtoError("Destroyed", `the circuit was destroyed by ${by}: ${reason}`, { reason });
 
@@ -34,12 +35,12 @@ export class ClientReactor implements Port, EndpointHost {
   #creating: { command: string; reply: Deferred<Uint8Array> } | undefined;
   #relayKnowsIt = false;
   #lastServed = 0;
+  readonly link: Link;
+  readonly parameters: Settings;
 
-  constructor(
-    readonly link: Link,
-    quota: MemoryQuota,
-    readonly parameters: Settings,
-  ) {
+  constructor(link: Link, quota: MemoryQuota, parameters: Settings) {
+    this.link = link;
+    this.parameters = parameters;
     this.id = link.attach(this);
     this.account = quota.open((error) => this.fail(error));
   }
@@ -61,7 +62,10 @@ export class ClientReactor implements Port, EndpointHost {
       hop,
       commands,
       reject: reply.reject,
-      take: (message: RelayMessage) => (reply.resolve(message), false),
+      take: (message: RelayMessage) => {
+        reply.resolve(message);
+        return false;
+      },
     };
     this.listeners.add(listener);
     return { reply: reply.promise, cancel: () => void this.listeners.delete(listener) };
@@ -116,7 +120,9 @@ export class ClientReactor implements Port, EndpointHost {
     this.closed.resolve(error);
   }
 
-  readonly #choose = (hop: number): void => void (this.#lastServed = hop);
+  readonly #choose = (hop: number): void => {
+    this.#lastServed = hop;
+  };
 
   /** The next message for a hop from `first` up to `end`. Hops take turns. */
   readonly #next = (first: number, end: number): RelayMessage | undefined => {

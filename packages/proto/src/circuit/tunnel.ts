@@ -9,7 +9,6 @@ import type { Opening, StreamState } from "../stream/state.js";
 import type { StreamTable } from "../stream/table.js";
 import { bounded, untilClosed, WAIT, waitOptions, type WaitOptions } from "../wait.js";
 import { checkedCopy } from "./checked-copy.js";
-import type { ClientCirc } from "./client-circ.js";
 import type { PaddingOptions } from "./padder.js";
 
 /** Settings of a new stream. The timeout and signal cover the wait for CONNECTED. */
@@ -27,12 +26,11 @@ const BEGIN_OPTIONS = be.options({
   flags: be.listOf(be.textOr(be.number)),
 });
 
-/** Something that carries streams to one last hop: a circuit, or a conflux set of them. */
-export abstract class Tunnel implements Disposable {
+/** All of a `Tunnel` but its legs, which are circuits and so are declared beside them. */
+export abstract class StreamCarrier implements Disposable {
   /** Why it closed, once it has. */
   abstract get closeReason(): ProtoError | undefined;
-  /** The circuits that carry it now. A circuit is its own only leg. */
-  abstract get legs(): readonly ClientCirc[];
+
   /** Installs padding machines at the last hop, or removes them. */
   abstract setPadding(padding: PaddingOptions | undefined): void;
   /** Closes it at once, and fails its streams. */
@@ -42,10 +40,12 @@ export abstract class Tunnel implements Disposable {
   /** @internal Throws if no stream can begin. */
   protected abstract lastStreams(opening: Opening): { table: StreamTable; format: RelayFormat };
 
+  /** Whether it has been closed, by either side or by a failure. */
   get isClosing(): boolean {
     return this.closeReason !== undefined;
   }
 
+  /** How many streams and lookups are open or opening. */
   get streamCount(): number {
     return this.shared.tables.reduce((sum, table) => sum + table.size, 0);
   }
@@ -106,6 +106,7 @@ export abstract class Tunnel implements Disposable {
     return untilClosed(this.shared.closed, "the circuit", this.shared.clock, options);
   }
 
+  /** Calls {@link terminate}, for `using`. */
   [Symbol.dispose](): void {
     this.terminate();
   }

@@ -13,8 +13,12 @@ export class SequenceHeap<T extends { readonly sequence: number }> {
   push(item: T): void {
     const items = this.#items;
     let at = items.length;
-    for (let parent; at > 0 && items[(parent = (at - 1) >> 1)]!.sequence > item.sequence; at = parent)
+    while (at > 0) {
+      const parent = (at - 1) >> 1;
+      if (items[parent]!.sequence <= item.sequence) break;
       items[at] = items[parent]!;
+      at = parent;
+    }
     items[at] = item;
   }
 
@@ -22,14 +26,14 @@ export class SequenceHeap<T extends { readonly sequence: number }> {
     const items = this.#items;
     const [first] = items;
     const last = items.pop();
-    if (items.length === 0) return first;
+    if (!last || items.length === 0) return first;
     let at = 0;
     for (let child = 1; child < items.length; at = child, child = 2 * at + 1) {
       if (child + 1 < items.length && items[child + 1]!.sequence < items[child]!.sequence) child++;
-      if (items[child]!.sequence >= last!.sequence) break;
+      if (items[child]!.sequence >= last.sequence) break;
       items[at] = items[child]!;
     }
-    items[at] = last!;
+    items[at] = last;
     return first;
   }
 }

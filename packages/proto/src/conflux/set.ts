@@ -8,8 +8,9 @@ import type { StreamTable } from "../stream/table.js";
 import { SequenceHeap } from "./heap.js";
 
 /** How many messages we send past a leg that owes a SENDME. The exit has to keep them all until that leg moves. */
-const MOST_AHEAD = 16_384;
+const MAX_MESSAGES_AHEAD = 16_384;
 
+/** One circuit of a set, with the sequence numbers that have passed on it. */
 export class Leg implements StreamRoute {
   readonly endpoint: Endpoint;
   /** How long LINK took to be answered. Undefined until then. */
@@ -21,11 +22,12 @@ export class Leg implements StreamRoute {
   held: RelayMessage | undefined;
   /** SENDMEs that are due, oldest first, and kept back so that the exit pauses on this leg. */
   readonly withheld: RelayMessage[] = [];
+  readonly reactor: ClientReactor;
+  readonly #set: ConfluxSet;
 
-  constructor(
-    readonly reactor: ClientReactor,
-    private readonly set: ConfluxSet,
-  ) {
+  constructor(reactor: ClientReactor, set: ConfluxSet) {
+    this.reactor = reactor;
+    this.#set = set;
     this.endpoint = reactor.hops.at(-1)!;
   }
 
@@ -34,15 +36,15 @@ export class Leg implements StreamRoute {
   }
 
   next(room: number): RelayMessage | undefined {
-    return this.set.next(this, room);
+    return this.#set.next(this, room);
   }
 
   receive(message: RelayMessage): void {
-    this.set.receive(this, message);
+    this.#set.receive(this, message);
   }
 
   withhold(sendme: RelayMessage): boolean {
-    if (this.withheld.length === 0 && !this.set.mustPause(this)) return false;
+    if (this.withheld.length === 0 && !this.#set.mustPause(this)) return false;
     this.withheld.push(sendme);
     return true;
   }
@@ -59,13 +61,17 @@ export class ConfluxSet {
   onGap: (() => void) | undefined;
   readonly #copier = new CellCopier();
   readonly #early = new SequenceHeap<{ sequence: number; message: RelayMessage }>();
+  readonly streams: StreamTable;
+  readonly #favoursThroughput: boolean;
+  readonly #maxEarly: number;
+  readonly #fail: (error: ProtoError) => void;
 
-  constructor(
-    readonly streams: StreamTable,
-    private readonly favoursThroughput: boolean,
-    private readonly mostEarly: number,
-    private readonly fail: (error: ProtoError) => void,
-  ) {}
+  constructor(streams: StreamTable, favoursThroughput: boolean, maxEarly: number, fail: (error: ProtoError) => void) {
+    this.streams = streams;
+    this.#favoursThroughput = favoursThroughput;
+    this.#maxEarly = maxEarly;
+    this.#fail = fail;
+  }
 
   get reordering(): number {
     return this.#early.size;
@@ -83,7 +89,7 @@ export class ConfluxSet {
       if (!quickest || leg.roundTrip < quickest.roundTrip) quickest = leg;
       if (leg.endpoint.window.hasRoom && (!withRoom || leg.roundTrip < withRoom.roundTrip)) withRoom = leg;
     }
-    return (this.favoursThroughput ? withRoom : undefined) ?? quickest;
+    return (this.#favoursThroughput ? withRoom : undefined) ?? quickest;
   }
 
   next(leg: Leg, room: number): RelayMessage | undefined {
@@ -123,7 +129,7 @@ export class ConfluxSet {
       if (this.onGap && this.#hasGap()) this.onGap();
     } catch (error) {
       // The streams belong to every leg.
-      this.fail(asProtoError(error, "ProtocolViolation"));
+      this.#fail(asProtoError(error, "ProtocolViolation"));
     }
   }
 
@@ -133,7 +139,7 @@ export class ConfluxSet {
    */
   mustPause(leg: Leg): boolean {
     if (leg.lastReceived <= this.lastDelivered) return false;
-    return this.streams.account.isScarce() || this.#early.size > this.mostEarly / 2;
+    return this.streams.account.isScarce() || this.#early.size > this.#maxEarly / 2;
   }
 
   /** Whether something that was sent, either way, may have been lost with a leg that has been taken out. */
@@ -164,7 +170,7 @@ export class ConfluxSet {
   #isFarAhead(): boolean {
     for (const { lastSent, endpoint } of this.legs) {
       const owesSendme = endpoint.window.inFlight >= endpoint.window.increment;
-      if (owesSendme && this.lastSent - lastSent >= MOST_AHEAD) return true;
+      if (owesSendme && this.lastSent - lastSent >= MAX_MESSAGES_AHEAD) return true;
     }
     return false;
   }
@@ -173,10 +179,10 @@ export class ConfluxSet {
     const early = this.#early;
     if (sequence <= this.lastDelivered) throw violation(`conflux sequence number ${sequence} came twice`);
     if (sequence > this.lastDelivered + 1) {
-      if (early.size >= this.mostEarly)
+      if (early.size >= this.#maxEarly)
         throw new ProtoError(
           "LimitExceeded",
-          `more than ${this.mostEarly} conflux messages are out of order (maxReordered)`,
+          `more than ${this.#maxEarly} conflux messages are out of order (maxReordered)`,
         );
       if (message.command === "DATA") message.data = this.#copier.copy(message.data);
       early.push({ sequence, message });

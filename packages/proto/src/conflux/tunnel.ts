@@ -1,9 +1,8 @@
 import { be, equalBytes } from "@onionwire/bytes";
 import type { RelayFormat, RelayMessage } from "@onionwire/cell";
 import type { RelayLocation } from "@onionwire/linkspec";
-import { ClientCirc } from "../circuit/client-circ.js";
+import { ClientCirc, Tunnel } from "../circuit/client-circ.js";
 import type { PaddingOptions } from "../circuit/padder.js";
-import { Tunnel } from "../circuit/tunnel.js";
 import type { Clock } from "../clock.js";
 import { asProtoError, misuse, must, ProtoError, violation } from "../error.js";
 import type { Opening } from "../stream/state.js";
@@ -21,7 +20,9 @@ export interface ConfluxOptions extends WaitOptions {
 
 /** How linking one leg went. A leg that failed has been closed. */
 export interface LegResult {
+  /** The circuit that was offered as a leg. */
   readonly circuit: ClientCirc;
+  /** Why it could not be linked. Undefined if it was. */
   readonly error: ProtoError | undefined;
 }
 
@@ -39,7 +40,8 @@ function sameRelay(a: RelayLocation, b: RelayLocation): boolean {
 function validate(circuits: readonly ClientCirc[], model: ClientCirc | undefined): void {
   if (!model || circuits.length === 0) throw misuse("there is no circuit to link");
   for (const [i, circuit] of circuits.entries()) {
-    const [last, refuse] = [circuit.path.at(-1), (problem: string): ProtoError => misuse(`leg ${i} ${problem}`)];
+    const last = circuit.path.at(-1);
+    const refuse = (problem: string): ProtoError => misuse(`leg ${i} ${problem}`);
     if (circuit.closeReason) throw circuit.closeReason;
     if (circuit.isLeg || circuits.indexOf(circuit) !== i) throw refuse("is a leg already");
     if (!last?.relay) throw refuse("does not end at a relay");
@@ -145,10 +147,12 @@ export class ConfluxTunnel extends Tunnel {
   }
 
   async #link(circuit: ClientCirc, options: WaitOptions): Promise<ProtoError | undefined> {
-    const [{ reactor }, set] = [circuit, this.#set];
+    const { reactor } = circuit;
+    const set = this.#set;
     const { clock } = reactor.link;
     const leg = new Leg(reactor, set);
-    const [linked, started] = [new Deferred<void>(), clock.now()];
+    const linked = new Deferred<void>();
+    const started = clock.now();
     const take = (message: RelayMessage): boolean => {
       if (message.command === "CONFLUX_SWITCH") set.takeSwitch(leg, message.skipped);
       else if (message.command !== "CONFLUX_LINKED" || set.legs.has(leg)) throw violation("CONFLUX_LINKED came twice");

@@ -37,6 +37,7 @@ export interface NetworkParameters {
   parameter(name: string): number | undefined;
 }
 
+/** The parameters with their defaults filled in. */
 export interface Settings {
   parameter(name: keyof typeof DEFAULTS): number;
 }

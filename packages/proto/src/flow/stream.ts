@@ -13,10 +13,12 @@ export interface StreamFlow {
   report(streamId: number, unread: number): RelayMessage | undefined;
 }
 
-const [WINDOW, INCREMENT] = [500, 50];
+const WINDOW = 500;
+const INCREMENT = 50;
 /** A reader who is further behind than this gets no more credit. */
-const MOST_UNREAD = 65_536;
+const MAX_UNREAD_BYTES = 65_536;
 
+/** Fixed windows, counted in cells, for a circuit without congestion control. */
 export class StreamWindow implements StreamFlow {
   #sendable = WINDOW;
   #receivable = WINDOW;
@@ -35,11 +37,12 @@ export class StreamWindow implements StreamFlow {
 
   take({ command }: RelayMessage): void {
     if (command !== "SENDME") throw violation(`${command} came on a circuit without congestion control`);
-    if ((this.#sendable += INCREMENT) > WINDOW) throw violation("a stream SENDME came when none was due");
+    this.#sendable += INCREMENT;
+    if (this.#sendable > WINDOW) throw violation("a stream SENDME came when none was due");
   }
 
   report(streamId: number, unread: number): RelayMessage | undefined {
-    if (this.#receivable > WINDOW - INCREMENT || unread > MOST_UNREAD) return undefined;
+    if (this.#receivable > WINDOW - INCREMENT || unread > MAX_UNREAD_BYTES) return undefined;
     this.#receivable += INCREMENT;
     return { streamId, command: "SENDME", version: 0 };
   }
@@ -48,6 +51,7 @@ export class StreamWindow implements StreamFlow {
 /** A rate limit is kept to within this many milliseconds. */
 const BURST = 100;
 
+/** XON and XOFF, for a circuit with congestion control. */
 export class StreamSwitch implements StreamFlow {
   #weAreOff = false;
   #peerIsOff = false;
@@ -56,21 +60,23 @@ export class StreamSwitch implements StreamFlow {
   #rate = 0;
   /** When all that was sent will have been paid for, at that rate. */
   #paidUntil = -Infinity;
+  readonly #clock: Clock;
+  readonly #maxUnread: number;
 
-  constructor(
-    private readonly clock: Clock,
-    private readonly mostUnread: number,
-  ) {}
+  constructor(clock: Clock, maxUnread: number) {
+    this.#clock = clock;
+    this.#maxUnread = maxUnread;
+  }
 
   delay(): number {
     if (this.#weAreOff) return Infinity;
-    const early = this.#rate === 0 ? 0 : this.#paidUntil - this.clock.now();
+    const early = this.#rate === 0 ? 0 : this.#paidUntil - this.#clock.now();
     return early > BURST ? early - BURST / 2 : 0;
   }
 
   sent(bytes: number): void {
     this.#hasSent = true;
-    if (this.#rate > 0) this.#paidUntil = Math.max(this.#paidUntil, this.clock.now()) + bytes / this.#rate;
+    if (this.#rate > 0) this.#paidUntil = Math.max(this.#paidUntil, this.#clock.now()) + bytes / this.#rate;
   }
 
   received(): void {}
@@ -85,7 +91,7 @@ export class StreamSwitch implements StreamFlow {
   }
 
   report(streamId: number, unread: number): RelayMessage | undefined {
-    if (this.#peerIsOff ? unread > 0 : unread <= this.mostUnread) return undefined;
+    if (this.#peerIsOff ? unread > 0 : unread <= this.#maxUnread) return undefined;
     this.#peerIsOff = !this.#peerIsOff;
     // A pause of the reader says little about its speed, and too low a rate takes long to raise again.
     return this.#peerIsOff

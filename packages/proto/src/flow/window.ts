@@ -20,13 +20,10 @@ export class CircuitWindow {
   #acknowledged = 0;
   readonly #fixed: number;
   readonly #expected = new Queue<{ tag: Uint8Array; at: number }>();
+  readonly #clock: Clock;
 
-  constructor(
-    parameters: Settings,
-    private readonly clock: Clock,
-    path: "exit" | "onion",
-    sendmeIncrement: number | undefined,
-  ) {
+  constructor(parameters: Settings, clock: Clock, path: "exit" | "onion", sendmeIncrement: number | undefined) {
+    this.#clock = clock;
     this.vegas = sendmeIncrement ? new Vegas(parameters, path, sendmeIncrement) : undefined;
     this.increment = sendmeIncrement ?? FIXED_INCREMENT;
     this.#fixed = parameters.parameter("circwindow");
@@ -47,7 +44,7 @@ export class CircuitWindow {
   }
 
   expect(tag: Uint8Array): void {
-    this.#expected.push({ tag, at: this.clock.now() });
+    this.#expected.push({ tag, at: this.#clock.now() });
   }
 
   takeSendme({ version, tag }: SendmeMessage, channelIsFull: boolean): void {
@@ -55,7 +52,7 @@ export class CircuitWindow {
     if (!expected) throw violation("a SENDME came when none was due");
     if (version !== 1 || !tag) throw violation("a SENDME has no authentication tag");
     if (!equalBytes(tag, expected.tag)) throw violation("a SENDME has the wrong authentication tag");
-    this.vegas?.acknowledge(this.clock.now() - expected.at, this.inFlight, channelIsFull);
+    this.vegas?.acknowledge(this.#clock.now() - expected.at, this.inFlight, channelIsFull);
     this.inFlight -= this.increment;
   }
 

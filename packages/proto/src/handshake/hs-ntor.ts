@@ -19,9 +19,11 @@ const PROTOCOL = "tor-hs-ntor-curve25519-sha3-256-1";
 export interface HsNtorContext {
   /** The introduction point's authentication key. */
   authKey: Uint8Array;
+  /** Ties the handshake to the service and the time period. */
   subcredential: Subcredential;
   /** The body of the INTRODUCE1 message up to its encrypted part. */
   header: Uint8Array;
+  /** The source of the ephemeral key. Default the platform's secure generator. */
   random?: RandomSource | undefined;
 }
 
@@ -56,6 +58,7 @@ function rendezvous(
   };
 }
 
+/** The keys of a virtual hop, from the seed that the handshake gave. */
 export const hsKeys =
   (keySeed: Uint8Array): KeyStream =>
   (length) =>
@@ -74,7 +77,8 @@ export function hsNtorClient(
   plaintext = must(plaintext, be.bytes, "plaintext");
   context = must(context, CONTEXT, "context");
   const x = X25519SecretKey.generate(context.random ?? randomBytes);
-  const [B, X] = [serviceKey.bytes, x.publicKey.bytes];
+  const B = serviceKey.bytes;
+  const X = x.publicKey.bytes;
   const Bx = agree(x, B);
   const [key, macKey] = introductionKeys(Bx, X, B, context);
   const ciphertext = aesCtr(key).update(plaintext);
@@ -100,7 +104,8 @@ export function hsNtorService(
   encrypted = must(encrypted, be.bytes, "encrypted");
   context = must(context, CONTEXT, "context");
   const [X, ciphertext, mac] = fields(encrypted, "INTRODUCE2", 32, Math.max(0, encrypted.length - 64), 32);
-  const [B, Bx] = [serviceKey.publicKey.bytes, agree(serviceKey, X)];
+  const B = serviceKey.publicKey.bytes;
+  const Bx = agree(serviceKey, X);
   const [key, macKey] = introductionKeys(Bx, X, B, context);
   requireEqual(mac, hsMac(macKey, context.header, X, ciphertext), "INTRODUCE2 has the wrong MAC");
   const y = X25519SecretKey.generate(context.random ?? randomBytes);

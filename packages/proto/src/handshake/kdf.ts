@@ -23,8 +23,10 @@ function chained(next: (previous: Uint8Array, index: number) => Uint8Array): Key
   return (length) => {
     const bytes = new Uint8Array(length);
     let block: Uint8Array = new Uint8Array(0);
-    for (let at = 0, i = 0; at < length; at += block.length)
-      bytes.set((block = next(block, i++)).subarray(0, length - at), at);
+    for (let at = 0, i = 0; at < length; at += block.length) {
+      block = next(block, i++);
+      bytes.set(block.subarray(0, length - at), at);
+    }
     return bytes;
   };
 }
@@ -38,6 +40,7 @@ export function hkdf(secret: Uint8Array, salt: string, info: string): KeyStream 
   return chained((previous, i) => hmac(key, previous, info, Uint8Array.of(i + 1)));
 }
 
+/** Throws `HandshakeFailed` with `problem` unless the bytes are equal. */
 export function requireEqual(found: Uint8Array, expected: Uint8Array, problem: string): void {
   if (!equalBytes(found, expected)) throw new ProtoError("HandshakeFailed", problem);
 }
@@ -51,10 +54,16 @@ export function fields<const Lengths extends readonly number[]>(
   const total = lengths.reduce((sum, length) => sum + length, 0);
   if (bytes.length < total) throw new ProtoError("HandshakeFailed", `${what} has ${bytes.length} bytes, not ${total}`);
   let at = 0;
-  const parts = [...lengths.map((length) => bytes.subarray(at, (at += length))), bytes.subarray(total)];
+  const parts: Uint8Array[] = [];
+  for (const length of lengths) {
+    parts.push(bytes.subarray(at, at + length));
+    at += length;
+  }
+  parts.push(bytes.subarray(total));
   return parts as ReturnType<typeof fields<Lengths>>;
 }
 
+/** X25519 with a peer's key, whose faults are `HandshakeFailed`. */
 export function agree(secret: X25519SecretKey, peer: Uint8Array): Uint8Array {
   try {
     return secret.diffieHellman(X25519PublicKey.fromBytes(peer));

@@ -19,6 +19,7 @@ import { ntorClient, ntorServer } from "./ntor.js";
 
 /** A relay that a circuit can be extended to. */
 export interface CircuitTarget extends RelayLocation {
+  /** Its onion key: `ntor-onion-key` in its descriptor or microdescriptor. */
   readonly ntorKey: X25519PublicKey;
   /** What it can do. Without this only ntor is chosen, but anything can be asked for. */
   readonly protocols?: Protocols | undefined;
@@ -41,6 +42,7 @@ export interface Agreement {
   readonly sendmeIncrement?: number | undefined;
 }
 
+/** The client's half of whichever handshake was chosen. */
 export interface Offer extends ClientHandshake<Agreement> {
   readonly handshake: NonNullable<HopChoices["handshake"]>;
 }
@@ -57,33 +59,47 @@ function decodeExtensions<T>(read: () => T): T {
   }
 }
 
+const supports = ({ protocols }: CircuitTarget, name: string, version: number): boolean =>
+  protocols?.supports(name, version) ?? false;
+
+const needsV3 = ({ cipher, congestionControl }: HopChoices): boolean => cipher === "cgo" || congestionControl === true;
+
+function bestHandshake(target: CircuitTarget | undefined, choices: HopChoices): Offer["handshake"] {
+  if (!target) return "fast";
+  return needsV3(choices) || (target.ed25519Identity && supports(target, "Relay", 4)) ? "ntor-v3" : "ntor";
+}
+
+/** A handshake that negotiates nothing, and so means tor1 with fixed windows. */
+function plainOffer(handshake: "fast" | "ntor", client: ClientHandshake): Offer {
+  return {
+    handshake,
+    request: client.request,
+    finish: (reply) => ({ crypto: hopCrypto("tor1", client.finish(reply), true) }),
+  };
+}
+
+/** Starts the handshake that the caller chose, or else the best that the relay supports. */
 export function offer(
   target: CircuitTarget | undefined,
   choices: HopChoices,
   parameters: Settings,
   random: RandomSource,
 ): Offer {
-  const has = (name: string, version: number): boolean => target?.protocols?.supports(name, version) ?? false;
-  const needsV3 = choices.cipher === "cgo" || choices.congestionControl === true;
-  const best = !target ? "fast" : needsV3 || (target.ed25519Identity && has("Relay", 4)) ? "ntor-v3" : "ntor";
-  const { handshake = best } = choices;
+  const { handshake = bestHandshake(target, choices) } = choices;
+  if (needsV3(choices) && handshake !== "ntor-v3")
+    throw misuse("CGO and congestion control need the ntor-v3 handshake");
+  if (handshake === "fast") return plainOffer(handshake, fastClient(random));
+  if (!target?.ntorKey) throw misuse(`the ${handshake} handshake needs a relay with an ntorKey`);
+  if (handshake === "ntor-v3") return ntorV3Offer(target, choices, parameters, random);
+  if (!target.fingerprint) throw unsupported("ntor needs the relay's fingerprint");
+  return plainOffer(handshake, ntorClient(target.fingerprint, target.ntorKey, random));
+}
 
-  if (needsV3 && handshake !== "ntor-v3") throw misuse("CGO and congestion control need the ntor-v3 handshake");
-  if (handshake !== "fast" && !target?.ntorKey)
-    throw misuse(`the ${handshake} handshake needs a relay with an ntorKey`);
-
-  if (handshake !== "ntor-v3") {
-    if (handshake === "ntor" && !target!.fingerprint) throw unsupported("ntor needs the relay's fingerprint");
-    const plain = handshake === "fast" ? fastClient(random) : ntorClient(target!.fingerprint!, target!.ntorKey, random);
-    return {
-      handshake,
-      request: plain.request,
-      finish: (reply) => ({ crypto: hopCrypto("tor1", plain.finish(reply), true) }),
-    };
-  }
-
-  const { ed25519Identity, ntorKey, protocols } = target!;
-  const { congestionControl = needsV3 || (has("FlowCtrl", 2) && parameters.parameter("cc_alg") === VEGAS) } = choices;
+function ntorV3Offer(target: CircuitTarget, choices: HopChoices, parameters: Settings, random: RandomSource): Offer {
+  const has = (name: string, version: number): boolean => supports(target, name, version);
+  const { ed25519Identity, ntorKey, protocols } = target;
+  const { congestionControl = needsV3(choices) || (has("FlowCtrl", 2) && parameters.parameter("cc_alg") === VEGAS) } =
+    choices;
   const { cipher = congestionControl && has("Relay", 5) && has("Relay", 6) ? "cgo" : "tor1" } = choices;
   if (cipher === "cgo" && !congestionControl) throw misuse("CGO needs congestion control");
   if (!ed25519Identity) throw unsupported("ntor-v3 needs the relay's Ed25519 identity");
@@ -100,7 +116,7 @@ export function offer(
   if (cipher === "cgo") extensions.push({ type: "subprotocols", protocols: [CGO] });
   const v3 = ntorV3Client(ed25519Identity, ntorKey, encode(CircuitRequestExtensions, extensions), random);
   return {
-    handshake,
+    handshake: "ntor-v3",
     request: v3.request,
     finish(reply) {
       const { keys, message } = v3.finish(reply);

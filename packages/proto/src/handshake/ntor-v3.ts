@@ -27,20 +27,25 @@ const crypt = (key: Uint8Array, message: Uint8Array): Uint8Array => aesCtr(key).
 class Transcript {
   readonly requestKey: Uint8Array;
   readonly #macKey: Uint8Array;
+  readonly #id: Uint8Array;
+  readonly #B: Uint8Array;
+  readonly #X: Uint8Array;
+  readonly #Bx: Uint8Array;
+  readonly #verification: Part;
 
-  constructor(
-    private readonly id: Uint8Array,
-    private readonly B: Uint8Array,
-    private readonly X: Uint8Array,
-    private readonly Bx: Uint8Array,
-    private readonly verification: Part,
-  ) {
+  constructor(id: Uint8Array, B: Uint8Array, X: Uint8Array, Bx: Uint8Array, verification: Part) {
+    this.#id = id;
+    this.#B = B;
+    this.#X = X;
+    this.#Bx = Bx;
+    this.#verification = verification;
     const keys = shake256(64, tweak("kdf_phase1"), Bx, id, X, B, PROTOCOL, encapsulate(verification));
-    [this.requestKey, this.#macKey] = [keys.subarray(0, 32), keys.subarray(32)];
+    this.requestKey = keys.subarray(0, 32);
+    this.#macKey = keys.subarray(32);
   }
 
   mac(encrypted: Uint8Array): Uint8Array {
-    return digest("msg_mac", encapsulate(this.#macKey), this.id, this.B, this.X, encrypted);
+    return digest("msg_mac", encapsulate(this.#macKey), this.#id, this.#B, this.#X, encrypted);
   }
 
   finish(
@@ -48,8 +53,10 @@ class Transcript {
     Xy: Uint8Array,
     mac: Uint8Array,
   ): { replyKey: Uint8Array; keys: KeyStream; auth: (encrypted: Uint8Array) => Uint8Array } {
-    const { id, B, X, Bx, verification } = this;
-    const secret = concatBytes(Xy, Bx, id, B, X, Y, PROTOCOL, encapsulate(verification));
+    const id = this.#id;
+    const B = this.#B;
+    const X = this.#X;
+    const secret = concatBytes(Xy, this.#Bx, id, B, X, Y, PROTOCOL, encapsulate(this.#verification));
     const seed = digest("key_seed", secret);
     const stream: KeyStream = (length) => shake256(length, tweak("kdf_final"), seed);
     return {
@@ -69,7 +76,9 @@ export function ntorV3Client(
   verification: Part = FOR_CIRCUITS,
 ): ClientHandshake<{ keys: KeyStream; message: Uint8Array }> {
   const x = X25519SecretKey.generate(random);
-  const [id, B, X] = [identity.bytes, onionKey.bytes, x.publicKey.bytes];
+  const id = identity.bytes;
+  const B = onionKey.bytes;
+  const X = x.publicKey.bytes;
   const transcript = new Transcript(id, B, X, agree(x, B), verification);
   const sent = crypt(transcript.requestKey, message);
   const mac = transcript.mac(sent);

@@ -23,7 +23,9 @@ function derive(
 
 export function ntorClient(identity: RsaIdentity, onionKey: X25519PublicKey, random: RandomSource): ClientHandshake {
   const x = X25519SecretKey.generate(random);
-  const [id, B, X] = [identity.bytes, onionKey.bytes, x.publicKey.bytes];
+  const id = identity.bytes;
+  const B = onionKey.bytes;
+  const X = x.publicKey.bytes;
   return {
     request: concatBytes(id, B, X),
     finish(reply) {

@@ -12,12 +12,14 @@ import { RelayServer } from "../relay/server.js";
 import { DEFAULT_TIMEOUT } from "../wait.js";
 
 /** TLS finishes each write on a later turn, so Node's own 16 KiB would make every burst look like congestion. */
-const MOST_UNWRITTEN = 256 * 1024;
+const MAX_UNWRITTEN_BYTES = 256 * 1024;
 
 function transportOf(socket: TLSSocket, serverCertificate: Uint8Array): Transport {
   let failure: unknown;
   socket.setNoDelay(true).setKeepAlive(true, 60_000);
-  socket.on("error", (error: Error) => (failure = error));
+  socket.on("error", (error: Error) => {
+    failure = error;
+  });
   return {
     serverCertificate,
     remoteAddress: tryParseIp(socket.remoteAddress ?? ""),
@@ -29,7 +31,7 @@ function transportOf(socket: TLSSocket, serverCertificate: Uint8Array): Transpor
       socket.on("end", () => events.close());
       socket.on("close", () => events.close(failure));
     },
-    write: (bytes) => socket.write(bytes) || socket.writableLength < MOST_UNWRITTEN,
+    write: (bytes) => socket.write(bytes) || socket.writableLength < MAX_UNWRITTEN_BYTES,
     close: () => void socket.destroy(),
   };
 }
@@ -56,6 +58,7 @@ export const connectTls: Connector = (target, options) =>
 
 /** A relay's open port. */
 export interface RelayListener {
+  /** Where it listens, with the port that was chosen if 0 was asked for. */
   readonly address: SocketAddress;
   /** What a client needs to make the relay a hop. */
   readonly target: CircuitTarget;

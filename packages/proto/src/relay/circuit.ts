@@ -28,18 +28,22 @@ export class RelayCircuit implements Disposable {
     return this.#state.link.peer;
   }
 
+  /** The relay that the circuit goes on to. Undefined until there is a channel to one. */
   get nextHop(): RelayIdentities | undefined {
     return this.#state.toNext?.link.peer;
   }
 
+  /** What encrypts this relay's layer of each cell. */
   get cipher(): RelayCipher {
     return this.#state.endpoint.crypto.cipher;
   }
 
+  /** What it holds of the memory quota at this moment. */
   get memory(): MemoryAccount {
     return { used: this.#state.account.used };
   }
 
+  /** Whether it has been destroyed, from either side or here. */
   get isClosing(): boolean {
     return this.#state.closeReason !== undefined;
   }
@@ -76,6 +80,7 @@ export class RelayCircuit implements Disposable {
     return untilClosed(this.#state.closed.promise, "the circuit", this.#state.link.clock, options);
   }
 
+  /** Calls {@link terminate}, for `using`. */
   [Symbol.dispose](): void {
     this.terminate();
   }

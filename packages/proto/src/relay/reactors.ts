@@ -19,6 +19,7 @@ import type { Account, MemoryQuota } from "../memory.js";
 import { CellCopier, Queue } from "../queue.js";
 import { Deferred } from "../wait.js";
 
+/** What a relay's circuits need from their server. */
 export interface RelayDuties {
   readonly quota: MemoryQuota;
   readonly parameters: Settings;
@@ -26,7 +27,7 @@ export interface RelayDuties {
   linkFor(request: Extend2Message, from: Link, signal: AbortSignal): Promise<Link>;
 }
 
-const MOST_RELAY_EARLY = 8;
+const MAX_RELAY_EARLY_CELLS = 8;
 
 const REASONS: Partial<Record<ProtoError["code"], DestroyReason>> = {
   Closed: "FINISHED",
@@ -37,6 +38,7 @@ const REASONS: Partial<Record<ProtoError["code"], DestroyReason>> = {
   Timeout: "TIMEOUT",
   LimitExceeded: "RESOURCELIMIT",
 };
+/** What a DESTROY cell says about a failure. */
 export const destroyReason = (error: ProtoError): DestroyReason => REASONS[error.code] ?? "PROTOCOL";
 
 /** One of the two channels of a circuit, with the cells that wait to be relayed to it. */
@@ -46,36 +48,41 @@ class Side implements Port {
   id = 0;
   /** The peer has destroyed its part, or the channel is gone. */
   isGone = false;
+  readonly link: Link;
+  readonly #state: RelayCircuitState;
+  readonly #take: (cell: ChannelCell) => void;
+  readonly pull: () => boolean;
 
-  constructor(
-    readonly link: Link,
-    private readonly state: RelayCircuitState,
-    private readonly take: (cell: ChannelCell) => void,
-    readonly pull: () => boolean,
-  ) {}
+  constructor(link: Link, state: RelayCircuitState, take: (cell: ChannelCell) => void, pull: () => boolean) {
+    this.link = link;
+    this.#state = state;
+    this.#take = take;
+    this.pull = pull;
+  }
 
   receive(received: ChannelCell): void {
-    if (received.command !== "DESTROY") return this.take(received);
+    if (received.command !== "DESTROY") return this.#take(received);
     this.isGone = true;
-    this.fail(destroyed(received.reason, this === this.state.toClient ? "the previous hop" : "the next hop"));
+    this.fail(destroyed(received.reason, this === this.#state.toClient ? "the previous hop" : "the next hop"));
   }
 
   fail(error: ProtoError): void {
-    this.state.fail(error);
+    this.#state.fail(error);
   }
 
   enqueue(command: number, body: Uint8Array): void {
     this.#waiting.push({ command, body: this.#copier.copy(body) });
-    this.state.account.change(CELL_BODY_BYTES);
+    this.#state.account.change(CELL_BODY_BYTES);
     this.link.wake(this);
   }
 
   dequeue(): { command: number; body: Uint8Array } | undefined {
-    if (this.#waiting.length > 0) this.state.account.change(-CELL_BODY_BYTES);
+    if (this.#waiting.length > 0) this.#state.account.change(-CELL_BODY_BYTES);
     return this.#waiting.shift();
   }
 }
 
+/** One circuit at a relay: its layer of encryption, and its one or two channels. */
 export class RelayCircuitState implements EndpointHost {
   readonly account: Account;
   readonly parameters: Settings;
@@ -92,13 +99,12 @@ export class RelayCircuitState implements EndpointHost {
   #isExtended = false;
   #relayEarlySeen = 0;
   #relayedLast = false;
+  readonly link: Link;
+  readonly #duties: RelayDuties;
 
-  constructor(
-    readonly link: Link,
-    circId: number,
-    agreement: Agreement,
-    private readonly duties: RelayDuties,
-  ) {
+  constructor(link: Link, circId: number, agreement: Agreement, duties: RelayDuties) {
+    this.link = link;
+    this.#duties = duties;
     this.id = circId;
     this.parameters = duties.parameters;
     this.account = duties.quota.open((error) => this.fail(error));
@@ -109,7 +115,8 @@ export class RelayCircuitState implements EndpointHost {
       (received) => this.#forward(received),
       () => this.#pullBackward(),
     );
-    link.ports.set((this.toClient.id = circId), this.toClient);
+    this.toClient.id = circId;
+    link.ports.set(circId, this.toClient);
   }
 
   wake(): void {
@@ -134,8 +141,8 @@ export class RelayCircuitState implements EndpointHost {
     if (received.command !== "RELAY" && received.command !== "RELAY_EARLY")
       throw violation(`the client sent an unexpected ${received.command} cell`);
     const command = received.command === "RELAY" ? RELAY : RELAY_EARLY;
-    if (command === RELAY_EARLY && ++this.#relayEarlySeen > MOST_RELAY_EARLY)
-      throw violation(`the client sent more than ${MOST_RELAY_EARLY} RELAY_EARLY cells`);
+    if (command === RELAY_EARLY && ++this.#relayEarlySeen > MAX_RELAY_EARLY_CELLS)
+      throw violation(`the client sent more than ${MAX_RELAY_EARLY_CELLS} RELAY_EARLY cells`);
     cell.set(received.body);
     if (!this.endpoint.crypto.receiving.unwrap(command)) {
       if (!this.#isExtended) throw violation("a cell is corrupt: it is not for this relay, and there is no next hop");
@@ -147,7 +154,8 @@ export class RelayCircuitState implements EndpointHost {
     if (message.command === "EXTEND2") {
       if (command !== RELAY_EARLY) throw violation("EXTEND2 came outside a RELAY_EARLY cell");
       if (this.#extension) throw violation("the circuit has been extended already");
-      this.#extend(message, (this.#extension = new AbortController()).signal).catch((error: unknown) =>
+      this.#extension = new AbortController();
+      this.#extend(message, this.#extension.signal).catch((error: unknown) =>
         this.fail(asProtoError(error, "ConnectFailed")),
       );
     } else if (isForCircuit(message)) {
@@ -159,7 +167,7 @@ export class RelayCircuitState implements EndpointHost {
   }
 
   async #extend(request: Extend2Message, signal: AbortSignal): Promise<void> {
-    const link = await this.duties.linkFor(request, this.link, signal);
+    const link = await this.#duties.linkFor(request, this.link, signal);
     if (this.closeReason) return;
     const pull = (): boolean => {
       const next = side.dequeue();

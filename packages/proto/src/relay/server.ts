@@ -22,7 +22,9 @@ import { destroyReason, RelayCircuitState, type RelayDuties } from "./reactors.j
 
 /** Settings of a {@link RelayServer}. */
 export interface RelayServerOptions extends Environment {
+  /** Who the relay is. `generateRelayKeys` makes new ones. */
   keys: RelayKeys;
+  /** The consensus parameters for flow control. Without them, built-in defaults hold. */
   parameters?: NetworkParameters | undefined;
   /** How it reaches other relays, and which. Without this it extends no circuit. */
   extend?: { connector: Connector; allow(target: RelayLocation): boolean } | undefined;
@@ -36,6 +38,8 @@ export interface RelayServerOptions extends Environment {
   maxCircuits?: number | undefined;
 }
 
+const DEFAULT_MAX_CIRCUITS = 10_000;
+const IMPLIED_HANDSHAKE = { CREATE: "TAP", CREATE_FAST: "FAST" } as const;
 const PROTOCOLS = "FlowCtrl=1-2 Link=4-5 LinkAuth=3 Relay=2-6";
 
 const OPTIONS = be.shape(
@@ -59,6 +63,7 @@ const OPTIONS = be.shape(
 
 /** The relay's side of channels and circuits. It publishes nothing, and connects nowhere but as `extend` allows. */
 export class RelayServer implements Disposable {
+  /** What it proves in link handshakes: the public side of its keys. */
   readonly identities: RelayIdentities;
   readonly #options: RelayServerOptions;
   readonly #clock: Clock;
@@ -95,6 +100,7 @@ export class RelayServer implements Disposable {
       });
   }
 
+  /** How many circuits end here or pass through, which `maxCircuits` bounds. */
   get circuitCount(): number {
     return this.#circuitCount;
   }
@@ -137,6 +143,7 @@ export class RelayServer implements Disposable {
     this.#outbound?.close();
   }
 
+  /** Calls {@link close}, for `using`. */
   [Symbol.dispose](): void {
     this.close();
   }
@@ -146,11 +153,11 @@ export class RelayServer implements Disposable {
     this.#links.add(link);
     void link.closed.promise.then(() => this.#links.delete(link));
     link.onCreate = (cell) => {
-      const { keys, maxCircuits = 10_000 } = this.#options;
+      const { keys, maxCircuits = DEFAULT_MAX_CIRCUITS } = this.#options;
       const { circId } = cell;
       try {
         if (this.#circuitCount >= maxCircuits) throw new ProtoError("LimitExceeded", "the relay has too many circuits");
-        const type = cell.command === "CREATE2" ? cell.handshakeType : cell.command === "CREATE" ? "TAP" : "FAST";
+        const type = cell.command === "CREATE2" ? cell.handshakeType : IMPLIED_HANDSHAKE[cell.command];
         const { reply, ...agreement } = answer(type, cell.handshake, keys, this.#duties.parameters, this.#random);
         link.send({ circId, command: type === "FAST" ? "CREATED_FAST" : "CREATED2", handshake: reply });
         this.#adopt(new RelayCircuitState(link, circId, agreement, this.#duties));

@@ -16,10 +16,11 @@ export interface StreamOptions {
   endWithWritable?: boolean | undefined;
 }
 
-const MOST_UNSENT = 65_536;
+const MAX_UNSENT_BYTES = 65_536;
 
 /** Bytes to and from the other end of a circuit. Use `read` and `write`, or the Web Streams, but not both. */
 export class DataStream implements Disposable {
+  /** Whether closing the writable side ends the stream; see {@link StreamOptions.endWithWritable}. */
   readonly endWithWritable: boolean;
   readonly #state: StreamState;
   readonly #idleTimeout: number;
@@ -49,21 +50,25 @@ export class DataStream implements Disposable {
     return this.#state.unread.length;
   }
 
+  /** What arrives, as a Web Stream that reads nothing ahead. Cancelling it closes the stream. */
   get readable(): ReadableStream<Uint8Array> {
     const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
       const bytes = await this.read();
       if (bytes) controller.enqueue(bytes);
       else controller.close();
     };
-    return (this.#readable ??= new ReadableStream({ pull, cancel: () => this.close() }, { highWaterMark: 0 }));
+    this.#readable ??= new ReadableStream({ pull, cancel: () => this.close() }, { highWaterMark: 0 });
+    return this.#readable;
   }
 
+  /** What to send, as a Web Stream. Aborting it aborts the stream. */
   get writable(): WritableStream<Uint8Array> {
-    return (this.#writable ??= new WritableStream({
+    this.#writable ??= new WritableStream({
       start: (controller) => controller.signal.addEventListener("abort", () => this.abort()),
       write: (bytes) => this.write(bytes),
       close: () => (this.endWithWritable ? this.close() : undefined),
-    }));
+    });
+    return this.#writable;
   }
 
   /** The next bytes, or undefined at a clean end. What arrived before a failure is given before the failure is. */
@@ -90,12 +95,12 @@ export class DataStream implements Disposable {
   #write(bytes: Uint8Array, options: WaitOptions | undefined): Promise<void> {
     const state = this.#state;
     const isOver = (): boolean => state.outcome !== undefined || state.ending !== undefined;
-    const hasRoom = (): boolean => state.unsent.length < MOST_UNSENT || isOver();
+    const hasRoom = (): boolean => state.unsent.length < MAX_UNSENT_BYTES || isOver();
     const written = this.#writing.then(async () => {
-      for (let at = 0; at < bytes.length; at += MOST_UNSENT) {
+      for (let at = 0; at < bytes.length; at += MAX_UNSENT_BYTES) {
         if (!hasRoom()) await this.#until(hasRoom, "room on", undefined);
         if (isOver()) throw this.#failure ?? state.outcome ?? new ProtoError("Closed", `${state.what} was closed`);
-        state.enqueue(bytes.subarray(at, at + MOST_UNSENT));
+        state.enqueue(bytes.subarray(at, at + MAX_UNSENT_BYTES));
       }
     });
     this.#writing = written.catch(() => {});
@@ -127,6 +132,7 @@ export class DataStream implements Disposable {
     return this.#failure ?? outcome;
   }
 
+  /** Calls {@link close}, for `using`. */
   [Symbol.dispose](): void {
     this.close();
   }

@@ -40,14 +40,19 @@ export class StreamState {
   #isAnswered = false;
   #change: Deferred<void> | undefined;
   #cancelPause: (() => void) | undefined;
+  readonly host: StreamHost;
+  readonly flow: StreamFlow;
+  readonly opening: Opening;
+  readonly isIncoming: boolean;
+  readonly what: string;
 
-  constructor(
-    readonly host: StreamHost,
-    readonly flow: StreamFlow,
-    readonly opening: Opening,
-    readonly isIncoming: boolean,
-    readonly what: string,
-  ) {}
+  constructor(host: StreamHost, flow: StreamFlow, opening: Opening, isIncoming: boolean, what: string) {
+    this.host = host;
+    this.flow = flow;
+    this.opening = opening;
+    this.isIncoming = isIncoming;
+    this.what = what;
+  }
 
   get id(): number {
     return this.opening.streamId;
@@ -55,7 +60,8 @@ export class StreamState {
 
   /** Resolves when there is more to read, more room to write, or an end. */
   changed(): Promise<void> {
-    return (this.#change ??= new Deferred()).promise;
+    this.#change ??= new Deferred();
+    return this.#change.promise;
   }
 
   send(message: RelayMessage): void {
@@ -102,11 +108,7 @@ export class StreamState {
     if (room === 0 || this.unsent.length === 0) return undefined;
     const delay = this.flow.delay();
     if (delay > 0) {
-      if (delay < Infinity)
-        this.#cancelPause ??= this.host.clock.after(
-          delay,
-          () => ((this.#cancelPause = undefined), this.host.wake(this)),
-        );
+      if (delay < Infinity) this.#pause(delay);
       return undefined;
     }
     const data = this.unsent.take(room);
@@ -165,8 +167,21 @@ export class StreamState {
     this.#notify();
   }
 
+  /** Waits out a rate limit, unless it is doing so already. */
+  #pause(milliseconds: number): void {
+    this.#cancelPause ??= this.host.clock.after(milliseconds, () => {
+      this.#cancelPause = undefined;
+      this.host.wake(this);
+    });
+  }
+
+  /** Sends whatever flow control has to tell the peer. */
   #report(): void {
-    for (let message; (message = this.flow.report(this.id, this.unread.length));) this.send(message);
+    for (;;) {
+      const message = this.flow.report(this.id, this.unread.length);
+      if (!message) return;
+      this.send(message);
+    }
   }
 
   #notify(): void {

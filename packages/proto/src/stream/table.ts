@@ -41,14 +41,16 @@ export class StreamTable implements StreamHost {
   readonly #turns = new Queue<StreamState>();
   readonly #hasTurn = new Set<StreamState>();
   #lastId: number;
+  readonly clock: Clock;
+  account: Account;
+  wakeCircuit: () => void;
+  readonly #newFlow: () => StreamFlow;
 
-  constructor(
-    readonly clock: Clock,
-    public account: Account,
-    public wakeCircuit: () => void,
-    private readonly newFlow: () => StreamFlow,
-    firstId: number,
-  ) {
+  constructor(clock: Clock, account: Account, wakeCircuit: () => void, newFlow: () => StreamFlow, firstId: number) {
+    this.clock = clock;
+    this.account = account;
+    this.wakeCircuit = wakeCircuit;
+    this.#newFlow = newFlow;
     this.#lastId = firstId;
     this.idleSince = clock.now();
   }
@@ -137,7 +139,7 @@ export class StreamTable implements StreamHost {
   }
 
   #add(opening: Opening, isIncoming: boolean): StreamState {
-    const stream = new StreamState(this, this.newFlow(), opening, isIncoming, describe(opening));
+    const stream = new StreamState(this, this.#newFlow(), opening, isIncoming, describe(opening));
     this.#open.set(stream.id, stream);
     this.charge(STREAM_BYTES);
     this.idleSince = undefined;
