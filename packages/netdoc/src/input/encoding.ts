@@ -43,6 +43,7 @@ export function describeForeign(bytes: Uint8Array): string | undefined {
     const title = /<title>([ -;=-~]{1,80})</i.exec(text)?.[1];
     return `this is an HTML page${title ? ` ("${title}")` : ""}, not a Tor document; the download probably failed`;
   }
+  if (text.startsWith('{"format":"onionwire-trace"')) return "this is a trace; read it with onionwire cells";
   if (/^\s*[[{]\s*["{[]/.test(text)) return "this is JSON, not a Tor document";
   if (text.startsWith("PK\x03\x04")) return "this is a zip archive; unpack it first";
   return text.includes("\0") ? "this is binary data, not a Tor document" : undefined;

@@ -242,33 +242,45 @@ export class Link {
   }
 
   readonly #flush = (): void => {
-    const hasRoom = (): boolean => !this.isFull && !this.closeReason;
     try {
-      while (this.#control.length > 0 && hasRoom()) {
-        const bytes = this.#control.shift()!;
-        const at = this.#reserve(bytes.length);
-        this.#slab.set(bytes, at);
-        this.tracer?.cellSent(bytes, this.version);
-      }
-      // A Set's iterator also visits what is added meanwhile, so this goes round until no circuit has more.
-      for (const port of this.#ready) {
-        if (!hasRoom()) break;
-        this.#ready.delete(port);
-        try {
-          let left = this.#ready.size === 0 ? 8 * CELLS_A_TURN : CELLS_A_TURN;
-          while (left > 0 && port.pull()) left--;
-          if (left === 0) this.#ready.add(port);
-        } catch (error) {
-          port.fail(asProtoError(error, "InvalidArgument"));
-        }
-      }
+      this.#writeControl();
+      this.#serveCircuits();
       this.#emit();
     } catch (error) {
       this.close(asProtoError(error, "ChannelClosed", "the connection failed"));
     }
     this.#scheduled = false;
-    if (this.#control.length > 0 && hasRoom()) this.#schedule();
+    if (this.#control.length > 0 && this.#hasRoom) this.#schedule();
   };
+
+  get #hasRoom(): boolean {
+    return !this.isFull && !this.closeReason;
+  }
+
+  #writeControl(): void {
+    while (this.#hasRoom) {
+      const bytes = this.#control.shift();
+      if (!bytes) return;
+      const at = this.#reserve(bytes.length);
+      this.#slab.set(bytes, at);
+      this.tracer?.cellSent(bytes, this.version);
+    }
+  }
+
+  /** A Set's iterator also visits what is added meanwhile, so this goes round until no circuit has more. */
+  #serveCircuits(): void {
+    for (const port of this.#ready) {
+      if (!this.#hasRoom) break;
+      this.#ready.delete(port);
+      try {
+        let left = this.#ready.size === 0 ? 8 * CELLS_A_TURN : CELLS_A_TURN;
+        while (left > 0 && port.pull()) left--;
+        if (left === 0) this.#ready.add(port);
+      } catch (error) {
+        port.fail(asProtoError(error, "InvalidArgument"));
+      }
+    }
+  }
 
   /** Makes room in the outgoing batch, and returns where it starts. */
   #reserve(length: number): number {

@@ -123,25 +123,9 @@ export class StreamState {
   receive(message: RelayMessage): void {
     const isResolve = this.opening.command === "RESOLVE";
     const isOpen = !isResolve && (this.#isAnswered || this.isIncoming);
-    if (message.command === "DATA" && isOpen) {
-      this.flow.received();
-      if (this.ending === undefined) {
-        this.unread.push(message.data);
-        this.host.charge(message.data.length);
-      }
-      this.progress++;
-      this.#report();
-      this.#notify();
-    } else if (message.command === "END") {
-      // Clients say MISC whatever their reason is, and so do Arti's onion services. From an exit it is a failure.
-      const isMiscClean = this.isIncoming || this.host.isOnion;
-      const isDone = isOpen && (message.reason === "DONE" || (isMiscClean && message.reason === "MISC"));
-      const text = `${this.what} was ${isOpen ? "ended by the other side" : "refused"}: ${message.reason}`;
-      this.finish(new ProtoError("StreamEnded", text, { reason: message.reason }), isDone);
-    } else if (
-      !isResolve &&
-      (message.command === "SENDME" || message.command === "XON" || message.command === "XOFF")
-    ) {
+    if (message.command === "DATA" && isOpen) this.#takeData(message.data);
+    else if (message.command === "END") this.#takeEnd(message.reason, isOpen);
+    else if (!isResolve && (message.command === "SENDME" || message.command === "XON" || message.command === "XOFF")) {
       this.flow.take(message);
       this.host.wake(this);
     } else if (message.command === (isResolve ? "RESOLVED" : "CONNECTED") && !isOpen) {
@@ -165,6 +149,25 @@ export class StreamState {
     this.answer.reject(outcome);
     this.finished.resolve(outcome);
     this.#notify();
+  }
+
+  #takeData(data: Uint8Array): void {
+    this.flow.received();
+    if (this.ending === undefined) {
+      this.unread.push(data);
+      this.host.charge(data.length);
+    }
+    this.progress++;
+    this.#report();
+    this.#notify();
+  }
+
+  #takeEnd(reason: EndReason, isOpen: boolean): void {
+    // Clients say MISC whatever their reason is, and so do Arti's onion services. From an exit it is a failure.
+    const isMiscClean = this.isIncoming || this.host.isOnion;
+    const isDone = isOpen && (reason === "DONE" || (isMiscClean && reason === "MISC"));
+    const text = `${this.what} was ${isOpen ? "ended by the other side" : "refused"}: ${reason}`;
+    this.finish(new ProtoError("StreamEnded", text, { reason }), isDone);
   }
 
   /** Waits out a rate limit, unless it is doing so already. */
