@@ -53,7 +53,7 @@ function atLine<T>({ number, text }: { number: number; text: string }, read: (fi
   try {
     return read(new Fields(text));
   } catch (cause) {
-    if (cause instanceof SyntaxError) throw new CellError("BadTrace", `line ${number}: it is not JSON`, { cause });
+    if (cause instanceof SyntaxError) throw new CellError("BadTrace", `line ${number}: it is not JSON`);
     if (!(cause instanceof CellError || cause instanceof BytesError)) throw cause;
     const code = cause.code === "UnsupportedVersion" ? cause.code : "BadTrace";
     throw new CellError(code, `line ${number}: ${cause.message}`, { cause });
