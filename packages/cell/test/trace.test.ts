@@ -50,6 +50,7 @@ test.each([
   ["it is longer than 131072 bytes", changed({ more: "x".repeat(131_072) })],
   ['expected "length"', changed({ length: 515 })],
   ['expected "length"', changed({ length: 1 })],
+  ['expected "type"', changed({ type: "CELL" })],
   ['expected "time"', changed({ time: "soon" })],
   ['expected "redacted"', changed({ redacted: [[0, 999]] })],
   ['expected "redacted"', changed({ redacted: Array.from({ length: 17 }, () => [0, 0]) })],

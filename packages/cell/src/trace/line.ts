@@ -148,6 +148,8 @@ export function eventOf(fields: Fields): TraceEvent | undefined {
     case "close":
       return { type, ...placeOf(fields), reason: fields.text("reason") };
     default:
+      // A later release's type is a plain word. Anything else is damage, which must not pass unnoticed.
+      if (!/^[a-z]+$/.test(type)) throw wrongField("type", "a word in lower case");
       return undefined;
   }
 }
