@@ -1,1 +1,0 @@
-export { choosePath, type PathOptions, type PathPosition } from "./choose.js";
