@@ -493,15 +493,15 @@ export const REPLACEMENTS = {
   ],
   "circmgr/src/onion/records.ts": [
     ["this.age < 60_000 * lifetimeMinutes", "true"],
-    ["this.clock.date() < signingKeyCertificate.expires", "true"],
-    ["this.#entries.length > MOST_RECORDS", "false"],
+    ["this.#clock.date() < signingKeyCertificate.expires", "true"],
+    ["this.#entries.length > MAX_RECORDS", "false"],
     ["entry.group === group", "true"],
     ["opened.descriptor.revisionCounter < this.#opened.descriptor.revisionCounter", "false"],
     ["shuffled(this.#opened.service.introPoints, random)", "[...this.#opened.service.introPoints]"],
   ],
   "circmgr/src/onion/descriptors.ts": [
-    ["const at = this.circuits.settings.clock.date()", 'const at = "published"'],
-    ["Math.max(MOST_DESCRIPTOR_BYTES,", "Math.max(Infinity,"],
+    ["const at = this.#circuits.settings.clock.date()", 'const at = "published"'],
+    ["Math.max(MAX_DESCRIPTOR_BYTES,", "Math.max(Infinity,"],
     ["finally { circuit.terminate();", "finally {"],
     ["shuffled(search.directories, settings.random)", "search.directories"],
     ["lacking === count", "lacking > 0"],
@@ -566,7 +566,7 @@ export const REPLACEMENTS = {
   ],
   "cli/src/verify/verifier.ts": [
     ["this.#certs.length < MAX_CERTIFICATES", "true"],
-    ["(this.#waitingBytes += found.bytes.length) <= MAX_WAITING_BYTES", "true"],
+    ["this.#waitingBytes <= MAX_WAITING_BYTES", "true"],
     ["for (const found of this.#waiting) this.#record(this.#judge.conclude(found, this.#judge.check(found)));", ""],
     ["this.#finishBatch(); for (const found of this.#waiting)", "for (const found of this.#waiting)"],
   ],

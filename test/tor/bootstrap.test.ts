@@ -5,8 +5,8 @@ import { inflateSync } from "node:zlib";
 import { toHex } from "onionwire/bytes";
 import { blindKey, OnionAddress, serviceIndex } from "onionwire/hscrypto";
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
-import { DirectoryFetcher, DirectoryKeeper } from "../../packages/circmgr/src/directory/exports.js";
-import { choosePath } from "../../packages/circmgr/src/path/exports.js";
+import { DirectoryFetcher, DirectoryKeeper } from "../../packages/circmgr/src/public.js";
+import { choosePath } from "../../packages/circmgr/src/public.js";
 import { lacks } from "../support/needs.js";
 import { PERIOD_MINUTES, startTestnet, until } from "../testnet/network.js";
 

@@ -6,6 +6,7 @@ export type ArchiveErrorCode = "Unreadable" | "Corrupt" | "Truncated" | "LimitEx
 /** The error of `onionwire/archive`. A bad document inside a good file is a `NetdocError` instead. */
 export class ArchiveError extends Error {
   override readonly name = "ArchiveError";
+  /** What kind of failure it is. Codes are stable, and messages are not. */
   readonly code: ArchiveErrorCode;
 
   constructor(code: ArchiveErrorCode, message: string, options?: ErrorOptions) {

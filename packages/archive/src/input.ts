@@ -29,7 +29,8 @@ export class Input {
         this.#failure = error as Error;
       }
     }
-    return (this.#held = parts.length > 1 ? joinBytes(parts) : (parts[0] ?? NOTHING));
+    this.#held = parts.length > 1 ? joinBytes(parts) : (parts[0] ?? NOTHING);
+    return this.#held;
   }
 
   /** Consumes bytes that were peeked. */

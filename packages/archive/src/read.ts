@@ -19,7 +19,9 @@ import { type ArchiveSource, chunksIn, type ContentSource, filesIn, type Opened 
 /** Input that could not be opened or unpacked. */
 export interface ArchiveFailure {
   readonly type: "error";
+  /** Why. Whatever came before it in the same file has been given already. */
   readonly error: ArchiveError;
+  /** Never set, so that any result can be destructured. */
   readonly document?: undefined;
 }
 

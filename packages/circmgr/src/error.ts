@@ -35,14 +35,23 @@ export type CircmgrErrorCode =
 /** The error of `onionwire/circmgr`. An aborted wait rejects with its signal's reason instead. */
 export class CircmgrError extends Error {
   override readonly name = "CircmgrError";
+  /** What kind of failure it is. Codes are stable, and messages are not. */
   readonly code: CircmgrErrorCode;
   /** What went wrong in each attempt, oldest first. The message names them too. */
   readonly causes: readonly unknown[];
-  /** `WrongAuthorities` if the directory failed because the network is not run by the authorities that are trusted. */
-  readonly reason: "WrongAuthorities" | undefined;
+  /**
+   * `WrongAuthorities` if the network is not run by the authorities that are trusted. `NoSource` if there is nobody to
+   * ask for a directory, and `NoReachableSource` if none of those named has one of `reachablePorts`.
+   */
+  readonly reason: "WrongAuthorities" | "NoSource" | "NoReachableSource" | undefined;
 
   /** The reason defaults to that of the last cause. */
-  constructor(code: CircmgrErrorCode, message: string, causes: readonly unknown[] = [], reason?: "WrongAuthorities") {
+  constructor(
+    code: CircmgrErrorCode,
+    message: string,
+    causes: readonly unknown[] = [],
+    reason?: CircmgrError["reason"],
+  ) {
     const texts = new Set(causes.map((cause) => (cause instanceof Error ? cause.message : String(cause))));
     super(
       texts.size > 0 ? `${message}: ${[...texts].join("; ")}` : message,

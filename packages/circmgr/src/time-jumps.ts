@@ -2,7 +2,7 @@ import type { Clock } from "@onionwire/proto";
 
 const CHECK_EVERY = 20_000;
 /** More than a busy machine delays a timer, or a time server corrects at once. */
-const LEAST_JUMP = 30_000;
+const MIN_JUMP = 30_000;
 
 /**
  * Calls back within 20 seconds after the time of day has jumped either way, as it does when a machine wakes from sleep.
@@ -16,7 +16,7 @@ export function watchForTimeJumps(clock: Clock, onJump: (milliseconds: number) =
     const check = (): void => {
       const jump = clock.date().getTime() - expected;
       watch();
-      if (Math.abs(jump) >= LEAST_JUMP) onJump(jump);
+      if (Math.abs(jump) >= MIN_JUMP) onJump(jump);
     };
     cancel = clock.after(CHECK_EVERY, check, { background: true });
   }

@@ -2,7 +2,7 @@ import { makeConsensusDiff } from "@onionwire/netdoc";
 import { SimulatedClock } from "@onionwire/proto";
 import { expect, onTestFinished, test } from "vitest";
 import { later } from "../../netdoc/test/keys.js";
-import { DirectoryKeeper } from "../src/directory/exports.js";
+import { DirectoryKeeper } from "../src/public.js";
 import { authority, cache, content, facts, hourly, hourOf, run, sample, template } from "./mock-cache.js";
 
 const CONSENSUS = "cached-microdesc-consensus";

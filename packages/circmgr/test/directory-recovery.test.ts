@@ -3,7 +3,7 @@ import { originOf } from "@onionwire/netdoc";
 import { SimulatedClock } from "@onionwire/proto";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { published } from "../../netdoc/test/keys.js";
-import { DirectoryFetcher, DirectoryKeeper } from "../src/directory/exports.js";
+import { DirectoryFetcher, DirectoryKeeper } from "../src/public.js";
 import { DescriptorSet } from "../src/directory/descriptors.js";
 import { CircmgrError } from "../src/error.js";
 import {

@@ -6,7 +6,7 @@ import { SimulatedClock } from "@onionwire/proto";
 import { describe, expect, test } from "vitest";
 import { corpus, lacks } from "../../../test/support/needs.js";
 import { later, published } from "../../netdoc/test/keys.js";
-import { Directory, DirectoryFetcher, DirectoryKeeper } from "../src/directory/exports.js";
+import { Directory, DirectoryFetcher, DirectoryKeeper } from "../src/public.js";
 import {
   authority,
   bytesOf,

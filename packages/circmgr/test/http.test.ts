@@ -3,7 +3,7 @@ import { deflateSync } from "node:zlib";
 import { SimulatedClock } from "@onionwire/proto";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { directoryRequest } from "../src/directory/exports.js";
+import { directoryRequest } from "../src/public.js";
 import { inflateArrived } from "../src/directory/inflate.js";
 
 /** Sends the answer in chunks of `step` bytes, and then ends, unless it is to `hang`. */

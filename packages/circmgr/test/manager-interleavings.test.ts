@@ -2,7 +2,7 @@ import { inspect } from "node:util";
 import { Deferred, SimulatedClock } from "@onionwire/proto";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { TunnelManager } from "../src/manager/exports.js";
+import { TunnelManager } from "../src/public.js";
 
 const isolation = fc.constantFrom(undefined, "a", "b");
 const usage = fc.oneof(

@@ -2,7 +2,7 @@ import { getEventListeners } from "node:events";
 import { Deferred, SimulatedClock } from "@onionwire/proto";
 import { describe, expect, it, vi } from "vitest";
 import { CircmgrError } from "../src/error.js";
-import { TunnelManager } from "../src/manager/exports.js";
+import { TunnelManager } from "../src/public.js";
 
 const MINUTE = 60_000;
 const web = { kind: "exit", ports: [80] };

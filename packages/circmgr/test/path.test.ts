@@ -4,8 +4,8 @@ import { Ipv4Address, SocketAddress } from "@onionwire/bytes";
 import { Consensus, Microdescriptor, parseNetdoc, parseNetdocs, ServerDescriptor } from "@onionwire/netdoc";
 import { describe, expect, test } from "vitest";
 import { corpus, lacks } from "../../../test/support/needs.js";
-import { Directory } from "../src/directory/exports.js";
-import { choosePath } from "../src/path/exports.js";
+import { Directory } from "../src/public.js";
+import { choosePath } from "../src/public.js";
 
 function seeded() {
   const cipher = createCipheriv("aes-128-ctr", Buffer.alloc(16, 7), Buffer.alloc(16));

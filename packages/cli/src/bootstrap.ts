@@ -1,6 +1,6 @@
 // From the options of `get` to a client that is ready.
 import { readFileSync } from "node:fs";
-import { TorClient, type TorClientOptions } from "@onionwire/circmgr";
+import { CircmgrError, TorClient, type TorClientOptions } from "@onionwire/circmgr";
 import { folderStorage } from "@onionwire/circmgr/node";
 import type { RelayLocation } from "@onionwire/linkspec";
 import type { RsaIdentity } from "@onionwire/llcrypto";
@@ -51,12 +51,12 @@ async function sources({ from = [], fallbacks, cache }: BootstrapOptions, out: O
   return [...named, ...listed];
 }
 
-/** The client's messages name its own options. */
+/** The client's messages name its own options, so the two that the flags can cause are said again. */
 function inTermsOfFlags(error: unknown): unknown {
-  if (error instanceof Error)
-    error.message = error.message
-      .replace(/\bfrom (must|has)\b/g, "--from $1")
-      .replaceAll("reachablePorts", "--reachable-ports");
+  if (!(error instanceof CircmgrError)) return error;
+  if (error.reason === "NoSource")
+    error.message = "--from must name a relay, as IP:ORPORT, since no directory is stored";
+  if (error.reason === "NoReachableSource") error.message = "no relay in --from has one of --reachable-ports";
   return error;
 }
 

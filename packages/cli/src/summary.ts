@@ -1,12 +1,11 @@
 // Documents and counts in a few words.
 import { isoTime, plural, toHex } from "@onionwire/bytes";
-import { timeOfList } from "@onionwire/netdoc";
-import type { Document } from "./documents.js";
+import { type DocumentTypes, timeOfList } from "@onionwire/netdoc";
 
 const relayCount = ({ relays }: { relays: readonly unknown[] }): string => plural(relays.length, "relay");
 
 /** One line about a document, after its type. */
-export function summarize(document: Document): string {
+export function summarize(document: DocumentTypes[keyof DocumentTypes]): string {
   switch (document.type) {
     case "consensus":
       return `(${document.flavor}), valid ${isoTime(document.validAfter)} to ${isoTime(document.validUntil)}, ${relayCount(document)}`;

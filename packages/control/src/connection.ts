@@ -33,7 +33,9 @@ export class Connection {
   constructor(socket: Socket, timeout: number, maxReplyBytes: number) {
     this.#socket = socket;
     this.#timeout = timeout;
-    this.closed = new Promise((resolve) => (this.#resolveClosed = resolve));
+    this.closed = new Promise((resolve) => {
+      this.#resolveClosed = resolve;
+    });
     const decoder = new ReplyDecoder(maxReplyBytes, (reply, size) => this.#take(reply, size));
     const lost = (cause?: unknown): void =>
       this.#end(

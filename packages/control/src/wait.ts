@@ -12,7 +12,7 @@ export interface ControlWaitOptions {
 export const WAIT: Readonly<Record<keyof ControlWaitOptions, Kind>> = { timeout: be.limit, signal: be.signal };
 
 /** `setTimeout` fires at once for anything longer. */
-const LONGEST_TIMEOUT = 2 ** 31 - 1;
+const MAX_TIMEOUT = 2 ** 31 - 1;
 
 /** Waits for a promise, a timeout or a signal, and leaves no timer or listener behind. */
 export async function bounded<T>(
@@ -21,10 +21,12 @@ export async function bounded<T>(
   { timeout = Infinity, signal }: ControlWaitOptions,
 ): Promise<T> {
   let stop!: (reason: unknown) => void;
-  const stopped = new Promise<never>((_, reject) => (stop = reject));
+  const stopped = new Promise<never>((_, reject) => {
+    stop = reject;
+  });
   const abort = (): void => stop(signal?.reason);
   const expire = (): void => stop(new ControlError("Timeout", `timed out after ${timeout} ms waiting for ${what}`));
-  const timer = timeout <= LONGEST_TIMEOUT ? setTimeout(expire, timeout) : undefined;
+  const timer = timeout <= MAX_TIMEOUT ? setTimeout(expire, timeout) : undefined;
   signal?.addEventListener("abort", abort);
   if (signal?.aborted) abort();
   try {

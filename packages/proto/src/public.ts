@@ -18,9 +18,9 @@ export {
   type ExtendOptions,
   type Hop,
   type HopStatistics,
-  type Tunnel,
   type VirtualHopOptions,
 } from "./circuit/client-circ.js";
+export { type Tunnel } from "./circuit/tunnel.js";
 export type { PaddingOptions } from "./circuit/padder.js";
 export type { BeginOptions } from "./circuit/tunnel.js";
 export { type Clock, SimulatedClock, systemClock } from "./clock.js";

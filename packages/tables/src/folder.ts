@@ -163,7 +163,8 @@ export class OutputFolder {
     const { out, format } = this.#settings;
     const missing: string[] = [];
     for (const table of tables) {
-      const [draft, final] = [this.#draftOf(part, attempt, table), join(out, table, `part-${part}.${format}`)];
+      const draft = this.#draftOf(part, attempt, table);
+      const final = join(out, table, `part-${part}.${format}`);
       if (await exists(draft)) {
         await mkdir(dirname(final), { recursive: true });
         // Another run that has just opened the folder may get there first.

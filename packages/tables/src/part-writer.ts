@@ -30,10 +30,13 @@ export interface PartTask extends Part {
 
 /** A row of the table `errors`. */
 export interface BadInput {
+  /** The file, and the member of an archive that it is in. */
   readonly path: string;
+  /** Counted from 1. Undefined if the file could not be unpacked. */
   readonly line: number | undefined;
   /** The code of the `NetdocError` or `ArchiveError`. */
   readonly code: string;
+  /** What is wrong, for people to read. */
   readonly message: string;
 }
 
@@ -104,7 +107,8 @@ export class PartWriter {
     let next = 0;
     for (const { id, end, pieceCount } of task.segments) {
       const errorsBefore = rows.errors.length;
-      for (const piece of task.pieces.slice(next, (next += pieceCount))) this.#addPiece(piece, checks, rows);
+      for (const piece of task.pieces.slice(next, next + pieceCount)) this.#addPiece(piece, checks, rows);
+      next += pieceCount;
       segments.push({ id, end, errors: rows.errors.length - errorsBefore });
     }
     rows.add(this.#tables.errors, rows.errors, {});
@@ -124,7 +128,7 @@ export class PartWriter {
   }
 
   #addDocument(found: FoundDocument, verdict: string | undefined, rows: PartRows): void {
-    const document = contentOf<AnyDocument>(found.document as AnyDocument);
+    const document = contentOf<AnyDocument>(found.document);
     const { documents, entries } = this.#tables.destinationOf(found.type);
     const place = { documentPath: found.path, documentLine: found.line, verdict };
     const notes = {

@@ -63,7 +63,8 @@ export class PartCutter {
     this.#endFile();
     this.#file = path;
     this.#hash = createHash("sha256").update(basename(path));
-    this.#offset = this.#segmentStart = 0;
+    this.#offset = 0;
+    this.#segmentStart = 0;
   }
 
   /** Takes the next piece. */

@@ -31,7 +31,10 @@ async function* inflate(format: string, engine: Inflate, input: Input): AsyncGen
         else if (failure)
           throw failure.code === "Z_BUF_ERROR" ? truncated(format) : corrupt(format, failure.message, failure);
         else if (written || engine.readableEnded) break;
-        else await new Promise<void>((resolve) => (wake = resolve));
+        else
+          await new Promise<void>((resolve) => {
+            wake = resolve;
+          });
       }
       const used = engine.bytesWritten - before;
       input.skip(used);

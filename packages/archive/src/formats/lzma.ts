@@ -29,7 +29,8 @@ async function load(): Promise<{ Decoder: new () => Decoder }> {
 
 /** Decodes one lzma stream. */
 export async function* lzma(input: Input, limits: Limits): AsyncGenerator<Uint8Array> {
-  const { Decoder } = await (loading ??= load());
+  loading ??= load();
+  const { Decoder } = await loading;
   let bytes = await input.peek(MARGIN_BYTES);
   let at = 0;
   const readByte = (): number => {

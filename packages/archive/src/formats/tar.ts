@@ -23,7 +23,9 @@ async function* untilEnd(input: Input): AsyncGenerator<Member> {
     const found: { entry?: ParsedTarEntry } = {};
     // An error also rejects the write that caused it.
     reader.read().then(
-      ({ value }) => (found.entry = value),
+      ({ value }) => {
+        found.entry = value;
+      },
       () => {},
     );
     for (let zeroBlocks = 0; !found.entry && zeroBlocks < 2;) {
@@ -47,7 +49,10 @@ async function* untilEnd(input: Input): AsyncGenerator<Member> {
     const next = async (): Promise<IteratorResult<Uint8Array, undefined>> => {
       if (left === 0) return { done: true, value: undefined };
       const value = await input.read(Math.min(left, STEP_BYTES));
-      if (value.length === 0) throw (cutShort ??= truncated("tar"));
+      if (value.length === 0) {
+        cutShort ??= truncated("tar");
+        throw cutShort;
+      }
       left -= value.length;
       await writer.write(value);
       return { value };

@@ -60,7 +60,8 @@ function errorOf(status: number): ArchiveError {
 export async function* zstd(input: Input, limits: Limits): AsyncGenerator<Uint8Array> {
   checkWindow("zstd", windowOf(await input.peek(MAX_HEADER_BYTES)), limits, 128 << 20);
   requireWebAssembly("zstd");
-  const wasm = await (loading ??= load());
+  loading ??= load();
+  const wasm = await loading;
   const context = wasm.ZSTD_createDCtx();
   // A ZSTD_inBuffer and a ZSTD_outBuffer, each a pointer, a size and a position; then the bytes of both.
   const buffers = wasm.malloc(24 + STEP_BYTES + BLOCK_BYTES);

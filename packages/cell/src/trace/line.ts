@@ -3,7 +3,7 @@ import { type Codec, decode, fromBase64 } from "@onionwire/bytes";
 import { channelCell, type ChannelCell, type LinkVersion } from "../channel/codec.js";
 import { CellError } from "../error.js";
 import { decodeRelayCell } from "../relay/codec.js";
-import type { TraceBytes, TraceEvent, TraceEventBase } from "./events.js";
+import type { HopEvent, TraceBytes, TraceEvent, TraceEventBase } from "./events.js";
 import { MAX_TRIMMED_BYTES } from "./format.js";
 import type { Range } from "./redact.js";
 
@@ -100,6 +100,20 @@ function bytesOf(fields: Fields): TraceBytes {
   return { ...placeOf(fields), direction, bytes, redacted: fields.ranges("redacted", length) };
 }
 
+function hopOf(fields: Fields): HopEvent {
+  return {
+    type: "hop",
+    ...placeOf(fields),
+    hop: fields.integer("hop", MAX_HOP),
+    virtual: fields.flag("virtual"),
+    nickname: fields.textIfAny("nickname"),
+    fingerprint: fields.textIfAny("fingerprint"),
+    handshake: fields.text("handshake"),
+    cipher: fields.text("cipher"),
+    congestionControl: fields.flag("congestionControl"),
+  };
+}
+
 /** The event of a line, or undefined if it is of a type that a later release has added. */
 export function eventOf(fields: Fields): TraceEvent | undefined {
   const type = fields.text("type");
@@ -123,17 +137,7 @@ export function eventOf(fields: Fields): TraceEvent | undefined {
         fingerprint: fields.textIfAny("fingerprint"),
       };
     case "hop":
-      return {
-        type,
-        ...placeOf(fields),
-        hop: fields.integer("hop", MAX_HOP),
-        virtual: fields.flag("virtual"),
-        nickname: fields.textIfAny("nickname"),
-        fingerprint: fields.textIfAny("fingerprint"),
-        handshake: fields.text("handshake"),
-        cipher: fields.text("cipher"),
-        congestionControl: fields.flag("congestionControl"),
-      };
+      return hopOf(fields);
     case "leg":
       return { type, ...placeOf(fields), set: fields.integer("set"), roundTrip: fields.number("roundTrip") };
     case "window":

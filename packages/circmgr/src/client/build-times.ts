@@ -2,10 +2,10 @@
 import type { Consensus } from "@onionwire/netdoc";
 
 const MAX_KEPT = 100;
-const LEAST_TO_LEARN_FROM = 5;
+const MIN_BUILDS_TO_LEARN_FROM = 5;
 /** Enough for nearly all builds over a good link. A worse link soon teaches us better. */
 const FIRST_PATIENCE = 3000;
-const LEAST_PATIENCE = 1000;
+const MIN_PATIENCE = 1000;
 
 /**
  * The latest build times. tor gives a build up at their 80th percentile. We then start another beside it, so a wrong
@@ -22,9 +22,9 @@ export class BuildTimes {
 
   /** After how many milliseconds a build is slow. */
   patience(consensus: Consensus | undefined): number {
-    if (!consensus || consensus.parameter("cbtdisabled") === 1 || this.#times.length < LEAST_TO_LEARN_FROM)
+    if (!consensus || consensus.parameter("cbtdisabled") === 1 || this.#times.length < MIN_BUILDS_TO_LEARN_FROM)
       return FIRST_PATIENCE;
     const rank = Math.floor((this.#times.length * consensus.parameter("cbtquantile")) / 100);
-    return Math.max(LEAST_PATIENCE, this.#times.toSorted((a, b) => a - b)[rank] ?? 0);
+    return Math.max(MIN_PATIENCE, this.#times.toSorted((a, b) => a - b)[rank] ?? 0);
   }
 }

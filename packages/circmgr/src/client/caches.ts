@@ -8,7 +8,7 @@ import { CircmgrError, misuse } from "../error.js";
 import type { GuardRecord } from "../guards/guard.js";
 import type { GuardRequest } from "../guards/manager.js";
 import { addressesOf } from "../guards/sample.js";
-import { randomFraction } from "../path/weights.js";
+import { shuffled } from "../path/weights.js";
 import type { CircuitSettings, Entry } from "./circuits.js";
 
 /** Where to get the first directory: a relay as `IP:ORPORT` or with its identities, several in order, or a fallback list. */
@@ -64,7 +64,8 @@ export class Caches {
     this.#pinned = pinned;
     const given = this.#listOf(from ?? []).map(locationOf);
     this.#named = given.filter((relay) => this.#canReach(relay));
-    if (given.length > 0 && this.#named.length === 0) throw misuse("no relay in from has one of reachablePorts");
+    if (given.length > 0 && this.#named.length === 0)
+      throw new CircmgrError("InvalidArgument", "no relay in from has one of reachablePorts", [], "NoReachableSource");
   }
 
   /** Takes further caches from a stored consensus, for use until there is a directory. */
@@ -76,10 +77,10 @@ export class Caches {
         pinned ? pinned instanceof RsaIdentity && fingerprint.equals(pinned) : flags.has("V2Dir") && flags.has("Guard"),
       )
       .map((entry) => ({ fingerprint: entry.fingerprint, addresses: addressesOf(entry) }));
-    this.#fromOldConsensus = this.#shuffled(caches.filter((relay) => this.#canReach(relay))).slice(
-      0,
-      MAX_FROM_OLD_CONSENSUS,
-    );
+    this.#fromOldConsensus = shuffled(
+      caches.filter((relay) => this.#canReach(relay)),
+      this.#settings.random,
+    ).slice(0, MAX_FROM_OLD_CONSENSUS);
   }
 
   /** The next cache to ask, other than those at which attempts are stuck. */
@@ -153,16 +154,16 @@ export class Caches {
 
   /** A fallback list is shuffled, so that its first relay is not everybody's. */
   #listOf(from: DirectorySources): (string | RelayLocation)[] {
-    if (from instanceof FallbackList) return this.#shuffled(from.relays);
+    if (from instanceof FallbackList) return shuffled(from.relays, this.#settings.random);
     return isList(from) ? [...from] : [from];
-  }
-
-  #shuffled<T>(items: readonly T[]): T[] {
-    const keyed = items.map((item) => ({ item, key: randomFraction(this.#settings.random) }));
-    return keyed.sort((a, b) => a.key - b.key).map(({ item }) => item);
   }
 }
 
 function nowhereToAsk(): never {
-  throw new CircmgrError("InvalidArgument", "from must name a relay, as IP:ORPORT, since no directory is stored");
+  throw new CircmgrError(
+    "InvalidArgument",
+    "from must name a relay, as IP:ORPORT, since no directory is stored",
+    [],
+    "NoSource",
+  );
 }

@@ -23,7 +23,7 @@ export interface ChannelSettings extends Environment {
 }
 
 /** tor pads a channel with circuits every few seconds, so this much silence is suspicious. */
-const LONGEST_SILENCE = 120_000;
+const MAX_SILENCE = 120_000;
 
 /** A pool of channels that are watched for silence. A connection that a NAT or a change of network drops gives no sign. */
 export class Channels {
@@ -79,7 +79,7 @@ export class Channels {
         if (linkOf(channel).received === received && channel.circuitCount > 0) void this.#question(channel);
         wait();
       };
-      cancel = this.#settings.clock.after(LONGEST_SILENCE, check, { background: true });
+      cancel = this.#settings.clock.after(MAX_SILENCE, check, { background: true });
     };
     wait();
     this.#watched.add(channel);

@@ -4,7 +4,7 @@ import { HsClientDescEncKeypair, type OnionAddress } from "@onionwire/hscrypto";
 import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
 import { aListOfAuthorities } from "@onionwire/netdoc";
 import { type Connector, type Environment, ENVIRONMENT, type Tunnel, WAIT, type WaitOptions } from "@onionwire/proto";
-import type { DirectoryKeeperOptions } from "../directory/keeper.js";
+import type { DirectoryKeeperOptions } from "../directory/keeper-options.js";
 import type { TunnelTiming } from "../manager/settings.js";
 import type { TargetUsage } from "../manager/usage.js";
 import { aStorage, type ClientStorage } from "../storage.js";

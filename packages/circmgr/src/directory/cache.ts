@@ -14,7 +14,7 @@ const FILES = {
   ns: { consensus: "cached-consensus", main: "cached-descriptors", journal: "cached-descriptors.new" },
 } as const;
 /** The main file is written again once the journal and its own dead entries come to this share of the descriptors. */
-const MOST_SLACK = 1 / 3;
+const MAX_SLACK = 1 / 3;
 /** Enough of a consensus to hold its `valid-after` line. */
 const PREAMBLE_BYTES = 1024;
 
@@ -64,7 +64,9 @@ export class DirectoryCache {
     const name = FILES[this.#flavor].consensus;
     const [certs, bytes] = await Promise.all([this.#read(CERTS_FILE), this.#read(name)]);
     let areCertsSound = true;
-    await this.#trust.addCerts(certs, 0, () => (areCertsSound = false));
+    await this.#trust.addCerts(certs, 0, () => {
+      areCertsSound = false;
+    });
     if (bytes.length === 0) return undefined;
     try {
       const consensus = this.#verify(bytes);
@@ -160,7 +162,7 @@ export class DirectoryCache {
     let journal = documents.filter((descriptor) => !this.#inMain.has(nameOf(descriptor)));
     const liveInMain = documents.length - journal.length;
     const deadInMain = this.#unlistedInMain + this.#inMain.size - liveInMain;
-    if (this.#isDamaged || journal.length + deadInMain > MOST_SLACK * documents.length) {
+    if (this.#isDamaged || journal.length + deadInMain > MAX_SLACK * documents.length) {
       await this.#storage.write(files.main, encodeDescriptors(documents, set));
       this.#inMain = new Set(documents.map(nameOf));
       this.#unlistedInMain = 0;

@@ -78,7 +78,7 @@ export interface FetchedConsensus {
 
 const DIFF_START = "network-status-diff-version ";
 /** Any cache may lack a few descriptors, so that a shorter request says nothing against it. */
-const LEAST_TELLING_BATCH = 16;
+const MIN_TELLING_BATCH = 16;
 /** How long after `valid-after` a consensus is taken to have been modified, as tor does for clocks that differ. */
 const MODIFIED_AFTER = 180_000;
 
@@ -257,7 +257,7 @@ export class Downloader {
     if (failure && status !== 304 && status !== 404) return failure;
     const given = new Set(added.names);
     const withheld = names.filter((name) => !given.has(name)).length;
-    if (2 * withheld > names.length && (names.length >= LEAST_TELLING_BATCH || !set.isEnough))
+    if (2 * withheld > names.length && (names.length >= MIN_TELLING_BATCH || !set.isEnough))
       blame(new CircmgrError("DirectoryFailed", `the server withheld ${withheld} of ${names.length} descriptors`));
     return failure;
   }

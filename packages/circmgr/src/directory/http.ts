@@ -39,7 +39,7 @@ type Head = Omit<DirectoryResponse, "body">;
 export const DEFAULT_MAX_BYTES: number = 16 << 20;
 const MAX_HEAD_BYTES = 16_384;
 /** Less than this in a stall timeout is a stall, or a server could hold a request for ever with a trickle. */
-const LEAST_PROGRESS_BYTES = 1024;
+const MIN_PROGRESS_BYTES = 1024;
 const cutShort = (message: string): CircmgrError => new TransientError("DirectoryFailed", message);
 const failed = (message: string): CircmgrError => new CircmgrError("DirectoryFailed", message);
 
@@ -194,7 +194,7 @@ class Exchange {
 
   #count(bytes: number): void {
     this.#bytesSinceProgress += bytes;
-    if (this.#bytesSinceProgress >= LEAST_PROGRESS_BYTES) this.#expectProgress();
+    if (this.#bytesSinceProgress >= MIN_PROGRESS_BYTES) this.#expectProgress();
     this.#settings.onBytes?.(bytes);
   }
 

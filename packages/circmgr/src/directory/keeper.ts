@@ -1,38 +1,17 @@
 // Bootstraps a directory and keeps it fresh (dir-spec §5). This file decides when to try; updater.ts does the trying.
 import { be, isoTime } from "@onionwire/bytes";
-import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
-import type { Consensus } from "@onionwire/netdoc";
+import { randomBytes } from "@onionwire/llcrypto";
 import { type Clock, messageOf, systemClock, WAIT, type WaitOptions } from "@onionwire/proto";
 import { CircmgrError, must } from "../error.js";
-import { aStorage, type ClientStorage } from "../storage.js";
+import { aStorage } from "../storage.js";
 import { watchForTimeJumps } from "../time-jumps.js";
 import { withDeadline } from "./deadline.js";
 import { type Directory, votingInterval } from "./directory.js";
-import { type DirectoryFetcherOptions, FETCHER_OPTIONS } from "./download.js";
+import { FETCHER_OPTIONS } from "./download.js";
 import type { OpenDirectoryStream } from "./http.js";
+import type { DirectoryKeeperOptions } from "./keeper-options.js";
 import { backOff, isTransient, type Pace, Patience, URGENT } from "./retry.js";
 import { Updater } from "./updater.js";
-
-/** Settings of {@link DirectoryKeeper.bootstrap}. The timeout, of which there is none by default, and the signal cover only that. */
-export interface DirectoryKeeperOptions extends DirectoryFetcherOptions, WaitOptions {
-  /** Uses server descriptors, since only they show exits to private addresses. See {@link Directory.privateNetwork}. */
-  privateNetwork?: boolean | undefined;
-  /** Decides when to update and to retry. Default `randomBytes`. */
-  random?: RandomSource | undefined;
-  /** Told of each step of a download, in words. */
-  onProgress?: ((text: string) => void) | undefined;
-  /** Told when an update in the background fails, which is then retried, when the storage fails, and when a listener throws. */
-  onError?: ((error: unknown) => void) | undefined;
-  /** Keeps the directory between runs, in tor's own files. All that is loaded from it is verified again. */
-  storage?: ClientStorage | undefined;
-  /**
-   * Told that the server behind a stream from `open` was busy, stalled, or gave a stale or bad answer, before the request
-   * is made again. `open` should then prefer another server.
-   */
-  onBadServer?: ((stream: object, error: unknown) => void) | undefined;
-  /** @internal Told of each genuine consensus before anything more is downloaded, a stored one that has expired too. */
-  onConsensus?: ((consensus: Consensus) => void) | undefined;
-}
 
 /** A call that waits for the directory to be up to date. */
 interface Waiter {
@@ -51,12 +30,12 @@ interface Attempt {
 }
 
 const FIRST_RETRY = 1000;
-const LONGEST_RETRY = 900_000;
-const LONGEST_RETRY_WHEN_EXPIRED = 60_000;
+const MAX_RETRY = 900_000;
+const MAX_RETRY_WHEN_EXPIRED = 60_000;
 /** For how long a refresh of an expired directory waits for the network to return, if it is given no timeout. */
 const WAIT_FOR_NETWORK = 300_000;
 /** After a suspend this long, connections are probably dead. */
-const LEAST_SUSPEND = 30_000;
+const MIN_SUSPEND = 30_000;
 const OPTIONS = be.options({
   ...FETCHER_OPTIONS,
   ...WAIT,
@@ -261,7 +240,7 @@ export class DirectoryKeeper {
   #pace(): Pace {
     const { directory, isUsable } = this.#updater;
     if (this.#waiters.size > 0 || !directory) return URGENT;
-    const limit = isUsable ? LONGEST_RETRY : LONGEST_RETRY_WHEN_EXPIRED;
+    const limit = isUsable ? MAX_RETRY : MAX_RETRY_WHEN_EXPIRED;
     const longest = Math.min(limit, votingInterval(directory.consensus) / 4);
     return { first: FIRST_RETRY, longest: Math.max(FIRST_RETRY, longest) };
   }
@@ -294,7 +273,7 @@ export class DirectoryKeeper {
   /** Its streams would only stall. Another attempt follows at once. */
   #dropAttemptFromBeforeSuspend(): void {
     const attempt = this.#attempt;
-    if (!attempt || Math.abs(this.#dateOffset() - attempt.dateOffset) < LEAST_SUSPEND) return;
+    if (!attempt || Math.abs(this.#dateOffset() - attempt.dateOffset) < MIN_SUSPEND) return;
     this.#updater.wantConsensus();
     attempt.controller.abort();
   }

@@ -9,7 +9,7 @@ import { DescriptorSet } from "./descriptors.js";
 import { Directory, votingInterval } from "./directory.js";
 import { Downloader, staleError } from "./download.js";
 import type { OpenDirectoryStream } from "./http.js";
-import type { DirectoryKeeperOptions } from "./keeper.js";
+import type { DirectoryKeeperOptions } from "./keeper-options.js";
 
 /** What an updater tells its keeper. None of these throws. */
 export interface UpdateEvents {

@@ -51,8 +51,14 @@ export class Calls {
       const call: Call<V> = {
         usage,
         causes: [],
-        resolve: (value) => (resolve(value), end()),
-        reject: (reason) => (reject(reason), end()),
+        resolve: (value) => {
+          resolve(value);
+          end();
+        },
+        reject: (reason) => {
+          reject(reason);
+          end();
+        },
       };
       const giveUp = (): void => {
         const message = `timed out after ${timeout} ms waiting for ${describeUsage(usage)}`;

@@ -2,7 +2,6 @@ import { CircmgrError } from "../error.js";
 import type { ManagedTunnel } from "./builder.js";
 import type { Call } from "./calls.js";
 import type { Launcher, Planned } from "./launcher.js";
-import type { TunnelGrant } from "./manager.js";
 import type { Entry, Pool } from "./pool.js";
 import type { Context } from "./settings.js";
 import {
@@ -15,6 +14,14 @@ import {
   type SupportedUsage,
   type TargetUsage,
 } from "./usage.js";
+
+/** The answer to a request for a tunnel. */
+export interface TunnelGrant<T extends ManagedTunnel> {
+  /** It is open, and still belongs to the pool. */
+  tunnel: T;
+  /** `reused` if it was open already, `launched` if this request had it built, `waited` if something else did. */
+  provenance: "reused" | "waited" | "launched";
+}
 
 /** A request for a tunnel. It waits on builds, or in a pause, or in the queue, or is about to take its next step. */
 interface Request<T extends ManagedTunnel> {

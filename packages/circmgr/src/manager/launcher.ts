@@ -73,7 +73,11 @@ export class Launcher<T extends ManagedTunnel, Plan> {
     const { clock, timing } = this.#context;
     const { buildTimeout } = timing;
     const controller = new AbortController();
-    const end = (): boolean => (stopTimer?.(), this.#running.delete(cancel));
+    /** Says whether the build was still running. */
+    const end = (): boolean => {
+      stopTimer?.();
+      return this.#running.delete(cancel);
+    };
     const abort = (how: "failed" | "cancelled", reason: unknown): void => {
       if (!end()) return;
       outcome[how](reason);

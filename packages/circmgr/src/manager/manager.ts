@@ -4,7 +4,7 @@ import { CircmgrError } from "../error.js";
 import type { ManagedTunnel, TunnelBuilder } from "./builder.js";
 import { type Call, Calls } from "./calls.js";
 import { checkCount, checkMethods, checkObject, invalid } from "./check.js";
-import { Dispatcher } from "./dispatcher.js";
+import { Dispatcher, type TunnelGrant } from "./dispatcher.js";
 import { Launcher } from "./launcher.js";
 import { Pool } from "./pool.js";
 import {
@@ -23,15 +23,10 @@ export interface TunnelManagerOptions {
   clock?: Clock | undefined;
   /** Spreads out retries and expiry. The default is the platform's secure generator. */
   random?: RandomSource | undefined;
+  /** When it retries and gives up, and when tunnels expire. What is left out has its default. */
   timing?: Partial<TunnelTiming> | undefined;
+  /** How many tunnels, builds and requests it holds at once. */
   limits?: Partial<TunnelLimits> | undefined;
-}
-
-/** The answer to a request for a tunnel. */
-export interface TunnelGrant<T extends ManagedTunnel> {
-  tunnel: T;
-  /** `reused` if it was open already, `launched` if this request had it built, `waited` if something else did. */
-  provenance: "reused" | "waited" | "launched";
 }
 
 /** A pool of tunnels that builds them as they are needed, shares them where isolation allows, and expires them. */

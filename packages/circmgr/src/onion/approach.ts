@@ -10,7 +10,7 @@ import { nameOf, type ServiceRecord } from "./records.js";
 import { HOPS, type Rendezvous, RendezvousPoints } from "./rendezvous.js";
 
 /** A service that has not come to this many rendezvous points is taken to be down. */
-const MOST_IGNORED = 3;
+const MAX_IGNORED = 3;
 
 /** All the introductions that are made for one connection. */
 export class Approach {
@@ -21,12 +21,13 @@ export class Approach {
   readonly #refusers = new Set<string>();
   /** The names of the points that passed an introduction on, once for each. */
   readonly #messengers: string[] = [];
+  readonly #circuits: CircuitMaker;
+  readonly #signal: AbortSignal;
 
   /** Starts on a rendezvous point at once, so that it is ready when the descriptor is. */
-  constructor(
-    private readonly circuits: CircuitMaker,
-    private readonly signal: AbortSignal,
-  ) {
+  constructor(circuits: CircuitMaker, signal: AbortSignal) {
+    this.#circuits = circuits;
+    this.#signal = signal;
     this.#rendezvousPoints = new RendezvousPoints(circuits);
     this.#rendezvousPoints.prepare();
   }
@@ -41,15 +42,15 @@ export class Approach {
   isWorthTrying(point: IntroPoint): boolean {
     const name = nameOf(point);
     if (this.#refusers.has(name)) return false;
-    return this.#messengers.length < MOST_IGNORED || !this.#messengers.includes(name);
+    return this.#messengers.length < MAX_IGNORED || !this.#messengers.includes(name);
   }
 
   /** Tries the points in order. Resolves to a circuit to the service, or to undefined if none reached it. */
   tryPoints(record: ServiceRecord, points: readonly IntroPoint[]): Promise<ClientCirc | undefined> {
-    const { settings } = this.circuits;
+    const { settings } = this.#circuits;
     return race(points, (point, turn) => this.#tryPoint(record, point, turn), {
       clock: settings.clock,
-      signal: this.signal,
+      signal: this.#signal,
       patience: patienceOf(settings),
       failures: this.failures,
       discard: (second: ClientCirc) => second.terminate(),
@@ -78,8 +79,8 @@ export class Approach {
 
   #buildTo({ linkSpecifiers, ntorKey }: IntroPoint, signal: AbortSignal): Promise<ClientCirc> {
     const location = locationOf(linkSpecifiers);
-    const listed = location.fingerprint && this.circuits.settings.directory().relay(location.fingerprint);
-    return this.circuits.buildTo({ ...location, linkSpecifiers, ntorKey, protocols: listed?.protocols }, signal, HOPS);
+    const listed = location.fingerprint && this.#circuits.settings.directory().relay(location.fingerprint);
+    return this.#circuits.buildTo({ ...location, linkSpecifiers, ntorKey, protocols: listed?.protocols }, signal, HOPS);
   }
 
   /** Resolves once the service has joined the rendezvous circuit. Otherwise that is closed, or given back. */
@@ -90,7 +91,7 @@ export class Approach {
     rendezvous: Rendezvous,
     turn: Turn,
   ): Promise<void> {
-    const { settings } = this.circuits;
+    const { settings } = this.#circuits;
     const refusal = new AbortController();
     const signal = AbortSignal.any([turn.signal, refusal.signal]);
     try {

@@ -26,10 +26,13 @@ function failureOf(approach: Approach, record: ServiceRecord): CircmgrError {
 
 /** Makes circuits to onion services. */
 export class OnionConnector {
-  constructor(
-    private readonly circuits: CircuitMaker,
-    private readonly descriptors: DescriptorStore,
-  ) {}
+  readonly #circuits: CircuitMaker;
+  readonly #descriptors: DescriptorStore;
+
+  constructor(circuits: CircuitMaker, descriptors: DescriptorStore) {
+    this.#circuits = circuits;
+    this.#descriptors = descriptors;
+  }
 
   /**
    * A circuit whose virtual last hop is the service. What is learnt on the way serves only requests with this token.
@@ -38,13 +41,13 @@ export class OnionConnector {
    * `NotAuthorized` are about the service, and have been tried again already.
    */
   async connect(address: OnionAddress, signal: AbortSignal, isolation?: Isolation): Promise<ClientCirc> {
-    const { random } = this.circuits.settings;
-    const approach = new Approach(this.circuits, signal);
+    const { random } = this.#circuits.settings;
+    const approach = new Approach(this.#circuits, signal);
     const close = (): void => approach.close();
     signal.addEventListener("abort", close);
     try {
       // First the points that have not refused lately.
-      let record = await this.descriptors.get(address, signal, isolation);
+      let record = await this.#descriptors.get(address, signal, isolation);
       const hopeful = record.points(random).filter((point) => record.setbackOf(point) !== "refused");
       const circuit = await approach.tryPoints(record, hopeful);
       if (circuit) return circuit;
@@ -53,7 +56,7 @@ export class OnionConnector {
       const isSuspect = approach.wasAnswered(record) || hopeful.length === 0 || record.age > FRESH_MILLISECONDS;
       let mayHaveMoved = false;
       try {
-        if (isSuspect) record = await this.descriptors.refresh(address, signal, isolation);
+        if (isSuspect) record = await this.#descriptors.refresh(address, signal, isolation);
       } catch (error) {
         if (signal.aborted || hasCode(error, "NotAuthorized")) throw error;
         approach.failures.push(error);

@@ -7,10 +7,11 @@ import { directoryRequest, type DirectoryResponse } from "../directory/http.js";
 import type { Relay } from "../directory/relay.js";
 import { CircmgrError } from "../error.js";
 import type { Isolation } from "../manager/usage.js";
+import { shuffled } from "../path/weights.js";
 import { patienceOf, race, type Turn } from "./race.js";
-import { type Group, ServiceRecord, ServiceRecords, shuffled } from "./records.js";
+import { type Group, ServiceRecord, ServiceRecords } from "./records.js";
 
-const MOST_DESCRIPTOR_BYTES = 50_000;
+const MAX_DESCRIPTOR_BYTES = 50_000;
 
 /** One search for a descriptor. */
 interface Search {
@@ -48,11 +49,13 @@ function failureOf({ directories, answers }: Search, causes: readonly unknown[])
 /** Gives the descriptors of onion services, from memory or from their directories. */
 export class DescriptorStore {
   readonly #records = new ServiceRecords();
+  readonly #circuits: CircuitMaker;
+  readonly #clientKey: (address: OnionAddress) => HsClientDescEncKeypair | undefined;
 
-  constructor(
-    private readonly circuits: CircuitMaker,
-    private readonly clientKey: (address: OnionAddress) => HsClientDescEncKeypair | undefined,
-  ) {}
+  constructor(circuits: CircuitMaker, clientKey: (address: OnionAddress) => HsClientDescEncKeypair | undefined) {
+    this.#circuits = circuits;
+    this.#clientKey = clientKey;
+  }
 
   /** What the requests with this token know of a service. Its descriptor is fetched unless they have a timely one. */
   async get(address: OnionAddress, signal: AbortSignal, isolation?: Isolation): Promise<ServiceRecord> {
@@ -67,7 +70,7 @@ export class DescriptorStore {
   }
 
   #plan(address: OnionAddress, isolation: Isolation | undefined): Search {
-    const directory = this.circuits.settings.directory();
+    const directory = this.#circuits.settings.directory();
     const period = directory.timePeriod;
     const blinded = blindKey(address.key, period);
     return {
@@ -81,7 +84,7 @@ export class DescriptorStore {
   }
 
   async #fetch(search: Search, signal: AbortSignal): Promise<ServiceRecord> {
-    const { settings } = this.circuits;
+    const { settings } = this.#circuits;
     const known = this.#records.find(search.group, search.blindedKey);
     const directories = shuffled(search.directories, settings.random);
     const failures: unknown[] = [];
@@ -102,8 +105,8 @@ export class DescriptorStore {
       throw new CircmgrError("DirectoryFailed", `a directory answered ${status} ${quote(statusText)}`);
     try {
       const { address, period } = search;
-      const at = this.circuits.settings.clock.date();
-      const opened = openOnionDescriptor(body, { address, period, at, clientKey: this.clientKey(address) });
+      const at = this.#circuits.settings.clock.date();
+      const opened = openOnionDescriptor(body, { address, period, at, clientKey: this.#clientKey(address) });
       return this.#remember(opened, relay, search);
     } catch (error) {
       // The service signed this descriptor, so no other directory will say otherwise.
@@ -115,11 +118,11 @@ export class DescriptorStore {
   }
 
   async #request(relay: Relay, blindedKey: string, turn: Turn): Promise<DirectoryResponse> {
-    const { settings } = this.circuits;
+    const { settings } = this.#circuits;
     const { signal } = turn;
     const allowedBytes = settings.directory().consensus.params?.get("HSV3MaxDescriptorSize") ?? 0;
-    const maxBytes = Math.max(MOST_DESCRIPTOR_BYTES, allowedBytes);
-    const circuit = await this.circuits.buildTo(relay, signal, { cipher: "tor1" });
+    const maxBytes = Math.max(MAX_DESCRIPTOR_BYTES, allowedBytes);
+    const circuit = await this.#circuits.buildTo(relay, signal, { cipher: "tor1" });
     turn.holdFor(patienceOf(settings));
     try {
       return await directoryRequest(
@@ -136,7 +139,7 @@ export class DescriptorStore {
     const known = this.#records.find(group, blindedKey);
     if (known?.update(opened, source)) return known;
     if (known) throw new CircmgrError("DirectoryFailed", "a directory has an older revision of the descriptor");
-    const record = new ServiceRecord(this.circuits.settings.clock, opened, source);
+    const record = new ServiceRecord(this.#circuits.settings.clock, opened, source);
     this.#records.add(group, blindedKey, record);
     return record;
   }

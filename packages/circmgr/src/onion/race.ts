@@ -1,5 +1,5 @@
 // Tries alternatives one after another, without waiting for a slow one to fail.
-import type { Clock } from "@onionwire/proto";
+import { type Clock, Deferred } from "@onionwire/proto";
 import type { CircuitSettings } from "../client/circuits.js";
 
 /** What one try in a race is given. */
@@ -36,58 +36,59 @@ export function race<Candidate, T>(
   attempt: (candidate: Candidate, turn: Turn) => Promise<T>,
   { clock, signal, patience, failures, discard }: RaceOptions<T>,
 ): Promise<T | undefined> {
-  return new Promise((resolve, reject) => {
-    signal.throwIfAborted();
-    const remaining = candidates[Symbol.iterator]();
-    const running = new Set<AbortController>();
-    let cancelTimer: (() => void) | undefined;
-    let isOver = false;
+  const { promise, resolve, reject } = new Deferred<T | undefined>();
+  const remaining = candidates[Symbol.iterator]();
+  const running = new Set<AbortController>();
+  let cancelTimer: (() => void) | undefined;
+  let isOver = false;
 
-    function end(): void {
-      isOver = true;
-      cancelTimer?.();
-      signal.removeEventListener("abort", abort);
-      for (const loser of running) loser.abort(signal.reason);
+  function end(): void {
+    isOver = true;
+    cancelTimer?.();
+    signal.removeEventListener("abort", abort);
+    for (const loser of running) loser.abort(signal.reason);
+  }
+
+  function abort(): void {
+    end();
+    reject(signal.reason);
+  }
+
+  function finish(result: T | undefined): void {
+    end();
+    resolve(result);
+  }
+
+  function holdFor(milliseconds: number): void {
+    cancelTimer?.();
+    if (!isOver) cancelTimer = clock.after(milliseconds, startNext);
+  }
+
+  function startNext(): void {
+    const next = remaining.next();
+    if (!next.done) void run(next.value);
+    else if (running.size === 0) finish(undefined);
+  }
+
+  async function run(candidate: Candidate): Promise<void> {
+    const controller = new AbortController();
+    running.add(controller);
+    holdFor(patience);
+    try {
+      const result = await attempt(candidate, { signal: controller.signal, holdFor });
+      running.delete(controller);
+      if (isOver) return discard?.(result);
+      finish(result);
+    } catch (error) {
+      running.delete(controller);
+      if (isOver) return;
+      failures.push(error);
+      startNext();
     }
+  }
 
-    function abort(): void {
-      end();
-      reject(signal.reason);
-    }
-
-    function holdFor(milliseconds: number): void {
-      cancelTimer?.();
-      if (!isOver) cancelTimer = clock.after(milliseconds, startNext);
-    }
-
-    function startNext(): void {
-      const next = remaining.next();
-      if (!next.done) void run(next.value);
-      else if (running.size === 0) {
-        end();
-        resolve(undefined);
-      }
-    }
-
-    async function run(candidate: Candidate): Promise<void> {
-      const controller = new AbortController();
-      running.add(controller);
-      holdFor(patience);
-      try {
-        const result = await attempt(candidate, { signal: controller.signal, holdFor });
-        running.delete(controller);
-        if (isOver) return discard?.(result);
-        end();
-        resolve(result);
-      } catch (error) {
-        running.delete(controller);
-        if (isOver) return;
-        failures.push(error);
-        startNext();
-      }
-    }
-
-    signal.addEventListener("abort", abort);
-    startNext();
-  });
+  signal.addEventListener("abort", abort);
+  if (signal.aborted) abort();
+  else startNext();
+  return promise;
 }

@@ -6,9 +6,9 @@ import type { IntroPoint, OpenedOnionDescriptor } from "@onionwire/netdoc";
 import type { Clock } from "@onionwire/proto";
 import type { Relay } from "../directory/relay.js";
 import type { Isolation } from "../manager/usage.js";
-import { randomFraction } from "../path/weights.js";
+import { shuffled } from "../path/weights.js";
 
-const MOST_RECORDS = 256;
+const MAX_RECORDS = 256;
 /** For how long an introduction point's failure counts, as in tor. */
 const FAILURE_MILLISECONDS = 120_000;
 
@@ -24,14 +24,6 @@ export type Setback = "unreachable" | "ignored" | "refused";
 /** Points are tried from the lowest rank up. One that has not failed has rank 0. */
 const RANKS: Readonly<Record<Setback, number>> = { unreachable: 1, ignored: 2, refused: 3 };
 
-/** The items in random order. */
-export function shuffled<T>(items: readonly T[], random: RandomSource): T[] {
-  return items
-    .map((item) => ({ item, key: randomFraction(random) }))
-    .sort((a, b) => a.key - b.key)
-    .map(({ item }) => item);
-}
-
 /** Names an introduction point across descriptors. A new key at the same relay is a new point. */
 export function nameOf(point: IntroPoint): string {
   return toHex(point.authKey.bytes);
@@ -44,12 +36,10 @@ export class ServiceRecord {
   /** The fingerprints of the directories that gave a descriptor, the latest last. */
   #sources: string[];
   readonly #setbacks = new Map<string, { setback: Setback; at: number }>();
+  readonly #clock: Clock;
 
-  constructor(
-    private readonly clock: Clock,
-    opened: OpenedOnionDescriptor,
-    source: Relay,
-  ) {
+  constructor(clock: Clock, opened: OpenedOnionDescriptor, source: Relay) {
+    this.#clock = clock;
     this.#opened = opened;
     this.#fetchedAt = clock.date().getTime();
     this.#sources = [source.fingerprint.toString()];
@@ -62,13 +52,13 @@ export class ServiceRecord {
 
   /** Milliseconds since a directory last gave this descriptor. */
   get age(): number {
-    return this.clock.date().getTime() - this.#fetchedAt;
+    return this.#clock.date().getTime() - this.#fetchedAt;
   }
 
   /** Whether the descriptor is within its lifetime, and its certificate's. */
   get isTimely(): boolean {
     const { lifetimeMinutes, signingKeyCertificate } = this.#opened.descriptor;
-    return this.age < 60_000 * lifetimeMinutes && this.clock.date() < signingKeyCertificate.expires;
+    return this.age < 60_000 * lifetimeMinutes && this.#clock.date() < signingKeyCertificate.expires;
   }
 
   /** Takes a descriptor that has just been fetched, unless it is older than a timely one. Says whether it did. */
@@ -77,7 +67,7 @@ export class ServiceRecord {
     this.#sources = [...this.#sources.filter((other) => other !== fingerprint), fingerprint];
     if (this.isTimely && opened.descriptor.revisionCounter < this.#opened.descriptor.revisionCounter) return false;
     this.#opened = opened;
-    this.#fetchedAt = this.clock.date().getTime();
+    this.#fetchedAt = this.#clock.date().getTime();
     const listed = new Set(opened.service.introPoints.map(nameOf));
     for (const name of this.#setbacks.keys()) if (!listed.has(name)) this.#setbacks.delete(name);
     return true;
@@ -101,12 +91,12 @@ export class ServiceRecord {
   /** How a point failed, if it did so lately. */
   setbackOf(point: IntroPoint): Setback | undefined {
     const noted = this.#setbacks.get(nameOf(point));
-    return noted && this.clock.now() - noted.at < FAILURE_MILLISECONDS ? noted.setback : undefined;
+    return noted && this.#clock.now() - noted.at < FAILURE_MILLISECONDS ? noted.setback : undefined;
   }
 
   /** Notes how a point has failed or, without a setback, that it works. */
   note(point: IntroPoint, setback: Setback | undefined): void {
-    if (setback) this.#setbacks.set(nameOf(point), { setback, at: this.clock.now() });
+    if (setback) this.#setbacks.set(nameOf(point), { setback, at: this.#clock.now() });
     else this.#setbacks.delete(nameOf(point));
   }
 }
@@ -136,6 +126,6 @@ export class ServiceRecords {
   /** Adds a group's first record of a service, in place of the oldest of all if there is no room. */
   add(group: Group, blindedKey: string, record: ServiceRecord): void {
     this.#entries.push({ group, blindedKey, record });
-    if (this.#entries.length > MOST_RECORDS) this.#entries.shift();
+    if (this.#entries.length > MAX_RECORDS) this.#entries.shift();
   }
 }

@@ -9,7 +9,7 @@ import { patienceOf, race } from "./race.js";
 export const HOPS = { cipher: "tor1" } as const;
 const COOKIE_BYTES = 20;
 /** How many relays are tried for one rendezvous point. */
-const MOST_RELAYS = 3;
+const MAX_RELAYS = 3;
 
 /** A relay that waits, at the end of our circuit, for whoever brings the cookie. */
 export interface Rendezvous {
@@ -22,8 +22,11 @@ export interface Rendezvous {
 export class RendezvousPoints {
   readonly #spares: Promise<Rendezvous>[] = [];
   readonly #closing = new AbortController();
+  readonly #circuits: CircuitMaker;
 
-  constructor(private readonly circuits: CircuitMaker) {}
+  constructor(circuits: CircuitMaker) {
+    this.#circuits = circuits;
+  }
 
   /** Starts to set one up, unless there is one to spare. */
   prepare(): void {
@@ -52,9 +55,9 @@ export class RendezvousPoints {
   }
 
   async #establish(): Promise<Rendezvous> {
-    const { settings } = this.circuits;
+    const { settings } = this.#circuits;
     const failures: unknown[] = [];
-    const rendezvous = await race(Array.from({ length: MOST_RELAYS }), (_, { signal }) => this.#tryRelay(signal), {
+    const rendezvous = await race(Array.from({ length: MAX_RELAYS }), (_, { signal }) => this.#tryRelay(signal), {
       clock: settings.clock,
       signal: this.#closing.signal,
       patience: patienceOf(settings),
@@ -67,11 +70,11 @@ export class RendezvousPoints {
   }
 
   async #tryRelay(signal: AbortSignal): Promise<Rendezvous> {
-    const { random, stepTimeout } = this.circuits.settings;
-    const path = this.circuits.choose({
+    const { random, stepTimeout } = this.#circuits.settings;
+    const path = this.#circuits.choose({
       require: (relay, position) => position !== "last" || relay.protocols.supports("HSRend", 2),
     });
-    const circuit = await this.circuits.build(path, signal, HOPS);
+    const circuit = await this.#circuits.build(path, signal, HOPS);
     try {
       const cookie = random(COOKIE_BYTES);
       circuit.send({ streamId: 0, command: "ESTABLISH_RENDEZVOUS", cookie });

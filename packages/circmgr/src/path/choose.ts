@@ -25,6 +25,7 @@ export interface PathOptions {
   avoid?: readonly RelayLocation[] | undefined;
   /** A further test of each candidate. It may be called more than once for a relay. */
   require?: ((relay: Relay, position: PathPosition) => boolean) | undefined;
+  /** Default: the platform's secure generator. */
   random?: RandomSource | undefined;
 }
 
@@ -50,7 +51,8 @@ const OPTIONS = be.options({
 function draw(directory: Directory, role: Role, rules: readonly Rule[], random: RandomSource): Relay | string {
   const cached = lists.get(directory) ?? {};
   lists.set(directory, cached);
-  const all = (cached[role] ??= new WeightedList(directory.relays, weigher(directory.consensus, role)));
+  cached[role] ??= new WeightedList(directory.relays, weigher(directory.consensus, role));
+  const all = cached[role];
   for (let i = 0; i < QUICK_DRAWS; i++) {
     const relay = all.draw(random);
     if (!relay) return "the directory has no relays";
@@ -95,6 +97,11 @@ function rulesFor(
   return rules;
 }
 
+function positionOf(index: number, last: number): PathPosition {
+  if (index === last) return "last";
+  return index === 0 ? "first" : "middle";
+}
+
 function checkOptions({ exit, firstHop, lastHop }: PathOptions, length: number): void {
   if (exit && lastHop) throw misuse("give exit or lastHop, not both");
 
@@ -123,11 +130,16 @@ export function choosePath(directory: Directory, options: PathOptions = {}): Rel
     const path: Relay[] = firstHop ? [firstHop] : [];
     const taken: RelayLocation[] = [firstHop, lastHop].filter((hop) => hop !== undefined);
     const complete = order.every((index) => {
-      const position = index === last ? "last" : index === 0 ? "first" : "middle";
-      const role = index === last && exit ? "exit" : index === 0 ? "guard" : "middle";
+      const position = positionOf(index, last);
+      const entryOrMiddle = index === 0 ? "guard" : "middle";
+      const role = index === last && exit ? "exit" : entryOrMiddle;
       const rules = [...rulesFor(directory, position, index === 0, options), ...apartFrom(directory, taken)];
       const relay = draw(directory, role, rules, random);
-      if (typeof relay !== "string") return taken.push((path[index] = relay));
+      if (typeof relay !== "string") {
+        path[index] = relay;
+        taken.push(relay);
+        return true;
+      }
       if (attempt < ATTEMPTS && index !== order[0]) return false;
       throw new CircmgrError("NoPath", `no relay fits the ${position} hop (${index + 1} of ${length}): ${relay}`);
     });

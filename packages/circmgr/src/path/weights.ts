@@ -34,12 +34,16 @@ export class WeightedList<T> {
     this.#items = items;
     this.#sums = new Float64Array(items.length);
     let sum = 0;
-    items.forEach((item, i) => (this.#sums[i] = sum += weigh(item)));
+    for (const [index, item] of items.entries()) {
+      sum += weigh(item);
+      this.#sums[index] = sum;
+    }
   }
 
   /** Nothing, if the list is empty. */
   draw(random: RandomSource): T | undefined {
-    const [fraction, total] = [randomFraction(random), this.#sums.at(-1)];
+    const fraction = randomFraction(random);
+    const total = this.#sums.at(-1);
     if (!total) return this.#items[Math.floor(fraction * this.#items.length)];
     let low = 0;
     for (let high = this.#items.length - 1; low < high;) {
@@ -63,4 +67,12 @@ export function usablePathFraction(consensus: Consensus, descriptors: readonly {
     return sum(relays.filter((relay) => present.has(relay))) / sum(relays) || 0;
   };
   return share("guard", ({ flags }) => flags.has("Guard")) * share("middle", () => true) * share("exit", isExit);
+}
+
+/** The items in random order. */
+export function shuffled<T>(items: readonly T[], random: RandomSource): T[] {
+  return items
+    .map((item) => ({ item, key: randomFraction(random) }))
+    .sort((a, b) => a.key - b.key)
+    .map(({ item }) => item);
 }

@@ -34,7 +34,7 @@ export async function parse(paths: string[], options: ParseOptions, out: Output)
   const counts = new Map<string, number>();
   let total = 0;
   for await (const found of documentsIn(paths, options, out)) {
-    const document = contentOf<Document>(found.document as Document);
+    const document = contentOf<Document>(found.document);
     const { annotations, warnings } = found;
     total++;
     countOne(counts, found.type);

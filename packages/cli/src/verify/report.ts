@@ -98,7 +98,7 @@ function countedAs({ type }: Found, verdict: Judged): string {
 
 /** What to say about a document. */
 export function reportOn(found: Found, verdict: Judged, flags: VerdictFlags): Report {
-  const document = contentOf<Document>(found.document as Document);
+  const document = contentOf<Document>(found.document);
   const heading = (): string => `${placeOf(found)}: ${found.type} ${summarize(document)}`;
   const reason = reasonToFail(verdict, flags);
   return {

@@ -95,7 +95,8 @@ export class Verifier {
     const verdict = this.#judge.check(found);
     const mayImprove =
       verdict.error?.code === "Unverifiable" || (verdict.error && !this.#wereCertsGiven && lacksCertificate(verdict));
-    if (mayImprove && (this.#waitingBytes += found.bytes.length) <= MAX_WAITING_BYTES) this.#waiting.push(found);
+    if (mayImprove) this.#waitingBytes += found.bytes.length;
+    if (mayImprove && this.#waitingBytes <= MAX_WAITING_BYTES) this.#waiting.push(found);
     else this.#record(this.#judge.conclude(found, verdict));
   }
 

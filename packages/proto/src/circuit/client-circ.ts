@@ -32,7 +32,8 @@ import { checkedCopy } from "./checked-copy.js";
 import { Endpoint } from "./endpoint.js";
 import { padderFor, type PaddingOptions } from "./padder.js";
 import { ClientReactor } from "./reactor.js";
-import { StreamCarrier } from "./tunnel.js";
+// oxlint-disable-next-line import/no-cycle -- a tunnel's legs are circuits, and a circuit is a tunnel; only a type comes back
+import { Tunnel } from "./tunnel.js";
 
 /** One hop of a circuit, and what was agreed with it. */
 export interface Hop {
@@ -83,12 +84,6 @@ export interface VirtualHopOptions {
 const MAX_EXTENSIONS = 8;
 const HOP_OPTIONS = be.options({ ...HOP_CHOICES, ...WAIT, linkSpecifiers: be.arrayOf(aLinkSpecifier) });
 const AT_HOP = be.options({ hop: be.number });
-
-/** Something that carries streams to one last hop: a circuit, or a conflux set of them. */
-export abstract class Tunnel extends StreamCarrier {
-  /** The circuits that carry it now. A circuit is its own only leg. */
-  abstract get legs(): readonly ClientCirc[];
-}
 
 /** A circuit that we build. Hops count from 0, and wherever one can be named the default is the last. */
 export class ClientCirc extends Tunnel {

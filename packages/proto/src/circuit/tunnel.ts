@@ -10,6 +10,8 @@ import type { StreamTable } from "../stream/table.js";
 import { bounded, untilClosed, WAIT, waitOptions, type WaitOptions } from "../wait.js";
 import { checkedCopy } from "./checked-copy.js";
 import type { PaddingOptions } from "./padder.js";
+// oxlint-disable-next-line import/no-cycle -- a tunnel's legs are circuits, and a circuit is a tunnel; only a type comes back
+import type { ClientCirc } from "./client-circ.js";
 
 /** Settings of a new stream. The timeout and signal cover the wait for CONNECTED. */
 export interface BeginOptions extends StreamOptions, WaitOptions {
@@ -26,10 +28,12 @@ const BEGIN_OPTIONS = be.options({
   flags: be.listOf(be.textOr(be.number)),
 });
 
-/** All of a `Tunnel` but its legs, which are circuits and so are declared beside them. */
-export abstract class StreamCarrier implements Disposable {
+/** Something that carries streams to one last hop: a circuit, or a conflux set of them. */
+export abstract class Tunnel implements Disposable {
   /** Why it closed, once it has. */
   abstract get closeReason(): ProtoError | undefined;
+  /** The circuits that carry it now. A circuit is its own only leg. */
+  abstract get legs(): readonly ClientCirc[];
 
   /** Installs padding machines at the last hop, or removes them. */
   abstract setPadding(padding: PaddingOptions | undefined): void;

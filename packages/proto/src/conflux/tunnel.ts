@@ -1,7 +1,8 @@
 import { be, equalBytes } from "@onionwire/bytes";
 import type { RelayFormat, RelayMessage } from "@onionwire/cell";
 import type { RelayLocation } from "@onionwire/linkspec";
-import { ClientCirc, Tunnel } from "../circuit/client-circ.js";
+import { ClientCirc } from "../circuit/client-circ.js";
+import { Tunnel } from "../circuit/tunnel.js";
 import type { PaddingOptions } from "../circuit/padder.js";
 import type { Clock } from "../clock.js";
 import { asProtoError, misuse, must, ProtoError, violation } from "../error.js";

@@ -17,7 +17,10 @@ class TextForms {
     // A signed key stays a small integer.
     const key = address.value | 0;
     let text = this.#addresses.get(key);
-    if (text === undefined) this.#addresses.set(key, (text = address.toString()));
+    if (text === undefined) {
+      text = address.toString();
+      this.#addresses.set(key, text);
+    }
     return text;
   }
 

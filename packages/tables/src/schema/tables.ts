@@ -53,7 +53,13 @@ function tableOf(name: string, records: () => readonly object[], notes: Record<s
     const declared = settledFields(examples.map(fieldsOf).reduce(unitedFields, new Map()));
     return new Map([...declared, ...Object.entries({ ...notes, ...UNDECLARED })]);
   }
-  return { name, columns: () => (columns ??= derive()) };
+  return {
+    name,
+    columns() {
+      columns ??= derive();
+      return columns;
+    },
+  };
 }
 
 const entriesIn = (document: { relays?: object[] }): object[] => document.relays ?? [];

@@ -13,7 +13,7 @@ const LETTER_Z = 0x5a;
 const DAY_MS = 86_400_000;
 const INITIAL_BYTES = 1 << 17;
 /** The longest of the values that {@link TextSink.plainValue} writes: a SHA-256 digest. */
-const LONGEST_PLAIN_VALUE = 64;
+const MAX_PLAIN_VALUE = 64;
 const MAX_KNOWN_DAYS = 4096;
 
 /** Whether a value prints as upper-case hex. */
@@ -122,7 +122,7 @@ export class TextSink {
 
   /** Writes the text of a value's JSON form, without quotes. */
   plainValue(value: PublicBytes | Date | Ipv4Address): void {
-    this.#reserve(LONGEST_PLAIN_VALUE);
+    this.#reserve(MAX_PLAIN_VALUE);
     if (value instanceof Date) this.#time(value);
     else if (value instanceof Ipv4Address) this.#address(value.value);
     else this.#hex(value.bytes);
