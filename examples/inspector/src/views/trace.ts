@@ -65,7 +65,6 @@ export class TraceView {
     );
     this.element = h("div", "stack", this.#plots, diagram, this.#detail);
     this.#showCircuits();
-    this.#list.select(0);
   }
 
   #showCircuits(): void {
@@ -100,6 +99,7 @@ export class TraceView {
     const matches = (row: TraceRow): boolean => this.#circuits.has(row.circuit) && (!stream || row.stream === stream);
     const shown = [...rows.keys()].filter((index) => matches(rows[index]!));
     this.#list.show(shown);
+    this.#list.select(0);
     fill(this.#tally, `${number(shown.length)} of ${count(rows.length, "message")}`);
   }
 
