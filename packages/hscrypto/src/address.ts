@@ -31,6 +31,7 @@ export function isOnionHost(host: string): boolean {
 
 /** A version 3 onion address (rend-spec-v3 §6). It prints, and appears in JSON, in lower case with `.onion`. */
 export class OnionAddress {
+  /** The service's identity, which the address spells. */
   readonly key: HsIdKey;
 
   constructor(key: HsIdKey) {
@@ -81,14 +82,17 @@ export class OnionAddress {
     return new OnionAddress(new HsIdKey(point));
   }
 
+  /** Whether both name the same service. */
   equals(other: OnionAddress): boolean {
     return this.key.equals(must(other, be.instanceOf(OnionAddress), "other").key);
   }
 
+  /** 56 characters of lower-case base32, and `.onion`. */
   toString(): string {
     return `${toBase32(concatBytes(this.key.bytes, checksumOf(this.key.bytes), VERSION))}.onion`;
   }
 
+  /** The same text as {@link toString}. */
   toJSON(): string {
     return this.toString();
   }

@@ -16,6 +16,7 @@ import { aPeriod, int8, type TimePeriod } from "./time-period.js";
 const BASE_POINT =
   "(15112221349535400772501151409588531511454012693041857206046113283949847762202, 46316835694926478169428394003475163141307993866256225615783033603165251855960)";
 
+/** The 32 bytes, not yet clamped, by which an identity is multiplied for a period. */
 export function blindingFactor(identity: HsIdKey, period: TimePeriod): Uint8Array {
   must(period, aPeriod, "period");
   return hash(
@@ -40,6 +41,7 @@ export function blindPoint(key: VerifyingKey, factor: Uint8Array): Uint8Array {
   ).toBytes();
 }
 
+/** Blinds an expanded secret key, and wipes `expanded`. */
 export function blindSecret(expanded: Uint8Array, factor: Uint8Array): ExpandedSecretKey {
   const scalar = Scalar.fromBytesModOrder(expanded.subarray(0, 32));
   const product = scalar.multiply(Scalar.fromClamped(factor));
@@ -69,6 +71,7 @@ export function blindKeypair(identity: HsIdKeypair, period: TimePeriod): HsBlind
 export class Subcredential extends PublicBytes {
   declare protected readonly subcredential: never;
 
+  /** Copies 32 bytes. Throws `InvalidArgument` for any other number. */
   static fromBytes(bytes: BytesLike): Subcredential {
     const given = must(bytes, be.bytes, "bytes");
     if (given.length !== 32) throw misuse("a subcredential must be 32 bytes");
@@ -80,6 +83,7 @@ export class Subcredential extends PublicBytes {
     return new Subcredential(parseBytes(text, 32));
   }
 
+  /** The subcredential for the period that `blinded` belongs to (rend-spec-v3 §2.1). */
   static derive(identity: HsIdKey, blinded: HsBlindIdKey): Subcredential {
     const credential = hash("sha3-256", "credential", requireRole(identity, HsIdKey).bytes);
     return new Subcredential(hash("sha3-256", "subcredential", credential, requireRole(blinded, HsBlindIdKey).bytes));

@@ -4,10 +4,15 @@ import { OnionAddress } from "./address.js";
 import { HsError, must, requireRole } from "./error.js";
 import { HsClientDescEncKey, HsClientDescEncKeypair } from "./keys.js";
 
+/** The three spellings of 32 bytes differ in length. */
+function decodeUnpadded(text: string): Uint8Array {
+  if (text.length === 64) return fromHex(text);
+  return text.length === 43 ? fromBase64(text) : fromBase32(text);
+}
+
 function keyBytes(text: string): Uint8Array {
   try {
-    const bare = text.replace(/={1,6}$/, "");
-    const bytes = (bare.length === 64 ? fromHex : bare.length === 43 ? fromBase64 : fromBase32)(bare);
+    const bytes = decodeUnpadded(text.replace(/={1,6}$/, ""));
     if (bytes.length === 32) return bytes;
   } catch {
     // Reported below, with none of the text, which may be secret.

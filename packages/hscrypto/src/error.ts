@@ -15,6 +15,7 @@ export type HsErrorCode =
 /** The error of `onionwire/hscrypto`. Its message never holds a secret. */
 export class HsError extends Error {
   override readonly name = "HsError";
+  /** Which kind of refusal it is. Branch on this, and not on the message. */
   readonly code: HsErrorCode;
 
   constructor(code: HsErrorCode, message: string) {

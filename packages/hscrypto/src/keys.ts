@@ -5,7 +5,9 @@ import { Ed25519Role, Ed25519RoleKeypair, X25519Role, X25519RoleKeypair } from "
 
 /** A service's long-term identity, which its address spells (`KP_hs_id`). */
 export class HsIdKey extends Ed25519Role {
+  /** Reads 32 bytes as a key in this role. */
   declare static takeFrom: (r: Reader) => HsIdKey;
+  /** What the key is for. It differs for each class, so that the compiler keeps them apart. */
   readonly role = "identity";
 }
 
@@ -18,7 +20,9 @@ export class HsIdKeypair extends Ed25519RoleKeypair<HsIdKey> {
 
 /** A service's identity as blinded for one time period (`KP_hs_blind_id`). */
 export class HsBlindIdKey extends Ed25519Role {
+  /** Reads 32 bytes as a key in this role. */
   declare static takeFrom: (r: Reader) => HsBlindIdKey;
+  /** What the key is for. It differs for each class, so that the compiler keeps them apart. */
   readonly role = "blinded identity";
 }
 
@@ -31,7 +35,9 @@ export class HsBlindIdKeypair extends Ed25519RoleKeypair<HsBlindIdKey> {
 
 /** The short-term key that signs a descriptor (`KP_hs_desc_sign`). */
 export class HsDescSigningKey extends Ed25519Role {
+  /** Reads 32 bytes as a key in this role. */
   declare static takeFrom: (r: Reader) => HsDescSigningKey;
+  /** What the key is for. It differs for each class, so that the compiler keeps them apart. */
   readonly role = "descriptor signing";
 }
 
@@ -44,7 +50,9 @@ export class HsDescSigningKeypair extends Ed25519RoleKeypair<HsDescSigningKey> {
 
 /** Names a service's session with one introduction point (`KP_hs_ipt_sid`). */
 export class HsIntroPtSessionIdKey extends Ed25519Role {
+  /** Reads 32 bytes as a key in this role. */
   declare static takeFrom: (r: Reader) => HsIntroPtSessionIdKey;
+  /** What the key is for. It differs for each class, so that the compiler keeps them apart. */
   readonly role = "introduction-point session";
 }
 
@@ -60,7 +68,9 @@ export class HsIntroPtSessionIdKeypair extends Ed25519RoleKeypair<HsIntroPtSessi
  * @deprecated The protocol as implemented does not use this key.
  */
 export class HsClientIntroAuthKey extends Ed25519Role {
+  /** Reads 32 bytes as a key in this role. */
   declare static takeFrom: (r: Reader) => HsClientIntroAuthKey;
+  /** What the key is for. It differs for each class, so that the compiler keeps them apart. */
   readonly role = "client introduction authorization";
 }
 
@@ -76,7 +86,9 @@ export class HsClientIntroAuthKeypair extends Ed25519RoleKeypair<HsClientIntroAu
 
 /** The service's handshake key at one introduction point (`KP_hss_ntor`). */
 export class HsSvcNtorKey extends X25519Role {
+  /** Reads 32 bytes as a key in this role. */
   declare static takeFrom: (r: Reader) => HsSvcNtorKey;
+  /** What the key is for. It differs for each class, so that the compiler keeps them apart. */
   readonly role = "service ntor";
 }
 
@@ -89,7 +101,9 @@ export class HsSvcNtorKeypair extends X25519RoleKeypair<HsSvcNtorKey> {
 
 /** The service's ephemeral key for encrypting a descriptor to its clients (`KP_hss_desc_enc`). */
 export class HsSvcDescEncKey extends X25519Role {
+  /** Reads 32 bytes as a key in this role. */
   declare static takeFrom: (r: Reader) => HsSvcDescEncKey;
+  /** What the key is for. It differs for each class, so that the compiler keeps them apart. */
   readonly role = "descriptor encryption";
 }
 
@@ -102,7 +116,9 @@ export class HsSvcDescEncKeypair extends X25519RoleKeypair<HsSvcDescEncKey> {
 
 /** The key to which a descriptor is encrypted for an authorized client (`KP_hsc_desc_enc`). */
 export class HsClientDescEncKey extends X25519Role {
+  /** Reads 32 bytes as a key in this role. */
   declare static takeFrom: (r: Reader) => HsClientDescEncKey;
+  /** What the key is for. It differs for each class, so that the compiler keeps them apart. */
   readonly role = "client descriptor encryption";
 }
 

@@ -35,6 +35,7 @@ export function serviceIndex(key: HsBlindIdKey, replica: number, period: TimePer
 
 /** The relays with the HSDir flag, in their order for one period. */
 export class HsDirRing<Relay extends { readonly ed25519Identity: Ed25519Identity }> {
+  /** The period for which the relays are ordered. */
   readonly period: TimePeriod;
   readonly #places: readonly { index: Uint8Array; relay: Relay }[];
 

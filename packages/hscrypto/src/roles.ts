@@ -20,6 +20,7 @@ const wrap = <T>(type: unknown, key: unknown): T => new (type as new (key: unkno
 
 /** An Ed25519 public key in one role. It is Readable, and prints as unpadded base64. */
 export abstract class Ed25519Role extends PublicBytes {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
   /** The key, without its role. */
   readonly key: VerifyingKey;
@@ -29,6 +30,7 @@ export abstract class Ed25519Role extends PublicBytes {
     this.key = key;
   }
 
+  /** Copies 32 bytes. Throws `InvalidPoint` if they are not a point. */
   static fromBytes<T extends Ed25519Role>(this: new (key: VerifyingKey) => T, bytes: BytesLike): T {
     return new this(VerifyingKey.fromBytes(bytes));
   }
@@ -38,18 +40,22 @@ export abstract class Ed25519Role extends PublicBytes {
     return new this(VerifyingKey.parse(text));
   }
 
+  /** Reads 32 bytes. If they are not a point, that is the reader's error. */
   static takeFrom(r: Reader): Ed25519Role {
     return wrap(this, VerifyingKey.takeFrom(r));
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): Ed25519Role {
     return wrap(this, VerifyingKey.sample(choices));
   }
 
+  /** Whether `signature` is this key's on `message`, under `options.rule`. A wrong one is `false`, not an error. */
   verify(message: BytesLike, signature: Signature, options?: VerifyOptions): boolean {
     return this.key.verify(message, signature, options);
   }
 
+  /** Whether the key has small order, so that anyone can make signatures for it. */
   isWeak(): boolean {
     return this.key.isWeak();
   }
@@ -57,6 +63,7 @@ export abstract class Ed25519Role extends PublicBytes {
 
 /** An Ed25519 secret key in one role, with its public key. Its bytes are those of an expanded key. */
 export abstract class Ed25519RoleKeypair<Public extends Ed25519Role> extends Secret implements Ed25519Signer {
+  /** The public half, in the same role. */
   readonly publicKey: Public;
   readonly #key: ExpandedSecretKey;
 
@@ -69,6 +76,7 @@ export abstract class Ed25519RoleKeypair<Public extends Ed25519Role> extends Sec
     this.publicKey = new role(key.verifyingKey);
   }
 
+  /** A new key from 32 bytes of `random`, which by default is the host's generator. */
   static generate<T>(this: new (key: SigningKey) => T, random?: RandomSource): T {
     const key = SigningKey.generate(random);
     const keypair = new this(key);
@@ -76,6 +84,7 @@ export abstract class Ed25519RoleKeypair<Public extends Ed25519Role> extends Sec
     return keypair;
   }
 
+  /** The public half, without its role. */
   get verifyingKey(): VerifyingKey {
     return this.publicKey.key;
   }
@@ -85,6 +94,7 @@ export abstract class Ed25519RoleKeypair<Public extends Ed25519Role> extends Sec
     return ExpandedSecretKey.fromBytes(this.secretBytes);
   }
 
+  /** An Ed25519 signature, or with a context an Ed25519ctx one. The same input gives the same signature. */
   sign(message: BytesLike, options?: SignOptions): Signature {
     return this.#key.sign(message, options);
   }
@@ -97,6 +107,7 @@ export abstract class Ed25519RoleKeypair<Public extends Ed25519Role> extends Sec
 
 /** An X25519 public key in one role. It is Readable, and prints as unpadded base64. */
 export abstract class X25519Role extends PublicBytes {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
   /** The key, without its role. */
   readonly key: X25519PublicKey;
@@ -106,6 +117,7 @@ export abstract class X25519Role extends PublicBytes {
     this.key = key;
   }
 
+  /** Copies 32 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes<T extends X25519Role>(this: new (key: X25519PublicKey) => T, bytes: BytesLike): T {
     return new this(X25519PublicKey.fromBytes(bytes));
   }
@@ -115,10 +127,12 @@ export abstract class X25519Role extends PublicBytes {
     return new this(X25519PublicKey.parse(text));
   }
 
+  /** Reads its encoding, and keeps a copy. */
   static takeFrom(r: Reader): X25519Role {
     return wrap(this, X25519PublicKey.takeFrom(r));
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): X25519Role {
     return wrap(this, X25519PublicKey.sample(choices));
   }
@@ -126,6 +140,7 @@ export abstract class X25519Role extends PublicBytes {
 
 /** An X25519 secret key in one role, with its public key. */
 export abstract class X25519RoleKeypair<Public extends X25519Role> extends Secret {
+  /** The public half, in the same role. */
   readonly publicKey: Public;
   readonly #key: X25519SecretKey;
 
@@ -136,14 +151,17 @@ export abstract class X25519RoleKeypair<Public extends X25519Role> extends Secre
     this.publicKey = new role(key.publicKey);
   }
 
+  /** Copies 32 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes<T>(this: new (key: X25519SecretKey) => T, bytes: BytesLike): T {
     return adopt(this, X25519SecretKey.fromBytes(bytes));
   }
 
+  /** A new key from 32 bytes of `random`, which by default is the host's generator. */
   static generate<T>(this: new (key: X25519SecretKey) => T, random?: RandomSource): T {
     return adopt(this, X25519SecretKey.generate(random));
   }
 
+  /** The 32-byte shared secret. Throws `WeakKey` if the peer's key has small order. */
   diffieHellman(peer: X25519PublicKey): Uint8Array {
     return this.#key.diffieHellman(peer);
   }

@@ -1,5 +1,5 @@
 import { be, encode, type Kind, u64 } from "@onionwire/bytes";
-import { HsError, must } from "./error.js";
+import { misuse, must } from "./error.js";
 
 /** How a network divides time into periods. */
 export interface PeriodSettings {
@@ -14,8 +14,11 @@ const SETTINGS = /* @__PURE__ */ be.options({ lengthMinutes: be.number, offsetMi
 
 /** The span for which one blinded key is used (rend-spec-v3 §2.2.1). It is immutable. */
 export class TimePeriod {
+  /** How many periods came before it. */
   readonly number: number;
+  /** How long each period lasts. */
   readonly lengthMinutes: number;
+  /** When period 0 began, after 1970. */
   readonly offsetMinutes: number;
 
   constructor(number: number, settings: PeriodSettings = {}) {
@@ -25,9 +28,9 @@ export class TimePeriod {
       "settings",
     );
     if (!Number.isSafeInteger(lengthMinutes) || lengthMinutes < 1)
-      throw new HsError("InvalidArgument", "a period's length must be a whole number of minutes, at least 1");
+      throw misuse("a period's length must be a whole number of minutes, at least 1");
     if (!Number.isSafeInteger(number) || number < 0 || !Number.isFinite(offsetMinutes))
-      throw new HsError("InvalidArgument", "the time is invalid, or before the first period");
+      throw misuse("the time is invalid, or before the first period");
     this.number = number;
     this.lengthMinutes = lengthMinutes;
     this.offsetMinutes = offsetMinutes;
@@ -41,6 +44,7 @@ export class TimePeriod {
     return new TimePeriod(Math.floor((Number(time) / MINUTE - first.offsetMinutes) / first.lengthMinutes), first);
   }
 
+  /** Its first moment. */
   get start(): Date {
     return new Date((this.number * this.lengthMinutes + this.offsetMinutes) * MINUTE);
   }
@@ -50,19 +54,23 @@ export class TimePeriod {
     return this.next().start;
   }
 
+  /** Whether `time` is at or after its start, and before its end. */
   contains(time: Date): boolean {
     must(time, be.date, "time");
     return this.start <= time && time < this.end;
   }
 
+  /** The period after it, with the same settings. */
   next(): TimePeriod {
     return new TimePeriod(this.number + 1, this);
   }
 
+  /** The period before it. Throws `InvalidArgument` for period 0. */
   previous(): TimePeriod {
     return new TimePeriod(this.number - 1, this);
   }
 
+  /** Its number and length, with the times that follow from them. */
   toJSON(): { number: number; lengthMinutes: number; start: Date; end: Date } {
     return { number: this.number, lengthMinutes: this.lengthMinutes, start: this.start, end: this.end };
   }

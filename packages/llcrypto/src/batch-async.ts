@@ -13,14 +13,15 @@ export interface JobOptions {
 }
 
 /** Longer messages are hashed ahead, a piece at a time. */
-const LONG_MESSAGE = 2048;
+const MAX_SHORT_MESSAGE_BYTES = 2048;
 const PIECE_BYTES = 32_768;
-const MOST_IN_A_STEP = 256;
+const MAX_SIGNATURES_IN_A_STEP = 256;
 const JOB_OPTIONS = /* @__PURE__ */ be.options({ signal: be.signal });
 
 /** How many signatures fit a step. It follows the measured speed, which rises as the engine optimizes. */
 let stepSize = 2;
 
+/** Checks a job's options, and gives its signal, if any, as a list. */
 export function signalsOf(options: JobOptions): AbortSignal[] {
   const { signal } = must(options, JOB_OPTIONS, "options");
   refuseSignatureOptions(options, "options");
@@ -30,12 +31,13 @@ export function signalsOf(options: JobOptions): AbortSignal[] {
 /** The entries as they are at the call, in memory of our own. A long message that several share is copied once. */
 export function snapshotOf(entries: readonly BatchEntry[]): Statement[] {
   const statements = statementsOf(entries);
-  const shortLength = ({ message }: Statement): number => (message.length > LONG_MESSAGE ? 0 : message.length);
+  const shortLength = ({ message }: Statement): number =>
+    message.length > MAX_SHORT_MESSAGE_BYTES ? 0 : message.length;
   const slab = new Uint8Array(statements.reduce((sum, statement) => sum + 32 + 64 + shortLength(statement), 0));
   const longCopies = new Map<Uint8Array, Uint8Array>();
   let used = 0;
   function copy(bytes: Uint8Array): Uint8Array {
-    if (bytes.length > LONG_MESSAGE) {
+    if (bytes.length > MAX_SHORT_MESSAGE_BYTES) {
       const own = longCopies.get(bytes) ?? new Uint8Array(bytes);
       longCopies.set(bytes, own);
       return own;
@@ -57,7 +59,7 @@ export function snapshotOf(entries: readonly BatchEntry[]): Statement[] {
 export function* hashLongMessages(statements: Statement[]): Steps<void> {
   for (const [index, statement] of statements.entries()) {
     const { key, signature, message } = statement;
-    if (message.length <= LONG_MESSAGE) continue;
+    if (message.length <= MAX_SHORT_MESSAGE_BYTES) continue;
     const hasher = createHasher("sha512").update(signature.subarray(0, 32)).update(key);
     for (let at = 0; at < message.length; at += PIECE_BYTES) {
       hasher.update(message.subarray(at, at + PIECE_BYTES));
@@ -73,7 +75,7 @@ function holdInOneStep(slice: readonly Statement[]): boolean {
   const holds = invalidAmong(slice, false).length === 0;
   const fitting = (slice.length * STEP_MS) / Math.max(performance.now() - began, 0.01);
   // A batch that fails may stop early, and so tells nothing of the speed.
-  if (holds) stepSize = Math.max(2, Math.min(2 * stepSize, Math.floor(fitting), MOST_IN_A_STEP));
+  if (holds) stepSize = Math.max(2, Math.min(2 * stepSize, Math.floor(fitting), MAX_SIGNATURES_IN_A_STEP));
   return holds;
 }
 

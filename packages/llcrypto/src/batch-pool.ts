@@ -9,8 +9,8 @@ import { type Job, packJob } from "./workers/job.js";
 import type { WorkerPort } from "./workers/types.js";
 
 /** Fewer signatures than this are done before a worker could start. */
-const WORTH_A_WORKER = 256;
-const MAX_SLICE = 2048;
+const MIN_SIGNATURES_FOR_WORKERS = 256;
+const MAX_SLICE_SIGNATURES = 2048;
 
 interface Task {
   /** Returns nothing if the job that it belongs to is over. */
@@ -62,24 +62,26 @@ export class BatchPool {
     const statements = snapshotOf(entries);
     const [signal] = signalsOf(options);
     const signals = signal ? [this.#closing.signal, signal] : [this.#closing.signal];
-    if (statements.length < WORTH_A_WORKER) return paced(findInvalidInSteps(statements, locate), signals);
+    if (statements.length < MIN_SIGNATURES_FOR_WORKERS) return paced(findInvalidInSteps(statements, locate), signals);
     await paced(hashLongMessages(statements), signals);
     for (const each of signals) each.throwIfAborted();
     // A multiple of the pool's size, so that the workers finish together.
-    const slices = this.#size * Math.ceil(statements.length / (this.#size * MAX_SLICE));
-    const length = Math.max(WORTH_A_WORKER / 2, Math.ceil(statements.length / slices));
+    const slices = this.#size * Math.ceil(statements.length / (this.#size * MAX_SLICE_SIGNATURES));
+    const length = Math.max(MIN_SIGNATURES_FOR_WORKERS / 2, Math.ceil(statements.length / slices));
     const invalid: number[] = [];
     let left = 0;
     let abort = (): void => {};
     try {
       await new Promise<void>((resolve, reject) => {
-        signal?.addEventListener("abort", (abort = () => reject(signal.reason)));
+        abort = () => reject(signal?.reason);
+        signal?.addEventListener("abort", abort);
         for (let start = 0; start < statements.length; start += length, left++) {
           this.#queue.push({
             pack: () => (left > 0 ? packJob(statements.slice(start, start + length), locate) : undefined),
             resolve(indexes) {
               invalid.push(...indexes.map((index) => start + index));
-              if (--left <= 0 || (!locate && invalid.length > 0)) resolve();
+              left--;
+              if (left <= 0 || (!locate && invalid.length > 0)) resolve();
             },
             reject,
           });

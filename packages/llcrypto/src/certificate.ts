@@ -51,16 +51,21 @@ export type CertifiedKeyType = "ED25519" | "SHA256_OF_RSA" | "SHA256_OF_X509" | 
 
 /** A certificate extension that has no meaning here. */
 export interface CertificateExtension {
+  /** Its ExtType (cert-spec §2.1). */
   readonly type: number;
+  /** Its ExtFlags. Bit 0 is clear, since an unknown extension that affects validation is refused. */
   readonly flags: number;
+  /** A copy of its ExtData. */
   readonly body: Uint8Array;
 }
 
 /** What {@link Ed25519Certificate.create} certifies. */
 export interface CertificateContents {
+  /** What the certificate is for. */
   type: CertificateType;
   /** Rounded up to the hour. */
   expires: Date;
+  /** Any key or digest of 32 bytes. */
   certifiedKey: { readonly bytes: Uint8Array };
   /** Default `"ED25519"`. */
   keyType?: CertifiedKeyType;
@@ -98,15 +103,21 @@ function requireUnexpired(expires: Date, at: Date): void {
 
 /** An Ed25519 certificate. Reading one checks only its form: call {@link verify} before trusting it. */
 export class Ed25519Certificate {
+  /** The length in bytes of one without extensions. */
   static readonly minLength = 104;
+  /** What it is for (CERT_TYPE). */
   readonly type: CertificateType;
+  /** The last moment at which it is valid, on the hour (EXPIRATION_DATE). */
   readonly expires: Date;
+  /** What {@link certifiedKey} is (CERT_KEY_TYPE). */
   readonly keyType: CertifiedKeyType;
   /** A key, or a digest if {@link keyType} says so. */
   readonly certifiedKey: Ed25519Identity;
   /** The signer, if the certificate names it. */
   readonly signingKey: Ed25519Identity | undefined;
+  /** Every extension but the one that names the signer, in their order. */
   readonly unknownExtensions: CertificateExtension[] = [];
+  /** The signature on {@link signedBytes}. */
   readonly signature: Signature;
   readonly #bytes: Uint8Array;
 
@@ -120,7 +131,9 @@ export class Ed25519Certificate {
     this.certifiedKey = r.field("certifiedKey", Ed25519Identity);
     for (let left = r.field("extensionCount", u8); left > 0; left--) {
       const at = r.cursor();
-      const [length, type, flags] = [r.takeU16(), r.takeU8(), r.takeU8()];
+      const length = r.takeU16();
+      const type = r.takeU8();
+      const flags = r.takeU8();
       if (type === SIGNED_WITH_KEY) {
         if (length !== 32 || this.signingKey)
           throw r.invalid("one signing-key extension of 32 bytes", this.signingKey ? "a second" : length, at);
@@ -135,14 +148,17 @@ export class Ed25519Certificate {
     this.#bytes = r.range(start, r.cursor()).slice();
   }
 
+  /** Reads one of version 1. An unknown extension that affects validation is the reader's error. */
   static takeFrom(r: Reader): Ed25519Certificate {
     return new Ed25519Certificate(r);
   }
 
+  /** Reads exactly one certificate, without verifying it. Throws a `BytesError` if it is malformed. */
   static fromBytes(bytes: BytesLike): Ed25519Certificate {
     return decode(Ed25519Certificate, bytes);
   }
 
+  /** Makes a certificate, and has `signer` sign it. */
   static create(contents: CertificateContents, signer: Ed25519Signer): Ed25519Certificate {
     contents = must(contents, CONTENTS, "contents");
     must(signer, aSigner, "signer");
@@ -156,6 +172,7 @@ export class Ed25519Certificate {
     return Ed25519Certificate.fromBytes(w.write(Signature, signer.sign(w.toBytes())).toBytes());
   }
 
+  /** A correctly signed certificate for tests, of `type` if that is given. */
   static sample(choices: Choices, type?: CertificateType): Ed25519Certificate {
     must(choices, be.choices, "choices");
     const contents = {
@@ -195,10 +212,12 @@ export class Ed25519Certificate {
     return this.certifiedKey;
   }
 
+  /** A copy of the bytes that it was read from, signature included. */
   toBytes(): Uint8Array {
     return this.#bytes.slice();
   }
 
+  /** Writes the bytes of {@link toBytes}. */
   writeTo(w: Writer): void {
     must(w, aWriter, "w").writeBytes(this.#bytes);
   }
@@ -209,9 +228,13 @@ const crossDigest = (signed: Uint8Array): Uint8Array => hash("sha256", "Tor TLS 
 
 /** An RSA identity key's statement of its Ed25519 identity. Call {@link verify} before trusting it. */
 export class RsaCrossCertificate {
+  /** The length in bytes of all but the signature itself. */
   static readonly minLength = 37;
+  /** The Ed25519 identity that the RSA key vouches for. */
   readonly certifiedKey: Ed25519Identity;
+  /** The last moment at which it is valid, on the hour. */
   readonly expires: Date;
+  /** The RSA signature on the SHA-256 of a fixed prefix, the key and the expiry. */
   readonly signature: Uint8Array;
   readonly #bytes: Uint8Array;
 
@@ -223,20 +246,24 @@ export class RsaCrossCertificate {
     this.#bytes = r.range(start, r.cursor()).slice();
   }
 
+  /** Reads one, without verifying it. */
   static takeFrom(r: Reader): RsaCrossCertificate {
     return new RsaCrossCertificate(r);
   }
 
+  /** Reads exactly one certificate, without verifying it. Throws a `BytesError` if it is malformed. */
   static fromBytes(bytes: BytesLike): RsaCrossCertificate {
     return decode(RsaCrossCertificate, bytes);
   }
 
+  /** Has `signer` certify `identity`. `expires` is rounded up to the hour. */
   static create(identity: Ed25519Identity, expires: Date, signer: RsaPrivateKey): RsaCrossCertificate {
     requireInstance(signer, RsaPrivateKey, "signer");
     const w = new Writer().write(Ed25519Identity, identity).writeU32(hoursOf(must(expires, be.date, "expires")));
     return RsaCrossCertificate.fromBytes(w.write(rsaSignature, signer.sign(crossDigest(w.toBytes()))).toBytes());
   }
 
+  /** A well-formed certificate for tests, whose signature is arbitrary bytes. */
   static sample(choices: Choices): RsaCrossCertificate {
     return RsaCrossCertificate.fromBytes(
       new Writer().writeBytes(sampleBytes(choices, 36)).write(rsaSignature, choices.bytes(128)).toBytes(),
@@ -256,10 +283,12 @@ export class RsaCrossCertificate {
     return this.certifiedKey;
   }
 
+  /** A copy of the bytes that it was read from, signature included. */
   toBytes(): Uint8Array {
     return this.#bytes.slice();
   }
 
+  /** Writes the bytes of {@link toBytes}. */
   writeTo(w: Writer): void {
     must(w, aWriter, "w").writeBytes(this.#bytes);
   }

@@ -8,18 +8,26 @@ export const BIT_STRING = 0x03;
 export const SEQUENCE = 0x30;
 const VERSION = 0xa0;
 
+/** Reads an element that must have `tag`. `read` gets its content, and must use all of it. */
 export function takeElement<T>(r: Reader, tag: number, read: (content: Reader) => T): T {
   const at = r.cursor();
   const found = r.takeU8();
   if (found !== tag) throw r.invalid(`tag ${tag}`, `tag ${found}`, at);
   const first = r.takeU8();
-  const length = first === 0x81 ? r.takeU8() : first === 0x82 ? r.takeU16() : first;
+  const length = takeLength(r, first);
   if (first !== lengthBytes(length)[0]) throw r.invalid("a length in its shortest form", "another", at);
   return r.readNested(length, read);
 }
 
+/** A first byte of 0x81 or 0x82 says that the length is in the next one or two. */
+function takeLength(r: Reader, first: number): number {
+  if (first === 0x81) return r.takeU8();
+  return first === 0x82 ? r.takeU16() : first;
+}
+
 function lengthBytes(length: number): number[] {
-  return length < 0x80 ? [length] : length < 0x100 ? [0x81, length] : [0x82, length >> 8, length & 0xff];
+  if (length < 0x80) return [length];
+  return length < 0x100 ? [0x81, length] : [0x82, length >> 8, length & 0xff];
 }
 
 function takeMagnitude(r: Reader): Uint8Array {
@@ -46,6 +54,7 @@ function decodeDer<T>(der: Uint8Array, what: string, takeFrom: (r: Reader) => T)
   }
 }
 
+/** Reads a whole SEQUENCE of `count` integers. Throws `InvalidEncoding`, saying that it is not `what`. */
 export function decodeIntegers(der: Uint8Array, count: number, what: string): Uint8Array[] {
   return decodeDer(der, what, (r) => takeIntegers(r, count));
 }
@@ -56,8 +65,16 @@ export function subjectKeyOf(certificate: Uint8Array): Uint8Array {
   const within =
     (read: (r: Reader) => Uint8Array) =>
     (r: Reader): Uint8Array =>
-      takeElement(r, SEQUENCE, (content) => [read(content), rest(content)][0]!);
-  const keyInfo = within((r) => (takeElement(r, SEQUENCE, rest), takeElement(r, BIT_STRING, rest).subarray(1)));
+      takeElement(r, SEQUENCE, (content) => {
+        const found = read(content);
+        content.takeRest();
+        return found;
+      });
+  const keyInfo = within((r) => {
+    takeElement(r, SEQUENCE, rest); // The algorithm.
+    // A bit string starts with the number of its unused bits.
+    return takeElement(r, BIT_STRING, rest).subarray(1);
+  });
   const toBeSigned = within((r) => {
     if (r.peek(1)[0] === VERSION) takeElement(r, VERSION, rest);
     // The serial number, then the algorithm, issuer, validity and subject.
@@ -67,11 +84,13 @@ export function subjectKeyOf(certificate: Uint8Array): Uint8Array {
   return decodeDer(certificate, "an X.509 certificate", within(toBeSigned));
 }
 
+/** An element of less than 64 KiB whose content is the parts. */
 export function derElement(tag: number, ...parts: Uint8Array[]): Uint8Array {
   const content = joinBytes(parts);
   return joinBytes([Uint8Array.of(tag, ...lengthBytes(content.length)), content]);
 }
 
+/** A SEQUENCE of integers, which are given big-endian without leading zeros. */
 export function encodeIntegers(integers: readonly Uint8Array[]): Uint8Array {
   return derElement(
     SEQUENCE,

@@ -1,10 +1,10 @@
 import { aWriter, be, type BytesLike, type Choices, type Kind, type Reader, type Writer } from "@onionwire/bytes";
 import { BASE, NEUTRAL, ORDER } from "./curve/binary.js";
 import {
+  core,
   get,
   hasCore,
   loadPoint,
-  ops,
   POINT,
   put,
   savePoint,
@@ -39,12 +39,24 @@ import { PublicBytes, sampleBytes, sampleChecked, takeChecked, takeCopy } from "
 import { pointOfKey, VerifyingKey } from "./verifying-key.js";
 import * as edwards from "./curve/edwards.js";
 
-const [p, q] = [scratch(POINT), scratch(POINT)];
-const [a, b] = [scratch(32), scratch(32)];
+const p = scratch(POINT);
+const q = scratch(POINT);
+const a = scratch(32);
+const b = scratch(32);
 
-export let limbsOfPoint: (point: EdwardsPoint, name?: string) => StoredPoint;
-/** Runs `work`, which returns the address of its result. */
-export let computePoint: (work: () => number) => EdwardsPoint;
+// The class sets these two. As members they would let users read limbs, and make points that are off the curve.
+let readLimbs: (point: EdwardsPoint) => StoredPoint;
+let fromLimbs: (limbs: StoredPoint) => EdwardsPoint;
+
+/** A point's own limbs. `name` is the argument's, for the error if it is no point. */
+export function limbsOfPoint(point: EdwardsPoint, name = "point"): StoredPoint {
+  return readLimbs(requireInstance(point, EdwardsPoint, name));
+}
+
+/** Runs `work`, which returns the address of its result, and wipes the scratch memory. */
+export function computePoint(work: () => number): EdwardsPoint {
+  return fromLimbs(secretly(() => savePoint(work())));
+}
 
 const MULTISCALAR_OPTIONS = /* @__PURE__ */ be.options({
   algorithm: be.oneOf("straus", "pippenger"),
@@ -81,9 +93,11 @@ function loadTerms(terms: readonly Term[], scalarRow: number, pointRow: number):
 
 /** 32 bytes that may encode an {@link EdwardsPoint}: y, and the sign of x. It prints as upper-case hex. */
 export class CompressedEdwardsY extends PublicBytes {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
   declare protected readonly compressedEdwardsY: never;
 
+  /** Copies 32 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes(bytes: BytesLike): CompressedEdwardsY {
     return new CompressedEdwardsY(copyOf(bytes, "a compressed point", 32));
   }
@@ -93,10 +107,12 @@ export class CompressedEdwardsY extends PublicBytes {
     return new CompressedEdwardsY(parseBytes(text, 32));
   }
 
+  /** Reads its encoding, and keeps a copy. */
   static takeFrom(r: Reader): CompressedEdwardsY {
     return new CompressedEdwardsY(takeCopy(r, 32));
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): CompressedEdwardsY {
     return new CompressedEdwardsY(sampleBytes(choices, 32));
   }
@@ -117,22 +133,25 @@ export class CompressedEdwardsY extends PublicBytes {
  * branch or memory address that depends on a scalar.
  */
 export class EdwardsPoint {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
   readonly #limbs: StoredPoint;
 
   static {
-    limbsOfPoint = (point, name = "point") => requireInstance(point, EdwardsPoint, name).#limbs;
-    computePoint = (work) => new EdwardsPoint(secretly(() => savePoint(work())));
+    readLimbs = (point) => point.#limbs;
+    fromLimbs = (limbs) => new EdwardsPoint(limbs);
   }
 
   private constructor(limbs: StoredPoint) {
     this.#limbs = limbs;
   }
 
+  /** The generator B of RFC 8032, whose order is `Scalar.ORDER`. */
   static get BASE(): EdwardsPoint {
     return computePoint(() => BASE);
   }
 
+  /** The neutral element: adding it changes nothing. */
   static get IDENTITY(): EdwardsPoint {
     return computePoint(() => NEUTRAL);
   }
@@ -154,12 +173,14 @@ export class EdwardsPoint {
     return EdwardsPoint.fromBytes(parseBytes(text, 32));
   }
 
+  /** Reads 32 bytes. If they are not a point, that is the reader's error. */
   static takeFrom(r: Reader): EdwardsPoint {
     return takeChecked(r, 32, "a point on the Ed25519 curve", (bytes) =>
       CompressedEdwardsY.fromBytes(bytes).decompress(),
     );
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): EdwardsPoint {
     return sampleChecked(choices, 32, (bytes) => CompressedEdwardsY.fromBytes(bytes).decompress());
   }
@@ -230,16 +251,28 @@ export class EdwardsPoint {
     return total;
   }
 
+  /** The sum, as a new value. */
   add(other: EdwardsPoint): EdwardsPoint {
-    return computePoint(() => (edwards.add(p, this.#load(), loadPoint(q, limbsOfPoint(other, "other"))), p));
+    return computePoint(() => {
+      edwards.add(p, this.#load(), loadPoint(q, limbsOfPoint(other, "other")));
+      return p;
+    });
   }
 
+  /** This less `other`, as a new value. */
   subtract(other: EdwardsPoint): EdwardsPoint {
-    return computePoint(() => (edwards.subtract(p, this.#load(), loadPoint(q, limbsOfPoint(other, "other"))), p));
+    return computePoint(() => {
+      edwards.subtract(p, this.#load(), loadPoint(q, limbsOfPoint(other, "other")));
+      return p;
+    });
   }
 
+  /** The value that gives the neutral one when added to this. */
   negate(): EdwardsPoint {
-    return computePoint(() => (edwards.negatePoint(this.#load()), p));
+    return computePoint(() => {
+      edwards.negatePoint(this.#load());
+      return p;
+    });
   }
 
   /** The negative if `choice` is 1, and an equal point if it is 0, without a branch. */
@@ -247,23 +280,27 @@ export class EdwardsPoint {
     return EdwardsPoint.select(this, this.negate(), choice);
   }
 
+  /** The point added to itself. */
   double(): EdwardsPoint {
-    return computePoint(() => (ops.double(p, this.#load(), 1), p));
+    return this.#doubled(1);
   }
 
+  /** `scalar` times this, in constant time. */
   multiply(scalar: Scalar): EdwardsPoint {
     return computePoint(() => multiply(q, put(a, bytesOfScalar(scalar)), this.#load()));
   }
 
   /** Eight times the point, which has no small-order part. */
   multiplyByCofactor(): EdwardsPoint {
-    return computePoint(() => (ops.double(p, this.#load(), 3), p));
+    return this.#doubled(3);
   }
 
+  /** Whether both are the same point, in constant time. */
   equals(other: EdwardsPoint): boolean {
     return secretly(() => edwards.samePoint(this.#load(), loadPoint(q, limbsOfPoint(other, "other"))));
   }
 
+  /** Whether it is {@link IDENTITY}. */
   isIdentity(): boolean {
     return secretly(() => edwards.isNeutral(this.#load()));
   }
@@ -278,6 +315,7 @@ export class EdwardsPoint {
     return secretly(() => edwards.isNeutral(straus(q, ORDER, this.#load(), 1)));
   }
 
+  /** The canonical encoding, as a value that prints and compares. */
   compress(): CompressedEdwardsY {
     return CompressedEdwardsY.fromBytes(this.toBytes());
   }
@@ -292,16 +330,26 @@ export class EdwardsPoint {
     return MontgomeryPoint.fromBytes(secretly(() => edwardsToMontgomery(this.#load())));
   }
 
+  /** Writes the bytes of {@link toBytes}. */
   writeTo(w: Writer): void {
     must(w, aWriter, "w").writeBytes(this.toBytes());
   }
 
+  /** The canonical encoding in upper-case hex. */
   toString(): string {
     return this.compress().toString();
   }
 
+  /** The same text as {@link toString}. */
   toJSON(): string {
     return this.toString();
+  }
+
+  #doubled(times: number): EdwardsPoint {
+    return computePoint(() => {
+      core.ops.double(p, this.#load(), times);
+      return p;
+    });
   }
 
   #load(): number {
@@ -311,8 +359,10 @@ export class EdwardsPoint {
 
 /** A u-coordinate on Curve25519 or its twist. Any 32 bytes are one. It prints as upper-case hex. */
 export class MontgomeryPoint extends PublicBytes {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
 
+  /** Copies 32 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes(bytes: BytesLike): MontgomeryPoint {
     return new MontgomeryPoint(copyOf(bytes, "a Montgomery point", 32));
   }
@@ -322,10 +372,12 @@ export class MontgomeryPoint extends PublicBytes {
     return new MontgomeryPoint(parseBytes(text, 32));
   }
 
+  /** Reads its encoding, and keeps a copy. */
   static takeFrom(r: Reader): MontgomeryPoint {
     return new MontgomeryPoint(takeCopy(r, 32));
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): MontgomeryPoint {
     return new MontgomeryPoint(sampleBytes(choices, 32));
   }

@@ -20,6 +20,7 @@ export type CryptoErrorCode =
 /** The error of `onionwire/llcrypto`. Its message never holds a secret. */
 export class CryptoError extends Error {
   override readonly name = "CryptoError";
+  /** Which kind of refusal it is. Branch on this, and not on the message. */
   readonly code: CryptoErrorCode;
 
   constructor(code: CryptoErrorCode, message: string, options?: ErrorOptions) {
@@ -63,6 +64,7 @@ export function copyOf(value: BytesLike, name: string, length?: number): Uint8Ar
   return new Uint8Array(requireBytes(value, name, length));
 }
 
+/** Gives `value` back if it is of that class, which may have a private constructor. */
 export function requireInstance<T extends object>(value: T, type: { name: string; prototype: T }, name: string): T {
   if (Object.prototype.isPrototypeOf.call(type.prototype, value)) return value;
   throw misuse(`${name} must be of type ${type.name}, not ${kindOf(value)}`);

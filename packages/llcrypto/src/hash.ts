@@ -6,7 +6,7 @@ import type { Cipher, HashAlgorithm, Hasher } from "./platform/types.js";
 const anAlgorithm = /* @__PURE__ */ be.oneOf("sha1", "sha256", "sha512", "sha3-256", "sha3-512");
 
 /** Node refuses 2 GiB in one call. */
-const LONGEST_PIECE = 1 << 30;
+const MAX_PIECE_BYTES = 1 << 30;
 
 /** A platform's hasher, behind checks of its arguments and its state. */
 class CheckedHasher implements Hasher {
@@ -19,9 +19,10 @@ class CheckedHasher implements Hasher {
   update(bytes: BytesLike | string): Hasher {
     const running = this.#unfinished();
     bytes = must(bytes, be.bytesOrText, "data");
-    if (bytes.length <= LONGEST_PIECE) running.update(bytes);
+    if (bytes.length <= MAX_PIECE_BYTES) running.update(bytes);
     else
-      for (let at = 0; at < bytes.length; at += LONGEST_PIECE) running.update(bytes.subarray(at, at + LONGEST_PIECE));
+      for (let at = 0; at < bytes.length; at += MAX_PIECE_BYTES)
+        running.update(bytes.subarray(at, at + MAX_PIECE_BYTES));
     return this;
   }
 
@@ -49,21 +50,24 @@ export function createHasher(algorithm: HashAlgorithm): Hasher {
 /** Hashes the parts one after another, strings as UTF-8. */
 export function hash(algorithm: HashAlgorithm, ...parts: readonly (BytesLike | string)[]): Uint8Array {
   const [first] = parts;
-  if (parts.length === 1 && isBytes(first) && first.length <= LONGEST_PIECE)
+  if (parts.length === 1 && isBytes(first) && first.length <= MAX_PIECE_BYTES)
     return platform.hash(must(algorithm, anAlgorithm, "algorithm"), first);
   const hasher = createHasher(algorithm);
   for (const part of parts) hasher.update(must(part, be.bytesOrText, "data"));
   return hasher.digest();
 }
 
+/** The first `length` bytes of the SHAKE-256 of the parts. */
 export function shake256(length: number, ...parts: readonly (Uint8Array | string)[]): Uint8Array {
   return platform.shake256(concatBytes(...parts), length);
 }
 
+/** AES in counter mode, with a key of 16 or 32 bytes. */
 export function aesCtr(key: Uint8Array, iv: Uint8Array = new Uint8Array(16)): Cipher {
   return platform.aesCtr(key, iv);
 }
 
+/** AES on each 16-byte block by itself, without padding. */
 export function aesBlocks(key: Uint8Array, direction: "encrypt" | "decrypt"): Cipher {
   return platform.aesBlocks(key, direction);
 }

@@ -11,11 +11,17 @@ import { VerifyingKey, type VerifyOptions, verifyWith } from "./verifying-key.js
 
 /** The operations of {@link hazardousEd25519Sha3}. */
 export interface HazardousEd25519Sha3 {
+  /** Expands a 32-byte seed with SHA3-512. */
   keyFromSeed(seed: BytesLike): ExpandedSecretKey;
+  /** The SHA3-512 of a message, for {@link signPrehashed} and {@link verifyPrehashed}. */
   prehash(message: BytesLike): Prehash;
+  /** Signs a whole message, as `key.sign` does with SHA-512. */
   sign(key: ExpandedSecretKey, message: BytesLike, options?: SignOptions): Signature;
+  /** Signs what {@link prehash} gave. A SHA-512 prehash is `InvalidArgument`. */
   signPrehashed(key: ExpandedSecretKey, prehash: Prehash, options?: SignOptions): Signature;
+  /** Whether `signature` is one that {@link sign} could have made. */
   verify(key: VerifyingKey, message: BytesLike, signature: Signature, options?: VerifyOptions): boolean;
+  /** Whether `signature` is one that {@link signPrehashed} could have made. */
   verifyPrehashed(key: VerifyingKey, prehash: Prehash, signature: Signature, options?: VerifyOptions): boolean;
 }
 

@@ -17,9 +17,11 @@ import { PublicBytes, sampleBytes, takeCopy } from "./values.js";
 
 /** A relay's or an authority's fingerprint: the SHA-1 of its RSA identity key. It prints as upper-case hex. */
 export class RsaIdentity extends PublicBytes {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 20;
   declare protected readonly rsaIdentity: never;
 
+  /** Copies 20 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes(bytes: BytesLike): RsaIdentity {
     return new RsaIdentity(copyOf(bytes, "an RSA identity", 20));
   }
@@ -40,10 +42,12 @@ export class RsaIdentity extends PublicBytes {
     return new RsaIdentity(parseText(text, "a fingerprint of 40 hex digits", [20], decode));
   }
 
+  /** Reads its encoding, and keeps a copy. */
   static takeFrom(r: Reader): RsaIdentity {
     return new RsaIdentity(takeCopy(r, 20));
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): RsaIdentity {
     return new RsaIdentity(sampleBytes(choices, 20));
   }
@@ -55,9 +59,11 @@ export class RsaIdentity extends PublicBytes {
 
 /** 32 bytes that name an Ed25519 key, not checked to be one. It prints as unpadded base64. */
 export class Ed25519Identity extends PublicBytes {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
   declare protected readonly ed25519Identity: never;
 
+  /** Copies 32 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes(bytes: BytesLike): Ed25519Identity {
     return new Ed25519Identity(copyOf(bytes, "an Ed25519 identity", 32));
   }
@@ -69,10 +75,12 @@ export class Ed25519Identity extends PublicBytes {
     );
   }
 
+  /** Reads its encoding, and keeps a copy. */
   static takeFrom(r: Reader): Ed25519Identity {
     return new Ed25519Identity(takeCopy(r, 32));
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): Ed25519Identity {
     return new Ed25519Identity(sampleBytes(choices, 32));
   }
@@ -80,8 +88,10 @@ export class Ed25519Identity extends PublicBytes {
 
 /** An Ed25519 signature. Any 64 bytes are one; whether R and S are valid is decided when it is verified. */
 export class Signature extends PublicBytes {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 64;
 
+  /** Copies 64 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes(bytes: BytesLike): Signature {
     return new Signature(copyOf(bytes, "signature", 64));
   }
@@ -91,14 +101,17 @@ export class Signature extends PublicBytes {
     return new Signature(parseBytes(text, 64));
   }
 
+  /** Joins the encoded point R and scalar S, which must be 32 bytes each. */
   static fromComponents(r: BytesLike, s: BytesLike): Signature {
     return new Signature(Uint8Array.of(...copyOf(r, "r", 32), ...copyOf(s, "s", 32)));
   }
 
+  /** Reads its encoding, and keeps a copy. */
   static takeFrom(r: Reader): Signature {
     return new Signature(takeCopy(r, 64));
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): Signature {
     return new Signature(sampleBytes(choices, 64));
   }
@@ -154,6 +167,7 @@ export class Digest extends PublicBytes {
   static sample(choices: Choices): Digest {
     return Digest.fromBytes(sampleBytes(choices, 32));
   }
+  /** Copies 20 or 32 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes(bytes: BytesLike): Digest {
     return new Digest(copyOf(bytes, "a digest", viewOfBytes(bytes)?.length === 20 ? 20 : 32));
   }
@@ -165,6 +179,7 @@ export class Digest extends PublicBytes {
     return new Digest(parseText(text, "a digest of 20 or 32 bytes, in hex or base64", [20, 32], decode));
   }
 
+  /** The hash that made it, as told by its length. */
   get algorithm(): "sha1" | "sha256" {
     return this.bytes.length === 20 ? "sha1" : "sha256";
   }

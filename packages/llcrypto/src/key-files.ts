@@ -27,6 +27,7 @@ function contentOf(given: BytesLike, kind: string, length?: number): Uint8Array 
   return file.subarray(HEADER_BYTES);
 }
 
+/** Puts tor's header before `content`, which it then wipes. */
 export function keyFileOf(kind: string, tag: string, content: Uint8Array): Uint8Array {
   const file = new Uint8Array(HEADER_BYTES + content.length);
   file.set(utf8Bytes(`== ${kind}: ${tag} ==`));

@@ -1,6 +1,6 @@
 // Ed25519ph and Ed25519ctx (RFC 8032 §5.1).
 import { be, type BytesLike, concatBytes } from "@onionwire/bytes";
-import { CryptoError, must, requireBytes } from "./error.js";
+import { CryptoError, misuse, must, requireBytes } from "./error.js";
 import { createHasher } from "./hash.js";
 
 declare const madeByHashing: unique symbol;
@@ -10,7 +10,9 @@ declare const madeByHashing: unique symbol;
  * makes one: whoever can choose these bytes freely does not need to know a message that has them.
  */
 export interface Prehash {
+  /** The hash that made it. Only `hazardousEd25519Sha3` uses SHA3-512. */
   readonly algorithm: "sha512" | "sha3-512";
+  /** The hash's 64 bytes. */
   readonly digest: Uint8Array;
   /** @hidden */
   readonly [madeByHashing]: true;
@@ -20,11 +22,13 @@ export interface Prehash {
 export class Prehasher {
   readonly #hasher = createHasher("sha512");
 
+  /** Adds the next piece of the message, and returns this. */
   update(chunk: BytesLike): this {
     this.#hasher.update(requireBytes(chunk, "chunk"));
     return this;
   }
 
+  /** The hash of the pieces so far. More may be added afterwards. */
   finish(): Prehash {
     return { algorithm: "sha512", digest: this.#hasher.copy().digest() } as Prehash;
   }
@@ -35,9 +39,9 @@ export function prehash(message: BytesLike): Prehash {
   return new Prehasher().update(message).finish();
 }
 
+/** The prehash's 64 bytes. Throws `InvalidArgument` if another hash made it. */
 export function digestOf(given: Prehash, algorithm: Prehash["algorithm"]): Uint8Array {
-  if (given?.algorithm !== algorithm)
-    throw new CryptoError("InvalidArgument", `prehash must be a Prehash made with ${algorithm}`);
+  if (given?.algorithm !== algorithm) throw misuse(`prehash must be a Prehash made with ${algorithm}`);
   return requireBytes(given.digest, "prehash.digest", 64);
 }
 

@@ -8,14 +8,17 @@ import type { Scalar } from "./scalar.js";
 import { parseBytes } from "./text.js";
 import { PublicBytes, sampleBytes, takeChecked, takeCopy } from "./values.js";
 
-const [p, q] = [scratch(POINT), scratch(POINT)];
+const p = scratch(POINT);
+const q = scratch(POINT);
 const encoded = scratch(32);
 let wrap: (point: EdwardsPoint) => RistrettoPoint;
 
 /** 32 bytes that may encode a {@link RistrettoPoint}. It prints as upper-case hex. */
 export class CompressedRistretto extends PublicBytes {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
 
+  /** Copies 32 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes(bytes: BytesLike): CompressedRistretto {
     return new CompressedRistretto(copyOf(bytes, "a compressed point", 32));
   }
@@ -25,10 +28,12 @@ export class CompressedRistretto extends PublicBytes {
     return new CompressedRistretto(parseBytes(text, 32));
   }
 
+  /** Reads its encoding, and keeps a copy. */
   static takeFrom(r: Reader): CompressedRistretto {
     return new CompressedRistretto(takeCopy(r, 32));
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): CompressedRistretto {
     return new CompressedRistretto(sampleBytes(choices, 32));
   }
@@ -46,6 +51,7 @@ export class CompressedRistretto extends PublicBytes {
 
 /** An element of ristretto255 (RFC 9496), a group of prime order. It is immutable, and timed like {@link EdwardsPoint}. */
 export class RistrettoPoint {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
   readonly #point: EdwardsPoint;
 
@@ -61,10 +67,12 @@ export class RistrettoPoint {
     return requireInstance(point, RistrettoPoint, name).#point;
   }
 
+  /** The generator of RFC 9496. */
   static get BASE(): RistrettoPoint {
     return wrap(EdwardsPoint.BASE);
   }
 
+  /** The neutral element: adding it changes nothing. */
   static get IDENTITY(): RistrettoPoint {
     return wrap(EdwardsPoint.IDENTITY);
   }
@@ -89,14 +97,17 @@ export class RistrettoPoint {
     return RistrettoPoint.fromBytes(parseBytes(text, 32));
   }
 
+  /** Reads 32 bytes. If they encode no element, that is the reader's error. */
   static takeFrom(r: Reader): RistrettoPoint {
     return takeChecked(r, 32, "a Ristretto element", (bytes) => CompressedRistretto.fromBytes(bytes).decompress());
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): RistrettoPoint {
     return RistrettoPoint.fromUniformBytes(sampleBytes(choices, 64));
   }
 
+  /** `scalar` times {@link BASE}, from a table, in constant time. */
   static multiplyBase(scalar: Scalar): RistrettoPoint {
     return wrap(EdwardsPoint.multiplyBase(scalar));
   }
@@ -144,22 +155,27 @@ export class RistrettoPoint {
     return wrap(this.#point.conditionalNegate(choice));
   }
 
+  /** The sum, as a new value. */
   add(other: RistrettoPoint): RistrettoPoint {
     return wrap(this.#point.add(RistrettoPoint.#inside(other, "other")));
   }
 
+  /** This less `other`, as a new value. */
   subtract(other: RistrettoPoint): RistrettoPoint {
     return wrap(this.#point.subtract(RistrettoPoint.#inside(other, "other")));
   }
 
+  /** The value that gives the neutral one when added to this. */
   negate(): RistrettoPoint {
     return wrap(this.#point.negate());
   }
 
+  /** `scalar` times this, in constant time. */
   multiply(scalar: Scalar): RistrettoPoint {
     return wrap(this.#point.multiply(scalar));
   }
 
+  /** Whether both are the same element, in constant time. */
   equals(other: RistrettoPoint): boolean {
     return secretly(() =>
       sameRistretto(
@@ -169,26 +185,32 @@ export class RistrettoPoint {
     );
   }
 
+  /** Whether it is {@link IDENTITY}. */
   isIdentity(): boolean {
     return this.equals(RistrettoPoint.IDENTITY);
   }
 
+  /** The canonical encoding, as a value that prints and compares. */
   compress(): CompressedRistretto {
     return CompressedRistretto.fromBytes(this.toBytes());
   }
 
+  /** The element's one encoding, in 32 new bytes. */
   toBytes(): Uint8Array {
     return secretly(() => get(encodeRistretto(encoded, loadPoint(p, limbsOfPoint(this.#point)))));
   }
 
+  /** Writes the bytes of {@link toBytes}. */
   writeTo(w: Writer): void {
     must(w, aWriter, "w").writeBytes(this.toBytes());
   }
 
+  /** The encoding in upper-case hex. */
   toString(): string {
     return this.compress().toString();
   }
 
+  /** The same text as {@link toString}. */
   toJSON(): string {
     return this.toString();
   }

@@ -12,7 +12,7 @@ import {
 } from "@onionwire/bytes";
 import { platform } from "#platform";
 import { decodeIntegers, encodeIntegers, subjectKeyOf, takeIntegers } from "./der.js";
-import { copyOf, CryptoError, must, requireBytes } from "./error.js";
+import { copyOf, CryptoError, misuse, must, requireBytes } from "./error.js";
 import { hash } from "./hash.js";
 import { RsaIdentity } from "./identity.js";
 import type { RsaOperation, RsaSecretNumbers } from "./platform/types.js";
@@ -91,10 +91,12 @@ export class RsaPublicKey extends PublicBytes {
     this.#exponent = exponent.reduce((value, byte) => value * 256 + byte, 0);
   }
 
+  /** Copies a PKCS#1 RSAPublicKey. Throws `InvalidEncoding` or, for an unusable one, `InvalidKey`. */
   static fromDer(der: BytesLike): RsaPublicKey {
     return new RsaPublicKey(copyOf(der, "der"));
   }
 
+  /** Reads the first `RSA PUBLIC KEY` block in the text. It throws as {@link fromDer} does. */
   static fromPem(pem: string): RsaPublicKey {
     return new RsaPublicKey(fromPem("RSA PUBLIC KEY", pem));
   }
@@ -109,6 +111,7 @@ export class RsaPublicKey extends PublicBytes {
     return RsaPublicKey.fromDer(subjectKeyOf(requireBytes(certificate, "certificate")));
   }
 
+  /** Reads PKCS#1 DER, which says its own length. An unusable key is the reader's error. */
   static takeFrom(r: Reader): RsaPublicKey {
     const start = must(r, aReader, "r").cursor();
     const [modulus, exponent] = takeIntegers(r, 2);
@@ -125,17 +128,20 @@ export class RsaPublicKey extends PublicBytes {
     return new RsaPublicKey(encodeIntegers([modulus, Uint8Array.of(1, 0, 1)]));
   }
 
+  /** The length of the modulus, from 512 to 16,384. */
   get bits(): number {
     return this.#bits;
   }
 
+  /** The public exponent, which for a relay's key is 65537. */
   get exponent(): number {
     return this.#exponent;
   }
 
   /** The key's fingerprint. */
   get identity(): RsaIdentity {
-    return (this.#identity ??= RsaIdentity.fromBytes(hash("sha1", this.bytes)));
+    this.#identity ??= RsaIdentity.fromBytes(hash("sha1", this.bytes));
+    return this.#identity;
   }
 
   /** Whether `signature` is over exactly `digest`. With `allowSuffix`, as for tor's cross-certificates, more may follow it. */
@@ -166,6 +172,7 @@ export class RsaPublicKey extends PublicBytes {
 
 /** An RSA private key, for signing documents. Its bytes are PKCS#1 DER. Outside Node, signing is not constant-time. */
 export class RsaPrivateKey extends Secret {
+  /** The key that checks its signatures. */
   readonly publicKey: RsaPublicKey;
   #operation: RsaOperation | undefined;
 
@@ -175,6 +182,7 @@ export class RsaPrivateKey extends Secret {
     this.publicKey = RsaPublicKey.fromDer(encodeIntegers([n, e]));
   }
 
+  /** Copies a PKCS#1 RSAPrivateKey. Throws `InvalidEncoding` or, for an unusable one, `InvalidKey`. */
   static fromDer(der: BytesLike): RsaPrivateKey {
     return new RsaPrivateKey(copyOf(der, "der"));
   }
@@ -187,7 +195,7 @@ export class RsaPrivateKey extends Secret {
   /** Relay keys must have 1024 bits. */
   static async generate(bits = 1024): Promise<RsaPrivateKey> {
     if (typeof bits !== "number" || !Number.isInteger(bits / 8) || bits < 1024 || bits > MAX_BITS)
-      throw new CryptoError("InvalidArgument", `bits must be a multiple of 8 from 1024 to ${MAX_BITS}`);
+      throw misuse(`bits must be a multiple of 8 from 1024 to ${MAX_BITS}`);
     const algorithm = {
       name: "RSASSA-PKCS1-v1_5",
       modulusLength: bits,
@@ -212,11 +220,13 @@ export class RsaPrivateKey extends Secret {
     return Object.fromEntries(SECRET_NUMBERS.map((name, i) => [name, numbers[i]])) as RsaSecretNumbers;
   }
 
+  /** Pads a bare digest by PKCS#1 v1.5 and signs it. Throws `InvalidKey` if the result does not verify. */
   sign(digest: BytesLike): Uint8Array {
     const block = padded(requireBytes(digest, "digest"), Math.ceil(this.publicKey.bits / 8));
     const numbers = this.#numbers();
     try {
-      const signature = (this.#operation ??= platform.rsaPrivate(numbers))(block);
+      this.#operation ??= platform.rsaPrivate(numbers);
+      const signature = this.#operation(block);
       if (this.publicKey.verify(digest, signature)) return signature;
     } catch {
       // The platform refuses some damaged keys; the check above catches the rest.
@@ -224,6 +234,7 @@ export class RsaPrivateKey extends Secret {
     throw new CryptoError("InvalidKey", "the RSA private key does not match its own public key");
   }
 
+  /** The secret in the format of tor's `secret_id_key`, unencrypted. */
   toPem(): string {
     return toPem("RSA PRIVATE KEY", this.secretBytes);
   }

@@ -1,26 +1,33 @@
 import { aWriter, be, type BytesLike, type Choices, fromHex, kindOf, type Reader, type Writer } from "@onionwire/bytes";
 import { bigintFromBytes, bigintToBytes } from "./bigint.js";
 import { SCALAR_MINUS_ONE, SCALAR_ONE, SCALAR_ZERO } from "./curve/binary.js";
-import { get, memory, ops, put, sameBytes, scratch, secretly } from "./curve/core.js";
+import { core, get, put, sameBytes, scratch, secretly } from "./curve/core.js";
 import { clamp, isBelow, nonAdjacentForm, signedRadix } from "./curve/digits.js";
-import { copyOf, CryptoError, must, requireBytes, requireChoice, requireInstance } from "./error.js";
+import { copyOf, CryptoError, misuse, must, requireBytes, requireChoice, requireInstance } from "./error.js";
 import { hash } from "./hash.js";
 import { randomBytes, type RandomSource, withRandom } from "./random.js";
 import { sampleBytes, Secret, takeChecked } from "./values.js";
 
-const [a, b, c] = [scratch(32), scratch(32), scratch(32)];
+const a = scratch(32);
+const b = scratch(32);
+const c = scratch(32);
 const wide = scratch(64);
 
 function requireWidth(width: number, min: number, max: number): void {
   if (!Number.isInteger(width) || width < min || width > max)
-    throw new CryptoError("InvalidArgument", `width must be from ${min} to ${max}, not ${kindOf(width)}`);
+    throw misuse(`width must be from ${min} to ${max}, not ${kindOf(width)}`);
 }
 
 /** Outside the core's memory, so that reading a scalar needs no WebAssembly. */
 const ORDER_BYTES = /* @__PURE__ */ fromHex("edd3f55c1a631258d69cf7a2def9de1400000000000000000000000000000010");
 
-/** The scalar's own bytes, not a copy. */
-export let bytesOfScalar: (scalar: Scalar, name?: string) => Uint8Array;
+/** The class sets this. As a member it would hand users the bytes that a scalar is made of. */
+let readBytes: (scalar: Scalar) => Uint8Array;
+
+/** The scalar's own bytes, not a copy. `name` is the argument's, for the error if it is no scalar. */
+export function bytesOfScalar(scalar: Scalar, name = "scalar"): Uint8Array {
+  return readBytes(requireInstance(scalar, Scalar, name));
+}
 
 /**
  * An integer below 2^255 that stands for an element of the integers modulo the group order. Arithmetic is
@@ -28,18 +35,21 @@ export let bytesOfScalar: (scalar: Scalar, name?: string) => Uint8Array;
  * A scalar may be a key, so it never prints.
  */
 export class Scalar extends Secret {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
   /** The order of the Ed25519 base point and of the Ristretto group. */
   static readonly ORDER = 2n ** 252n + 27742317777372353535851937790883648493n;
 
   static {
-    bytesOfScalar = (scalar, name = "scalar") => requireInstance(scalar, Scalar, name).secretBytes;
+    readBytes = (scalar) => scalar.secretBytes;
   }
 
+  /** A new scalar 0 each time, so that wiping one harms no other. */
   static get ZERO(): Scalar {
     return new Scalar(new Uint8Array(32));
   }
 
+  /** A new scalar 1 each time, so that wiping one harms no other. */
   static get ONE(): Scalar {
     return new Scalar(new Uint8Array(32).fill(1, 0, 1));
   }
@@ -59,13 +69,13 @@ export class Scalar extends Secret {
   /** Reduces 32 little-endian bytes. */
   static fromBytesModOrder(bytes: BytesLike): Scalar {
     const given = requireBytes(bytes, "bytes", 32);
-    return Scalar.#compute(() => ops.scalarMulAdd(a, put(a, given), SCALAR_ONE, SCALAR_ZERO));
+    return Scalar.#compute(() => core.ops.scalarMulAdd(a, put(a, given), SCALAR_ONE, SCALAR_ZERO));
   }
 
   /** Reduces 64 little-endian bytes, which gives a uniform scalar if they are uniform. */
   static fromBytesModOrderWide(bytes: BytesLike): Scalar {
     const given = requireBytes(bytes, "bytes", 64);
-    return Scalar.#compute(() => ops.scalarReduceWide(a, put(wide, given)));
+    return Scalar.#compute(() => core.ops.scalarReduceWide(a, put(wide, given)));
   }
 
   /** Keeps the low 255 bits, unreduced, for uses that depend on the bit pattern. */
@@ -83,10 +93,11 @@ export class Scalar extends Secret {
   /** Reduces any integer, negative ones too. Not constant-time. */
   static fromInteger(value: bigint | number): Scalar {
     if (typeof value !== "bigint" && !Number.isSafeInteger(value))
-      throw new CryptoError("InvalidArgument", "value must be a bigint or a safe integer");
+      throw misuse("value must be a bigint or a safe integer");
     return new Scalar(bigintToBytes(((BigInt(value) % Scalar.ORDER) + Scalar.ORDER) % Scalar.ORDER, 32).reverse());
   }
 
+  /** A uniform scalar from 64 bytes of `random`, which by default is the host's generator. */
   static random(random: RandomSource = randomBytes): Scalar {
     return withRandom(random, 64, (bytes) => Scalar.fromBytesModOrderWide(bytes));
   }
@@ -106,14 +117,17 @@ export class Scalar extends Secret {
     );
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): Scalar {
     return Scalar.fromBytesModOrder(sampleBytes(choices, 32));
   }
 
+  /** The sum of them all, which is 0 for none. */
   static sum(scalars: Iterable<Scalar>): Scalar {
     return Scalar.#fold(scalars, Scalar.ZERO, (total, scalar) => total.add(scalar));
   }
 
+  /** The product of them all, which is 1 for none. */
   static product(scalars: Iterable<Scalar>): Scalar {
     return Scalar.#fold(scalars, Scalar.ONE, (total, scalar) => total.multiply(scalar));
   }
@@ -148,8 +162,13 @@ export class Scalar extends Secret {
     return { inverses, product };
   }
 
+  /** Runs `work`, which leaves its result at `a`. */
   static #compute(work: () => void): Scalar {
-    return new Scalar(secretly(() => (work(), get(a))));
+    const bytes = secretly(() => {
+      work();
+      return get(a);
+    });
+    return new Scalar(bytes);
   }
 
   static #fold(scalars: Iterable<Scalar>, start: Scalar, step: (total: Scalar, scalar: Scalar) => Scalar): Scalar {
@@ -162,18 +181,21 @@ export class Scalar extends Secret {
     return total;
   }
 
+  /** The sum, as a new value. */
   add(other: Scalar): Scalar {
     return Scalar.#compute(() =>
-      ops.scalarMulAdd(a, put(a, this.secretBytes), SCALAR_ONE, put(b, bytesOfScalar(other))),
+      core.ops.scalarMulAdd(a, put(a, this.secretBytes), SCALAR_ONE, put(b, bytesOfScalar(other))),
     );
   }
 
+  /** This less `other`, as a new value. */
   subtract(other: Scalar): Scalar {
     return Scalar.#compute(() =>
-      ops.scalarMulAdd(a, put(b, bytesOfScalar(other)), SCALAR_MINUS_ONE, put(a, this.secretBytes)),
+      core.ops.scalarMulAdd(a, put(b, bytesOfScalar(other)), SCALAR_MINUS_ONE, put(a, this.secretBytes)),
     );
   }
 
+  /** The value that gives the neutral one when added to this. */
   negate(): Scalar {
     return Scalar.ZERO.subtract(this);
   }
@@ -186,6 +208,7 @@ export class Scalar extends Secret {
     return chosen;
   }
 
+  /** The product, modulo the group order. */
   multiply(other: Scalar): Scalar {
     return this.multiplyAdd(other, Scalar.ZERO);
   }
@@ -193,7 +216,7 @@ export class Scalar extends Secret {
   /** `this * factor + addend` */
   multiplyAdd(factor: Scalar, addend: Scalar): Scalar {
     return Scalar.#compute(() =>
-      ops.scalarMulAdd(a, put(a, this.secretBytes), put(b, bytesOfScalar(factor)), put(c, bytesOfScalar(addend))),
+      core.ops.scalarMulAdd(a, put(a, this.secretBytes), put(b, bytesOfScalar(factor)), put(c, bytesOfScalar(addend))),
     );
   }
 
@@ -201,26 +224,29 @@ export class Scalar extends Secret {
   invert(): Scalar {
     if (this.isZero()) throw new CryptoError("NotInvertible", "zero has no inverse");
     return Scalar.#compute(() => {
-      memory.copyWithin(a, SCALAR_ONE, SCALAR_ONE + 32);
+      core.memory.copyWithin(a, SCALAR_ONE, SCALAR_ONE + 32);
       put(b, this.secretBytes);
       for (const bit of (Scalar.ORDER - 2n).toString(2)) {
-        ops.scalarMulAdd(a, a, a, SCALAR_ZERO);
-        if (bit === "1") ops.scalarMulAdd(a, a, b, SCALAR_ZERO);
+        core.ops.scalarMulAdd(a, a, a, SCALAR_ZERO);
+        if (bit === "1") core.ops.scalarMulAdd(a, a, b, SCALAR_ZERO);
       }
     });
   }
 
+  /** The canonical scalar that stands for the same element. */
   reduce(): Scalar {
     return Scalar.fromBytesModOrder(this.secretBytes);
   }
 
+  /** Whether its bytes are below the group order, in constant time. */
   isCanonical(): boolean {
     return secretly(() => {
-      ops.scalarMulAdd(b, put(a, this.secretBytes), SCALAR_ONE, SCALAR_ZERO);
+      core.ops.scalarMulAdd(b, put(a, this.secretBytes), SCALAR_ONE, SCALAR_ZERO);
       return sameBytes(a, b) === 1;
     });
   }
 
+  /** Whether it is a multiple of the group order, in constant time. */
   isZero(): boolean {
     return this.equals(Scalar.ZERO);
   }
@@ -228,7 +254,7 @@ export class Scalar extends Secret {
   /** Whether both stand for the same element, in constant time. */
   override equals(other: Scalar): boolean {
     return secretly(() => {
-      ops.scalarMulAdd(a, put(a, this.secretBytes), SCALAR_MINUS_ONE, put(b, bytesOfScalar(other)));
+      core.ops.scalarMulAdd(a, put(a, this.secretBytes), SCALAR_MINUS_ONE, put(b, bytesOfScalar(other)));
       return sameBytes(a, SCALAR_ZERO) === 1;
     });
   }
@@ -254,7 +280,9 @@ export class Scalar extends Secret {
   toNonAdjacentFormVartime(width: number): Int8Array {
     requireWidth(width, 2, 8);
     const digits = new Int8Array(256);
-    nonAdjacentForm(this.secretBytes, 0, width, (position, digit) => (digits[position] = digit));
+    nonAdjacentForm(this.secretBytes, 0, width, (position, digit) => {
+      digits[position] = digit;
+    });
     return digits;
   }
 

@@ -14,11 +14,27 @@ import { X25519SecretKey } from "./x25519.js";
 
 /** Anything that makes Ed25519 signatures: a {@link SigningKey}, an {@link ExpandedSecretKey}, or your own. */
 export interface Ed25519Signer {
+  /** The public key that checks its signatures. */
   readonly verifyingKey: VerifyingKey;
+  /** A plain Ed25519 signature on the whole message, given at once and not as a promise. */
   sign(message: Uint8Array): Signature;
 }
 
-export let signWith: (hash: WideHash, key: ExpandedSecretKey, domain: Uint8Array, message: BytesLike) => Signature;
+/** The class sets this. As a member it would let users pick the hash, and with it the nonce, which reveals the key. */
+let signBytes: (hash: WideHash, key: ExpandedSecretKey, domain: Uint8Array, message: Uint8Array) => Uint8Array;
+
+/** Signs with any wide hash. `domain` is RFC 8032's dom2, which is empty for plain Ed25519. */
+export function signWith(
+  wideHash: WideHash,
+  key: ExpandedSecretKey,
+  domain: Uint8Array,
+  message: BytesLike,
+): Signature {
+  // A message in shared memory could change between the two passes over it, which would reveal the key.
+  const bytes = requireBytes(message, "message");
+  const steady = tagOf(bytes.buffer) === "ArrayBuffer" ? bytes : new Uint8Array(bytes);
+  return Signature.fromBytes(signBytes(wideHash, key, domain, steady));
+}
 
 /** Anything that is an {@link Ed25519Signer}. */
 export const aSigner: Kind = /* @__PURE__ */ be.having({
@@ -44,12 +60,7 @@ export class ExpandedSecretKey extends Secret implements Ed25519Signer {
   readonly #verifyingKey: VerifyingKey;
 
   static {
-    signWith = (wideHash, key, domain, message) => {
-      // A message in shared memory could change between the two passes over it, which would reveal the key.
-      const bytes = requireBytes(message, "message");
-      const steady = tagOf(bytes.buffer) === "ArrayBuffer" ? bytes : new Uint8Array(bytes);
-      return Signature.fromBytes(sign(wideHash, key.secretBytes, key.#publicBytes, domain, steady));
-    };
+    signBytes = (wideHash, key, domain, message) => sign(wideHash, key.secretBytes, key.#publicBytes, domain, message);
   }
 
   /** Out of the caller's reach, unlike `verifyingKey.bytes`. */
@@ -73,6 +84,7 @@ export class ExpandedSecretKey extends Secret implements Ed25519Signer {
     throw new CryptoError("InvalidKey", `these 64 bytes are not an expanded secret key, but ${mistake}`);
   }
 
+  /** Hashes and clamps a 32-byte seed (RFC 8032 §5.1.5). The seed cannot be recovered from the result. */
   static fromSeed(seed: BytesLike): ExpandedSecretKey {
     return new ExpandedSecretKey(clamp(expandSeed(sha512, requireBytes(seed, "seed", 32))));
   }
@@ -87,6 +99,7 @@ export class ExpandedSecretKey extends Secret implements Ed25519Signer {
     return new ExpandedSecretKey(bytes);
   }
 
+  /** The public key that checks its signatures. */
   get verifyingKey(): VerifyingKey {
     return this.#verifyingKey;
   }
@@ -96,6 +109,7 @@ export class ExpandedSecretKey extends Secret implements Ed25519Signer {
     return Scalar.fromBytesModOrder(this.secretBytes.subarray(0, 32));
   }
 
+  /** An Ed25519 signature, or with a context an Ed25519ctx one. The same input gives the same signature. */
   sign(message: BytesLike, options?: SignOptions): Signature {
     return signWith(sha512, this, domainOf(options, false), message);
   }
@@ -115,10 +129,12 @@ export class SigningKey extends Secret implements Ed25519Signer {
     this.#expanded = ExpandedSecretKey.fromSeed(seed);
   }
 
+  /** Copies a 32-byte seed, which RFC 8032 calls the private key. */
   static fromSeed(seed: BytesLike): SigningKey {
     return new SigningKey(copyOf(seed, "seed", 32));
   }
 
+  /** A new key from 32 bytes of `random`, which by default is the host's generator. */
   static generate(random: RandomSource = randomBytes): SigningKey {
     return withRandom(random, 32, (seed) => SigningKey.fromSeed(seed));
   }
@@ -132,10 +148,12 @@ export class SigningKey extends Secret implements Ed25519Signer {
     throw new CryptoError("MismatchedKeypair", "the second half of keypair is not the public key of the first");
   }
 
+  /** The public key that checks its signatures. */
   get verifyingKey(): VerifyingKey {
     return this.#expanded.verifyingKey;
   }
 
+  /** The seed and then the public key: 64 bytes, which are the caller's to wipe. */
   toKeypairBytes(): Uint8Array {
     return concatBytes(this.secretBytes, this.verifyingKey.bytes);
   }
@@ -158,6 +176,7 @@ export class SigningKey extends Secret implements Ed25519Signer {
     return this.#expanded.toScalar();
   }
 
+  /** An Ed25519 signature, or with a context an Ed25519ctx one. The same input gives the same signature. */
   sign(message: BytesLike, options?: SignOptions): Signature {
     return this.#expanded.sign(message, options);
   }

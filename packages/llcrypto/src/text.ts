@@ -2,6 +2,7 @@
 import { be, fromBase64, fromHex, quoteUnlessSecret } from "@onionwire/bytes";
 import { CryptoError, must } from "./error.js";
 
+/** Decodes trimmed text to one of `lengths` bytes, or throws `InvalidEncoding`, naming what was `expected`. */
 export function parseText(
   text: string,
   expected: string,

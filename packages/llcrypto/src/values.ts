@@ -25,14 +25,17 @@ export abstract class PublicBytes {
     this.bytes = bytes;
   }
 
+  /** A copy of the encoding. */
   toBytes(): Uint8Array {
     return this.bytes.slice();
   }
 
+  /** Writes the bytes of {@link toBytes}. */
   writeTo(w: Writer): void {
     must(w, aWriter, "w").writeBytes(this.bytes);
   }
 
+  /** Whether the encodings are the same. `undefined` is unequal; text or bare bytes are `InvalidArgument`. */
   equals(other: this | undefined): boolean {
     if (other instanceof PublicBytes) return equalBytes(this.bytes, other.bytes);
     // Text or bytes that spell the same value would be "not equal", which is a wrong answer.
@@ -61,6 +64,7 @@ export abstract class PublicBytes {
     return this.toBase64();
   }
 
+  /** The same text as {@link toString}. */
   toJSON(): string {
     return this.toString();
   }
@@ -105,10 +109,12 @@ export abstract class Secret {
     this.wipe();
   }
 
+  /** The name of its class, and nothing of the secret. */
   toString(): string {
     return `${this.constructor.name}(secret)`;
   }
 
+  /** The same text as {@link toString}. */
   toJSON(): string {
     return this.toString();
   }

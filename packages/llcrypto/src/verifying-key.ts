@@ -5,7 +5,7 @@ import { hasSmallOrder } from "./curve/edwards.js";
 import { edwardsToMontgomery, montgomeryToEdwards } from "./curve/montgomery.js";
 import { sha512, type WideHash } from "./curve/sha512.js";
 import { isPoint } from "./curve/without-core.js";
-import { copyOf, CryptoError, must, requireBytes, requireInstance } from "./error.js";
+import { copyOf, CryptoError, misuse, must, requireBytes, requireInstance } from "./error.js";
 import { createHasher } from "./hash.js";
 import { Ed25519Identity, Signature } from "./identity.js";
 import { digestOf, domainOf, type Prehash, type SignOptions } from "./prehash.js";
@@ -21,27 +21,36 @@ export interface VerifyOptions extends SignOptions {
 
 /** Checks a signature on a message that comes in pieces. Trust no piece before {@link finish} returns true. */
 export interface StreamVerifier {
+  /** Adds the next piece of the message, and returns this verifier. */
   update(chunk: BytesLike): StreamVerifier;
+  /** Whether the signature is good for the pieces so far. */
   finish(): boolean;
 }
 
 function ruleOf(options: VerifyOptions | undefined): VerificationRule {
   const rule = must(options, be.optional(be.record), "options")?.rule ?? "cofactorless";
   if (rule === "cofactorless" || rule === "strict" || rule === "zip215") return rule;
-  throw new CryptoError("InvalidArgument", 'rule must be "cofactorless", "strict" or "zip215"');
+  throw misuse('rule must be "cofactorless", "strict" or "zip215"');
 }
 
 const point = scratch(POINT);
-export let pointOfKey: (key: VerifyingKey) => StoredPoint;
+/** The class sets this. As a member it would let users change the limbs that signatures are checked against. */
+let readPoint: (key: VerifyingKey) => StoredPoint;
+
+/** The limbs that a key was decoded to. Throws `NoWebAssembly` if the core cannot be loaded. */
+export function pointOfKey(key: VerifyingKey): StoredPoint {
+  return readPoint(key);
+}
 
 /** An Ed25519 public key that is known to be a point on the curve. It prints as unpadded base64. */
 export class VerifyingKey extends PublicBytes {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
   /** Absent only where there is no WebAssembly. */
   readonly #decoded: StoredPoint | undefined;
 
   static {
-    pointOfKey = (key) => key.#point;
+    readPoint = (key) => key.#point;
   }
 
   private constructor(bytes: Uint8Array, decoded: StoredPoint | undefined) {
@@ -74,6 +83,7 @@ export class VerifyingKey extends PublicBytes {
     return VerifyingKey.fromBytes(parseBytes(text, 32));
   }
 
+  /** Throws `InvalidPoint` if the identity is not a point. */
   static fromIdentity(identity: Ed25519Identity): VerifyingKey {
     return VerifyingKey.fromBytes(requireInstance(identity, Ed25519Identity, "identity").bytes);
   }
@@ -85,18 +95,22 @@ export class VerifyingKey extends PublicBytes {
     return bytes && VerifyingKey.tryFromBytes(bytes);
   }
 
+  /** Reads 32 bytes. If they are not a point, that is the reader's error. */
   static takeFrom(r: Reader): VerifyingKey {
     return takeChecked(r, 32, "a point on the Ed25519 curve", (bytes) => VerifyingKey.tryFromBytes(bytes));
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): VerifyingKey {
     return sampleChecked(choices, 32, (bytes) => VerifyingKey.tryFromBytes(bytes));
   }
 
+  /** The same bytes, as the name of a relay. */
   toIdentity(): Ed25519Identity {
     return Ed25519Identity.fromBytes(this.bytes);
   }
 
+  /** The same point on the Montgomery curve, which loses the sign of x. */
   toX25519(): X25519PublicKey {
     return X25519PublicKey.fromBytes(edwardsToMontgomery(loadPoint(point, this.#point)));
   }
@@ -106,6 +120,7 @@ export class VerifyingKey extends PublicBytes {
     return hasSmallOrder(loadPoint(point, this.#point));
   }
 
+  /** Whether `signature` is this key's on `message`, under `options.rule`. A wrong one is `false`, not an error. */
   verify(message: BytesLike, signature: Signature, options?: VerifyOptions): boolean {
     return verifyWith(sha512, this, domainOf(options, false), message, signature, options);
   }
@@ -122,13 +137,17 @@ export class VerifyingKey extends PublicBytes {
     const rule = ruleOf(options);
     const hasher = createHasher("sha512").update(domainOf(options, false)).update(r).update(this.bytes);
     const verifier: StreamVerifier = {
-      update: (chunk) => (hasher.update(requireBytes(chunk, "chunk")), verifier),
+      update(chunk) {
+        hasher.update(requireBytes(chunk, "chunk"));
+        return verifier;
+      },
       finish: () => verify(this.#point, bytes, rule, (out) => put(out, hasher.copy().digest())),
     };
     return verifier;
   }
 }
 
+/** Verifies with any wide hash. `domain` is RFC 8032's dom2, which is empty for plain Ed25519. */
 export function verifyWith(
   hash: WideHash,
   key: VerifyingKey,

@@ -13,9 +13,11 @@ const product = scratch(POINT);
 
 /** A Curve25519 u-coordinate. Any 32 bytes are one, on the curve or on its twist. It prints as unpadded base64. */
 export class X25519PublicKey extends PublicBytes {
+  /** The length of its encoding, in bytes. */
   static readonly minLength = 32;
   declare protected readonly x25519PublicKey: never;
 
+  /** Copies 32 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes(bytes: BytesLike): X25519PublicKey {
     return new X25519PublicKey(copyOf(bytes, "an X25519 public key", 32));
   }
@@ -25,10 +27,12 @@ export class X25519PublicKey extends PublicBytes {
     return new X25519PublicKey(parseBytes(text, 32));
   }
 
+  /** Reads its encoding, and keeps a copy. */
   static takeFrom(r: Reader): X25519PublicKey {
     return new X25519PublicKey(takeCopy(r, 32));
   }
 
+  /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): X25519PublicKey {
     return new X25519PublicKey(sampleBytes(choices, 32));
   }
@@ -53,19 +57,23 @@ export function x25519(secret: BytesLike, u: BytesLike): Uint8Array {
 export class X25519SecretKey extends Secret {
   #publicKey: X25519PublicKey | undefined;
 
+  /** Copies 32 bytes. Throws `InvalidLength` for any other number. */
   static fromBytes(bytes: BytesLike): X25519SecretKey {
     return new X25519SecretKey(copyOf(bytes, "an X25519 secret key", 32));
   }
 
+  /** A new key from 32 bytes of `random`, which by default is the host's generator. */
   static generate(random: RandomSource = randomBytes): X25519SecretKey {
     return withRandom(random, 32, (bytes) => X25519SecretKey.fromBytes(bytes));
   }
 
+  /** The key to give to peers. It is computed when first asked for. */
   get publicKey(): X25519PublicKey {
     // The Edwards base table is three times as fast as the ladder.
-    return (this.#publicKey ??= X25519PublicKey.fromBytes(
+    this.#publicKey ??= X25519PublicKey.fromBytes(
       withClamped(this.secretBytes, () => edwardsToMontgomery(multiplyBase(product, scalar))),
-    ));
+    );
+    return this.#publicKey;
   }
 
   /** The shared secret. Throws `WeakKey` if the peer's key has small order, since anyone could then compute it. */

@@ -4,7 +4,7 @@ import { concatBytes, decode } from "@onionwire/bytes";
 import { describe, expect, test, vi } from "vitest";
 import { thrown } from "../../../test/support/errors.js";
 import { invalidAmong } from "../src/curve/batch.js";
-import { memory, POINT } from "../src/curve/core.js";
+import { core, POINT } from "../src/curve/core.js";
 import { termPoints } from "../src/curve/multiscalar.js";
 import { decodeIntegers, encodeIntegers } from "../src/der.js";
 import {
@@ -174,7 +174,7 @@ describe("Ed25519", () => {
         expect(valid(weak, { ...weak, key: zeros })).toBe(true);
         expect([valid(weak, bad), valid(bad)]).toEqual([false, false]);
         // In fresh memory, a half-decoded point has Z = 0, which can make the whole sum look neutral.
-        memory.fill(0, termPoints, termPoints + 4 * POINT);
+        core.memory.fill(0, termPoints, termPoints + 4 * POINT);
         expect(valid(weak, bad)).toBe(false);
       }
     }

@@ -4,7 +4,7 @@ import { beforeAll, expect, test } from "vitest";
 import { Field, TIGHT, tight } from "../generator/field.js";
 import { buildCurveModule } from "../generator/module.js";
 import { Address, Body } from "../generator/wasm.js";
-import { FE, get, loadCore, ops, POINT, put, reserve, words } from "../src/curve/core.js";
+import { core, FE, get, loadCore, POINT, put, reserve } from "../src/curve/core.js";
 import { add, compress, decompress, subtract } from "../src/curve/edwards.js";
 import { invert } from "../src/curve/field.js";
 import { multiply, multiplyBase } from "../src/curve/multiply.js";
@@ -17,9 +17,9 @@ const [a, b, c, out, bytes] = Array.from({ length: 5 }, () => reserve(POINT));
 beforeAll(loadCore);
 
 const valueOf = (limbs) => limbs.reduceRight((value, limb) => (value << 29n) + BigInt(limb), 0n);
-const setLimbs = (at, limbs) => (words.set(limbs.map(Number), at >> 2), valueOf(limbs));
+const setLimbs = (at, limbs) => (core.words.set(limbs.map(Number), at >> 2), valueOf(limbs));
 function tightValue(at) {
-  const limbs = Array.from(words.subarray(at >> 2, (at + FE) >> 2));
+  const limbs = Array.from(core.words.subarray(at >> 2, (at + FE) >> 2));
   limbs.forEach((limb, i) => expect(limb >= TIGHT[i].min && limb <= TIGHT[i].max).toBe(true));
   return mod(valueOf(limbs));
 }
@@ -53,13 +53,13 @@ test("field operations match the model, at the extremes of the limbs too", () =>
   fc.assert(
     fc.property(element, element, (left, right) => {
       const [x, y] = [setLimbs(a, left), setLimbs(b, right)];
-      expect((ops.feMul(out, a, b), tightValue(out))).toBe(mod(x * y));
-      expect((ops.feSquareTimes(out, a, 2), tightValue(out))).toBe(mod(x ** 4n));
-      expect((ops.feAdd(out, a, b), tightValue(out))).toBe(mod(x + y));
-      expect((ops.feSub(out, a, b), tightValue(out))).toBe(mod(x - y));
+      expect((core.ops.feMul(out, a, b), tightValue(out))).toBe(mod(x * y));
+      expect((core.ops.feSquareTimes(out, a, 2), tightValue(out))).toBe(mod(x ** 4n));
+      expect((core.ops.feAdd(out, a, b), tightValue(out))).toBe(mod(x + y));
+      expect((core.ops.feSub(out, a, b), tightValue(out))).toBe(mod(x - y));
       expect((invert(out, a), mod(tightValue(out) * x))).toBe(mod(x) === 0n ? 0n : 1n);
-      expect((ops.feToBytes(bytes, a), fromLe(get(bytes)))).toBe(mod(x));
-      expect((ops.feMul(a, a, a), tightValue(a))).toBe(mod(x * x));
+      expect((core.ops.feToBytes(bytes, a), fromLe(get(bytes)))).toBe(mod(x));
+      expect((core.ops.feMul(a, a, a), tightValue(a))).toBe(mod(x * x));
     }),
     { numRuns: 1500 },
   );
@@ -74,13 +74,13 @@ test("the point formulas do not overflow at the extremes of the limbs", () => {
     fc.property(row, row, (first, second) => {
       const [[x, y, z, t], [plus, minus, dt, z2]] = [setRow(a, first), setRow(b, second)];
       const [low, high] = [(y - x) * minus, (y + x) * plus];
-      expect((ops.addCached(out, a, b, 1), results())).toEqual(
+      expect((core.ops.addCached(out, a, b, 1), results())).toEqual(
         completed(high - low, z * z2 - t * dt, z * z2 + t * dt, high + low),
       );
-      expect((ops.addAffine(out, a, b, 1), results())).toEqual(
+      expect((core.ops.addAffine(out, a, b, 1), results())).toEqual(
         completed(high - low, z - t * dt, z + t * dt, high + low),
       );
-      expect((ops.double(out, a, 1), results())).toEqual(
+      expect((core.ops.double(out, a, 1), results())).toEqual(
         completed(2n * x * y, 2n * z * z - y * y + x * x, y * y - x * x, y * y + x * x),
       );
     }),
@@ -91,9 +91,9 @@ test("the point formulas do not overflow at the extremes of the limbs", () => {
 test("scalar operations match the model", () => {
   fc.assert(
     fc.property(edgy(256n), edgy(256n), edgy(256n), edgy(512n), (x, y, z, wide) => {
-      ops.scalarMulAdd(out, put(a, toLe(x)), put(b, toLe(y)), put(c, toLe(z)));
+      core.ops.scalarMulAdd(out, put(a, toLe(x)), put(b, toLe(y)), put(c, toLe(z)));
       expect(fromLe(get(out))).toBe(mod(x * y + z, L));
-      ops.scalarReduceWide(out, put(a, toLe(wide, 64)));
+      core.ops.scalarReduceWide(out, put(a, toLe(wide, 64)));
       expect(fromLe(get(out))).toBe(mod(wide, L));
     }),
     { numRuns: 2000 },

@@ -8,7 +8,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { thrown } from "../../../test/support/errors.js";
 import { corpus, lacks } from "../../../test/support/needs.js";
 import { SCRATCH_BYTES } from "../src/curve/binary.js";
-import { memory, ops } from "../src/curve/core.js";
+import { core } from "../src/curve/core.js";
 import { clamp } from "../src/curve/digits.js";
 import * as c from "../src/index.js";
 import { EdwardsPoint, ExpandedSecretKey, prehash, Scalar, Signature, SigningKey, VerifyingKey } from "../src/index.js";
@@ -156,23 +156,23 @@ describe.each(Object.entries(WORK_ON_SECRETS))("%s", (_, work) => {
   const secrets = [new Uint8Array(32).fill(1, 0, 1), new Uint8Array(32).fill(0xff), key.toBytes()];
 
   test("leaves the core's memory the same whatever the secret", () => {
-    const after = secrets.map((secret) => (work(secret), Buffer.from(memory)));
+    const after = secrets.map((secret) => (work(secret), Buffer.from(core.memory)));
     expect(after.map((snapshot) => snapshot.equals(after[0]))).toEqual([true, true, true]);
     expect(after[0].subarray(0, SCRATCH_BYTES).some(Boolean)).toBe(false);
   });
 
   test("makes the same calls at the same addresses whatever the secret", () => {
-    const real = { ...ops };
+    const real = { ...core.ops };
     let trace = [];
     // The last argument of these is secret data, which they take without a branch.
     const takesSecret = /^(lookUp|ladderStep|feSwapIf)/;
     for (const [name, operation] of Object.entries(real))
-      ops[name] = (...args) => (
+      core.ops[name] = (...args) => (
         trace.push(name, ...(takesSecret.test(name) ? args.slice(0, -1) : args)),
         operation(...args)
       );
     const traces = secrets.map((secret) => ((trace = []), work(secret), trace.join()));
-    Object.assign(ops, real);
+    Object.assign(core.ops, real);
     expect(traces.map((calls) => calls.length > 1000 && calls === traces[0])).toEqual([true, true, true]);
   });
 });

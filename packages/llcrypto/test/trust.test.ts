@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { decode, encode } from "onionwire/bytes";
 import * as ll from "onionwire/llcrypto";
 import { rejection, thrown } from "../../../test/support/errors.js";
-import { memory } from "../src/curve/core.js";
+import { core } from "../src/curve/core.js";
 import { secretScalars } from "../src/curve/multiply.js";
 import { paced } from "../src/pacing.js";
 
@@ -161,7 +161,7 @@ describe("sums with secret scalars", () => {
     );
     const ours = points.map((point) => EdwardsPoint.fromBytes(point.toBytes()));
     expect(EdwardsPoint.multiscalarMultiply(scalars, ours).toBytes()).toEqual(expected.toBytes());
-    expect(memory.subarray(secretScalars, secretScalars + 32 * 64).some(Boolean)).toBe(false);
+    expect(core.memory.subarray(secretScalars, secretScalars + 32 * 64).some(Boolean)).toBe(false);
   });
 
   test("the largest digits and a point of small order give what single products do", () => {

@@ -8,7 +8,7 @@ import { CELL, KEYS, KEYSTREAM, PREVIOUS_TAG } from "../src/crypto/binary.js";
 import { CgoLayer } from "../src/crypto/cgo.js";
 import { hopCrypto } from "../src/crypto/hop.js";
 import { Tor1Layer } from "../src/crypto/tor1.js";
-import { cell, lastTag, memory, ops } from "../src/crypto/workspace.js";
+import { cell, lastTag, workspace } from "../src/crypto/workspace.js";
 import { fastClient, fastServer } from "../src/handshake/fast.js";
 import { hsNtorClient, hsNtorService } from "../src/handshake/hs-ntor.js";
 import { kdfTor } from "../src/handshake/kdf.js";
@@ -120,32 +120,32 @@ describe.skipIf(lacks("corpus", "handshake and relay cipher vectors"))("publishe
   const stateOf = ({ state }) => toHex(state.subarray(0, 80)) + toHex(state.subarray(-16));
   const flat = ({ keys, nonce, tag }) => toHex(fromHex(keys + nonce + tag));
   const load = (keys, tag = new Uint8Array(16)) =>
-    memory.set(layerOf({ keys: toHex(keys), tag: toHex(tag) }, true).state, KEYS);
+    workspace.memory.set(layerOf({ keys: toHex(keys), tag: toHex(tag) }, true).state, KEYS);
 
   test("CGO's parts", () => {
     const { et, prf, uiv, uivUpdate } = vectors("cgo");
     each(et, (v) => {
       load(v.keys, v.tweak.subarray(0, 16));
       cell.set(concatBytes(v.input, v.tweak.subarray(17)));
-      ops[v.encrypt ? "etEncrypt" : "etDecrypt"](v.tweak[16]);
+      workspace.ops[v.encrypt ? "etEncrypt" : "etDecrypt"](v.tweak[16]);
       same(cell.subarray(0, 16), v.output);
     });
     each(prf, (v) => {
       load(concatBytes(new Uint8Array(32), v.keys));
       cell.set(v.tweak);
-      ops.prf(CELL, v.t);
-      same(memory.subarray(KEYSTREAM, KEYSTREAM + v.output.length), v.output);
+      workspace.ops.prf(CELL, v.t);
+      same(workspace.memory.subarray(KEYSTREAM, KEYSTREAM + v.output.length), v.output);
     });
     each(uiv, (v) => {
       load(v.keys, v.tweak.subarray(0, 16));
       cell.set(concatBytes(v.left, v.right));
-      ops[v.encrypt ? "uivEncrypt" : "uivDecrypt"](v.tweak[16]);
+      workspace.ops[v.encrypt ? "uivEncrypt" : "uivDecrypt"](v.tweak[16]);
       same(cell, concatBytes(v.outLeft, v.outRight));
     });
     each(uivUpdate, (v) => {
       load(v.keys, v.nonce);
-      ops.rekey(PREVIOUS_TAG);
-      same(memory.subarray(KEYS, KEYS + 80), concatBytes(v.outKeys, v.outNonce));
+      workspace.ops.rekey(PREVIOUS_TAG);
+      same(workspace.memory.subarray(KEYS, KEYS + 80), concatBytes(v.outKeys, v.outNonce));
     });
   });
 

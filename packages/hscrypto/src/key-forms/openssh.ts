@@ -71,6 +71,7 @@ function secretOf(name: string, secret: Uint8Array): SecretKey {
   return name === EXPANDED ? ExpandedSecretKey.fromBytes(secret) : X25519SecretKey.fromBytes(secret);
 }
 
+/** Reads an unencrypted `openssh-key-v1` file, without its armour. */
 export function readOpensshSecret(bytes: Uint8Array): StoredKey {
   const { cipher, publicPart, secretPart } = decode(KeyFile, bytes);
   const { form, publicKey } = readOpensshPublic(publicPart);
@@ -87,6 +88,7 @@ function nameOf(key: BareKey): string {
   return key instanceof ExpandedSecretKey ? EXPANDED : ED25519;
 }
 
+/** A private key file for a secret key, and one line for a public one. */
 export function writeOpenssh(key: BareKey): string {
   const head = { name: nameOf(key), publicBytes: publicKeyOf(key).bytes };
   const publicPart = encode(PublicPart, head);

@@ -59,6 +59,7 @@ function takeKey(r: Reader): StoredKey {
   return stored("pkcs8", matching(secretKeyFrom(algorithm, secret), publicBytes));
 }
 
+/** Reads PKCS#8 or SPKI. */
 export function readDer(der: Uint8Array): StoredKey {
   return decode({ takeFrom: (r) => takeElement(r, SEQUENCE, takeKey) }, der);
 }

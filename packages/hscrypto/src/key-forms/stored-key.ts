@@ -21,8 +21,11 @@ export type KeyForm =
 
 /** An Ed25519 key that {@link parseKey} read. */
 export interface StoredEd25519Key {
+  /** The curve, which tells the two kinds of {@link StoredKey} apart. */
   readonly algorithm: "ed25519";
+  /** How the input held the key. */
   readonly form: KeyForm;
+  /** The key that was stored, or the one that belongs to the stored secret. */
   readonly publicKey: VerifyingKey;
   /** Absent if only the public key was stored. tor's forms have no seed, and give an expanded key. */
   readonly secretKey: SigningKey | ExpandedSecretKey | undefined;
@@ -32,8 +35,11 @@ export interface StoredEd25519Key {
 
 /** An X25519 key that {@link parseKey} read: a relay's ntor key, or a client's for a restricted service. */
 export interface StoredX25519Key {
+  /** The curve, which tells the two kinds of {@link StoredKey} apart. */
   readonly algorithm: "x25519";
+  /** How the input held the key. */
   readonly form: KeyForm;
+  /** The key that was stored, or the one that belongs to the stored secret. */
   readonly publicKey: X25519PublicKey;
   /** Absent if only the public key was stored. */
   readonly secretKey: X25519SecretKey | undefined;
@@ -79,6 +85,7 @@ export function matching(key: SecretKey, publicBytes: Uint8Array | undefined): S
   throw badKey("the public key that is stored with the secret does not belong to it");
 }
 
+/** What `parseKey` gives for a key. `service` is the one that an X25519 key's file names. */
 export function stored(form: KeyForm, key: BareKey, service?: OnionAddress): StoredKey {
   const publicKey = publicKeyOf(key);
   const secretKey = key === publicKey ? undefined : key;
@@ -96,6 +103,7 @@ export function seedOf(key: SecretKey, form: string): Uint8Array {
 
 export const isSecret = (key: BareKey): key is SecretKey => key !== publicKeyOf(key);
 
+/** A PEM block with lines of `width` characters. */
 export function armored(label: string, bytes: Uint8Array, width: number): string {
   const lines = toBase64(bytes, { padded: true }).match(new RegExp(`.{1,${width}}`, "g")) ?? [];
   return [`-----BEGIN ${label}-----`, ...lines, `-----END ${label}-----`, ""].join("\n");

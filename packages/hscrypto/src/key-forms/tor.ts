@@ -19,6 +19,7 @@ import { badKey, type BareKey, type KeyForm, matching, stored, type StoredKey } 
 const HEADER_BYTES = 32;
 const NTOR_KIND = "c25519v1";
 
+/** Reads an Ed25519 or ntor key file. `form` is passed on to the result. */
 export function readTorFile(file: Uint8Array, form: KeyForm): StoredKey {
   const header = latin1Text(file, 0, HEADER_BYTES);
   if (header.startsWith("== ed25519v1-public")) return stored(form, decodePublicKeyFile(file));
@@ -28,6 +29,7 @@ export function readTorFile(file: Uint8Array, form: KeyForm): StoredKey {
   return stored(form, matching(secret, file.subarray(HEADER_BYTES + 32)));
 }
 
+/** A key file, or for a public X25519 key, which has none, a `.auth` file. */
 export function writeTorFile(key: BareKey): Uint8Array {
   if (key instanceof VerifyingKey) return encodePublicKeyFile(key);
   if (key instanceof X25519PublicKey) return utf8Bytes(formatAuthorizedClient(new HsClientDescEncKey(key)));
@@ -36,6 +38,7 @@ export function writeTorFile(key: BareKey): Uint8Array {
   return encodeSecretKeyFile(key);
 }
 
+/** Reads a `.auth` or `.auth_private` file. */
 export function readClientAuth(text: string): StoredKey {
   if (/^\s*descriptor:/m.test(text)) return stored("tor-client-auth", parseAuthorizedClient(text).key);
   const { address, key } = parseClientKey(text);

@@ -1,7 +1,7 @@
 // Batch verification under ZIP-215. With random 128-bit z, it checks  [8]( Σ zR + Σ (zk)A - (Σ zS)B ) = 0.
 import { randomBytes } from "../random.js";
 import { ORDER, SCALAR_MINUS_ONE, SCALAR_ZERO } from "./binary.js";
-import { loadCore, loadPoint, memory, ops, POINT, put, reserve, sameBytes, type StoredPoint, words } from "./core.js";
+import { core, loadCore, loadPoint, POINT, put, reserve, sameBytes, type StoredPoint } from "./core.js";
 import { isBelow } from "./digits.js";
 import { decodePoint, verify } from "./eddsa.js";
 import { decompress, hasSmallOrder } from "./edwards.js";
@@ -20,18 +20,19 @@ export interface Statement {
 }
 
 const MAX_SIGNATURES = MAX_TERMS / 2;
-const [signature, wide, challenge, baseScalar, sum] = [
-  reserve(64),
-  reserve(64),
-  reserve(32),
-  reserve(32),
-  reserve(POINT),
-];
+const signature = reserve(64);
+const wide = reserve(64);
+const challenge = reserve(32);
+const baseScalar = reserve(32);
+const sum = reserve(POINT);
 const keyBytes = reserve(32 * MAX_SIGNATURES);
 const nonce = /* @__PURE__ */ new Uint8Array(32);
 
 function hashInto(out: number, statement: Statement): void {
-  if (statement.hashed) return void put(out, statement.message);
+  if (statement.hashed) {
+    put(out, statement.message);
+    return;
+  }
   for (let i = 0; i < 32; i++) nonce[i] = statement.signature[i]!;
   sha512(out, [nonce, statement.key, statement.message]);
 }
@@ -49,31 +50,34 @@ function holdTogether(statements: readonly Statement[], start: number, end: numb
   const random = randomBytes(16 * count);
   const keysByPrefix = new Map<number, number>();
   let keys = 0;
-  memory.fill(0, termScalars, termScalars + 64 * count);
-  memory.fill(0, baseScalar, baseScalar + 32);
+  core.memory.fill(0, termScalars, termScalars + 64 * count);
+  core.memory.fill(0, baseScalar, baseScalar + 32);
   for (let i = 0; i < count; i++) {
     const statement = statements[start + i]!;
     put(signature, statement.signature);
-    if (!isBelow(memory, signature + 32, memory, ORDER) || !decompress(termPoints + i * POINT, signature)) return false;
+    if (!isBelow(core.memory, signature + 32, core.memory, ORDER) || !decompress(termPoints + i * POINT, signature))
+      return false;
     const encoded = put(keyBytes + 32 * keys, statement.key);
     // Keys that share a prefix displace each other, which costs a merge but never a wrong one.
-    const prefix = words[encoded >> 2]! >> 2;
+    const prefix = core.words[encoded >> 2]! >> 2;
     let key = keysByPrefix.get(prefix);
     if (key === undefined || !sameBytes(keyBytes + 32 * key, encoded)) {
-      keysByPrefix.set(prefix, (key = keys++));
+      key = keys;
+      keys++;
+      keysByPrefix.set(prefix, key);
       const at = termPoints + (count + key) * POINT;
       if (statement.point) loadPoint(at, statement.point);
       else if (!decompress(at, encoded)) return false;
     }
     const z = termScalars + 32 * i;
-    for (let j = 0; j < 16; j++) memory[z + j] = random[16 * i + j]!;
+    for (let j = 0; j < 16; j++) core.memory[z + j] = random[16 * i + j]!;
     hashInto(wide, statement);
-    ops.scalarReduceWide(challenge, wide);
+    core.ops.scalarReduceWide(challenge, wide);
     const keyScalar = termScalars + 32 * (count + key);
-    ops.scalarMulAdd(keyScalar, z, challenge, keyScalar);
-    ops.scalarMulAdd(baseScalar, z, signature + 32, baseScalar);
+    core.ops.scalarMulAdd(keyScalar, z, challenge, keyScalar);
+    core.ops.scalarMulAdd(baseScalar, z, signature + 32, baseScalar);
   }
-  ops.scalarMulAdd(baseScalar, baseScalar, SCALAR_MINUS_ONE, SCALAR_ZERO);
+  core.ops.scalarMulAdd(baseScalar, baseScalar, SCALAR_MINUS_ONE, SCALAR_ZERO);
   return hasSmallOrder(sumTerms(sum, count + keys, true, baseScalar));
 }
 

@@ -8,14 +8,23 @@ import { BINARY, CONSTANTS_END, type Operations, SCRATCH_BYTES } from "./binary.
 export const FE = 36;
 /** Every form of point takes this much. Its elements are at 0, FE, 2 FE and 3 FE. */
 export const POINT = 4 * FE;
-export const [X, Y, Z, T] = [0, FE, 2 * FE, 3 * FE];
+export const X = 0;
+export const Y = FE;
+export const Z = 2 * FE;
+export const T = 3 * FE;
 
 /** Pages that are never touched cost nothing, and a memory that never grows keeps its views valid. */
 const PAGES = 96;
 
-export let ops: Operations;
-export let memory: Uint8Array;
-export let words: Int32Array;
+interface Core {
+  ops: Operations;
+  memory: Uint8Array;
+  /** The same memory, as 32-bit words. */
+  words: Int32Array;
+}
+
+/** The instance's functions and memory. It is empty until {@link loadCore} has run. */
+export const core = {} as Core;
 
 const compiled = /* @__PURE__ */ lazyModule(
   "curve arithmetic",
@@ -25,12 +34,13 @@ const compiled = /* @__PURE__ */ lazyModule(
 
 /** Instantiates the module if that has not been done. Each entry into the curve code calls this first. */
 export function loadCore(): void {
-  if (ops) return;
+  if (core.ops) return;
   const module = compiled();
   const shared = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
-  ops = { ...new WebAssembly.Instance(module, { host: { memory: shared } }).exports } as unknown as Operations;
-  memory = new Uint8Array(shared.buffer);
-  words = new Int32Array(shared.buffer);
+  const { exports } = new WebAssembly.Instance(module, { host: { memory: shared } });
+  core.ops = { ...exports } as unknown as Operations;
+  core.memory = new Uint8Array(shared.buffer);
+  core.words = new Int32Array(shared.buffer);
 }
 
 /** Whether the core can be loaded. Parsing asks, and does without it if not. */
@@ -64,40 +74,45 @@ export function secretly<Result>(work: () => Result): Result {
   try {
     return work();
   } finally {
-    memory.fill(0, 0, SCRATCH_BYTES);
+    core.memory.fill(0, 0, SCRATCH_BYTES);
   }
 }
 
+/** Copies bytes into the memory, and returns `at`. */
 export function put(at: number, bytes: Uint8Array): number {
-  memory.set(bytes, at);
+  core.memory.set(bytes, at);
   return at;
 }
 
+/** A copy of bytes in the memory. */
 export function get(at: number, length = 32): Uint8Array {
-  return memory.slice(at, at + length);
+  return core.memory.slice(at, at + length);
 }
 
+/** Copies `length` bytes, a multiple of 4, within the memory. */
 export function copy(out: number, from: number, length = FE): void {
-  for (let i = 0; i < length >> 2; i++) words[(out >> 2) + i] = words[(from >> 2) + i]!;
+  for (let i = 0; i < length >> 2; i++) core.words[(out >> 2) + i] = core.words[(from >> 2) + i]!;
 }
 
 /** 1 if 32 bytes at each address are the same, else 0, without a branch. */
 export function sameBytes(a: number, b: number): number {
   let difference = 0;
-  for (let i = 0; i < 8; i++) difference |= words[(a >> 2) + i]! ^ words[(b >> 2) + i]!;
+  for (let i = 0; i < 8; i++) difference |= core.words[(a >> 2) + i]! ^ core.words[(b >> 2) + i]!;
   return ((difference | -difference) >>> 31) ^ 1;
 }
 
 /** A point kept outside the module's memory. A plain array is cheaper to allocate than a typed one of this size. */
 export type StoredPoint = readonly number[];
 
+/** Copies a point out of the memory. */
 export function savePoint(at: number): StoredPoint {
   const limbs = new Array<number>(POINT / 4);
-  for (let i = 0; i < POINT / 4; i++) limbs[i] = words[(at >> 2) + i]!;
+  for (let i = 0; i < POINT / 4; i++) limbs[i] = core.words[(at >> 2) + i]!;
   return limbs;
 }
 
+/** Copies a point into the memory, and returns `at`. */
 export function loadPoint(at: number, limbs: StoredPoint): number {
-  for (let i = 0; i < POINT / 4; i++) words[(at >> 2) + i] = limbs[i]!;
+  for (let i = 0; i < POINT / 4; i++) core.words[(at >> 2) + i] = limbs[i]!;
   return at;
 }

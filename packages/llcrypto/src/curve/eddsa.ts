@@ -1,11 +1,10 @@
 // The equations of RFC 8032, on bytes.
 import { ORDER, SCALAR_ONE, SCALAR_ZERO } from "./binary.js";
 import {
+  core,
   get,
   loadCore,
   loadPoint,
-  memory,
-  ops,
   POINT,
   put,
   sameBytes,
@@ -29,15 +28,22 @@ import { straus } from "./straus.js";
  */
 export type VerificationRule = "cofactorless" | "strict" | "zip215";
 
-const [wide, signature] = [scratch(64), scratch(64)];
-const [secret, nonce, challenge, encoded] = [scratch(32), scratch(32), scratch(32), scratch(32)];
-const [point, sum] = [scratch(POINT), scratch(POINT)];
+const wide = scratch(64);
+const signature = scratch(64);
+const secret = scratch(32);
+const nonce = scratch(32);
+const challenge = scratch(32);
+const encoded = scratch(32);
+const point = scratch(POINT);
+const sum = scratch(POINT);
 
+/** The limbs of the point that 32 bytes encode, if they encode one. */
 export function decodePoint(bytes: Uint8Array): StoredPoint | undefined {
   loadCore();
   return decompress(point, put(encoded, bytes)) ? savePoint(point) : undefined;
 }
 
+/** The 64-byte hash of a seed, not yet clamped. */
 export function expandSeed(hash: WideHash, seed: Uint8Array): Uint8Array {
   return secretly(() => {
     hash(wide, [seed]);
@@ -46,7 +52,7 @@ export function expandSeed(hash: WideHash, seed: Uint8Array): Uint8Array {
 }
 
 function loadSecret(expanded: Uint8Array): number {
-  ops.scalarMulAdd(secret, put(wide, expanded), SCALAR_ONE, SCALAR_ZERO);
+  core.ops.scalarMulAdd(secret, put(wide, expanded), SCALAR_ONE, SCALAR_ZERO);
   return secret;
 }
 
@@ -64,12 +70,12 @@ export function sign(
 ): Uint8Array {
   return secretly(() => {
     loadSecret(expanded);
-    hash(wide, [domain, memory.subarray(wide + 32, wide + 64), message]);
-    ops.scalarReduceWide(nonce, wide);
+    hash(wide, [domain, core.memory.subarray(wide + 32, wide + 64), message]);
+    core.ops.scalarReduceWide(nonce, wide);
     compress(signature, multiplyBase(point, nonce));
     hash(wide, [domain, get(signature), publicKey, message]);
-    ops.scalarReduceWide(challenge, wide);
-    ops.scalarMulAdd(signature + 32, challenge, secret, nonce);
+    core.ops.scalarReduceWide(challenge, wide);
+    core.ops.scalarMulAdd(signature + 32, challenge, secret, nonce);
     return get(signature, 64);
   });
 }
@@ -82,9 +88,9 @@ export function verify(
   hashInto: (out: number) => void,
 ): boolean {
   loadCore();
-  if (!isBelow(bytes, 32, memory, ORDER)) return false;
+  if (!isBelow(bytes, 32, core.memory, ORDER)) return false;
   hashInto(wide);
-  ops.scalarReduceWide(challenge, wide);
+  core.ops.scalarReduceWide(challenge, wide);
   put(signature, bytes);
   negatePoint(loadPoint(point, key));
   straus(sum, challenge, point, 1, signature + 32); // [S]B - [k]A

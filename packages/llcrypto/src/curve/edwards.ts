@@ -1,43 +1,46 @@
 // Encoding, decoding and comparing extended points.
 import { D, HALF, ONE } from "./binary.js";
-import { copy, FE, memory, ops, POINT, scratch, T, X, Y, Z } from "./core.js";
+import { copy, core, FE, POINT, scratch, T, X, Y, Z } from "./core.js";
 import { invert, isEqual, isNegative, isZero, negate, negateIf, sqrtRatio } from "./field.js";
 
-const [u, v, w] = [scratch(FE), scratch(FE), scratch(FE)];
+const u = scratch(FE);
+const v = scratch(FE);
+const w = scratch(FE);
 const spare = scratch(POINT);
 
 /** Like Go and dalek, this accepts a y of p or more, and a zero x with the sign bit set. The result has Z = 1. */
 export function decompress(out: number, bytes: number): boolean {
-  ops.feFromBytes(out + Y, bytes);
-  ops.feSquare(u, out + Y);
-  ops.feMul(v, u, D);
-  ops.feSub(u, u, ONE);
-  ops.feAdd(v, v, ONE);
+  core.ops.feFromBytes(out + Y, bytes);
+  core.ops.feSquare(u, out + Y);
+  core.ops.feMul(v, u, D);
+  core.ops.feSub(u, u, ONE);
+  core.ops.feAdd(v, v, ONE);
   // x^2 = (y^2 - 1) / (d y^2 + 1)
   if (!sqrtRatio(out + X, u, v)) return false;
-  negateIf(out + X, isNegative(out + X) ^ (memory[bytes + 31]! >> 7));
+  negateIf(out + X, isNegative(out + X) ^ (core.memory[bytes + 31]! >> 7));
   copy(out + Z, ONE);
-  ops.feMul(out + T, out + X, out + Y);
+  core.ops.feMul(out + T, out + X, out + Y);
   return true;
 }
 
+/** Writes the canonical encoding, and returns `bytes`. */
 export function compress(bytes: number, p: number): number {
   invert(w, p + Z);
-  ops.feMul(u, p + X, w);
-  ops.feMul(v, p + Y, w);
-  ops.feToBytes(bytes, v);
-  memory[bytes + 31]! |= isNegative(u) << 7;
+  core.ops.feMul(u, p + X, w);
+  core.ops.feMul(v, p + Y, w);
+  core.ops.feToBytes(bytes, v);
+  core.memory[bytes + 31]! |= isNegative(u) << 7;
   return bytes;
 }
 
 export function add(out: number, p: number, q: number): void {
-  ops.toCached(spare, q);
-  ops.addCached(out, p, spare, 1);
+  core.ops.toCached(spare, q);
+  core.ops.addCached(out, p, spare, 1);
 }
 
 export function subtract(out: number, p: number, q: number): void {
-  ops.toCached(spare, q);
-  ops.subtractCached(out, p, spare, 1);
+  core.ops.toCached(spare, q);
+  core.ops.subtractCached(out, p, spare, 1);
 }
 
 export function negatePoint(p: number): void {
@@ -47,13 +50,13 @@ export function negatePoint(p: number): void {
 
 /** Exchanges two points if `condition` is 1, without a branch. */
 export function swapPointsIf(p: number, q: number, condition: number): void {
-  for (let offset = 0; offset < POINT; offset += FE) ops.feSwapIf(p + offset, q + offset, condition);
+  for (let offset = 0; offset < POINT; offset += FE) core.ops.feSwapIf(p + offset, q + offset, condition);
 }
 
 /** Whether ab = cd. */
 export function sameProduct(a: number, b: number, c: number, d: number): number {
-  ops.feMul(u, a, b);
-  ops.feMul(v, c, d);
+  core.ops.feMul(u, a, b);
+  core.ops.feMul(v, c, d);
   return isEqual(u, v);
 }
 
@@ -65,36 +68,38 @@ export function isNeutral(p: number): boolean {
   return (isZero(p + X) & isEqual(p + Y, p + Z)) === 1;
 }
 
+/** Whether eight times the point is neutral. */
 export function hasSmallOrder(p: number): boolean {
-  ops.double(spare, p, 3);
+  core.ops.double(spare, p, 3);
   return isNeutral(spare);
 }
 
 /** Rewrites an extended point in the affine form, given the address of 1/(2Z). */
 export function toAffine(p: number, halfInverseZ: number = HALF): void {
-  ops.feMul(u, p + X, halfInverseZ);
-  ops.feMul(v, p + Y, halfInverseZ);
-  ops.feMul(w, p + T, halfInverseZ);
-  ops.feAdd(p, v, u);
-  ops.feSub(p + FE, v, u);
-  ops.feAdd(w, w, w);
-  ops.feMul(p + 2 * FE, w, D);
+  core.ops.feMul(u, p + X, halfInverseZ);
+  core.ops.feMul(v, p + Y, halfInverseZ);
+  core.ops.feMul(w, p + T, halfInverseZ);
+  core.ops.feAdd(p, v, u);
+  core.ops.feSub(p + FE, v, u);
+  core.ops.feAdd(w, w, w);
+  core.ops.feMul(p + 2 * FE, w, D);
 }
 
-const [running, inverseZ] = [scratch(FE), scratch(FE)];
+const running = scratch(FE);
+const inverseZ = scratch(FE);
 
 /** Rewrites a row of extended points in the affine form with one inversion. Needs `count` elements at `prefixes`. */
 export function allToAffine(points: number, count: number, prefixes: number): void {
   copy(running, ONE);
   for (let i = 0; i < count; i++) {
     copy(prefixes + i * FE, running);
-    ops.feMul(running, running, points + i * POINT + Z);
+    core.ops.feMul(running, running, points + i * POINT + Z);
   }
   invert(running, running);
-  ops.feMul(running, running, HALF);
+  core.ops.feMul(running, running, HALF);
   for (let i = count - 1; i >= 0; i--) {
-    ops.feMul(inverseZ, running, prefixes + i * FE);
-    ops.feMul(running, running, points + i * POINT + Z);
+    core.ops.feMul(inverseZ, running, prefixes + i * FE);
+    core.ops.feMul(running, running, points + i * POINT + Z);
     toAffine(points + i * POINT, inverseZ);
   }
 }

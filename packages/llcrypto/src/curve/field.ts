@@ -1,22 +1,29 @@
 // Field operations made of the module's primitives. All are constant-time, and conditions are the numbers 0 and 1.
 import { SCALAR_ZERO, SQRT_MINUS_ONE, ZERO } from "./binary.js";
-import { copy, FE, memory, ops, sameBytes, scratch } from "./core.js";
+import { copy, core, FE, sameBytes, scratch } from "./core.js";
 
-const [eleventh, run10, run50, runA, runB] = [scratch(FE), scratch(FE), scratch(FE), scratch(FE), scratch(FE)];
-const [spare, root, product, check] = [scratch(FE), scratch(FE), scratch(FE), scratch(FE)];
+const eleventh = scratch(FE);
+const run10 = scratch(FE);
+const run50 = scratch(FE);
+const runA = scratch(FE);
+const runB = scratch(FE);
+const spare = scratch(FE);
+const root = scratch(FE);
+const product = scratch(FE);
+const check = scratch(FE);
 const encoded = scratch(32);
 
 /** out = a^(2^shift) * b */
 function shiftAndMultiply(out: number, a: number, shift: number, b: number): void {
-  ops.feSquareTimes(spare, a, shift);
-  ops.feMul(out, spare, b);
+  core.ops.feSquareTimes(spare, a, shift);
+  core.ops.feMul(out, spare, b);
 }
 
 /** Leaves a^(2^250 - 1) in runA and a^11 in `eleventh`. Each exponent is a run of one bits. */
 function powerOf250Ones(a: number): void {
-  ops.feSquare(eleventh, a);
+  core.ops.feSquare(eleventh, a);
   shiftAndMultiply(runA, eleventh, 2, a); // a^9
-  ops.feMul(eleventh, eleventh, runA);
+  core.ops.feMul(eleventh, eleventh, runA);
   shiftAndMultiply(runA, eleventh, 1, runA); // 5 ones
   shiftAndMultiply(run10, runA, 5, runA);
   shiftAndMultiply(runA, run10, 10, run10); // 20
@@ -34,32 +41,33 @@ export function invert(out: number, a: number): void {
 }
 
 export function isZero(a: number): number {
-  ops.feToBytes(encoded, a);
+  core.ops.feToBytes(encoded, a);
   return sameBytes(encoded, SCALAR_ZERO);
 }
 
 export function isEqual(a: number, b: number): number {
-  ops.feSub(spare, a, b);
+  core.ops.feSub(spare, a, b);
   return isZero(spare);
 }
 
+/** 1 if the canonical value is odd, which is what the encodings call negative. */
 export function isNegative(a: number): number {
-  ops.feToBytes(encoded, a);
-  return memory[encoded]! & 1;
+  core.ops.feToBytes(encoded, a);
+  return core.memory[encoded]! & 1;
 }
 
 export function negate(out: number, a: number): void {
-  ops.feSub(out, ZERO, a);
+  core.ops.feSub(out, ZERO, a);
 }
 
 export function negateIf(a: number, condition: number): void {
   negate(spare, a);
-  ops.feSwapIf(a, spare, condition);
+  core.ops.feSwapIf(a, spare, condition);
 }
 
 export function assignIf(out: number, a: number, condition: number): void {
   copy(spare, a);
-  ops.feSwapIf(out, spare, condition);
+  core.ops.feSwapIf(out, spare, condition);
 }
 
 export function makeAbsolute(a: number): void {
@@ -71,19 +79,19 @@ export function makeAbsolute(a: number): void {
  * u (uv)^((p-5)/8), whose square times v is u times a fourth root of unity.
  */
 export function sqrtRatio(out: number, u: number, v: number): number {
-  ops.feMul(product, u, v);
+  core.ops.feMul(product, u, v);
   powerOf250Ones(product);
   shiftAndMultiply(root, runA, 2, product);
-  ops.feMul(root, root, u);
-  ops.feSquare(check, root);
-  ops.feMul(check, check, v);
+  core.ops.feMul(root, root, u);
+  core.ops.feSquare(check, root);
+  core.ops.feMul(check, check, v);
   const right = isEqual(check, u);
   negate(check, check);
   const flipped = isEqual(check, u);
-  ops.feMul(product, u, SQRT_MINUS_ONE);
+  core.ops.feMul(product, u, SQRT_MINUS_ONE);
   const flippedTimesI = isEqual(check, product);
-  ops.feMul(product, root, SQRT_MINUS_ONE);
-  ops.feSwapIf(root, product, flipped | flippedTimesI);
+  core.ops.feMul(product, root, SQRT_MINUS_ONE);
+  core.ops.feSwapIf(root, product, flipped | flippedTimesI);
   copy(out, root);
   return right | flipped;
 }

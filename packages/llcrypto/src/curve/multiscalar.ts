@@ -1,6 +1,6 @@
 // Variable-time sums of many multiples. Callers lay terms out at `termScalars` and `termPoints`.
 import { BASE, NEUTRAL, ONE } from "./binary.js";
-import { copy, FE, memory, ops, POINT, reserve, T, X, Y, Z } from "./core.js";
+import { copy, core, FE, POINT, reserve, T, X, Y, Z } from "./core.js";
 import { boothDigit } from "./digits.js";
 import { add, allToAffine, negatePoint, toAffine } from "./edwards.js";
 import { MAX_STRAUS_TERMS, straus } from "./straus.js";
@@ -12,10 +12,12 @@ export const termScalars = reserve(32 * (MAX_TERMS + 1));
 export const termPoints = reserve(POINT * (MAX_TERMS + 1));
 const buckets = reserve(Math.max(POINT << (MAX_WINDOW - 1), FE * (MAX_TERMS + 1)));
 const filled = reserve(1 << (MAX_WINDOW - 1));
-const [running, cached] = [reserve(POINT), reserve(POINT)];
+const running = reserve(POINT);
+const cached = reserve(POINT);
 
 /** Overrides for measuring. By default both are chosen from the number of terms. */
 export interface MultiscalarOptions {
+  /** Straus's method is the faster for few terms, and Pippenger's for many. */
   algorithm?: "straus" | "pippenger";
   /** Pippenger's digit width, from 2 to 13. */
   window?: number;
@@ -35,40 +37,40 @@ const WINDOWS: readonly (readonly [below: number, window: number])[] = [
 
 /** Starts a bucket from an affine point, for one multiplication instead of an addition's seven. */
 function fromAffine(out: number, p: number): void {
-  ops.feSub(out + X, p, p + FE);
-  ops.feAdd(out + Y, p, p + FE);
+  core.ops.feSub(out + X, p, p + FE);
+  core.ops.feAdd(out + Y, p, p + FE);
   copy(out + Z, ONE);
-  ops.feMul(out + T, out + X, out + Y);
+  core.ops.feMul(out + T, out + X, out + Y);
 }
 
 /** For each digit position, sorts the points into buckets by digit, and adds the buckets up by weight. */
 function pippenger(out: number, count: number, window: number): void {
   const bucketCount = 1 << (window - 1);
-  ops.copyPoint(out, NEUTRAL);
+  core.ops.copyPoint(out, NEUTRAL);
   for (let position = window * Math.floor(255 / window); position >= 0; position -= window) {
-    memory.fill(0, filled, filled + bucketCount);
+    core.memory.fill(0, filled, filled + bucketCount);
     for (let i = 0; i < count; i++) {
-      const digit = boothDigit(memory, termScalars + 32 * i, position, window);
+      const digit = boothDigit(core.memory, termScalars + 32 * i, position, window);
       if (digit === 0) continue;
       const index = Math.abs(digit) - 1;
       const bucket = buckets + index * POINT;
-      if (memory[filled + index] === 0) {
-        memory[filled + index] = 1;
+      if (core.memory[filled + index] === 0) {
+        core.memory[filled + index] = 1;
         fromAffine(bucket, termPoints + i * POINT);
         if (digit < 0) negatePoint(bucket);
-      } else if (digit > 0) ops.addAffine(bucket, bucket, termPoints + i * POINT, 1);
-      else ops.subtractAffine(bucket, bucket, termPoints + i * POINT, 1);
+      } else if (digit > 0) core.ops.addAffine(bucket, bucket, termPoints + i * POINT, 1);
+      else core.ops.subtractAffine(bucket, bucket, termPoints + i * POINT, 1);
     }
     // Summing the running total from the top counts bucket i exactly i + 1 times.
     for (let index = bucketCount - 1, started = false; index >= 0; index--) {
-      if (memory[filled + index] !== 0) {
-        if (started) ops.addCached(running, buckets + index * POINT, cached, 1);
-        ops.toCached(cached, started ? running : buckets + index * POINT);
+      if (core.memory[filled + index] !== 0) {
+        if (started) core.ops.addCached(running, buckets + index * POINT, cached, 1);
+        core.ops.toCached(cached, started ? running : buckets + index * POINT);
         started = true;
       }
-      if (started) ops.addCached(out, out, cached, 1);
+      if (started) core.ops.addCached(out, out, cached, 1);
     }
-    if (position > 0) ops.double(out, out, window);
+    if (position > 0) core.ops.double(out, out, window);
   }
 }
 
@@ -94,7 +96,7 @@ export function sumTerms(
   const terms = baseScalar === undefined ? count : count + 1;
   if (baseScalar !== undefined) {
     copy(termScalars + 32 * count, baseScalar, 32);
-    ops.copyPoint(termPoints + POINT * count, BASE);
+    core.ops.copyPoint(termPoints + POINT * count, BASE);
   }
   if (decoded) for (let i = 0; i < terms; i++) toAffine(termPoints + i * POINT);
   else allToAffine(termPoints, terms, buckets);

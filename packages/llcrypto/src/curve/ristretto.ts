@@ -8,7 +8,7 @@ import {
   SQRT_AD_MINUS_ONE,
   SQRT_MINUS_ONE,
 } from "./binary.js";
-import { copy, FE, ops, sameBytes, scratch, T, X, Y, Z } from "./core.js";
+import { copy, core, FE, sameBytes, scratch, T, X, Y, Z } from "./core.js";
 import { sameProduct } from "./edwards.js";
 import { assignIf, isNegative, isZero, makeAbsolute, negate, negateIf, sqrtRatio } from "./field.js";
 
@@ -18,11 +18,19 @@ const encoded = scratch(32);
 let used = 0;
 
 // Each result takes the next element of the pool, so the formulas below can be written as expressions.
-const next = (): number => pool + FE * used++;
+function next(): number {
+  used++;
+  return pool + FE * (used - 1);
+}
 const operation =
   (name: "feMul" | "feAdd" | "feSub") =>
-  (a: number, b: number, out = next()): number => (ops[name](out, a, b), out);
-const [times, plus, minus] = [operation("feMul"), operation("feAdd"), operation("feSub")];
+  (a: number, b: number, out = next()): number => {
+    core.ops[name](out, a, b);
+    return out;
+  };
+const times = operation("feMul");
+const plus = operation("feAdd");
+const minus = operation("feSub");
 
 function absoluteRoot(out: number, u: number, v: number): number {
   const wasSquare = sqrtRatio(out, u, v);
@@ -30,14 +38,17 @@ function absoluteRoot(out: number, u: number, v: number): number {
   return wasSquare;
 }
 
+/** Whether the bytes are the one encoding of an element. If so, `out` is a point that stands for it. */
 export function decodeRistretto(out: number, bytes: number): boolean {
   used = 0;
-  const [s, invSqrt] = [next(), next()];
-  ops.feFromBytes(s, bytes);
-  ops.feToBytes(encoded, s);
+  const s = next();
+  const invSqrt = next();
+  core.ops.feFromBytes(s, bytes);
+  core.ops.feToBytes(encoded, s);
   if (!sameBytes(encoded, bytes) || isNegative(s)) return false;
   const ss = times(s, s);
-  const [u1, u2] = [minus(ONE, ss), plus(ONE, ss)];
+  const u1 = minus(ONE, ss);
+  const u2 = plus(ONE, ss);
   const u2Squared = times(u2, u2);
   const v = plus(times(D, times(u1, u1)), u2Squared);
   negate(v, v);
@@ -53,12 +64,19 @@ export function decodeRistretto(out: number, bytes: number): boolean {
 /** Overwrites the point. */
 export function encodeRistretto(bytes: number, p: number): number {
   used = 0;
-  const [x, y, z, t] = [p + X, p + Y, p + Z, p + T];
-  const [u1, u2, invSqrt] = [times(plus(z, y), minus(z, y)), times(x, y), next()];
+  const x = p + X;
+  const y = p + Y;
+  const z = p + Z;
+  const t = p + T;
+  const u1 = times(plus(z, y), minus(z, y));
+  const u2 = times(x, y);
+  const invSqrt = next();
   absoluteRoot(invSqrt, ONE, times(u1, times(u2, u2)));
-  const [den1, den2] = [times(invSqrt, u1), times(invSqrt, u2)];
+  const den1 = times(invSqrt, u1);
+  const den2 = times(invSqrt, u2);
   const zInv = times(times(den1, den2), t);
-  const [ix, iy] = [times(x, SQRT_MINUS_ONE), times(y, SQRT_MINUS_ONE)];
+  const ix = times(x, SQRT_MINUS_ONE);
+  const iy = times(y, SQRT_MINUS_ONE);
   const rotate = isNegative(times(t, zInv));
   assignIf(x, iy, rotate);
   assignIf(y, ix, rotate);
@@ -66,10 +84,11 @@ export function encodeRistretto(bytes: number, p: number): number {
   negateIf(y, isNegative(times(x, zInv)));
   const s = times(den2, minus(z, y));
   makeAbsolute(s);
-  ops.feToBytes(bytes, s);
+  core.ops.feToBytes(bytes, s);
   return bytes;
 }
 
+/** Whether two points stand for the same element. */
 export function sameRistretto(p: number, q: number): boolean {
   return (sameProduct(p + X, q + Y, p + Y, q + X) | sameProduct(p + Y, q + Y, p + X, q + X)) === 1;
 }
@@ -77,8 +96,10 @@ export function sameRistretto(p: number, q: number): boolean {
 /** The Elligator map from 32 bytes. */
 export function mapToRistretto(out: number, bytes: number): number {
   used = 0;
-  const [t, s, c] = [next(), next(), next()];
-  ops.feFromBytes(t, bytes);
+  const t = next();
+  const s = next();
+  const c = next();
+  core.ops.feFromBytes(t, bytes);
   const r = times(SQRT_MINUS_ONE, times(t, t));
   const u = times(plus(r, ONE), ONE_MINUS_D_SQUARED);
   negate(c, ONE);
@@ -90,7 +111,10 @@ export function mapToRistretto(out: number, bytes: number): number {
   assignIf(c, r, notSquare);
   const n = minus(times(times(c, minus(r, ONE)), D_MINUS_ONE_SQUARED), v);
   const ss = times(s, s);
-  const [w0, w1, w2, w3] = [times(plus(s, s), v), times(n, SQRT_AD_MINUS_ONE), minus(ONE, ss), plus(ONE, ss)];
+  const w0 = times(plus(s, s), v);
+  const w1 = times(n, SQRT_AD_MINUS_ONE);
+  const w2 = minus(ONE, ss);
+  const w3 = plus(ONE, ss);
   times(w0, w3, out + X);
   times(w2, w1, out + Y);
   times(w1, w3, out + Z);

@@ -1,5 +1,5 @@
 import { createHasher } from "../hash.js";
-import { memory, ops, put, scratch } from "./core.js";
+import { core, put, scratch } from "./core.js";
 
 const BUFFER_BYTES = 1024;
 const buffer = scratch(BUFFER_BYTES);
@@ -23,9 +23,9 @@ export const sha512: WideHash = (out, parts) => {
   }
   let at = buffer;
   for (const part of parts) at = put(at, part) + part.length;
-  memory.fill(0, at, buffer + padded);
-  memory[at] = 0x80;
-  memory[buffer + padded - 2] = length >> 5;
-  memory[buffer + padded - 1] = length << 3;
-  ops.sha512(out, buffer, padded >> 7);
+  core.memory.fill(0, at, buffer + padded);
+  core.memory[at] = 0x80;
+  core.memory[buffer + padded - 2] = length >> 5;
+  core.memory[buffer + padded - 1] = length << 3;
+  core.ops.sha512(out, buffer, padded >> 7);
 };

@@ -1,6 +1,6 @@
 // Variable-time sums of a few multiples, by Straus's method: one chain of doublings shared by all the terms.
 import { BASE, NEUTRAL } from "./binary.js";
-import { FE, memory, ops, POINT, reserve } from "./core.js";
+import { core, FE, POINT, reserve } from "./core.js";
 import { nonAdjacentForm } from "./digits.js";
 import { add, allToAffine } from "./edwards.js";
 
@@ -13,7 +13,9 @@ const BASE_ENTRIES = 1 << (BASE_WIDTH - 2);
 // Odd multiples. The base point's are affine and lie below all the others, which is how the two are told apart.
 const baseTable = reserve(BASE_ENTRIES * POINT);
 const tables = reserve(MAX_STRAUS_TERMS * ENTRIES * POINT);
-const [twice, twiceCached, multiple] = [reserve(POINT), reserve(POINT), reserve(POINT)];
+const twice = reserve(POINT);
+const twiceCached = reserve(POINT);
+const multiple = reserve(POINT);
 
 // For each bit position, a linked list of the table entries to add there, negated if they are to be subtracted.
 let heads: Int32Array;
@@ -24,8 +26,8 @@ let table = 0;
 function prepare(): void {
   heads = new Int32Array(256);
   steps = new Int32Array(2 * (MAX_STRAUS_TERMS + 1) * Math.ceil(256 / WIDTH + 1));
-  ops.double(twice, BASE, 1);
-  ops.copyPoint(baseTable, BASE);
+  core.ops.double(twice, BASE, 1);
+  core.ops.copyPoint(baseTable, BASE);
   for (let i = 1; i < BASE_ENTRIES; i++) add(baseTable + i * POINT, baseTable + (i - 1) * POINT, twice);
   allToAffine(baseTable, BASE_ENTRIES, tables + FE);
 }
@@ -44,19 +46,19 @@ export function straus(out: number, scalars: number, points: number, count: numb
   stepCount = 0;
   for (let i = 0; i < count; i++) {
     table = tables + i * ENTRIES * POINT;
-    ops.copyPoint(multiple, points + i * POINT);
-    ops.double(twice, multiple, 1);
-    ops.toCached(twiceCached, twice);
+    core.ops.copyPoint(multiple, points + i * POINT);
+    core.ops.double(twice, multiple, 1);
+    core.ops.toCached(twiceCached, twice);
     for (let j = 0; j < ENTRIES; j++) {
-      if (j > 0) ops.addCached(multiple, multiple, twiceCached, 1);
-      ops.toCached(table + j * POINT, multiple);
+      if (j > 0) core.ops.addCached(multiple, multiple, twiceCached, 1);
+      core.ops.toCached(table + j * POINT, multiple);
     }
-    nonAdjacentForm(memory, scalars + 32 * i, WIDTH, schedule);
+    nonAdjacentForm(core.memory, scalars + 32 * i, WIDTH, schedule);
   }
   table = baseTable;
-  if (baseScalar !== undefined) nonAdjacentForm(memory, baseScalar, BASE_WIDTH, schedule);
+  if (baseScalar !== undefined) nonAdjacentForm(core.memory, baseScalar, BASE_WIDTH, schedule);
 
-  ops.copyPoint(out, NEUTRAL);
+  core.ops.copyPoint(out, NEUTRAL);
   let position = 255;
   while (position > 0 && heads[position] === 0) position--;
   for (;;) {
@@ -64,14 +66,14 @@ export function straus(out: number, scalars: number, points: number, count: numb
       const entry = steps[step]!;
       step = steps[step + 1]!;
       const withT = step !== 0 || position === 0 ? 1 : 0;
-      if (entry >= tables) ops.addCached(out, out, entry, withT);
-      else if (entry > 0) ops.addAffine(out, out, entry, withT);
-      else if (entry > -tables) ops.subtractAffine(out, out, -entry, withT);
-      else ops.subtractCached(out, out, -entry, withT);
+      if (entry >= tables) core.ops.addCached(out, out, entry, withT);
+      else if (entry > 0) core.ops.addAffine(out, out, entry, withT);
+      else if (entry > -tables) core.ops.subtractAffine(out, out, -entry, withT);
+      else core.ops.subtractCached(out, out, -entry, withT);
     }
     if (position === 0) return out;
     const from = position--;
     while (position > 0 && heads[position] === 0) position--;
-    ops.double(out, out, from - position);
+    core.ops.double(out, out, from - position);
   }
 }

@@ -3,7 +3,10 @@ import type { Cipher, Hasher, Platform } from "./types.js";
 // Loaded on first use: verifying an Ed25519 signature takes less time than loading this module does.
 let loaded: ReturnType<typeof load> | undefined;
 const load = () => process.getBuiltinModule("node:crypto");
-const crypto = (): ReturnType<typeof load> => (loaded ??= load());
+function crypto(): ReturnType<typeof load> {
+  loaded ??= load();
+  return loaded;
+}
 
 const view = (buffer: Uint8Array): Uint8Array => new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
 const base64url = (bytes: Uint8Array): string => Buffer.from(bytes).toString("base64url");

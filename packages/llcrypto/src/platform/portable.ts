@@ -16,7 +16,10 @@ interface NobleHash {
 
 function hasherOf(state: NobleHash): Hasher {
   const hasher: Hasher = {
-    update: (data) => (state.update(data), hasher),
+    update(data) {
+      state.update(data);
+      return hasher;
+    },
     digest: () => state.digest(),
     copy: () => hasherOf(state.clone()),
   };
@@ -41,7 +44,8 @@ function aesCtr(givenKey: Uint8Array, iv: Uint8Array): Cipher {
 }
 
 function rsa(modulus: Uint8Array, exponent: Uint8Array): (block: Uint8Array) => Uint8Array {
-  const [n, e] = [bigintFromBytes(modulus), bigintFromBytes(exponent)];
+  const n = bigintFromBytes(modulus);
+  const e = bigintFromBytes(exponent);
   return (block) => bigintToBytes(modPow(bigintFromBytes(block), e, n), modulus.length);
 }
 

@@ -3,9 +3,11 @@ export type HashAlgorithm = "sha1" | "sha256" | "sha512" | "sha3-256" | "sha3-51
 
 /** A hash in progress. */
 export interface Hasher {
+  /** Adds bytes, and returns this hasher. */
   update(data: Uint8Array): Hasher;
   /** Ends the hash. To go on afterwards, take the digest of a {@link copy}. */
   digest(): Uint8Array;
+  /** A separate hasher in the same state. */
   copy(): Hasher;
 }
 

@@ -8,6 +8,7 @@ export interface Job {
   readonly locate: boolean;
 }
 
+/** Copies the statements into one buffer. Decoded keys are left behind. */
 export function packJob(statements: readonly Statement[], locate: boolean): Job {
   const packed = new Uint8Array(statements.reduce((sum, { message }) => sum + 101 + message.length, 0));
   const w = Writer.into(packed);
@@ -16,6 +17,7 @@ export function packJob(statements: readonly Statement[], locate: boolean): Job 
   return { packed, locate };
 }
 
+/** The indexes, within the job, of its bad signatures. */
 export function runJob({ packed, locate }: Job): number[] {
   const statements: Statement[] = [];
   for (const r = Reader.from(packed); r.remaining > 0;) {

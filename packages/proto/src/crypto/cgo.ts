@@ -1,19 +1,20 @@
 // Counter Galois Onion (proposal 359). Relays encrypt and clients decrypt, whichever way a cell travels.
 import { CELL, KEYS, NONCE, PREVIOUS_TAG, STATE_END, TAG } from "./binary.js";
-import { type Layer, loadWorkspace, memory, ops } from "./workspace.js";
+import { type Layer, loadWorkspace, workspace } from "./workspace.js";
 
 export const CGO_KEY_BYTES = 80;
 
 let loadedState: Uint8Array | undefined;
 
-const copyBlock = (to: number, from: number): unknown => memory.copyWithin(to, from, from + 16);
+const copyBlock = (to: number, from: number): unknown => workspace.memory.copyWithin(to, from, from + 16);
 
 function leftIsNonce(): boolean {
   let difference = 0;
-  for (let i = 0; i < 16; i++) difference |= memory[CELL + i]! ^ memory[NONCE + i]!;
+  for (let i = 0; i < 16; i++) difference |= workspace.memory[CELL + i]! ^ workspace.memory[NONCE + i]!;
   return difference === 0;
 }
 
+/** One direction of one hop under CGO. Its state is copied into the workspace for each cell. */
 export class CgoLayer implements Layer {
   /** Keys, nonce, key schedules and previous tag, as they lie in the workspace. */
   readonly state = new Uint8Array(STATE_END - KEYS);
@@ -21,41 +22,41 @@ export class CgoLayer implements Layer {
 
   constructor(keys: Uint8Array, isClient: boolean) {
     loadWorkspace();
-    loadedState ??= memory.subarray(KEYS, STATE_END);
+    loadedState ??= workspace.memory.subarray(KEYS, STATE_END);
     this.#isClient = isClient;
     loadedState.fill(0).set(keys);
-    ops.expandKeys();
+    workspace.ops.expandKeys();
     this.state.set(loadedState);
   }
 
   originate(command: number): void {
-    memory.set(this.state, KEYS);
+    workspace.memory.set(this.state, KEYS);
     copyBlock(CELL, NONCE);
     this.#apply(command);
     copyBlock(TAG, CELL);
-    ops.rekey(PREVIOUS_TAG);
+    workspace.ops.rekey(PREVIOUS_TAG);
     this.state.set(loadedState!);
   }
 
   wrap(command: number): void {
-    memory.set(this.state, KEYS);
+    workspace.memory.set(this.state, KEYS);
     this.#apply(command);
     this.state.set(loadedState!);
   }
 
   unwrap(command: number): boolean {
-    memory.set(this.state, KEYS);
+    workspace.memory.set(this.state, KEYS);
     copyBlock(TAG, CELL);
     this.#apply(command);
     const recognized = leftIsNonce();
-    if (recognized) ops.rekey(PREVIOUS_TAG);
+    if (recognized) workspace.ops.rekey(PREVIOUS_TAG);
     this.state.set(loadedState!);
     return recognized;
   }
 
   /** Leaves as the previous tag the left block on the relay's output side, which both ends also rekey from. */
   #apply(command: number): void {
-    if (this.#isClient) ops.uivDecrypt(command);
-    else ops.uivEncrypt(command);
+    if (this.#isClient) workspace.ops.uivDecrypt(command);
+    else workspace.ops.uivEncrypt(command);
   }
 }

@@ -21,8 +21,16 @@ export interface HopCrypto {
 
 const BINDING_BYTES = 20;
 
+/** How much key material one direction takes. */
+const SIZES: Readonly<Record<RelayCipher, { digestBytes: number; keyBytes: number }>> = {
+  tor1: { digestBytes: 20, keyBytes: 16 },
+  "tor1-onion": { digestBytes: 32, keyBytes: 32 },
+  cgo: { digestBytes: 0, keyBytes: CGO_KEY_BYTES },
+};
+
+/** Derives one end's layers from the digest seeds, keys and binding, in that order, and wipes the material. */
 export function hopCrypto(cipher: RelayCipher, keys: KeyStream, isClient: boolean): HopCrypto {
-  const [digestBytes, keyBytes] = cipher === "cgo" ? [0, CGO_KEY_BYTES] : cipher === "tor1" ? [20, 16] : [32, 32];
+  const { digestBytes, keyBytes } = SIZES[cipher];
   const material = keys(2 * (digestBytes + keyBytes) + BINDING_BYTES);
   const layer = (direction: number): Layer => {
     const key = material.subarray(2 * digestBytes + direction * keyBytes).subarray(0, keyBytes);

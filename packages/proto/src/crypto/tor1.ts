@@ -3,12 +3,12 @@ import { fromHex } from "@onionwire/bytes";
 import { CELL_BODY_BYTES } from "@onionwire/cell";
 import { aesCtr, type Cipher, createHasher, type Hasher } from "@onionwire/llcrypto";
 import { CELL, KEYSTREAM, SHA_INPUT, SHA_STATE, TAG } from "./binary.js";
-import { cell, type Layer, loadWorkspace, memory, ops } from "./workspace.js";
+import { type Layer, loadWorkspace, workspace } from "./workspace.js";
 
 const RECOGNIZED = 1;
 const DIGEST = 5;
 /** A call to the platform's AES costs as much as several cells, so a busy layer gets keystream ahead of need. */
-const MOST_CELLS_AHEAD = 64;
+const MAX_CELLS_AHEAD = 64;
 let zeros: Uint8Array | undefined;
 
 interface RunningDigest {
@@ -22,13 +22,27 @@ interface RunningDigest {
 const SAVED_BYTES = SHA_INPUT + 64 - SHA_STATE;
 let loadedSha: Uint8Array | undefined;
 
+/** Pads the `rest` bytes at SHA_INPUT that end a message of `length` bytes (FIPS 180-4 §5.1.1), and returns the end. */
+function padSha1(rest: number, length: number): number {
+  const { memory } = workspace;
+  const end = SHA_INPUT + (rest < 56 ? 64 : 128);
+  memory.fill(0, SHA_INPUT + rest, end);
+  memory[SHA_INPUT + rest] = 0x80;
+  let bits = 8 * length;
+  for (let at = end - 1; bits > 0; at--) {
+    memory[at] = bits;
+    bits = Math.floor(bits / 256);
+  }
+  return end;
+}
+
 class RunningSha1 implements RunningDigest {
   #saved = new Uint8Array(SAVED_BYTES);
   #peeked = new Uint8Array(SAVED_BYTES);
   #length: number;
 
   constructor(seed: Uint8Array) {
-    loadedSha ??= memory.subarray(SHA_STATE, SHA_STATE + SAVED_BYTES);
+    loadedSha ??= workspace.memory.subarray(SHA_STATE, SHA_STATE + SAVED_BYTES);
     this.#saved.set(fromHex("67452301efcdab8998badcfe10325476c3d2e1f0"));
     this.#saved.set(seed, SHA_INPUT - SHA_STATE);
     this.#length = seed.length;
@@ -37,18 +51,15 @@ class RunningSha1 implements RunningDigest {
   peek(): void {
     const filled = (this.#length % 64) + CELL_BODY_BYTES;
     const rest = filled & 63;
-    memory.set(this.#saved, SHA_STATE);
-    memory.set(cell, SHA_INPUT + filled - CELL_BODY_BYTES);
-    ops.sha1(SHA_INPUT, filled >> 6);
-    memory.copyWithin(SHA_INPUT, SHA_INPUT + filled - rest, SHA_INPUT + filled);
+    workspace.memory.set(this.#saved, SHA_STATE);
+    workspace.memory.set(workspace.cell, SHA_INPUT + filled - CELL_BODY_BYTES);
+    workspace.ops.sha1(SHA_INPUT, filled >> 6);
+    workspace.memory.copyWithin(SHA_INPUT, SHA_INPUT + filled - rest, SHA_INPUT + filled);
     this.#peeked.set(loadedSha!);
 
-    const end = SHA_INPUT + (rest < 56 ? 64 : 128);
-    memory.fill(0, SHA_INPUT + rest, end)[SHA_INPUT + rest] = 0x80;
-    for (let at = end - 1, bits = 8 * (this.#length + CELL_BODY_BYTES); bits > 0; bits = Math.floor(bits / 256))
-      memory[at--] = bits;
-    ops.sha1(SHA_INPUT, (end - SHA_INPUT) >> 6);
-    memory.copyWithin(TAG, SHA_STATE, SHA_STATE + 20);
+    const end = padSha1(rest, this.#length + CELL_BODY_BYTES);
+    workspace.ops.sha1(SHA_INPUT, (end - SHA_INPUT) >> 6);
+    workspace.memory.copyWithin(TAG, SHA_STATE, SHA_STATE + 20);
   }
 
   commit(): void {
@@ -64,12 +75,13 @@ class RunningSha3 implements RunningDigest {
   #peeked: Hasher;
 
   constructor(seed: Uint8Array) {
-    this.#saved = this.#peeked = createHasher("sha3-256").update(seed);
+    this.#saved = createHasher("sha3-256").update(seed);
+    this.#peeked = this.#saved;
   }
 
   peek(): void {
-    this.#peeked = this.#saved.copy().update(cell);
-    memory.set(this.#peeked.copy().digest(), TAG);
+    this.#peeked = this.#saved.copy().update(workspace.cell);
+    workspace.memory.set(this.#peeked.copy().digest(), TAG);
   }
 
   commit(): void {
@@ -77,13 +89,16 @@ class RunningSha3 implements RunningDigest {
   }
 }
 
-const wordAt = (at: number): number =>
-  memory[at]! | (memory[at + 1]! << 8) | (memory[at + 2]! << 16) | (memory[at + 3]! << 24);
-
-function setDigest(word: number): void {
-  for (let i = 0; i < 4; i++) cell[DIGEST + i] = word >> (8 * i);
+function wordAt(at: number): number {
+  const { memory } = workspace;
+  return memory[at]! | (memory[at + 1]! << 8) | (memory[at + 2]! << 16) | (memory[at + 3]! << 24);
 }
 
+function setDigest(word: number): void {
+  for (let i = 0; i < 4; i++) workspace.cell[DIGEST + i] = word >> (8 * i);
+}
+
+/** One direction of one hop under tor1. */
 export class Tor1Layer implements Layer {
   readonly #cipher: Cipher;
   readonly #digest: RunningDigest;
@@ -106,17 +121,18 @@ export class Tor1Layer implements Layer {
 
   wrap(): void {
     if (this.#used === this.#keystream.length) {
-      zeros ??= new Uint8Array(MOST_CELLS_AHEAD * CELL_BODY_BYTES);
+      zeros ??= new Uint8Array(MAX_CELLS_AHEAD * CELL_BODY_BYTES);
       this.#keystream = this.#cipher.update(zeros.subarray(0, 2 * this.#used || CELL_BODY_BYTES));
       this.#used = 0;
     }
-    memory.set(this.#keystream.subarray(this.#used, (this.#used += CELL_BODY_BYTES)), KEYSTREAM);
-    ops.mask(CELL);
+    workspace.memory.set(this.#keystream.subarray(this.#used, this.#used + CELL_BODY_BYTES), KEYSTREAM);
+    this.#used += CELL_BODY_BYTES;
+    workspace.ops.mask(CELL);
   }
 
   unwrap(): boolean {
     this.wrap();
-    if ((cell[RECOGNIZED]! | cell[RECOGNIZED + 1]!) !== 0) return false;
+    if ((workspace.cell[RECOGNIZED]! | workspace.cell[RECOGNIZED + 1]!) !== 0) return false;
     const claimed = wordAt(CELL + DIGEST);
     setDigest(0);
     this.#digest.peek();

@@ -5,8 +5,17 @@ import { CELL_BODY_BYTES } from "@onionwire/cell";
 import { ProtoError } from "../error.js";
 import { BINARY, CELL, type Operations, TAG } from "./binary.js";
 
-export let ops: Operations;
-export let memory: Uint8Array;
+interface Workspace {
+  ops: Operations;
+  memory: Uint8Array;
+  /** The part of the memory that holds the cell's body. */
+  cell: Uint8Array;
+}
+
+/** The instance's functions and memory. It is empty until {@link loadWorkspace} has run. */
+export const workspace = {} as Workspace;
+
+/** The same as `workspace.cell`. */
 export let cell: Uint8Array;
 
 const compiled = /* @__PURE__ */ lazyModule(
@@ -15,16 +24,18 @@ const compiled = /* @__PURE__ */ lazyModule(
   (message, options) => new ProtoError("Unsupported", message, options),
 );
 
+/** Instantiates the module if that has not been done. Each layer calls this when it is made. */
 export function loadWorkspace(): void {
-  if (ops) return;
+  if (workspace.ops) return;
   const { exports } = new WebAssembly.Instance(compiled());
-  ops = { ...exports } as unknown as Operations;
-  memory = new Uint8Array((exports.memory as WebAssembly.Memory).buffer);
-  cell = memory.subarray(CELL, CELL + CELL_BODY_BYTES);
+  workspace.ops = { ...exports } as unknown as Operations;
+  workspace.memory = new Uint8Array((exports.memory as WebAssembly.Memory).buffer);
+  workspace.cell = workspace.memory.subarray(CELL, CELL + CELL_BODY_BYTES);
+  cell = workspace.cell;
 }
 
 /** What a SENDME for the cell that was last originated or recognized must quote. */
-export const lastTag = (length: number): Uint8Array => memory.slice(TAG, TAG + length);
+export const lastTag = (length: number): Uint8Array => workspace.memory.slice(TAG, TAG + length);
 
 /** One direction of one hop's encryption. `command` is that of the channel cell, which CGO authenticates. */
 export interface Layer {
