@@ -126,9 +126,12 @@ for (const [name, output] of [
   ["llcrypto", "curve/binary.ts"],
   ["proto", "crypto/binary.ts"],
 ]) {
-  await step(`generate-${name}`, [`packages/${name}/generator`], `packages/${name}/src/${output}`, () =>
-    run(`node --import tsx packages/${name}/generator/main.ts`),
-  );
+  const generator = `packages/${name}/generator`;
+  const inputs = [generator, "packages/llcrypto/generator/wat.ts", "tsconfig.base.json"];
+  await step(`generate-${name}`, inputs, `packages/${name}/src/${output}`, () => {
+    run(`node node_modules/typescript/bin/tsc -p ${generator}`);
+    run(`node --import tsx ${generator}/main.ts`);
+  });
 }
 const sources = packages.flatMap((name) => [`packages/${name}/src`, `packages/${name}/tsconfig.json`]);
 await step("compile", [...manifests, ...sources, "tsconfig.base.json", "scripts/build.js"], "dist/node", async () => {

@@ -3,7 +3,8 @@
 // Every stored element is "tight": each limb is within a hair of [0, 2^29), the last of [0, 2^23). A product's
 // column holds eight full terms, so the operands' magnitudes may multiply to just under four times that of tight ones.
 import { carryChain, eachLimb, LIMBS, limbsOf, pack, productColumn, RADIX, unpack } from "./limbs.js";
-import { Address, Body, Int, int, type Module, type Range, requireWithin, total } from "./wasm.js";
+import { Address, Body, Int, int, type Module, type Range, requireWithin, total } from "./bounded.js";
+import { param } from "./wat.js";
 
 export const P = 2n ** 255n - 19n;
 export const FE_BYTES = 4 * LIMBS;
@@ -37,7 +38,7 @@ function storeTight(body: Body, out: Address, limbs: readonly Int[]): Fe {
 function carryWide(body: Body, columns: readonly Int[]): Int[] {
   const limbs = carryChain(body, columns);
   const top = limbs[LIMBS - 1]!;
-  const first = body.hold(limbs[0]!.plus(top.shiftRight(TOP_BITS).times(int(19))));
+  const first = body.holdInt(limbs[0]!.plus(top.shiftRight(TOP_BITS).times(int(19))));
   return [first.low(RADIX), limbs[1]!.plus(first.shiftRight(RADIX)), ...limbs.slice(2, -1), top.low(TOP_BITS)];
 }
 
@@ -58,7 +59,7 @@ function multiply(body: Body, a: readonly Int[], b: readonly Int[]): Int[] {
 }
 
 function square(body: Body, a: readonly Int[]): Int[] {
-  const doubled = a.map((limb) => body.hold(limb.shiftLeft(1)));
+  const doubled = a.map((limb) => body.holdInt(limb.shiftLeft(1)));
   return reduce(body, (k) =>
     total(
       a.flatMap((limb, i) => (k - i >= i && a[k - i] ? [(k - i === i ? limb : doubled[i]!).times(a[k - i]!)] : [])),
@@ -68,13 +69,18 @@ function square(body: Body, a: readonly Int[]): Int[] {
 
 /** Emits field operations into a function, checking each one against its operands' bounds. */
 export class Field {
+  readonly body: Body;
   #temporaries = 0;
 
-  constructor(readonly body: Body) {}
+  constructor(body: Body) {
+    this.body = body;
+  }
 
   /** Temporaries start at address 0, in the scratch memory that is wiped after work on secrets. */
   temporary(): Address {
-    return new Address(FE_BYTES * this.#temporaries++);
+    const at = new Address(FE_BYTES * this.#temporaries);
+    this.#temporaries++;
+    return at;
   }
 
   mul(a: Fe, b: Fe, out = this.temporary()): Fe {
@@ -101,7 +107,7 @@ export class Field {
 
   /** Like `sum`, with one round of carries, which is enough to make it tight. */
   tightSum(plus: readonly Fe[], minus: readonly Fe[], out = this.temporary()): Fe {
-    const sums = eachLimb((i) => this.body.hold(this.#combine(plus, minus, i)));
+    const sums = eachLimb((i) => this.body.holdInt(this.#combine(plus, minus, i)));
     const wrapped = sums[LIMBS - 1]!.shiftRight(TOP_BITS).times(int(19));
     const limbs = sums.map((sum, i) =>
       sum.low(i < LIMBS - 1 ? RADIX : TOP_BITS).plus(i > 0 ? sums[i - 1]!.shiftRight(RADIX) : wrapped),
@@ -139,7 +145,7 @@ function freeze(body: Body, limbs: readonly Int[]): Int[] {
   );
   const top = positive[LIMBS - 1]!;
   const folded = [
-    body.hold(positive[0]!.plus(top.shiftRight(TOP_BITS).times(int(19)))),
+    body.holdInt(positive[0]!.plus(top.shiftRight(TOP_BITS).times(int(19)))),
     ...positive.slice(1, -1),
     top.low(TOP_BITS),
   ];
@@ -160,9 +166,9 @@ export function defineField(module: Module): void {
     (body, { out, a }) => void storeTight(body, out, square(body, load(body, tight(a)))),
   );
   module.define("feSquareTimes", ["out", "a", "count"], (body, { out, a }) => {
-    body.repeat("count", () => {
+    body.countDown("count", () => {
       new Field(body).square(tight(a), out);
-      body.emit("(local.set $a (local.get $out))");
+      body.assign(param("a"), param("out"));
     });
   });
   module.define(
@@ -183,18 +189,15 @@ export function defineField(module: Module): void {
   module.define("feToBytes", ["bytes", "a"], (body, { bytes, a }) =>
     pack(body, bytes, freeze(body, load(body, tight(a)))),
   );
-  module.define("feSwapIf", ["a", "b", "bit"], (body, { a, b }) => swapIf(body, a, b, "(local.get $bit)"));
+  module.define("feSwapIf", ["a", "b", "bit"], (body, { a, b }) => swapIf(body, a, b, param("bit")));
 }
 
 /** Swaps two elements if the 32-bit expression `bit` is 1, without a branch. */
 export function swapIf(body: Body, a: Address, b: Address, bit: string): void {
-  const mask = body.local(`(i64.sub (i64.const 0) (i64.extend_i32_u ${bit}))`);
+  const mask = body.holdWord(`(i64.sub (i64.const 0) (i64.extend_i32_u ${bit}))`);
   for (let offset = 0; offset < FE_BYTES; offset += 4) {
     const places = [a.plus(offset), b.plus(offset)];
-    const flip = body.local(
-      `(i64.and (local.get ${mask}) (i64.xor ${places.map((at) => at.load("i64.load32_s")).join(" ")}))`,
-    );
-    for (const at of places)
-      body.emit(at.store("i64.store32", `(i64.xor (local.get ${flip}) ${at.load("i64.load32_s")})`));
+    const flip = body.holdWord(`(i64.and ${mask} (i64.xor ${places.map((at) => at.load("i64.load32_s")).join(" ")}))`);
+    for (const at of places) body.emit(at.store("i64.store32", `(i64.xor ${flip} ${at.load("i64.load32_s")})`));
   }
 }

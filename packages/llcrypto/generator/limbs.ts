@@ -1,5 +1,5 @@
 // Numbers of up to 261 bits as nine limbs of 29, shared by the field and the scalars.
-import { type Address, type Body, Int, int, total, unsigned } from "./wasm.js";
+import { type Address, type Body, Int, int, total, unsigned } from "./bounded.js";
 
 export const LIMBS = 9;
 export const RADIX = 29;
@@ -19,7 +19,7 @@ export function unpack(body: Body, bytes: Address, bits: number): Int[] {
     const byte = Math.min((RADIX * i) >> 3, 24);
     const { min, max } = unsigned(Math.min(RADIX, bits - RADIX * i));
     const shifted = `(i64.shr_u ${bytes.plus(byte).load("i64.load")} (i64.const ${RADIX * i - 8 * byte}))`;
-    return body.hold(new Int(`(i64.and ${shifted} (i64.const ${max}))`, min, max));
+    return body.holdInt(new Int(`(i64.and ${shifted} (i64.const ${max}))`, min, max));
   });
 }
 
@@ -37,9 +37,9 @@ export function pack(body: Body, bytes: Address, limbs: readonly Int[]): void {
 export function carryChain(body: Body, columns: readonly Int[]): Int[] {
   let carry = int(0);
   return columns.map((column, i) => {
-    const sum = body.hold(column.plus(carry));
+    const sum = body.holdInt(column.plus(carry));
     carry = sum.shiftRight(RADIX);
-    return i === columns.length - 1 ? sum : body.hold(sum.low(RADIX));
+    return i === columns.length - 1 ? sum : body.holdInt(sum.low(RADIX));
   });
 }
 

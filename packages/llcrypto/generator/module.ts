@@ -2,7 +2,7 @@ import { defineField } from "./field.js";
 import { definePoints } from "./point.js";
 import { defineScalars } from "./scalar.js";
 import { defineSha512 } from "./sha512.js";
-import { Module } from "./wasm.js";
+import { Module } from "./bounded.js";
 
 /** Memory below this is scratch. Its first kilobyte is the module's own; the constants follow it. */
 export const SCRATCH_BYTES = 8192;

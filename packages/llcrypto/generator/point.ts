@@ -6,7 +6,8 @@
 //   affine     (y+x)/2, (y-x)/2, dxy             the same with 2Z = 1, which saves a multiplication
 import { type Fe, FE_BYTES, Field, P, swapIf, tight } from "./field.js";
 import { limbsOf, power } from "./limbs.js";
-import type { Address, Body, Module } from "./wasm.js";
+import type { Address, Body, Module } from "./bounded.js";
+import { param } from "./wat.js";
 
 const mod = (value: bigint): bigint => ((value % P) + P) % P;
 const inverse = (value: bigint): bigint => power(mod(value), P - 2n, P);
@@ -41,11 +42,11 @@ function defineAddition(module: Module, name: string, form: "cached" | "affine",
     const b = f.mul(f.sum([y, x]), subtract ? minus : plus);
     const c = f.mul(t, dt);
     const d = form === "cached" ? f.mul(z, z2) : z;
-    const [difference, sum] = [f.sum([d], [c]), f.centredSum(d, c)];
-    body.when(
-      "withT",
-      complete(f, out, [f.sum([b], [a]), subtract ? sum : difference, subtract ? difference : sum, f.sum([b, a])]),
-    );
+    const difference = f.sum([d], [c]);
+    const sum = f.centredSum(d, c);
+    const factors: Row = [f.sum([b], [a]), subtract ? sum : difference, subtract ? difference : sum, f.sum([b, a])];
+    const computeT = complete(f, out, factors);
+    body.when(param("withT"), computeT);
   });
 }
 
@@ -55,20 +56,18 @@ function lookUp(body: Body, out: Address, table: Address, elements: number): voi
   const sign = "(i32.shr_s (local.get $digit) (i32.const 31))";
   const magnitude = `(i32.sub (i32.xor (local.get $digit) ${sign}) ${sign})`;
   const masks = Array.from({ length: 8 }, (_, i) =>
-    body.local(
+    body.holdWord(
       `(i64.shr_s (i64.sub (i64.extend_i32_u (i32.xor ${magnitude} (i32.const ${i + 1}))) (i64.const 1)) (i64.const 63))`,
     ),
   );
   for (let offset = 0; offset < elements * FE_BYTES; offset += 8) {
     // `out` starts as the neutral element, which the digit 0 leaves in place.
-    const word = masks.reduce(
-      (chosen, mask, i) => {
-        const flip = `(i64.xor (local.get ${chosen}) ${table.plus(i * stride + offset).load("i64.load")})`;
-        return body.local(`(i64.xor (local.get ${chosen}) (i64.and (local.get ${mask}) ${flip}))`);
-      },
-      body.local(out.plus(offset).load("i64.load")),
-    );
-    body.emit(out.plus(offset).store("i64.store", `(local.get ${word})`));
+    let chosen = body.holdWord(out.plus(offset).load("i64.load"));
+    for (const [i, mask] of masks.entries()) {
+      const flip = `(i64.xor ${chosen} ${table.plus(i * stride + offset).load("i64.load")})`;
+      chosen = body.holdWord(`(i64.xor ${chosen} (i64.and ${mask} ${flip}))`);
+    }
+    body.emit(out.plus(offset).store("i64.store", chosen));
   }
   const negative = "(i32.shr_u (local.get $digit) (i32.const 31))";
   const [plus, minus, dt] = row(out);
@@ -76,7 +75,13 @@ function lookUp(body: Body, out: Address, table: Address, elements: number): voi
   swapIf(body, dt.at, new Field(body).tightSum([], [dt]).at, negative);
 }
 
-export function definePoints(module: Module): void {
+/** The constants that the formulas themselves read. */
+interface Constants {
+  readonly neutral: Record<"cached" | "affine", Fe>;
+  readonly twiceD: Fe;
+}
+
+function defineConstants(module: Module): Constants {
   const constant = (name: string, ...values: bigint[]): Fe =>
     tight(
       module.constant(
@@ -104,7 +109,12 @@ export function definePoints(module: Module): void {
     cached: constant("NEUTRAL_CACHED", 1n, 1n, 0n, 2n),
     affine: constant("NEUTRAL_AFFINE", half, half, 0n, 0n),
   };
-  const twiceD = constant("TWICE_D", 2n * D);
+  return { neutral, twiceD: constant("TWICE_D", 2n * D) };
+}
+
+/** Adds the curve's constants and the point operations to the module. */
+export function definePoints(module: Module): void {
+  const { neutral, twiceD } = defineConstants(module);
 
   module.define("copyPoint", ["out", "p"], (body, { out, p }) => {
     for (let offset = 0; offset < 4 * FE_BYTES; offset += 8)
@@ -115,13 +125,15 @@ export function definePoints(module: Module): void {
     const f = new Field(body);
     const [x, y, z] = row(p);
     let computeT = (): void => {};
-    body.repeat("count", () => {
-      const [xx, yy, zz] = [f.square(x), f.square(y), f.square(z)];
+    body.countDown("count", () => {
+      const xx = f.square(x);
+      const yy = f.square(y);
+      const zz = f.square(z);
       const h = f.centredSum(yy, xx);
       const g = f.sum([yy], [xx]);
       const e = f.sum([f.square(f.centredSum(x, y))], [h]);
       computeT = complete(f, out, [e, f.tightSum([zz, zz], [g]), g, h]);
-      body.emit("(local.set $p (local.get $out))");
+      body.assign(param("p"), param("out"));
     });
     computeT();
   });
@@ -148,15 +160,22 @@ export function definePoints(module: Module): void {
     });
   }
 
-  // One step of the Montgomery ladder (RFC 7748 §5) on the row x2, z2, x3, z3.
+  defineLadderStep(module);
+}
+
+/** One step of the Montgomery ladder (RFC 7748 §5) on the row x2, z2, x3, z3. */
+function defineLadderStep(module: Module): void {
   module.define("ladderStep", ["state", "u", "swap"], (body, { state, u }) => {
     const f = new Field(body);
     const [x2, z2, x3, z3] = row(state);
-    swapIf(body, x2.at, x3.at, "(local.get $swap)");
-    swapIf(body, z2.at, z3.at, "(local.get $swap)");
-    const [a, b] = [f.centredSum(x2, z2), f.sum([x2], [z2])];
-    const [da, cb] = [f.mul(f.sum([x3], [z3]), a), f.mul(f.sum([x3, z3]), b)];
-    const [aa, bb] = [f.square(a), f.square(b)];
+    swapIf(body, x2.at, x3.at, param("swap"));
+    swapIf(body, z2.at, z3.at, param("swap"));
+    const a = f.centredSum(x2, z2);
+    const b = f.sum([x2], [z2]);
+    const da = f.mul(f.sum([x3], [z3]), a);
+    const cb = f.mul(f.sum([x3, z3]), b);
+    const aa = f.square(a);
+    const bb = f.square(b);
     const e = f.sum([aa], [bb]);
     f.square(f.centredSum(da, cb), x3.at);
     const gap = f.square(f.sum([da], [cb]));

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
 import { Field, TIGHT, tight } from "../generator/field.js";
 import { buildCurveModule } from "../generator/module.js";
-import { Address, Body } from "../generator/wasm.js";
+import { Address, Body } from "../generator/bounded.js";
 import { core, FE, get, loadCore, POINT, put, reserve } from "../src/curve/core.js";
 import { add, compress, decompress, subtract } from "../src/curve/edwards.js";
 import { invert } from "../src/curve/field.js";

@@ -3,7 +3,8 @@
 //
 // Write x in GF(256) as i t + j t', with i and j in GF(16), t t' = 1 and a = (t + t')^2, and let k = i + j. Then 1/x
 // is linear in the inverses of j + 1/(1/i + a/k) and i + 1/(1/j + a/k), and each step is a lookup of 16 entries.
-import { Func, i32, LAYOUT, load, store, vector, xor } from "./wat.js";
+import { Func, i32, load, store } from "../../llcrypto/generator/wat.js";
+import { LAYOUT, vector, xor } from "./layout.js";
 
 const BYTES = Array.from({ length: 256 }, (_, i) => i);
 const times = (a: number, b: number): number =>
@@ -34,14 +35,17 @@ const ofInverse = (map: (x: number) => number): Pair => [
   vector((n) => map(times(beta, inverse(SUBFIELD[n]!)))),
 ];
 
-const [ONE_OVER, A_OVER, LOW, AFFINE, POLYNOMIAL] = [
-  quotients(1),
-  quotients(a),
-  ...[15, 0x63, 0x1b].map((n) => vector(() => n)),
-] as [string, string, string, string, string];
-const [TOWER, TOWER_OF_UNSPREAD] = [linear(toTower), linear((x) => toTower(unspread(x)))];
-const [PLAIN, SPREAD] = [ofInverse((x) => x), ofInverse(spread)];
-const [SHIFT_ROWS, UNSHIFT_ROWS] = [vector((i) => (5 * i) & 15), vector((i) => (13 * i) & 15)];
+const ONE_OVER = quotients(1);
+const A_OVER = quotients(a);
+const LOW = vector(() => 15);
+const AFFINE = vector(() => 0x63);
+const POLYNOMIAL = vector(() => 0x1b);
+const TOWER = linear(toTower);
+const TOWER_OF_UNSPREAD = linear((x) => toTower(unspread(x)));
+const PLAIN = ofInverse((x) => x);
+const SPREAD = ofInverse(spread);
+const SHIFT_ROWS = vector((i) => (5 * i) & 15);
+const UNSHIFT_ROWS = vector((i) => (13 * i) & 15);
 const ROTATIONS = [0, 1, 2, 3].map((n) => vector((i) => (i & 12) | ((i + n) & 3)));
 
 const pick = (table: string, index: string): string => `(i8x16.swizzle ${table} ${index})`;
@@ -55,7 +59,9 @@ function nibbles(f: Func, code: string): Pair {
 
 function invert(f: Func, tower: string): Pair {
   const [i, k] = nibbles(f, tower);
-  const [j, ak, over] = [f.hold(xor(i, k)), f.hold(pick(A_OVER, k)), f.hold(ONE_OVER)];
+  const j = f.hold(xor(i, k));
+  const ak = f.hold(pick(A_OVER, k));
+  const over = f.hold(ONE_OVER);
   const half = (p: string, q: string): string => f.hold(xor(pick(over, xor(pick(over, p), ak)), q));
   return [half(i, j), half(j, i)];
 }

@@ -1,6 +1,7 @@
 // The parts of CGO (proposal 359), on the cell at CELL: a left block, and 493 bytes on the right.
+import { call, Func, i32, load, param, store } from "../../llcrypto/generator/wat.js";
 import { decryptBlock, encryptBlock } from "./aes.js";
-import { call, Func, i32, LAYOUT, load, param, store, xor } from "./wat.js";
+import { LAYOUT, xor } from "./layout.js";
 
 const { CELL, HASH, KEYS, KEYSTREAM, PREVIOUS_TAG } = LAYOUT;
 const clearHash = store(HASH, "(v128.const i64x2 0 0)");

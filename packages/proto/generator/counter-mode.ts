@@ -1,6 +1,7 @@
 // AES-128 in counter mode, bitsliced: each vector holds one bit of every byte of eight blocks. Bytes lie row by row,
 // so that MixColumns only moves whole lanes.
-import { Func, i32, LAYOUT, load, param, store, vector, xor } from "./wat.js";
+import { Func, i32, load, param, store } from "../../llcrypto/generator/wat.js";
+import { LAYOUT, vector, xor } from "./layout.js";
 
 const { HASH, KEYSTREAM, PRF_SCHEDULE, SLICED_KEYS } = LAYOUT;
 
@@ -24,7 +25,8 @@ const transposed = (i: number): number => 4 * (i & 3) + (i >> 2);
 const TO_ROWS = vector(transposed);
 const SHIFT_ROWS = vector((i) => (i & 12) | ((i + (i >> 2)) & 3));
 const SHIFT_TO_COLUMNS = vector((i) => transposed((5 * i) & 15));
-const [AFFINE, WITHOUT_COUNTER] = [vector(() => 0x63), vector((i) => (i === 15 ? 0xc0 : 0xff))];
+const AFFINE = vector(() => 0x63);
+const WITHOUT_COUNTER = vector((i) => (i === 15 ? 0xc0 : 0xff));
 const SWAP_MASKS = [0x55, 0x33, 0x0f].map((mask) => vector(() => mask));
 
 /** The first block of each group of eight. The PRF's stream 0 is four groups, and its stream 1 the fifth. */
@@ -78,7 +80,8 @@ export const keystream = new Func("keystream", ["firstGroup", "groups"], (f) => 
   // The first round key is sliced together with the block.
   const zero = f.hold("(v128.const i64x2 0 0)");
   const added = f.hold(`(v128.and ${load(HASH)} ${WITHOUT_COUNTER})`);
-  const [from, to] = [f.hold(i32(PRF_SCHEDULE), "i32"), f.hold(i32(SLICED_KEYS), "i32")];
+  const from = f.hold(i32(PRF_SCHEDULE), "i32");
+  const to = f.hold(i32(SLICED_KEYS), "i32");
   f.repeat(f.hold(i32(10), "i32"), () => {
     const key = f.hold(pick(xor(load(0, from), added), TO_ROWS));
     for (const bit of BITS.toReversed()) {

@@ -1,6 +1,7 @@
 // POLYVAL (RFC 8452). WebAssembly has no carry-less product, but a shuffle looks up 16 nibbles at once: with a table
 // of byte i of each small multiple of the key, it gives byte i of the key's product with each byte of a block.
-import { Func, i32, LAYOUT, load, param, store, vector, xor } from "./wat.js";
+import { Func, i32, load, param, store } from "../../llcrypto/generator/wat.js";
+import { LAYOUT, vector, xor } from "./layout.js";
 
 const { HASH, SHIFTED_KEY, MULTIPLES } = LAYOUT;
 /** A byte times the key has 17 bytes. */
@@ -18,13 +19,15 @@ const slice = (low: string, high: string, start: number): string =>
 /** Fills MULTIPLES for the key at `key`: for each row, a table for low nibbles and one for high. */
 export const polyvalKey = new Func("polyvalKey", ["key"], (f) => {
   const key = f.hold(load(0, param("key")));
-  const [below, above] = [f.hold(slice(ZERO, key, 8)), f.hold(slice(key, ZERO, 8))];
+  const below = f.hold(slice(ZERO, key, 8));
+  const above = f.hold(slice(key, ZERO, 8));
   for (let bit = 0; bit < 8; bit++) {
     f.emit(store(SHIFTED_KEY + 32 * bit, bit === 0 ? key : xor(left(key, bit), right(below, 64 - bit))));
     f.emit(store(SHIFTED_KEY + 32 * bit + 16, bit === 0 ? ZERO : right(above, 64 - bit)));
   }
   const masks = HAS_BIT.map((mask) => f.hold(mask));
-  const [from, to] = [f.hold(i32(SHIFTED_KEY), "i32"), f.hold(i32(MULTIPLES), "i32")];
+  const from = f.hold(i32(SHIFTED_KEY), "i32");
+  const to = f.hold(i32(MULTIPLES), "i32");
   f.repeat(f.hold(i32(ROWS), "i32"), () => {
     for (const half of [0, 1]) {
       const terms = masks.map(
@@ -46,7 +49,8 @@ export const polyval = new Func("polyval", ["data", "blocks"], (f) => {
     const row = (i: number): string =>
       f.hold(xor(...nibbles.map((index, half) => `(i8x16.swizzle ${load(MULTIPLES + 32 * i + 16 * half)} ${index})`)));
     // Row i belongs i bytes up in a product of 32 bytes.
-    const [low, high] = [row(0), row(16)];
+    const low = row(0);
+    const high = row(16);
     for (let i = 1; i < 16; i++) {
       const bytes = row(i);
       f.assign(low, xor(low, slice(ZERO, bytes, 16 - i)));

@@ -1,10 +1,20 @@
 // SHA-1 (FIPS 180-4). tor1 reads its running digest after every cell, and cloning the platform's hash to do so costs
 // more than hashing the cell here.
-import { fold, Func, i32, LAYOUT, load, param, store } from "./wat.js";
+import { fold, Func, i32, load, param, store } from "../../llcrypto/generator/wat.js";
+import { LAYOUT } from "./layout.js";
 
-const [xor, or, and, add] = [fold("i32.xor"), fold("i32.or"), fold("i32.and"), fold("i32.add")];
+const xor = fold("i32.xor");
+const or = fold("i32.or");
+const and = fold("i32.and");
+const add = fold("i32.add");
 const rotate = (x: string, bits: number): string => `(i32.rotl ${x} ${i32(bits)})`;
 const ROUND_CONSTANTS = [0x5a827999, 0x6ed9eba1, 0x8f1bbcdc, 0xca62c1d6];
+
+/** The function of a stage of twenty rounds (§4.1.1): choice, parity, majority and parity again. */
+function mix(stage: number, b: string, c: string, d: string): string {
+  if (stage === 0) return xor(d, and(b, xor(c, d)));
+  return stage === 2 ? xor(and(c, d), and(b, xor(c, d))) : xor(c, d, b);
+}
 
 /** Absorbs `blocks` blocks at `data` into SHA_STATE, which is big-endian, like a digest. */
 export const sha1 = new Func("sha1", ["data", "blocks"], (f) => {
@@ -18,15 +28,12 @@ export const sha1 = new Func("sha1", ["data", "blocks"], (f) => {
     for (let i = 0; i < 80; i++) {
       w.push(i < 16 ? word(4 * i, param("data")) : hold(rotate(xor(w[i - 16]!, w[i - 14]!, w[i - 8]!, w[i - 3]!), 1)));
       const stage = Math.floor(i / 20);
-      const mixed =
-        stage === 0 ? xor(d, and(b, xor(c, d))) : stage === 2 ? xor(and(c, d), and(b, xor(c, d))) : xor(c, d, b);
-      [a, b, c, d, e] = [
-        hold(add(w[i]!, i32(ROUND_CONSTANTS[stage]!), e, mixed, rotate(a, 5))),
-        a,
-        hold(rotate(b, 30)),
-        c,
-        d,
-      ];
+      const sum = hold(add(w[i]!, i32(ROUND_CONSTANTS[stage]!), e, mix(stage, b, c, d), rotate(a, 5)));
+      e = d;
+      d = c;
+      c = hold(rotate(b, 30));
+      b = a;
+      a = sum;
     }
     [a, b, c, d, e].forEach((x, i) => f.assign(state[i]!, add(state[i]!, x)));
     f.advance(param("data"), 64);

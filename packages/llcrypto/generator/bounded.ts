@@ -1,5 +1,6 @@
-// A small WebAssembly text builder whose 64-bit values carry their range. Building a value that could overflow
-// throws, so a module that builds has its limb bounds proved.
+// What the curve core adds to the text builder: 64-bit values that carry their range. Building a value that could
+// overflow throws, so a module that builds has its limb bounds proved.
+import { call, dataSegment, Func, i32, param, tee } from "./wat.js";
 
 export interface Range {
   readonly min: bigint;
@@ -17,11 +18,14 @@ export const unsigned = (bits: number): Range => ({ min: 0n, max: (1n << BigInt(
 
 /** A signed 64-bit expression. */
 export class Int implements Range {
-  constructor(
-    readonly code: string,
-    readonly min: bigint,
-    readonly max: bigint,
-  ) {
+  readonly code: string;
+  readonly min: bigint;
+  readonly max: bigint;
+
+  constructor(code: string, min: bigint, max: bigint) {
+    this.code = code;
+    this.min = min;
+    this.max = max;
     requireWithin(this, signed(64n), "a 64-bit value");
   }
 
@@ -63,10 +67,13 @@ export const total = (terms: readonly Int[]): Int => terms.reduce((sum, term) =>
 
 /** A place in memory: a pointer parameter, or none, plus a constant. */
 export class Address {
-  constructor(
-    readonly offset: number,
-    readonly base = "(i32.const 0)",
-  ) {}
+  readonly offset: number;
+  readonly base: string;
+
+  constructor(offset: number, base = i32(0)) {
+    this.offset = offset;
+    this.base = base;
+  }
 
   plus(bytes: number): Address {
     return new Address(this.offset + bytes, this.base);
@@ -85,28 +92,23 @@ export class Address {
   }
 }
 
-/** The body of one function. */
-export class Body {
-  readonly #lines: string[] = [];
-  #locals = 0;
-
-  emit(code: string): void {
-    this.#lines.push(code);
+/** A function that works on values with ranges. One without a name is built only to check those. */
+export class Body extends Func {
+  constructor(name = "proof", params: readonly string[] = []) {
+    super(name, params);
   }
 
-  /** Evaluates `code` here, into a new local, and returns the local's name. */
-  local(code: string): string {
-    const name = `$v${this.#locals++}`;
-    this.emit(`(local.set ${name} ${code})`);
-    return name;
+  /** Holds 64 bits that are not a number, and so have no range. */
+  holdWord(code: string): string {
+    return this.hold(code, "i64");
   }
 
-  hold(value: Int): Int {
-    return new Int(`(local.get ${this.local(value.code)})`, value.min, value.max);
+  holdInt(value: Int): Int {
+    return new Int(this.holdWord(value.code), value.min, value.max);
   }
 
   load32(at: Address, range: Range): Int {
-    return this.hold(new Int(at.load("i64.load32_s"), range.min, range.max));
+    return this.holdInt(new Int(at.load("i64.load32_s"), range.min, range.max));
   }
 
   store32(at: Address, value: Int): void {
@@ -115,25 +117,15 @@ export class Body {
   }
 
   call(name: string, ...args: Address[]): void {
-    this.emit(`(call $${name} ${args.map((arg) => arg.pointer).join(" ")})`);
+    this.emit(call(name, ...args.map((arg) => arg.pointer)));
   }
 
   /** Runs `build`'s code as many times as the parameter `count` says, which must be at least once. */
-  repeat(count: string, build: () => void): void {
-    this.emit("(loop");
-    build();
-    this.emit(`(br_if 0 (local.tee $${count} (i32.sub (local.get $${count}) (i32.const 1)))))`);
-  }
-
-  /** A branch, so only for public conditions. */
-  when(flag: string, build: () => void): void {
-    this.emit(`(if (local.get $${flag}) (then`);
-    build();
-    this.emit("))");
-  }
-
-  toString(): string {
-    return Array.from({ length: this.#locals }, (_, i) => `(local $v${i} i64)`).join("") + this.#lines.join("\n");
+  countDown(count: string, build: () => void): void {
+    this.loop(() => {
+      build();
+      return tee(param(count), `(i32.sub ${param(count)} ${i32(1)})`);
+    });
   }
 }
 
@@ -143,7 +135,8 @@ export class Module {
   readonly signatures: string[] = [];
   /** Addresses of the constants, by name. */
   readonly constants = new Map<string, number>();
-  readonly #parts: string[] = [];
+  /** Its memory, functions and data, ready to be assembled. */
+  readonly fields: (string | Func)[] = ['(import "host" "memory" (memory 1))'];
   #free: number;
 
   constructor(firstConstant: number) {
@@ -160,33 +153,20 @@ export class Module {
     params: readonly Name[],
     build: (body: Body, pointers: Record<Name, Address>) => void,
   ): void {
-    const body = new Body();
-    build(
-      body,
-      Object.fromEntries(params.map((param) => [param, new Address(0, `(local.get $${param})`)])) as Record<
-        Name,
-        Address
-      >,
-    );
-    this.#parts.push(
-      `(func $${name} (export "${name}") ${params.map((param) => `(param $${param} i32)`).join("")}\n${body.toString()})`,
-    );
-    this.signatures.push(`${name}(${params.map((param) => `${param}: number`).join(", ")}): void;`);
+    const body = new Body(name, params);
+    const pointers = Object.fromEntries(params.map((each) => [each, new Address(0, param(each))]));
+    build(body, pointers as Record<Name, Address>);
+    this.fields.push(body);
+    this.signatures.push(body.signature());
   }
 
   /** Stores `words` little-endian, each `width` bytes wide. */
   constant(name: string, words: readonly bigint[], width: number): Address {
     const at = this.#free;
     const bytes = words.flatMap((word) => Array.from({ length: width }, (_, i) => (word >> BigInt(8 * i)) & 0xffn));
-    this.#parts.push(
-      `(data (i32.const ${at}) "${bytes.map((byte) => `\\${byte.toString(16).padStart(2, "0")}`).join("")}")`,
-    );
+    this.fields.push(dataSegment(at, bytes.map(Number)));
     this.constants.set(name, at);
     this.#free += (bytes.length + 7) & ~7;
     return new Address(at);
-  }
-
-  toString(): string {
-    return `(module (import "host" "memory" (memory 1))\n${this.#parts.join("\n")})`;
   }
 }
