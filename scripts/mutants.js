@@ -167,7 +167,7 @@ export const REPLACEMENTS = {
   "llcrypto/src/curve/batch.ts": [
     ["hasSmallOrder(sumTerms(sum, count + keys, true, baseScalar))", "true"],
     ["randomBytes(16 * count)", "new Uint8Array(16 * count).fill(1)"],
-    ["!sameBytes(keyBytes + 32 * key, encoded)", "false"],
+    ["!sameBytes(bytesAt(keyBytes, 32 * key), encoded)", "false"],
     ["count === 0 || holdsAlone(statements[start]!)", "true"],
     ["point !== undefined &&", "point === undefined ||"],
   ],

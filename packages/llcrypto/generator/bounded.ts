@@ -129,12 +129,23 @@ export class Body extends Func {
   }
 }
 
+/** The type in src/curve/address.ts of each kind of parameter and constant. */
+const TYPES = {
+  element: "FieldAddress",
+  point: "PointAddress",
+  scalar: "ScalarAddress",
+  bytes: "BytesAddress",
+  number: "number",
+};
+
+type Kind = keyof typeof TYPES;
+
 /** A module of exported functions that take 32-bit parameters and return nothing. */
 export class Module {
   /** TypeScript signatures of the functions. */
   readonly signatures: string[] = [];
-  /** Addresses of the constants, by name. */
-  readonly constants = new Map<string, number>();
+  /** TypeScript declarations of the constants' addresses. */
+  readonly declarations: string[] = [];
   /** Its memory, functions and data, ready to be assembled. */
   readonly fields: (string | Func)[] = ['(import "host" "memory" (memory 1))'];
   #free: number;
@@ -148,24 +159,26 @@ export class Module {
     return this.#free;
   }
 
+  /** Adds a function. `build` gets each parameter as the address that it holds. */
   define<const Name extends string>(
     name: string,
-    params: readonly Name[],
+    kinds: Record<Name, Kind>,
     build: (body: Body, pointers: Record<Name, Address>) => void,
   ): void {
+    const params = Object.keys(kinds);
     const body = new Body(name, params);
     const pointers = Object.fromEntries(params.map((each) => [each, new Address(0, param(each))]));
     build(body, pointers as Record<Name, Address>);
     this.fields.push(body);
-    this.signatures.push(body.signature());
+    this.signatures.push(body.signature((each) => TYPES[kinds[each as Name]]));
   }
 
   /** Stores `words` little-endian, each `width` bytes wide. */
-  constant(name: string, words: readonly bigint[], width: number): Address {
+  constant(name: string, kind: Kind, words: readonly bigint[], width: number): Address {
     const at = this.#free;
     const bytes = words.flatMap((word) => Array.from({ length: width }, (_, i) => (word >> BigInt(8 * i)) & 0xffn));
     this.fields.push(dataSegment(at, bytes.map(Number)));
-    this.constants.set(name, at);
+    this.declarations.push(`export const ${name} = ${at} as ${TYPES[kind]};`);
     this.#free += (bytes.length + 7) & ~7;
     return new Address(at);
   }

@@ -157,15 +157,15 @@ function freeze(body: Body, limbs: readonly Int[]): Int[] {
 }
 
 export function defineField(module: Module): void {
-  module.define("feMul", ["out", "a", "b"], (body, { out, a, b }) => {
+  module.define("feMul", { out: "element", a: "element", b: "element" }, (body, { out, a, b }) => {
     storeTight(body, out, multiply(body, load(body, tight(a)), load(body, tight(b))));
   });
   module.define(
     "feSquare",
-    ["out", "a"],
+    { out: "element", a: "element" },
     (body, { out, a }) => void storeTight(body, out, square(body, load(body, tight(a)))),
   );
-  module.define("feSquareTimes", ["out", "a", "count"], (body, { out, a }) => {
+  module.define("feSquareTimes", { out: "element", a: "element", count: "number" }, (body, { out, a }) => {
     body.countDown("count", () => {
       new Field(body).square(tight(a), out);
       body.assign(param("a"), param("out"));
@@ -173,23 +173,25 @@ export function defineField(module: Module): void {
   });
   module.define(
     "feAdd",
-    ["out", "a", "b"],
+    { out: "element", a: "element", b: "element" },
     (body, { out, a, b }) => void new Field(body).tightSum([tight(a), tight(b)], [], out),
   );
   module.define(
     "feSub",
-    ["out", "a", "b"],
+    { out: "element", a: "element", b: "element" },
     (body, { out, a, b }) => void new Field(body).tightSum([tight(a)], [tight(b)], out),
   );
   module.define(
     "feFromBytes",
-    ["out", "bytes"],
+    { out: "element", bytes: "bytes" },
     (body, { out, bytes }) => void storeTight(body, out, unpack(body, bytes, 255)),
   );
-  module.define("feToBytes", ["bytes", "a"], (body, { bytes, a }) =>
+  module.define("feToBytes", { bytes: "bytes", a: "element" }, (body, { bytes, a }) =>
     pack(body, bytes, freeze(body, load(body, tight(a)))),
   );
-  module.define("feSwapIf", ["a", "b", "bit"], (body, { a, b }) => swapIf(body, a, b, param("bit")));
+  module.define("feSwapIf", { a: "element", b: "element", bit: "number" }, (body, { a, b }) =>
+    swapIf(body, a, b, param("bit")),
+  );
 }
 
 /** Swaps two elements if the 32-bit expression `bit` is 1, without a branch. */

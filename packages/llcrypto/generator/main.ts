@@ -5,16 +5,16 @@ import { assemble } from "./wat.js";
 
 const module = buildCurveModule();
 const binary = await assemble(module.fields);
-const addresses = [...module.constants].map(([name, address]) => `export const ${name} = ${address};`);
 writeFileSync(
   new URL("../src/curve/binary.ts", import.meta.url),
   `// Written by ../../generator/main.ts.
+import type { BytesAddress, FieldAddress, PointAddress, ScalarAddress } from "./address.js";
 export interface Operations {
   ${module.signatures.join("\n  ")}
 }
 export const SCRATCH_BYTES = ${SCRATCH_BYTES};
 export const CONSTANTS_END = ${module.end};
-${addresses.join("\n")}
+${module.declarations.join("\n")}
 export const BINARY: string = "${binary}";
 `,
 );

@@ -34,7 +34,7 @@ function complete(f: Field, out: Address, [e, ff, g, h]: Row): () => void {
 }
 
 function defineAddition(module: Module, name: string, form: "cached" | "affine", subtract: boolean): void {
-  module.define(name, ["out", "p", "q", "withT"], (body, { out, p, q }) => {
+  module.define(name, { out: "point", p: "point", q: "point", withT: "number" }, (body, { out, p, q }) => {
     const f = new Field(body);
     const [x, y, z, t] = row(p);
     const [plus, minus, dt, z2] = row(q);
@@ -86,6 +86,7 @@ function defineConstants(module: Module): Constants {
     tight(
       module.constant(
         name,
+        values.length === 1 ? "element" : "point",
         values.flatMap((value) => limbsOf(mod(value))),
         4,
       ),
@@ -116,12 +117,12 @@ function defineConstants(module: Module): Constants {
 export function definePoints(module: Module): void {
   const { neutral, twiceD } = defineConstants(module);
 
-  module.define("copyPoint", ["out", "p"], (body, { out, p }) => {
+  module.define("copyPoint", { out: "point", p: "point" }, (body, { out, p }) => {
     for (let offset = 0; offset < 4 * FE_BYTES; offset += 8)
       body.emit(out.plus(offset).store("i64.store", p.plus(offset).load("i64.load")));
   });
 
-  module.define("double", ["out", "p", "count"], (body, { out, p }) => {
+  module.define("double", { out: "point", p: "point", count: "number" }, (body, { out, p }) => {
     const f = new Field(body);
     const [x, y, z] = row(p);
     let computeT = (): void => {};
@@ -138,7 +139,7 @@ export function definePoints(module: Module): void {
     computeT();
   });
 
-  module.define("toCached", ["out", "p"], (body, { out, p }) => {
+  module.define("toCached", { out: "point", p: "point" }, (body, { out, p }) => {
     const f = new Field(body);
     const [x, y, z, t] = row(p);
     const [plus, minus, dt, z2] = row(out);
@@ -154,7 +155,7 @@ export function definePoints(module: Module): void {
   ] as const) {
     defineAddition(module, `add${name}`, form, false);
     defineAddition(module, `subtract${name}`, form, true);
-    module.define(`lookUp${name}`, ["out", "table", "digit"], (body, { out, table }) => {
+    module.define(`lookUp${name}`, { out: "point", table: "point", digit: "number" }, (body, { out, table }) => {
       body.call("copyPoint", out, neutral[form].at);
       lookUp(body, out, table, elements);
     });
@@ -165,7 +166,7 @@ export function definePoints(module: Module): void {
 
 /** One step of the Montgomery ladder (RFC 7748 §5) on the row x2, z2, x3, z3. */
 function defineLadderStep(module: Module): void {
-  module.define("ladderStep", ["state", "u", "swap"], (body, { state, u }) => {
+  module.define("ladderStep", { state: "point", u: "element", swap: "number" }, (body, { state, u }) => {
     const f = new Field(body);
     const [x2, z2, x3, z3] = row(state);
     swapIf(body, x2.at, x3.at, param("swap"));

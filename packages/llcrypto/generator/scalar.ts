@@ -41,7 +41,7 @@ function addOrderIfNegative(body: Body, limbs: readonly Int[]): Int[] {
 
 /** Adds the scalars' constants and operations to the module. */
 export function defineScalars(module: Module): void {
-  const constant = (name: string, value: bigint): Address => module.constant(name, [value], 32);
+  const constant = (name: string, value: bigint): Address => module.constant(name, "scalar", [value], 32);
   const zero = constant("SCALAR_ZERO", 0n);
   constant("SCALAR_ONE", 1n);
   constant("SCALAR_MINUS_ONE", ORDER - 1n);
@@ -51,19 +51,23 @@ export function defineScalars(module: Module): void {
   const rShifted = constant("SCALAR_R_SHIFTED", (R << 256n) % ORDER);
 
   // out = (ab + cd) / R
-  module.define("scalarDot", ["out", "a", "b", "c", "d"], (body, pointers) => {
-    const read = (at: Address): Int[] => unpack(body, at, 256);
-    const less = dotLessOrder(body, read(pointers.a), read(pointers.b), read(pointers.c), read(pointers.d));
-    pack(body, pointers.out, addOrderIfNegative(body, less));
-  });
+  module.define(
+    "scalarDot",
+    { out: "scalar", a: "scalar", b: "scalar", c: "scalar", d: "scalar" },
+    (body, pointers) => {
+      const read = (at: Address): Int[] => unpack(body, at, 256);
+      const less = dotLessOrder(body, read(pointers.a), read(pointers.b), read(pointers.c), read(pointers.d));
+      pack(body, pointers.out, addOrderIfNegative(body, less));
+    },
+  );
 
-  module.define("scalarMulAdd", ["out", "a", "b", "c"], (body, { out, a, b, c }) => {
+  module.define("scalarMulAdd", { out: "scalar", a: "scalar", b: "scalar", c: "scalar" }, (body, { out, a, b, c }) => {
     const product = new Address(0);
     body.call("scalarDot", product, a, b, zero, zero);
     body.call("scalarDot", out, product, rSquared, c, r);
   });
 
-  module.define("scalarReduceWide", ["out", "wide"], (body, { out, wide }) =>
+  module.define("scalarReduceWide", { out: "scalar", wide: "bytes" }, (body, { out, wide }) =>
     body.call("scalarDot", out, wide, r, wide.plus(32), rShifted),
   );
 }

@@ -78,10 +78,10 @@ function absorb(body: Body, state: readonly Address[], input: Address, constants
 export function defineSha512(module: Module): void {
   const squareRoots = PRIMES.slice(0, 8).map((prime) => rootFraction(prime, 2n));
   const cubeRoots = PRIMES.map((prime) => rootFraction(prime, 3n));
-  const initial = module.constant("SHA512_INITIAL", squareRoots, 8);
-  const constants = module.constant("SHA512_ROUNDS", cubeRoots, 8);
+  const initial = module.constant("SHA512_INITIAL", "bytes", squareRoots, 8);
+  const constants = module.constant("SHA512_ROUNDS", "bytes", cubeRoots, 8);
 
-  module.define("sha512", ["out", "input", "blocks"], (body, { out, input }) => {
+  module.define("sha512", { out: "bytes", input: "bytes", blocks: "number" }, (body, { out, input }) => {
     // The words of the state occupy the start of scratch memory.
     const state = Array.from({ length: 8 }, (_, i) => new Address(8 * i));
     state.forEach((at, i) => body.emit(at.store("i64.store", initial.plus(8 * i).load("i64.load"))));

@@ -1,17 +1,7 @@
 import { aWriter, be, type BytesLike, type Choices, type Kind, type Reader, type Writer } from "@onionwire/bytes";
+import { BYTE, POINT, type PointAddress, pointAt, SCALAR, type ScalarAddress, scalarAt } from "./curve/address.js";
 import { BASE, NEUTRAL, ORDER } from "./curve/binary.js";
-import {
-  core,
-  get,
-  hasCore,
-  loadPoint,
-  POINT,
-  put,
-  savePoint,
-  scratch,
-  secretly,
-  type StoredPoint,
-} from "./curve/core.js";
+import { core, get, hasCore, loadPoint, put, savePoint, scratch, secretly, type StoredPoint } from "./curve/core.js";
 import { decodePoint } from "./curve/eddsa.js";
 import { edwardsToMontgomery, ladder, montgomeryToEdwards } from "./curve/montgomery.js";
 import {
@@ -41,8 +31,9 @@ import * as edwards from "./curve/edwards.js";
 
 const p = scratch(POINT);
 const q = scratch(POINT);
-const a = scratch(32);
-const b = scratch(32);
+const a = scratch(SCALAR);
+const b = scratch(SCALAR);
+const encoded = scratch(BYTE, 32);
 
 // The class sets these two. As members they would let users read limbs, and make points that are off the curve.
 let readLimbs: (point: EdwardsPoint) => StoredPoint;
@@ -54,7 +45,7 @@ export function limbsOfPoint(point: EdwardsPoint, name = "point"): StoredPoint {
 }
 
 /** Runs `work`, which returns the address of its result, and wipes the scratch memory. */
-export function computePoint(work: () => number): EdwardsPoint {
+export function computePoint(work: () => PointAddress): EdwardsPoint {
   return fromLimbs(secretly(() => savePoint(work())));
 }
 
@@ -84,10 +75,10 @@ function termsOf(scalars: Iterable<Scalar>, points: Iterable<EdwardsPoint>): Ter
   }));
 }
 
-function loadTerms(terms: readonly Term[], scalarRow: number, pointRow: number): void {
+function loadTerms(terms: readonly Term[], scalarRow: ScalarAddress, pointRow: PointAddress): void {
   for (const [i, { scalar, point }] of terms.entries()) {
-    put(scalarRow + 32 * i, scalar);
-    loadPoint(pointRow + POINT * i, point);
+    put(scalarAt(scalarRow, i), scalar);
+    loadPoint(pointAt(pointRow, i), point);
   }
 }
 
@@ -322,7 +313,7 @@ export class EdwardsPoint {
 
   /** The canonical encoding. */
   toBytes(): Uint8Array {
-    return secretly(() => get(edwards.compress(a, this.#load())));
+    return secretly(() => get(edwards.compress(encoded, this.#load())));
   }
 
   /** This loses the sign of x, and maps the identity to u = 0. */
@@ -352,7 +343,7 @@ export class EdwardsPoint {
     });
   }
 
-  #load(): number {
+  #load(): PointAddress {
     return loadPoint(p, this.#limbs);
   }
 }

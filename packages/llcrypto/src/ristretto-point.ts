@@ -1,5 +1,6 @@
 import { aWriter, be, type BytesLike, type Choices, type Reader, type Writer } from "@onionwire/bytes";
-import { get, loadPoint, POINT, put, savePoint, scratch, secretly } from "./curve/core.js";
+import { BYTE, POINT } from "./curve/address.js";
+import { get, loadPoint, put, savePoint, scratch, secretly } from "./curve/core.js";
 import type { MultiscalarOptions } from "./curve/multiscalar.js";
 import { decodeRistretto, encodeRistretto, mapToRistretto, sameRistretto } from "./curve/ristretto.js";
 import { computePoint, EdwardsPoint, limbsOfPoint } from "./edwards-point.js";
@@ -10,7 +11,7 @@ import { PublicBytes, sampleBytes, takeChecked, takeCopy } from "./values.js";
 
 const p = scratch(POINT);
 const q = scratch(POINT);
-const encoded = scratch(32);
+const encoded = scratch(BYTE, 32);
 let wrap: (point: EdwardsPoint) => RistrettoPoint;
 
 /** 32 bytes that may encode a {@link RistrettoPoint}. It prints as upper-case hex. */

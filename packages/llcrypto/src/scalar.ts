@@ -1,5 +1,6 @@
 import { aWriter, be, type BytesLike, type Choices, fromHex, kindOf, type Reader, type Writer } from "@onionwire/bytes";
 import { bigintFromBytes, bigintToBytes } from "./bigint.js";
+import { BYTE, SCALAR } from "./curve/address.js";
 import { SCALAR_MINUS_ONE, SCALAR_ONE, SCALAR_ZERO } from "./curve/binary.js";
 import { core, get, put, sameBytes, scratch, secretly } from "./curve/core.js";
 import { clamp, isBelow, nonAdjacentForm, signedRadix } from "./curve/digits.js";
@@ -8,10 +9,10 @@ import { hash } from "./hash.js";
 import { randomBytes, type RandomSource, withRandom } from "./random.js";
 import { sampleBytes, Secret, takeChecked } from "./values.js";
 
-const a = scratch(32);
-const b = scratch(32);
-const c = scratch(32);
-const wide = scratch(64);
+const a = scratch(SCALAR);
+const b = scratch(SCALAR);
+const c = scratch(SCALAR);
+const wide = scratch(BYTE, 64);
 
 function requireWidth(width: number, min: number, max: number): void {
   if (!Number.isInteger(width) || width < min || width > max)

@@ -1,5 +1,6 @@
 import { be, type BytesLike, type Choices, type Reader } from "@onionwire/bytes";
-import { hasCore, loadCore, loadPoint, POINT, put, scratch, secretly, type StoredPoint } from "./curve/core.js";
+import { POINT } from "./curve/address.js";
+import { hasCore, loadCore, loadPoint, put, scratch, secretly, type StoredPoint } from "./curve/core.js";
 import { decodePoint, type VerificationRule, verify } from "./curve/eddsa.js";
 import { hasSmallOrder } from "./curve/edwards.js";
 import { edwardsToMontgomery, montgomeryToEdwards } from "./curve/montgomery.js";

@@ -1,5 +1,6 @@
 import type { BytesLike, Choices, Reader } from "@onionwire/bytes";
-import { POINT, put, scratch, secretly } from "./curve/core.js";
+import { POINT, SCALAR } from "./curve/address.js";
+import { put, scratch, secretly } from "./curve/core.js";
 import { clamp } from "./curve/digits.js";
 import { edwardsToMontgomery, ladder } from "./curve/montgomery.js";
 import { multiplyBase } from "./curve/multiply.js";
@@ -8,7 +9,7 @@ import { randomBytes, type RandomSource, withRandom } from "./random.js";
 import { parseBytes } from "./text.js";
 import { PublicBytes, sampleBytes, Secret, takeCopy } from "./values.js";
 
-const scalar = scratch(32);
+const scalar = scratch(SCALAR);
 const product = scratch(POINT);
 
 /** A Curve25519 u-coordinate. Any 32 bytes are one, on the curve or on its twist. It prints as unpadded base64. */

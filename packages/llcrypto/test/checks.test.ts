@@ -4,7 +4,8 @@ import { concatBytes, decode } from "@onionwire/bytes";
 import { describe, expect, test, vi } from "vitest";
 import { thrown } from "../../../test/support/errors.js";
 import { invalidAmong } from "../src/curve/batch.js";
-import { core, POINT } from "../src/curve/core.js";
+import { POINT } from "../src/curve/address.js";
+import { core } from "../src/curve/core.js";
 import { termPoints } from "../src/curve/multiscalar.js";
 import { decodeIntegers, encodeIntegers } from "../src/der.js";
 import {

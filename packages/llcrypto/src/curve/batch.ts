@@ -1,7 +1,8 @@
 // Batch verification under ZIP-215. With random 128-bit z, it checks  [8]( Σ zR + Σ (zk)A - (Σ zS)B ) = 0.
 import { randomBytes } from "../random.js";
+import { BYTE, type BytesAddress, bytesAt, POINT, pointAt, SCALAR, scalarAt, scalarIn } from "./address.js";
 import { ORDER, SCALAR_MINUS_ONE, SCALAR_ZERO } from "./binary.js";
-import { core, loadCore, loadPoint, POINT, put, reserve, sameBytes, type StoredPoint } from "./core.js";
+import { core, loadCore, loadPoint, put, reserve, sameBytes, type StoredPoint } from "./core.js";
 import { isBelow } from "./digits.js";
 import { decodePoint, verify } from "./eddsa.js";
 import { decompress, hasSmallOrder } from "./edwards.js";
@@ -20,15 +21,15 @@ export interface Statement {
 }
 
 const MAX_SIGNATURES = MAX_TERMS / 2;
-const signature = reserve(64);
-const wide = reserve(64);
-const challenge = reserve(32);
-const baseScalar = reserve(32);
+const signature = reserve(BYTE, 64);
+const wide = reserve(BYTE, 64);
+const challenge = reserve(SCALAR);
+const baseScalar = reserve(SCALAR);
 const sum = reserve(POINT);
-const keyBytes = reserve(32 * MAX_SIGNATURES);
+const keyBytes = reserve(BYTE, 32 * MAX_SIGNATURES);
 const nonce = /* @__PURE__ */ new Uint8Array(32);
 
-function hashInto(out: number, statement: Statement): void {
+function hashInto(out: BytesAddress, statement: Statement): void {
   if (statement.hashed) {
     put(out, statement.message);
     return;
@@ -55,27 +56,30 @@ function holdTogether(statements: readonly Statement[], start: number, end: numb
   for (let i = 0; i < count; i++) {
     const statement = statements[start + i]!;
     put(signature, statement.signature);
-    if (!isBelow(core.memory, signature + 32, core.memory, ORDER) || !decompress(termPoints + i * POINT, signature))
+    if (
+      !isBelow(core.memory, scalarIn(signature, 32), core.memory, ORDER) ||
+      !decompress(pointAt(termPoints, i), signature)
+    )
       return false;
-    const encoded = put(keyBytes + 32 * keys, statement.key);
+    const encoded = put(bytesAt(keyBytes, 32 * keys), statement.key);
     // Keys that share a prefix displace each other, which costs a merge but never a wrong one.
     const prefix = core.words[encoded >> 2]! >> 2;
     let key = keysByPrefix.get(prefix);
-    if (key === undefined || !sameBytes(keyBytes + 32 * key, encoded)) {
+    if (key === undefined || !sameBytes(bytesAt(keyBytes, 32 * key), encoded)) {
       key = keys;
       keys++;
       keysByPrefix.set(prefix, key);
-      const at = termPoints + (count + key) * POINT;
+      const at = pointAt(termPoints, count + key);
       if (statement.point) loadPoint(at, statement.point);
       else if (!decompress(at, encoded)) return false;
     }
-    const z = termScalars + 32 * i;
+    const z = scalarAt(termScalars, i);
     for (let j = 0; j < 16; j++) core.memory[z + j] = random[16 * i + j]!;
     hashInto(wide, statement);
     core.ops.scalarReduceWide(challenge, wide);
-    const keyScalar = termScalars + 32 * (count + key);
+    const keyScalar = scalarAt(termScalars, count + key);
     core.ops.scalarMulAdd(keyScalar, z, challenge, keyScalar);
-    core.ops.scalarMulAdd(baseScalar, z, signature + 32, baseScalar);
+    core.ops.scalarMulAdd(baseScalar, z, scalarIn(signature, 32), baseScalar);
   }
   core.ops.scalarMulAdd(baseScalar, baseScalar, SCALAR_MINUS_ONE, SCALAR_ZERO);
   return hasSmallOrder(sumTerms(sum, count + keys, true, baseScalar));

@@ -3,15 +3,19 @@
 import { lazyModule } from "@onionwire/bytes";
 import { platform } from "#platform";
 import { CryptoError } from "../error.js";
+import {
+  type BytesAddress,
+  FE,
+  type FieldAddress,
+  POINT,
+  type PointAddress,
+  type ScalarAddress,
+  type SizeOf,
+} from "./address.js";
 import { BINARY, CONSTANTS_END, type Operations, SCRATCH_BYTES } from "./binary.js";
 
-export const FE = 36;
-/** Every form of point takes this much. Its elements are at 0, FE, 2 FE and 3 FE. */
-export const POINT = 4 * FE;
-export const X = 0;
-export const Y = FE;
-export const Z = 2 * FE;
-export const T = 3 * FE;
+/** What is stored as it is encoded, unlike an element or a point, and so may be copied and compared as bytes. */
+type ByteString = BytesAddress | ScalarAddress;
 
 /** Pages that are never touched cost nothing, and a memory that never grows keeps its views valid. */
 const PAGES = 96;
@@ -53,13 +57,16 @@ export function hasCore(): boolean {
   }
 }
 
-function allocator(start: number, end: number): (bytes: number) => number {
+/** Sets aside a row of `count` values for good, and gives the address of the first. */
+type Allocator = <Address extends number>(size: SizeOf<Address>, count?: number) => Address;
+
+function allocator(start: number, end: number): Allocator {
   let free = start;
-  return (bytes) => {
+  return <Address extends number>(size: SizeOf<Address>, count = 1) => {
     const at = free;
-    free += (bytes + 7) & ~7;
+    free += (size * count + 7) & ~7;
     if (free > end) throw new RangeError("the curve core's memory is too small");
-    return at;
+    return at as Address;
   };
 }
 
@@ -79,23 +86,23 @@ export function secretly<Result>(work: () => Result): Result {
 }
 
 /** Copies bytes into the memory, and returns `at`. */
-export function put(at: number, bytes: Uint8Array): number {
+export function put<Address extends ByteString>(at: Address, bytes: Uint8Array): Address {
   core.memory.set(bytes, at);
   return at;
 }
 
 /** A copy of bytes in the memory. */
-export function get(at: number, length = 32): Uint8Array {
+export function get(at: ByteString, length = 32): Uint8Array {
   return core.memory.slice(at, at + length);
 }
 
-/** Copies `length` bytes, a multiple of 4, within the memory. */
-export function copy(out: number, from: number, length = FE): void {
-  for (let i = 0; i < length >> 2; i++) core.words[(out >> 2) + i] = core.words[(from >> 2) + i]!;
+/** Copies a field element. */
+export function copy(out: FieldAddress, from: FieldAddress): void {
+  for (let i = 0; i < FE / 4; i++) core.words[(out >> 2) + i] = core.words[(from >> 2) + i]!;
 }
 
 /** 1 if 32 bytes at each address are the same, else 0, without a branch. */
-export function sameBytes(a: number, b: number): number {
+export function sameBytes(a: ByteString, b: ByteString): number {
   let difference = 0;
   for (let i = 0; i < 8; i++) difference |= core.words[(a >> 2) + i]! ^ core.words[(b >> 2) + i]!;
   return ((difference | -difference) >>> 31) ^ 1;
@@ -105,14 +112,14 @@ export function sameBytes(a: number, b: number): number {
 export type StoredPoint = readonly number[];
 
 /** Copies a point out of the memory. */
-export function savePoint(at: number): StoredPoint {
+export function savePoint(at: PointAddress): StoredPoint {
   const limbs = new Array<number>(POINT / 4);
   for (let i = 0; i < POINT / 4; i++) limbs[i] = core.words[(at >> 2) + i]!;
   return limbs;
 }
 
 /** Copies a point into the memory, and returns `at`. */
-export function loadPoint(at: number, limbs: StoredPoint): number {
+export function loadPoint(at: PointAddress, limbs: StoredPoint): PointAddress {
   for (let i = 0; i < POINT / 4; i++) core.words[(at >> 2) + i] = limbs[i]!;
   return at;
 }

@@ -1,11 +1,11 @@
 // The equations of RFC 8032, on bytes.
+import { BYTE, type BytesAddress, POINT, SCALAR, type ScalarAddress, scalarIn } from "./address.js";
 import { ORDER, SCALAR_ONE, SCALAR_ZERO } from "./binary.js";
 import {
   core,
   get,
   loadCore,
   loadPoint,
-  POINT,
   put,
   sameBytes,
   savePoint,
@@ -28,12 +28,12 @@ import { straus } from "./straus.js";
  */
 export type VerificationRule = "cofactorless" | "strict" | "zip215";
 
-const wide = scratch(64);
-const signature = scratch(64);
-const secret = scratch(32);
-const nonce = scratch(32);
-const challenge = scratch(32);
-const encoded = scratch(32);
+const wide = scratch(BYTE, 64);
+const signature = scratch(BYTE, 64);
+const secret = scratch(SCALAR);
+const nonce = scratch(SCALAR);
+const challenge = scratch(SCALAR);
+const encoded = scratch(BYTE, 32);
 const point = scratch(POINT);
 const sum = scratch(POINT);
 
@@ -51,8 +51,8 @@ export function expandSeed(hash: WideHash, seed: Uint8Array): Uint8Array {
   });
 }
 
-function loadSecret(expanded: Uint8Array): number {
-  core.ops.scalarMulAdd(secret, put(wide, expanded), SCALAR_ONE, SCALAR_ZERO);
+function loadSecret(expanded: Uint8Array): ScalarAddress {
+  core.ops.scalarMulAdd(secret, scalarIn(put(wide, expanded), 0), SCALAR_ONE, SCALAR_ZERO);
   return secret;
 }
 
@@ -75,7 +75,7 @@ export function sign(
     compress(signature, multiplyBase(point, nonce));
     hash(wide, [domain, get(signature), publicKey, message]);
     core.ops.scalarReduceWide(challenge, wide);
-    core.ops.scalarMulAdd(signature + 32, challenge, secret, nonce);
+    core.ops.scalarMulAdd(scalarIn(signature, 32), challenge, secret, nonce);
     return get(signature, 64);
   });
 }
@@ -85,7 +85,7 @@ export function verify(
   key: StoredPoint,
   bytes: Uint8Array,
   rule: VerificationRule,
-  hashInto: (out: number) => void,
+  hashInto: (out: BytesAddress) => void,
 ): boolean {
   loadCore();
   if (!isBelow(bytes, 32, core.memory, ORDER)) return false;
@@ -93,7 +93,7 @@ export function verify(
   core.ops.scalarReduceWide(challenge, wide);
   put(signature, bytes);
   negatePoint(loadPoint(point, key));
-  straus(sum, challenge, point, 1, signature + 32); // [S]B - [k]A
+  straus(sum, challenge, point, 1, scalarIn(signature, 32)); // [S]B - [k]A
   if (rule === "zip215") {
     if (!decompress(point, signature)) return false;
     subtract(sum, sum, point);

@@ -1,6 +1,7 @@
 // Field operations made of the module's primitives. All are constant-time, and conditions are the numbers 0 and 1.
+import { BYTE, FE, type FieldAddress } from "./address.js";
 import { SCALAR_ZERO, SQRT_MINUS_ONE, ZERO } from "./binary.js";
-import { copy, core, FE, sameBytes, scratch } from "./core.js";
+import { copy, core, sameBytes, scratch } from "./core.js";
 
 const eleventh = scratch(FE);
 const run10 = scratch(FE);
@@ -11,16 +12,16 @@ const spare = scratch(FE);
 const root = scratch(FE);
 const product = scratch(FE);
 const check = scratch(FE);
-const encoded = scratch(32);
+const encoded = scratch(BYTE, 32);
 
 /** out = a^(2^shift) * b */
-function shiftAndMultiply(out: number, a: number, shift: number, b: number): void {
+function shiftAndMultiply(out: FieldAddress, a: FieldAddress, shift: number, b: FieldAddress): void {
   core.ops.feSquareTimes(spare, a, shift);
   core.ops.feMul(out, spare, b);
 }
 
 /** Leaves a^(2^250 - 1) in runA and a^11 in `eleventh`. Each exponent is a run of one bits. */
-function powerOf250Ones(a: number): void {
+function powerOf250Ones(a: FieldAddress): void {
   core.ops.feSquare(eleventh, a);
   shiftAndMultiply(runA, eleventh, 2, a); // a^9
   core.ops.feMul(eleventh, eleventh, runA);
@@ -35,42 +36,42 @@ function powerOf250Ones(a: number): void {
 }
 
 /** a^(p - 2), so zero gives zero. */
-export function invert(out: number, a: number): void {
+export function invert(out: FieldAddress, a: FieldAddress): void {
   powerOf250Ones(a);
   shiftAndMultiply(out, runA, 5, eleventh);
 }
 
-export function isZero(a: number): number {
+export function isZero(a: FieldAddress): number {
   core.ops.feToBytes(encoded, a);
   return sameBytes(encoded, SCALAR_ZERO);
 }
 
-export function isEqual(a: number, b: number): number {
+export function isEqual(a: FieldAddress, b: FieldAddress): number {
   core.ops.feSub(spare, a, b);
   return isZero(spare);
 }
 
 /** 1 if the canonical value is odd, which is what the encodings call negative. */
-export function isNegative(a: number): number {
+export function isNegative(a: FieldAddress): number {
   core.ops.feToBytes(encoded, a);
   return core.memory[encoded]! & 1;
 }
 
-export function negate(out: number, a: number): void {
+export function negate(out: FieldAddress, a: FieldAddress): void {
   core.ops.feSub(out, ZERO, a);
 }
 
-export function negateIf(a: number, condition: number): void {
+export function negateIf(a: FieldAddress, condition: number): void {
   negate(spare, a);
   core.ops.feSwapIf(a, spare, condition);
 }
 
-export function assignIf(out: number, a: number, condition: number): void {
+export function assignIf(out: FieldAddress, a: FieldAddress, condition: number): void {
   copy(spare, a);
   core.ops.feSwapIf(out, spare, condition);
 }
 
-export function makeAbsolute(a: number): void {
+export function makeAbsolute(a: FieldAddress): void {
   negateIf(a, isNegative(a));
 }
 
@@ -78,7 +79,7 @@ export function makeAbsolute(a: number): void {
  * A square root of u/v, of either sign, and 1; or if there is none, a root of i u/v, and 0. The candidate is
  * u (uv)^((p-5)/8), whose square times v is u times a fourth root of unity.
  */
-export function sqrtRatio(out: number, u: number, v: number): number {
+export function sqrtRatio(out: FieldAddress, u: FieldAddress, v: FieldAddress): number {
   core.ops.feMul(product, u, v);
   powerOf250Ones(product);
   shiftAndMultiply(root, runA, 2, product);

@@ -1,20 +1,27 @@
 // X25519 (RFC 7748), and the map between u on the Montgomery curve and y on the Edwards curve.
 import { misuse } from "../error.js";
+import {
+  BYTE,
+  FE,
+  type FieldAddress,
+  partOf,
+  POINT,
+  type PointAddress,
+  type ScalarAddress,
+  yOf,
+  zOf,
+} from "./address.js";
 import { ONE, ZERO } from "./binary.js";
-import { copy, core, FE, get, POINT, put, scratch, Y, Z } from "./core.js";
+import { copy, core, get, put, scratch } from "./core.js";
 import { invert, isZero } from "./field.js";
 
 const u = scratch(FE);
 const numerator = scratch(FE);
 const denominator = scratch(FE);
-const encoded = scratch(32);
+const encoded = scratch(BYTE, 32);
 const state = scratch(POINT);
-const x2 = state;
-const z2 = state + FE;
-const x3 = state + 2 * FE;
-const z3 = state + 3 * FE;
 
-function encodeRatio(top: number, bottom: number): Uint8Array {
+function encodeRatio(top: FieldAddress, bottom: FieldAddress): Uint8Array {
   invert(denominator, bottom);
   core.ops.feMul(numerator, top, denominator);
   core.ops.feToBytes(encoded, numerator);
@@ -22,7 +29,11 @@ function encodeRatio(top: number, bottom: number): Uint8Array {
 }
 
 /** Multiplies by the low 255 bits of `scalar`, in constant time. */
-export function ladder(scalar: number, point: Uint8Array): Uint8Array {
+export function ladder(scalar: ScalarAddress, point: Uint8Array): Uint8Array {
+  const x2 = partOf(state, 0);
+  const z2 = partOf(state, 1);
+  const x3 = partOf(state, 2);
+  const z3 = partOf(state, 3);
   core.ops.feFromBytes(u, put(encoded, point));
   copy(x2, ONE);
   copy(z2, ZERO);
@@ -40,9 +51,9 @@ export function ladder(scalar: number, point: Uint8Array): Uint8Array {
 }
 
 /** u = (1 + y) / (1 - y). The neutral point maps to 0. */
-export function edwardsToMontgomery(p: number): Uint8Array {
-  core.ops.feAdd(numerator, p + Z, p + Y);
-  core.ops.feSub(denominator, p + Z, p + Y);
+export function edwardsToMontgomery(p: PointAddress): Uint8Array {
+  core.ops.feAdd(numerator, zOf(p), yOf(p));
+  core.ops.feSub(denominator, zOf(p), yOf(p));
   return encodeRatio(numerator, denominator);
 }
 

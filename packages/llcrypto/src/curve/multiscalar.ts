@@ -1,6 +1,20 @@
 // Variable-time sums of many multiples. Callers lay terms out at `termScalars` and `termPoints`.
+import {
+  BYTE,
+  partOf,
+  POINT,
+  type PointAddress,
+  pointAt,
+  SCALAR,
+  type ScalarAddress,
+  scalarAt,
+  tOf,
+  xOf,
+  yOf,
+  zOf,
+} from "./address.js";
 import { BASE, NEUTRAL, ONE } from "./binary.js";
-import { copy, core, FE, POINT, reserve, T, X, Y, Z } from "./core.js";
+import { copy, core, reserve } from "./core.js";
 import { boothDigit } from "./digits.js";
 import { add, allToAffine, negatePoint, toAffine } from "./edwards.js";
 import { MAX_STRAUS_TERMS, straus } from "./straus.js";
@@ -8,10 +22,11 @@ import { MAX_STRAUS_TERMS, straus } from "./straus.js";
 /** Longer sums are done in parts of this many terms, so memory is bounded. */
 export const MAX_TERMS = 16_384;
 export const MAX_WINDOW = 13;
-export const termScalars = reserve(32 * (MAX_TERMS + 1));
-export const termPoints = reserve(POINT * (MAX_TERMS + 1));
-const buckets = reserve(Math.max(POINT << (MAX_WINDOW - 1), FE * (MAX_TERMS + 1)));
-const filled = reserve(1 << (MAX_WINDOW - 1));
+export const termScalars = reserve(SCALAR, MAX_TERMS + 1);
+export const termPoints = reserve(POINT, MAX_TERMS + 1);
+/** Until they are filled, they lend `allToAffine` an element for each term. */
+const buckets = reserve(POINT, Math.max(1 << (MAX_WINDOW - 1), Math.ceil((MAX_TERMS + 1) / 4)));
+const filled = reserve(BYTE, 1 << (MAX_WINDOW - 1));
 const running = reserve(POINT);
 const cached = reserve(POINT);
 
@@ -36,36 +51,36 @@ const WINDOWS: readonly (readonly [below: number, window: number])[] = [
 ];
 
 /** Starts a bucket from an affine point, for one multiplication instead of an addition's seven. */
-function fromAffine(out: number, p: number): void {
-  core.ops.feSub(out + X, p, p + FE);
-  core.ops.feAdd(out + Y, p, p + FE);
-  copy(out + Z, ONE);
-  core.ops.feMul(out + T, out + X, out + Y);
+function fromAffine(out: PointAddress, p: PointAddress): void {
+  core.ops.feSub(xOf(out), partOf(p, 0), partOf(p, 1));
+  core.ops.feAdd(yOf(out), partOf(p, 0), partOf(p, 1));
+  copy(zOf(out), ONE);
+  core.ops.feMul(tOf(out), xOf(out), yOf(out));
 }
 
 /** For each digit position, sorts the points into buckets by digit, and adds the buckets up by weight. */
-function pippenger(out: number, count: number, window: number): void {
+function pippenger(out: PointAddress, count: number, window: number): void {
   const bucketCount = 1 << (window - 1);
   core.ops.copyPoint(out, NEUTRAL);
   for (let position = window * Math.floor(255 / window); position >= 0; position -= window) {
     core.memory.fill(0, filled, filled + bucketCount);
     for (let i = 0; i < count; i++) {
-      const digit = boothDigit(core.memory, termScalars + 32 * i, position, window);
+      const digit = boothDigit(core.memory, scalarAt(termScalars, i), position, window);
       if (digit === 0) continue;
       const index = Math.abs(digit) - 1;
-      const bucket = buckets + index * POINT;
+      const bucket = pointAt(buckets, index);
       if (core.memory[filled + index] === 0) {
         core.memory[filled + index] = 1;
-        fromAffine(bucket, termPoints + i * POINT);
+        fromAffine(bucket, pointAt(termPoints, i));
         if (digit < 0) negatePoint(bucket);
-      } else if (digit > 0) core.ops.addAffine(bucket, bucket, termPoints + i * POINT, 1);
-      else core.ops.subtractAffine(bucket, bucket, termPoints + i * POINT, 1);
+      } else if (digit > 0) core.ops.addAffine(bucket, bucket, pointAt(termPoints, i), 1);
+      else core.ops.subtractAffine(bucket, bucket, pointAt(termPoints, i), 1);
     }
     // Summing the running total from the top counts bucket i exactly i + 1 times.
     for (let index = bucketCount - 1, started = false; index >= 0; index--) {
       if (core.memory[filled + index] !== 0) {
-        if (started) core.ops.addCached(running, buckets + index * POINT, cached, 1);
-        core.ops.toCached(cached, started ? running : buckets + index * POINT);
+        if (started) core.ops.addCached(running, pointAt(buckets, index), cached, 1);
+        core.ops.toCached(cached, started ? running : pointAt(buckets, index));
         started = true;
       }
       if (started) core.ops.addCached(out, out, cached, 1);
@@ -76,30 +91,30 @@ function pippenger(out: number, count: number, window: number): void {
 
 /** Sums `count` terms, and `baseScalar` times the base point if given. `decoded` says that every Z is 1. */
 export function sumTerms(
-  out: number,
+  out: PointAddress,
   count: number,
   decoded: boolean,
-  baseScalar?: number,
+  baseScalar?: ScalarAddress,
   options: MultiscalarOptions = {},
-): number {
+): PointAddress {
   if (options.algorithm ? options.algorithm === "straus" : count < PIPPENGER_FROM) {
     straus(out, termScalars, termPoints, Math.min(count, MAX_STRAUS_TERMS), baseScalar);
     for (let i = MAX_STRAUS_TERMS; i < count; i += MAX_STRAUS_TERMS) {
       add(
         out,
         out,
-        straus(running, termScalars + 32 * i, termPoints + POINT * i, Math.min(count - i, MAX_STRAUS_TERMS)),
+        straus(running, scalarAt(termScalars, i), pointAt(termPoints, i), Math.min(count - i, MAX_STRAUS_TERMS)),
       );
     }
     return out;
   }
   const terms = baseScalar === undefined ? count : count + 1;
   if (baseScalar !== undefined) {
-    copy(termScalars + 32 * count, baseScalar, 32);
-    core.ops.copyPoint(termPoints + POINT * count, BASE);
+    core.memory.copyWithin(scalarAt(termScalars, count), baseScalar, baseScalar + SCALAR);
+    core.ops.copyPoint(pointAt(termPoints, count), BASE);
   }
-  if (decoded) for (let i = 0; i < terms; i++) toAffine(termPoints + i * POINT);
-  else allToAffine(termPoints, terms, buckets);
+  if (decoded) for (let i = 0; i < terms; i++) toAffine(pointAt(termPoints, i));
+  else allToAffine(termPoints, terms, partOf(buckets, 0));
   pippenger(out, terms, options.window ?? WINDOWS.find(([below]) => count < below)![1]);
   return out;
 }

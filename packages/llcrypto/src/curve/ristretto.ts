@@ -1,5 +1,17 @@
 // The Ristretto255 encoding of Edwards points, with the variable names of RFC 9496 §4.3.
 import {
+  BYTE,
+  type BytesAddress,
+  elementAt,
+  FE,
+  type FieldAddress,
+  type PointAddress,
+  tOf,
+  xOf,
+  yOf,
+  zOf,
+} from "./address.js";
+import {
   D,
   D_MINUS_ONE_SQUARED,
   INVSQRT_A_MINUS_D,
@@ -8,23 +20,23 @@ import {
   SQRT_AD_MINUS_ONE,
   SQRT_MINUS_ONE,
 } from "./binary.js";
-import { copy, core, FE, sameBytes, scratch, T, X, Y, Z } from "./core.js";
+import { copy, core, sameBytes, scratch } from "./core.js";
 import { sameProduct } from "./edwards.js";
 import { assignIf, isNegative, isZero, makeAbsolute, negate, negateIf, sqrtRatio } from "./field.js";
 
 const POOL_SIZE = 24;
-const pool = scratch(POOL_SIZE * FE);
-const encoded = scratch(32);
+const pool = scratch(FE, POOL_SIZE);
+const encoded = scratch(BYTE, 32);
 let used = 0;
 
 // Each result takes the next element of the pool, so the formulas below can be written as expressions.
-function next(): number {
+function next(): FieldAddress {
   used++;
-  return pool + FE * (used - 1);
+  return elementAt(pool, used - 1);
 }
 const operation =
   (name: "feMul" | "feAdd" | "feSub") =>
-  (a: number, b: number, out = next()): number => {
+  (a: FieldAddress, b: FieldAddress, out = next()): FieldAddress => {
     core.ops[name](out, a, b);
     return out;
   };
@@ -32,14 +44,14 @@ const times = operation("feMul");
 const plus = operation("feAdd");
 const minus = operation("feSub");
 
-function absoluteRoot(out: number, u: number, v: number): number {
+function absoluteRoot(out: FieldAddress, u: FieldAddress, v: FieldAddress): number {
   const wasSquare = sqrtRatio(out, u, v);
   makeAbsolute(out);
   return wasSquare;
 }
 
 /** Whether the bytes are the one encoding of an element. If so, `out` is a point that stands for it. */
-export function decodeRistretto(out: number, bytes: number): boolean {
+export function decodeRistretto(out: PointAddress, bytes: BytesAddress): boolean {
   used = 0;
   const s = next();
   const invSqrt = next();
@@ -54,20 +66,20 @@ export function decodeRistretto(out: number, bytes: number): boolean {
   negate(v, v);
   const wasSquare = absoluteRoot(invSqrt, ONE, times(v, u2Squared));
   const denX = times(invSqrt, u2);
-  makeAbsolute(times(plus(s, s), denX, out + X));
-  times(u1, times(times(invSqrt, denX), v), out + Y);
-  copy(out + Z, ONE);
-  times(out + X, out + Y, out + T);
-  return wasSquare === 1 && !isNegative(out + T) && !isZero(out + Y);
+  makeAbsolute(times(plus(s, s), denX, xOf(out)));
+  times(u1, times(times(invSqrt, denX), v), yOf(out));
+  copy(zOf(out), ONE);
+  times(xOf(out), yOf(out), tOf(out));
+  return wasSquare === 1 && !isNegative(tOf(out)) && !isZero(yOf(out));
 }
 
 /** Overwrites the point. */
-export function encodeRistretto(bytes: number, p: number): number {
+export function encodeRistretto(bytes: BytesAddress, p: PointAddress): BytesAddress {
   used = 0;
-  const x = p + X;
-  const y = p + Y;
-  const z = p + Z;
-  const t = p + T;
+  const x = xOf(p);
+  const y = yOf(p);
+  const z = zOf(p);
+  const t = tOf(p);
   const u1 = times(plus(z, y), minus(z, y));
   const u2 = times(x, y);
   const invSqrt = next();
@@ -89,12 +101,12 @@ export function encodeRistretto(bytes: number, p: number): number {
 }
 
 /** Whether two points stand for the same element. */
-export function sameRistretto(p: number, q: number): boolean {
-  return (sameProduct(p + X, q + Y, p + Y, q + X) | sameProduct(p + Y, q + Y, p + X, q + X)) === 1;
+export function sameRistretto(p: PointAddress, q: PointAddress): boolean {
+  return (sameProduct(xOf(p), yOf(q), yOf(p), xOf(q)) | sameProduct(yOf(p), yOf(q), xOf(p), xOf(q))) === 1;
 }
 
 /** The Elligator map from 32 bytes. */
-export function mapToRistretto(out: number, bytes: number): number {
+export function mapToRistretto(out: PointAddress, bytes: BytesAddress): PointAddress {
   used = 0;
   const t = next();
   const s = next();
@@ -115,9 +127,9 @@ export function mapToRistretto(out: number, bytes: number): number {
   const w1 = times(n, SQRT_AD_MINUS_ONE);
   const w2 = minus(ONE, ss);
   const w3 = plus(ONE, ss);
-  times(w0, w3, out + X);
-  times(w2, w1, out + Y);
-  times(w1, w3, out + Z);
-  times(w0, w2, out + T);
+  times(w0, w3, xOf(out));
+  times(w2, w1, yOf(out));
+  times(w1, w3, zOf(out));
+  times(w0, w2, tOf(out));
   return out;
 }

@@ -1,11 +1,12 @@
 import { createHasher } from "../hash.js";
+import { BYTE, type BytesAddress } from "./address.js";
 import { core, put, scratch } from "./core.js";
 
 const BUFFER_BYTES = 1024;
-const buffer = scratch(BUFFER_BYTES);
+const buffer = scratch(BYTE, BUFFER_BYTES);
 
 /** Writes the 64-byte hash of the parts to `out`. */
-export type WideHash = (out: number, parts: readonly Uint8Array[]) => void;
+export type WideHash = (out: BytesAddress, parts: readonly Uint8Array[]) => void;
 
 /** Short inputs are hashed in the module, long ones by the platform. */
 export const sha512: WideHash = (out, parts) => {
@@ -21,8 +22,11 @@ export const sha512: WideHash = (out, parts) => {
     digest.fill(0);
     return;
   }
-  let at = buffer;
-  for (const part of parts) at = put(at, part) + part.length;
+  let at: number = buffer;
+  for (const part of parts) {
+    core.memory.set(part, at);
+    at += part.length;
+  }
   core.memory.fill(0, at, buffer + padded);
   core.memory[at] = 0x80;
   core.memory[buffer + padded - 2] = length >> 5;

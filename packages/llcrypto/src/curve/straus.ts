@@ -1,6 +1,7 @@
 // Variable-time sums of a few multiples, by Straus's method: one chain of doublings shared by all the terms.
+import { partOf, POINT, type PointAddress, pointAt, type ScalarAddress, scalarAt } from "./address.js";
 import { BASE, NEUTRAL } from "./binary.js";
-import { core, FE, POINT, reserve } from "./core.js";
+import { core, reserve } from "./core.js";
 import { nonAdjacentForm } from "./digits.js";
 import { add, allToAffine } from "./edwards.js";
 
@@ -11,8 +12,8 @@ const BASE_WIDTH = 8;
 const BASE_ENTRIES = 1 << (BASE_WIDTH - 2);
 
 // Odd multiples. The base point's are affine and lie below all the others, which is how the two are told apart.
-const baseTable = reserve(BASE_ENTRIES * POINT);
-const tables = reserve(MAX_STRAUS_TERMS * ENTRIES * POINT);
+const baseTable = reserve(POINT, BASE_ENTRIES);
+const tables = reserve(POINT, MAX_STRAUS_TERMS * ENTRIES);
 const twice = reserve(POINT);
 const twiceCached = reserve(POINT);
 const multiple = reserve(POINT);
@@ -21,39 +22,47 @@ const multiple = reserve(POINT);
 let heads: Int32Array;
 let steps: Int32Array;
 let stepCount = 0;
-let table = 0;
+/** The table of the term whose digits are being scheduled. */
+let table = baseTable;
 
 function prepare(): void {
   heads = new Int32Array(256);
   steps = new Int32Array(2 * (MAX_STRAUS_TERMS + 1) * Math.ceil(256 / WIDTH + 1));
   core.ops.double(twice, BASE, 1);
   core.ops.copyPoint(baseTable, BASE);
-  for (let i = 1; i < BASE_ENTRIES; i++) add(baseTable + i * POINT, baseTable + (i - 1) * POINT, twice);
-  allToAffine(baseTable, BASE_ENTRIES, tables + FE);
+  for (let i = 1; i < BASE_ENTRIES; i++) add(pointAt(baseTable, i), pointAt(baseTable, i - 1), twice);
+  allToAffine(baseTable, BASE_ENTRIES, partOf(tables, 0)); // The other tables are not in use yet.
 }
 
 function schedule(position: number, digit: number): void {
   stepCount += 2;
-  steps[stepCount] = digit > 0 ? table + (digit >> 1) * POINT : -(table + (-digit >> 1) * POINT);
+  const entry: number = pointAt(table, Math.abs(digit) >> 1);
+  steps[stepCount] = digit > 0 ? entry : -entry;
   steps[stepCount + 1] = heads[position]!;
   heads[position] = stepCount;
 }
 
 /** The sum over a row of scalars and a row of extended points, plus `baseScalar` times the base point if given. */
-export function straus(out: number, scalars: number, points: number, count: number, baseScalar?: number): number {
+export function straus(
+  out: PointAddress,
+  scalars: ScalarAddress,
+  points: PointAddress,
+  count: number,
+  baseScalar?: ScalarAddress,
+): PointAddress {
   if (!heads) prepare();
   heads.fill(0);
   stepCount = 0;
   for (let i = 0; i < count; i++) {
-    table = tables + i * ENTRIES * POINT;
-    core.ops.copyPoint(multiple, points + i * POINT);
+    table = pointAt(tables, i * ENTRIES);
+    core.ops.copyPoint(multiple, pointAt(points, i));
     core.ops.double(twice, multiple, 1);
     core.ops.toCached(twiceCached, twice);
     for (let j = 0; j < ENTRIES; j++) {
       if (j > 0) core.ops.addCached(multiple, multiple, twiceCached, 1);
-      core.ops.toCached(table + j * POINT, multiple);
+      core.ops.toCached(pointAt(table, j), multiple);
     }
-    nonAdjacentForm(core.memory, scalars + 32 * i, WIDTH, schedule);
+    nonAdjacentForm(core.memory, scalarAt(scalars, i), WIDTH, schedule);
   }
   table = baseTable;
   if (baseScalar !== undefined) nonAdjacentForm(core.memory, baseScalar, BASE_WIDTH, schedule);
@@ -66,13 +75,15 @@ export function straus(out: number, scalars: number, points: number, count: numb
       const entry = steps[step]!;
       step = steps[step + 1]!;
       const withT = step !== 0 || position === 0 ? 1 : 0;
-      if (entry >= tables) core.ops.addCached(out, out, entry, withT);
-      else if (entry > 0) core.ops.addAffine(out, out, entry, withT);
-      else if (entry > -tables) core.ops.subtractAffine(out, out, -entry, withT);
-      else core.ops.subtractCached(out, out, -entry, withT);
+      const at = Math.abs(entry) as PointAddress;
+      if (entry >= tables) core.ops.addCached(out, out, at, withT);
+      else if (entry > 0) core.ops.addAffine(out, out, at, withT);
+      else if (at < tables) core.ops.subtractAffine(out, out, at, withT);
+      else core.ops.subtractCached(out, out, at, withT);
     }
     if (position === 0) return out;
-    const from = position--;
+    const from = position;
+    position--;
     while (position > 0 && heads[position] === 0) position--;
     core.ops.double(out, out, from - position);
   }
