@@ -226,7 +226,7 @@ export const REPLACEMENTS = {
     ["this.#random(POOL_BYTES)", "new Uint8Array(POOL_BYTES)"],
     ["this.#pool = this.#pool.subarray(length);", ""],
     ["crypto.format) + 4", "crypto.format)"],
-    ["cell.fill(0);", ""],
+    ["workspace.cell.fill(0);", ""],
     ["(high << 8) | low", "0"],
     ["window.hasRoom", "true"],
     ["this.#host.account.change(CELL_BODY_BYTES);", ""],

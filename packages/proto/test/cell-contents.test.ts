@@ -4,7 +4,7 @@ import { ClientCirc } from "onionwire/proto";
 import { expect, test } from "vitest";
 import { CgoLayer } from "../src/crypto/cgo.js";
 import { Tor1Layer } from "../src/crypto/tor1.js";
-import { cell } from "../src/crypto/workspace.js";
+import { workspace } from "../src/crypto/workspace.js";
 import { network, pattern } from "./network.js";
 import { tap } from "./tap.js";
 
@@ -56,10 +56,10 @@ test("stream ids start at a random number", async () => {
 test("tor1 recognizes a cell only if both its zeros and its digest are right", () => {
   const isRecognized = (spoilBefore, spoilAfter) => {
     const [sender, receiver] = [0, 1].map(() => new Tor1Layer(pattern(20), pattern(16)));
-    cell.fill(0);
-    if (spoilBefore) cell[spoilBefore] ^= 1;
+    workspace.cell.fill(0);
+    if (spoilBefore) workspace.cell[spoilBefore] ^= 1;
     sender.originate();
-    if (spoilAfter) cell[spoilAfter] ^= 1;
+    if (spoilAfter) workspace.cell[spoilAfter] ^= 1;
     return receiver.unwrap();
   };
   expect([isRecognized(), isRecognized(1), isRecognized(2), isRecognized(0, 8)]).toEqual([true, false, false, false]);
@@ -71,7 +71,7 @@ test("CGO recognizes a cell only if every byte of its nonce is right", () => {
     const receiver = new CgoLayer(keys, false);
     if (nonceByte !== undefined) keys[64 + nonceByte] ^= 1;
     const sender = new CgoLayer(keys, true);
-    cell.fill(0);
+    workspace.cell.fill(0);
     sender.originate(3);
     return receiver.unwrap(3);
   };

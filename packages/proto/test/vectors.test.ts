@@ -8,7 +8,7 @@ import { CELL, KEYS, KEYSTREAM, PREVIOUS_TAG } from "../src/crypto/binary.js";
 import { CgoLayer } from "../src/crypto/cgo.js";
 import { hopCrypto } from "../src/crypto/hop.js";
 import { Tor1Layer } from "../src/crypto/tor1.js";
-import { cell, lastTag, workspace } from "../src/crypto/workspace.js";
+import { lastTag, workspace } from "../src/crypto/workspace.js";
 import { fastClient, fastServer } from "../src/handshake/fast.js";
 import { hsNtorClient, hsNtorService } from "../src/handshake/hs-ntor.js";
 import { kdfTor } from "../src/handshake/kdf.js";
@@ -103,12 +103,12 @@ describe.skipIf(lacks("corpus", "handshake and relay cipher vectors"))("publishe
       hopKeys.map((keys) => hopCrypto("tor1", () => fromHex(keys), side)),
     );
     each(cells, (v) => {
-      cell.set(v.plaintext);
+      workspace.cell.set(v.plaintext);
       client[2].sending.originate(3);
       for (const hop of [1, 0]) client[hop].sending.wrap(3);
-      if (v.ciphertext) same(cell, v.ciphertext);
+      if (v.ciphertext) same(workspace.cell, v.ciphertext);
       expect(relays.map((relay) => relay.receiving.unwrap(3))).toEqual([false, false, true]);
-      same(cell.fill(0, 5, 9), v.plaintext);
+      same(workspace.cell.fill(0, 5, 9), v.plaintext);
     });
   });
 
@@ -126,21 +126,21 @@ describe.skipIf(lacks("corpus", "handshake and relay cipher vectors"))("publishe
     const { et, prf, uiv, uivUpdate } = vectors("cgo");
     each(et, (v) => {
       load(v.keys, v.tweak.subarray(0, 16));
-      cell.set(concatBytes(v.input, v.tweak.subarray(17)));
+      workspace.cell.set(concatBytes(v.input, v.tweak.subarray(17)));
       workspace.ops[v.encrypt ? "etEncrypt" : "etDecrypt"](v.tweak[16]);
-      same(cell.subarray(0, 16), v.output);
+      same(workspace.cell.subarray(0, 16), v.output);
     });
     each(prf, (v) => {
       load(concatBytes(new Uint8Array(32), v.keys));
-      cell.set(v.tweak);
+      workspace.cell.set(v.tweak);
       workspace.ops.prf(CELL, v.t);
       same(workspace.memory.subarray(KEYSTREAM, KEYSTREAM + v.output.length), v.output);
     });
     each(uiv, (v) => {
       load(v.keys, v.tweak.subarray(0, 16));
-      cell.set(concatBytes(v.left, v.right));
+      workspace.cell.set(concatBytes(v.left, v.right));
       workspace.ops[v.encrypt ? "uivEncrypt" : "uivDecrypt"](v.tweak[16]);
-      same(cell, concatBytes(v.outLeft, v.outRight));
+      same(workspace.cell, concatBytes(v.outLeft, v.outRight));
     });
     each(uivUpdate, (v) => {
       load(v.keys, v.nonce);
@@ -153,16 +153,16 @@ describe.skipIf(lacks("corpus", "handshake and relay cipher vectors"))("publishe
     const { relay, relayOriginate, clientOriginate } = vectors("cgo");
     each([...relay, ...relayOriginate], (v) => {
       const layer = layerOf(v.state, false);
-      cell.set(concatBytes(v.t ?? new Uint8Array(16), v.c ?? v.message));
+      workspace.cell.set(concatBytes(v.t ?? new Uint8Array(16), v.c ?? v.message));
       layer[v.message ? "originate" : v.inbound ? "wrap" : "unwrap"](v.ad[0]);
-      same(cell, concatBytes(v.outT, v.outC));
+      same(workspace.cell, concatBytes(v.outT, v.outC));
       expect(stateOf(layer)).toBe(flat(v.outState));
     });
     each(clientOriginate, (v) => {
       const layers = v.states.map((state) => layerOf(state, true));
-      cell.set(v.message, 16);
+      workspace.cell.set(v.message, 16);
       for (let hop = v.hop; hop > 0; hop--) layers[hop - 1][hop === v.hop ? "originate" : "wrap"](v.ad[0]);
-      same(cell, concatBytes(v.outT, v.outC));
+      same(workspace.cell, concatBytes(v.outT, v.outC));
       expect(layers.map(stateOf)).toEqual(v.outStates.map(flat));
     });
   });
@@ -180,11 +180,11 @@ test.each([
   ];
   for (let i = 0; i < 300; i++) {
     const body = Buffer.alloc(509, i).fill(0, 5, 9);
-    cell.set(body);
+    workspace.cell.set(body);
     layer.originate();
     const expected = digest.update(body).copy().digest();
     expected.copy(body, 5, 0, 4);
-    same(cell, cipher.update(body));
+    same(workspace.cell, cipher.update(body));
     same(lastTag(20), expected.subarray(0, 20));
   }
 });

@@ -27,10 +27,14 @@ async function load(): Promise<{ Decoder: new () => Decoder }> {
   return (await import(new URL("decoder.js", entry).href)) as { Decoder: new () => Decoder };
 }
 
+function loadOnce(): ReturnType<typeof load> {
+  loading ??= load();
+  return loading;
+}
+
 /** Decodes one lzma stream. */
 export async function* lzma(input: Input, limits: Limits): AsyncGenerator<Uint8Array> {
-  loading ??= load();
-  const { Decoder } = await loading;
+  const { Decoder } = await loadOnce();
   let bytes = await input.peek(MARGIN_BYTES);
   let at = 0;
   const readByte = (): number => {

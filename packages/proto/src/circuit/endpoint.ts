@@ -12,7 +12,7 @@ import type { RandomSource } from "@onionwire/llcrypto";
 import type { Link } from "../channel/link.js";
 import type { TracedHop, Tracer } from "../channel/tracer.js";
 import type { HopCrypto } from "../crypto/hop.js";
-import { cell, lastTag } from "../crypto/workspace.js";
+import { lastTag, workspace } from "../crypto/workspace.js";
 import { violation } from "../error.js";
 import type { Settings } from "../flow/parameters.js";
 import { StreamSwitch, StreamWindow } from "../flow/stream.js";
@@ -101,10 +101,10 @@ export class Endpoint {
   /** Puts a message in the workspace under this hop's layer. */
   seal(message: RelayMessage, command: number): void {
     const { crypto, window } = this;
-    cell.fill(0);
-    const padFrom = writeRelayCell(cell, message, crypto.format) + 4;
-    if (padFrom < CELL_BODY_BYTES) cell.set(this.#padding(CELL_BODY_BYTES - padFrom), padFrom);
-    this.#tracer?.message("sent", cell, this.#place);
+    workspace.cell.fill(0);
+    const padFrom = writeRelayCell(workspace.cell, message, crypto.format) + 4;
+    if (padFrom < CELL_BODY_BYTES) workspace.cell.set(this.#padding(CELL_BODY_BYTES - padFrom), padFrom);
+    this.#tracer?.message("sent", workspace.cell, this.#place);
     crypto.sending.originate(command);
     if (message.command === "DATA") {
       if (window.send()) window.expect(lastTag(crypto.tagLength));
@@ -116,7 +116,7 @@ export class Endpoint {
 
   /** Deals with the cell that this hop's layer has just recognized, using `body` for its plaintext. */
   open(body: Uint8Array): RelayMessage {
-    body.set(cell);
+    body.set(workspace.cell);
     this.#tracer?.message("received", body, this.#place);
     const message = decodeRelayCell(body, this.#decoding);
     const { command, streamId } = message;

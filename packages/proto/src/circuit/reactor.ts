@@ -2,7 +2,7 @@
 // a full channel holds them back while everything else here, closing included, acts at once.
 import type { ChannelCell, DestroyReason, RelayMessage } from "@onionwire/cell";
 import { type Link, type Port, RELAY, RELAY_EARLY } from "../channel/link.js";
-import { cell } from "../crypto/workspace.js";
+import { workspace } from "../crypto/workspace.js";
 import { misuse, ProtoError, violation } from "../error.js";
 import type { Settings } from "../flow/parameters.js";
 import type { Account, MemoryQuota } from "../memory.js";
@@ -98,7 +98,7 @@ export class ClientReactor implements Port, EndpointHost {
     const command = message.command === "EXTEND2" ? RELAY_EARLY : RELAY;
     this.hops[target]!.seal(message, command);
     for (let hop = target - 1; hop >= 0; hop--) this.hops[hop]!.crypto.sending.wrap(command);
-    this.link.writeRelay(this.id, command, cell);
+    this.link.writeRelay(this.id, command, workspace.cell);
     for (let hop = Math.min(target, this.padders.length - 1); hop >= 0; hop--)
       this.padders[hop]?.sent(hop === target && message.command === "DROP");
     return true;
@@ -139,7 +139,7 @@ export class ClientReactor implements Port, EndpointHost {
   #unwrap(body: Uint8Array): void {
     const { hops, padders } = this;
     if (hops.length === 0) throw violation("a RELAY cell came before the circuit had a hop");
-    cell.set(body);
+    workspace.cell.set(body);
     let from = 0;
     while (!hops[from]!.crypto.receiving.unwrap(RELAY))
       if (++from === hops.length) throw violation("a cell is corrupt: no hop of the circuit could have sent it");

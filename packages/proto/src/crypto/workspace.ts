@@ -15,9 +15,6 @@ interface Workspace {
 /** The instance's functions and memory. It is empty until {@link loadWorkspace} has run. */
 export const workspace = {} as Workspace;
 
-/** The same as `workspace.cell`. */
-export let cell: Uint8Array;
-
 const compiled = /* @__PURE__ */ lazyModule(
   "relay cryptography",
   () => fromBase64(BINARY),
@@ -31,7 +28,6 @@ export function loadWorkspace(): void {
   workspace.ops = { ...exports } as unknown as Operations;
   workspace.memory = new Uint8Array((exports.memory as WebAssembly.Memory).buffer);
   workspace.cell = workspace.memory.subarray(CELL, CELL + CELL_BODY_BYTES);
-  cell = workspace.cell;
 }
 
 /** What a SENDME for the cell that was last originated or recognized must quote. */

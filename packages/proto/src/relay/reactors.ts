@@ -11,7 +11,7 @@ import { type Link, type Port, RELAY, RELAY_EARLY } from "../channel/link.js";
 import { Endpoint, type EndpointHost, isForCircuit } from "../circuit/endpoint.js";
 import { nextWithPadding, type Padder } from "../circuit/padder.js";
 import { destroyed } from "../circuit/reactor.js";
-import { cell } from "../crypto/workspace.js";
+import { workspace } from "../crypto/workspace.js";
 import { asProtoError, type ProtoError, violation } from "../error.js";
 import type { Settings } from "../flow/parameters.js";
 import type { Agreement } from "../handshake/negotiate.js";
@@ -143,10 +143,10 @@ export class RelayCircuitState implements EndpointHost {
     const command = received.command === "RELAY" ? RELAY : RELAY_EARLY;
     if (command === RELAY_EARLY && ++this.#relayEarlySeen > MAX_RELAY_EARLY_CELLS)
       throw violation(`the client sent more than ${MAX_RELAY_EARLY_CELLS} RELAY_EARLY cells`);
-    cell.set(received.body);
+    workspace.cell.set(received.body);
     if (!this.endpoint.crypto.receiving.unwrap(command)) {
       if (!this.#isExtended) throw violation("a cell is corrupt: it is not for this relay, and there is no next hop");
-      this.toNext!.enqueue(command, cell);
+      this.toNext!.enqueue(command, workspace.cell);
       return this.padder?.received(false);
     }
     const message = this.endpoint.open(received.body);
@@ -210,10 +210,10 @@ export class RelayCircuitState implements EndpointHost {
       : this.#nextBackward(0, 1);
     if (!next) return false;
     if (next instanceof Uint8Array) {
-      cell.set(next);
+      workspace.cell.set(next);
       this.endpoint.crypto.sending.wrap(RELAY);
     } else this.endpoint.seal(next, RELAY);
-    this.link.writeRelay(this.toClient.id, RELAY, cell);
+    this.link.writeRelay(this.toClient.id, RELAY, workspace.cell);
     this.padder?.sent("command" in next && next.command === "DROP");
     return true;
   }
