@@ -3,8 +3,12 @@ import { defineConfig } from "vitest/config";
 
 const packages = join(import.meta.dirname, "packages");
 
-/** These install the package, run tools over it or fill a heap. They take as long as all the other offline suites. */
-const SLOW = ["test/install.test.ts", "test/package.test.ts", "test/slow/*.test.ts"];
+/** These install the package, go over every export or sample, or fill a heap. They take longer than all the other offline suites. */
+const SLOW = [
+  "test/{docs,fuzz,install,package,secrets}.test.ts",
+  "test/{misuse,slow}/*.test.ts",
+  "test/tables/command.test.ts",
+];
 
 export default defineConfig({
   oxc: { decorator: { legacy: true, emitDecoratorMetadata: true } },
@@ -48,7 +52,7 @@ export default defineConfig({
           env: { ONIONWIRE_BACK_END: "always" },
         },
       },
-      { extends: true, test: { name: "slow", include: SLOW } },
+      { extends: true, test: { name: "slow", include: SLOW, env: { ONIONWIRE_BACK_END: "never" } } },
       // Each file starts a network of ten processes, so one runs at a time.
       {
         extends: true,

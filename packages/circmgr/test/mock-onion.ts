@@ -6,7 +6,7 @@ import { linkSpecifiersOf, locationOf } from "onionwire/linkspec";
 import { signOnionDescriptor } from "onionwire/netdoc";
 import { Channel, ClientCirc, hsNtorService } from "onionwire/proto";
 import { RELAY } from "../../proto/src/channel/link.js";
-import { cell } from "../../proto/src/crypto/workspace.js";
+import { workspace } from "../../proto/src/crypto/workspace.js";
 import { echo } from "./mock-network.js";
 
 /** The clients' circuits that wait at a rendezvous point, by cookie. */
@@ -18,8 +18,8 @@ function relayInto(from, to) {
   const receive = toClient.receive.bind(toClient);
   toClient.receive = (received) => {
     if (received.command !== "RELAY") return receive(received);
-    cell.set(received.body);
-    if (!endpoint.crypto.receiving.unwrap(RELAY)) to.state.toClient.enqueue(RELAY, cell);
+    workspace.cell.set(received.body);
+    if (!endpoint.crypto.receiving.unwrap(RELAY)) to.state.toClient.enqueue(RELAY, workspace.cell);
   };
   void from.waitForClose().then(() => to.terminate());
 }
