@@ -91,17 +91,29 @@ describe.skipIf(lacksWideNetwork(SUITE))(SUITE, () => {
     const { client, tunnels } = await watched("exit", { conflux: true, connector, quota });
     const stream = await client.connect("found.test", wide.port);
     const [tunnel] = tunnels;
-    const [leg] = tunnel.legs;
-    const link = connector.links.findLast(({ address }) => address === String(leg.firstHop.addresses[0]));
+    const received = () => tunnel.legs.reduce((sum, leg) => sum + leg.statistics().received, 0);
+
+    /** A stall leaves no gap on a leg that the exit happens not to be using. The other leg is then stalled instead. */
+    async function stallUntilGap() {
+      for (let turn = 0; ; turn++) {
+        const { addresses } = tunnel.legs[turn % 2].firstHop;
+        const links = connector.links.filter(({ address }) => address === String(addresses[0]));
+        const enough = received() + 1500;
+        for (const link of links) link.stall();
+        while (received() < enough && !tunnel.isClosing) await sleep(5);
+        if (tunnel.reordering > 500) return links;
+        for (const link of links) link.resume();
+      }
+    }
 
     async function stall() {
-      await until("data on the leg", () => leg.statistics().received > 500, 20);
-      link.stall();
+      await until("data", () => received() > 500, 20);
+      const links = await stallUntilGap();
       await until("half of the quota to fill", () => quota.used > quota.limit / 2, 20);
       // Long enough for the other leg to bring the other half, if nothing held it back.
       await sleep(3000);
       expect(tunnel.reordering).toBeGreaterThan(3000);
-      link.resume();
+      for (const link of links) link.resume();
     }
     await Promise.all([arrives(stream, 2 * quota.limit), stall()]);
   });
