@@ -31,9 +31,32 @@ test.each(PAGES)("the links in %s lead somewhere", (page) => {
 
 const entryPoints = Object.keys(JSON.parse(textOf("package.json")).exports).filter((path) => !path.endsWith(".json"));
 
+/** The words in a page's code spans and samples. A sample's comments and strings are prose, and do not count. */
+function namesIn(markdown) {
+  const blocks = /^```(\w*)\n([^]*?)^```/gm;
+  const programs = Array.from(markdown.matchAll(blocks), ([, kind, code]) =>
+    kind === "ts" ? code.replace(/"(?:\\.|[^"\\\n])*"|`[^`]*`|\/\/.*/g, " ") : "",
+  );
+  const spans = markdown.replace(blocks, "").match(/`[^`]+`/g) ?? [];
+  return [...programs, ...spans].join(" ").match(/\w+/g) ?? [];
+}
+
+test("a word counts as a name only in code", () => {
+  const page = ["A `span`, prose, and `another`.", "```ts", 'call("string"); // comment', "```", "More prose."];
+  expect(namesIn(page.join("\n"))).toEqual(["call", "span", "another"]);
+});
+
 test.each(entryPoints)("the manual names every value that %s exports", async (path) => {
-  const words = new Set(PAGES.filter((page) => page.startsWith("docs/")).flatMap((page) => textOf(page).match(/\w+/g)));
+  const named = new Set(PAGES.filter((page) => page.startsWith("docs/")).flatMap((page) => namesIn(textOf(page))));
   const names = Object.keys(await import(/* @vite-ignore */ `onionwire${path.slice(1)}`));
   expect(names.length).toBeGreaterThan(0);
-  expect(names.filter((name) => !words.has(name))).toEqual([]);
+  expect(names.filter((name) => !named.has(name))).toEqual([]);
+});
+
+test("no sample is in a language that the tests do not run", () => {
+  const others = PAGES.flatMap((page) =>
+    Array.from(textOf(page).matchAll(/^ *```(\w*)\n[^]*?^ *```/gm), ([, kind]) => `${page} ${kind}`),
+  ).filter((block) => !/ (ts|console|mermaid|text)$/.test(block));
+  // The first has the project's own scripts and slow/first-steps.test.ts. The others have tables/manual.test.ts.
+  expect([...new Set(others)]).toEqual(["README.md sh", "docs/tables.md sh", "docs/tables.md sql"]);
 });

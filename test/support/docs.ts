@@ -50,6 +50,13 @@ export async function compileSamples(samples, folder) {
 
 const patternOf = (line) => line.replace(/[.*+?^${}()|[\]\\]/g, "\\$&").replaceAll("\\.\\.\\.", ".*");
 
+/** A program must print what its `// → ` comments promise, and nothing else. */
+export function expectPromisedOutput(code, stdout) {
+  const promised = Array.from(code.matchAll(/\/\/ → (.*)/g), (match) => `${patternOf(match[1])}\n`);
+  expect(promised.length).toBeGreaterThan(0);
+  expect(stdout).toMatch(new RegExp(`^${promised.join("")}$`));
+}
+
 export async function runSample({ name, kind, code }, folder, env = {}) {
   if (kind === "ts") {
     const { stdout } = await run(process.execPath, [join("build", folder, `${name}.js`)], {
@@ -57,9 +64,7 @@ export async function runSample({ name, kind, code }, folder, env = {}) {
       NO_COLOR: "1",
       FORCE_COLOR: undefined,
     });
-    const promised = Array.from(code.matchAll(/\/\/ → (.*)/g), (match) => `${patternOf(match[1])}\n`);
-    expect(promised.length).toBeGreaterThan(0);
-    return expect(stdout).toMatch(new RegExp(`^${promised.join("")}$`));
+    return expectPromisedOutput(code, stdout);
   }
   for (const step of code.split(/^\$ /m).slice(1)) {
     const [command, ...lines] = step.replaceAll("\\\n", "").trimEnd().split("\n");
