@@ -78,10 +78,7 @@ export const REPLACEMENTS = {
   "netdoc/src/documents/directory-signature.ts": [
     ["Math.floor(electorate.size / 2) + 1", "Math.ceil(electorate.size / 2)"],
     ["seat === undefined", "false"],
-    [
-      "signers.set(electorate.seats.get(subject)!, result.expires)",
-      "signers.set(subject + signers.size, result.expires)",
-    ],
+    ["signers.set(seat, expires)", "signers.set(subject + signers.size, expires)"],
     ["(signers.get(seat) ?? -Infinity) >= at", "signers.has(seat)"],
     ["(signers.get(seat) ?? -Infinity) >= at", "false"],
     ["cert.identityKey.identity.equals(entry.fingerprint)", "true"],
@@ -135,7 +132,6 @@ export const REPLACEMENTS = {
     ['unverified.verify({ at: "published" })', "unverified.dangerouslyAssumeValid()"],
     ["blindKey(address.key, wanted).equals(descriptor.blindedKey)", "true"],
     ["blindKey(key, period).equals(descriptor.blindedKey)", "true"],
-    ["actual && !wanted", "actual"],
     ["equalBytes(client.id, id)", "true"],
     ['"second").verify(', '"second").dangerouslyAssumeValid('],
   ],

@@ -109,6 +109,16 @@ export const misuse = (message: string): NetdocError => new NetdocError("Invalid
 /** Checks an argument and returns it, or throws `InvalidArgument` with its name. */
 export const must: Must = /* @__PURE__ */ checker(misuse);
 
+/** The error for a class or a value type that cannot be declared so. */
+export const invalidDeclaration = (message: string): NetdocError => new NetdocError("InvalidDeclaration", message);
+
+/** Checks part of a declaration, as {@link must} checks an argument. */
+export const declared: Must = /* @__PURE__ */ checker(invalidDeclaration);
+
+/** The error for a value that would not read back as itself. */
+export const unencodable = (reason: string, cause?: unknown): NetdocError =>
+  new NetdocError("Unencodable", reason, cause === undefined ? {} : { cause });
+
 /** Whether an error is about the program or its limits, and so must not be reported as one bad value. */
 export const isFatal = (error: NetdocError): boolean =>
   error.code === "LimitExceeded" || error.code === "InvalidDeclaration";

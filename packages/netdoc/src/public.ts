@@ -59,7 +59,8 @@ export type { Infer } from "@onionwire/bytes";
 export type { Refuse, Validated } from "./schema/parser.js";
 export type { Extent, SignedText } from "./schema/signed-text.js";
 export type { ObjectFormat, TextFormat } from "./schema/value-makers.js";
-export type { ItemReader, ItemWriter, NetdocObject, ValueType } from "./schema/value-type.js";
+export type { ItemReader, NetdocObject } from "./schema/item-reader.js";
+export type { ItemWriter, ValueType } from "./schema/value-type.js";
 export { argumentType, named, objectType, restType } from "./schema/value-makers.js";
 export {
   anyInteger,

@@ -28,7 +28,7 @@ const entry = (keys, digest, change?) => ({
   signature: keys.signingKey.sign(digest),
   ...change,
 });
-const by = (keys, change?) => (text) => entry(keys, statusDigest(text, { algorithm: "sha1" }), change);
+const by = (keys, change?) => (text) => entry(keys, statusDigest(text, "sha1"), change);
 const wrong = { signature: new Uint8Array(128) };
 
 describe("an authority's certificate", () => {

@@ -3,6 +3,7 @@ import { be, type Kind } from "@onionwire/bytes";
 import { RsaIdentity } from "@onionwire/llcrypto";
 import { must } from "../error.js";
 
+/** The time for which one key stood for one authority. Dates are in UTC, and `retired` is the first day without it. */
 type Tenure = readonly [seat: string, fingerprint: string, from: string, retired?: string];
 
 /**
@@ -36,6 +37,7 @@ const TENURES: readonly Tenure[] = [
 /** An authority signs for a while before tor's list has its key. */
 const LEAD_MS = 365 * 86_400_000;
 
+/** Whether a tenure covers a time, if it is taken to start `lead` milliseconds early. */
 const holdsAt = ([, , from, retired]: Tenure, time: number, lead: number): boolean =>
   Date.parse(from) - lead <= time && (retired === undefined || time < Date.parse(retired));
 

@@ -1,11 +1,15 @@
 // A bandwidth scanner's measurements (bandwidth-file-spec), from version 1.0.0 on.
 import { be, type Choices, withJsonForm } from "@onionwire/bytes";
 import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
-import { must, type NetdocError } from "../error.js";
+import { must, NetdocError, unencodable } from "../error.js";
 import { customFormats } from "../schema/custom-format.js";
-import { unencodable } from "../schema/item-writer.js";
 import { keptLines, type Lines } from "../schema/lines.js";
 import { parseInteger, sampleCount, splitWords } from "../values/basic.js";
+
+/** In characters. V8 hashes a very long string by its length alone, which would make a map of such keys quadratic. */
+const MAX_KEY_LENGTH = 255;
+/** A line with more words that are not pairs is no measurement. */
+const MAX_FAULTS_IN_LINE = 4;
 
 /** One relay's measurement. It has a fingerprint, an Ed25519 identity or both. */
 export interface BandwidthMeasurement {
@@ -40,9 +44,8 @@ export class BandwidthFile {
   }
 }
 
-/** V8 hashes a very long string by its length alone, which would make a map of such keys quadratic. */
-const MAX_KEY_LENGTH = 255;
-const MAX_FAULTS_IN_LINE = 4;
+/** A key that only a relay's line has, and that therefore ends the header. */
+const RELAY_KEY = /(?:^|[ \t])(?:bw|node_id)=/;
 /** The sections in which lines that cannot be read are kept. Readers must ignore those (bandwidth-file-spec §2.2, §2.3). */
 const HEADER = 0;
 const RELAYS = 1;
@@ -69,14 +72,13 @@ function parseMeasurement(line: string, lines: Lines): BandwidthMeasurement {
   function take<T>(key: string, parse: (text: string) => T): T | undefined {
     const text = values.get(key);
     if (text === undefined) return undefined;
-    try {
-      const value = lines.convert(key, text, parse);
-      values.delete(key);
-      return value;
-    } catch (error) {
-      faults.push(error as NetdocError);
+    const value = lines.convert(key, () => parse(text));
+    if (value instanceof NetdocError) {
+      faults.push(value);
       return undefined;
     }
+    values.delete(key);
+    return value;
   }
   const nickname = take("nick", String);
   const fingerprint = take("node_id", (text) => RsaIdentity.parse(text));
@@ -91,15 +93,15 @@ function parseMeasurement(line: string, lines: Lines): BandwidthMeasurement {
 
 function parse(lines: Lines): BandwidthFile {
   const file = new BandwidthFile();
-  const first = lines.next()!;
+  const first = lines.first();
   if (!/^\d{1,11}$/.test(first.trim())) throw lines.wrongType("a Unix time");
   file.timestamp = new Date(1000 * Number(first));
   let inHeader = true;
   for (const line of lines) {
     if (line.trim() === "") continue;
-    // sbws 0.1.0 ended the header with four signs instead of five, and version 1.0.0 has no header to end.
+    // Until 1.0.3, sbws ended the header with four signs instead of five. Version 1.0.0 of the format has no such line.
     const endsHeader: boolean = inHeader && /^={4,5}$/.test(line);
-    inHeader &&= !endsHeader && !/(?:^|[ \t])(?:bw|node_id)=/.test(line);
+    inHeader &&= !endsHeader && !RELAY_KEY.test(line);
     if (inHeader) lines.leniently(file, line, HEADER, () => file.header.set(...split(line, lines)));
     else if (!endsHeader) lines.leniently(file, line, RELAYS, () => file.relays.push(parseMeasurement(line, lines)));
   }
@@ -111,43 +113,51 @@ function parse(lines: Lines): BandwidthFile {
   return file;
 }
 
-function pair(key: string, value: string, spaces = false): string {
-  if (
-    key === "" ||
-    /[=\n]/.test(key) ||
-    value.includes("\n") ||
-    (spaces ? /(?:^|[ \t])(?:bw|node_id)=/.test(`${key}=${value}`) : /[ \t]/.test(key + value))
-  ) {
+/** Writes `key=value`, unless it would read back as something else or matches `forbidden`. */
+function pair(key: string, value: string, forbidden: RegExp): string {
+  const text = `${key}=${value}`;
+  if (key === "" || /[=\n]/.test(key) || value.includes("\n") || forbidden.test(text))
     throw unencodable(`the pair with key ${JSON.stringify(key)} holds a separator`);
-  }
-  return `${key}=${value}`;
+  return text;
+}
+
+/** The lines between the timestamp and the relays. A file of version 1.0.0 needs none. */
+function encodeHeader(file: BandwidthFile): string[] {
+  const { version, header } = file;
+  const kept = keptLines(file, HEADER);
+  const isNeeded = version !== "1.0.0" || header.size > 0 || kept.length > 0;
+  if (!isNeeded) return [];
+  return [
+    pair("version", version, RELAY_KEY),
+    ...Array.from(header, ([key, value]) => pair(key, value, RELAY_KEY)),
+    ...kept,
+    "=====",
+  ];
+}
+
+function encodeMeasurement({
+  nickname,
+  fingerprint,
+  ed25519Identity,
+  bandwidth,
+  values,
+}: BandwidthMeasurement): string {
+  const known = Object.entries({
+    node_id: fingerprint && `$${fingerprint.toHex()}`,
+    master_key_ed25519: ed25519Identity?.toBase64(),
+    bw: String(bandwidth),
+    nick: nickname,
+  });
+  if (known.some(([key, value]) => values?.has(key) && (value !== undefined || key === "nick")))
+    throw unencodable("values holds a key that has a field of its own");
+  const all = [...known, ...(values ?? [])];
+  return all.flatMap(([key, value]) => (value === undefined ? [] : pair(key, value, /[ \t]/))).join(" ");
 }
 
 function encode(file: BandwidthFile): string {
-  const { timestamp, version, header, relays } = file;
-  const lines = [String(Math.floor(timestamp.getTime() / 1000))];
-  if (version !== "1.0.0" || header.size > 0 || keptLines(file, HEADER).length > 0)
-    lines.push(
-      pair("version", version, true),
-      ...Array.from(header, ([key, value]) => pair(key, value, true)),
-      ...keptLines(file, HEADER),
-      "=====",
-    );
-  for (const { nickname, fingerprint, ed25519Identity, bandwidth, values } of relays) {
-    const known = {
-      node_id: fingerprint && `$${fingerprint.toHex()}`,
-      master_key_ed25519: ed25519Identity?.toBase64(),
-      bw: String(bandwidth),
-      nick: nickname,
-    };
-    if (Object.entries(known).some(([key, value]) => values?.has(key) && (value !== undefined || key === "nick")))
-      throw unencodable("values holds a key that has a field of its own");
-    lines.push(
-      [...Object.entries(known), ...(values ?? [])]
-        .flatMap(([key, value]) => (value === undefined ? [] : pair(key, value)))
-        .join(" "),
-    );
-  }
+  const timestamp = String(Math.floor(file.timestamp.getTime() / 1000));
+  const lines = [timestamp, ...encodeHeader(file)];
+  for (const relay of file.relays) lines.push(encodeMeasurement(relay));
   return `${[...lines, ...keptLines(file, RELAYS)].join("\n")}\n`;
 }
 

@@ -1,10 +1,10 @@
 // Which distributor hands out each bridge. Its lines start with fingerprints, so it cannot be declared.
 import type { Choices } from "@onionwire/bytes";
 import { RsaIdentity } from "@onionwire/llcrypto";
+import { unencodable } from "../error.js";
 import { customFormats } from "../schema/custom-format.js";
-import { unencodable } from "../schema/item-writer.js";
 import { keptLines, type Lines } from "../schema/lines.js";
-import { joinChecked, parseTime, splitWords, time } from "../values/basic.js";
+import { joinChecked, parseTime, sampleTime, splitWords } from "../values/basic.js";
 
 /** One bridge's distributor. */
 export interface PoolAssignment {
@@ -36,7 +36,7 @@ function parseAssignment(line: string, lines: Lines): PoolAssignment {
 
 function parse(lines: Lines): BridgePoolAssignment {
   const document = new BridgePoolAssignment();
-  const first = lines.next()!;
+  const first = lines.first();
   const [keyword, date, clock] = splitWords(first);
   if (keyword !== START) throw lines.wrongType(START);
   const published = parseTime(`${date}T${clock}`);
@@ -64,7 +64,7 @@ function sample(choices: Choices): BridgePoolAssignment {
     pool: choices.pick(["https", "moat"]),
     details: ["ring=1", "flag=stable"].slice(choices.integer(0, 2)),
   }));
-  return Object.assign(new BridgePoolAssignment(), { published: time.sample!(choices), relays });
+  return Object.assign(new BridgePoolAssignment(), { published: sampleTime(choices), relays });
 }
 
 customFormats.set(BridgePoolAssignment, { start: START, parse, encode, sample });

@@ -3,7 +3,7 @@ import type { Choices } from "@onionwire/bytes";
 import { type Digest, type Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
 import { item, subdocument } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
-import { time } from "../values/basic.js";
+import { sampleTime, time } from "../values/basic.js";
 import { base64Sha256, ed25519Identity, hexFingerprint, hexSha1 } from "../values/keys.js";
 import { RelayDescriptor } from "./relay-descriptor.js";
 import { RelayStatistics } from "./relay-statistics.js";
@@ -61,6 +61,6 @@ export class BridgeStatus {
 
   /** @hidden */
   refineSample(choices: Choices): void {
-    this.published ??= time.sample!(choices);
+    this.published ??= sampleTime(choices);
   }
 }

@@ -13,7 +13,7 @@ import { type NetdocFields, type SignatureMaker, signNetdoc } from "../schema/en
 import { contentOf, type Unverified } from "../schema/verification.js";
 import { AuthorityCert, type RsaSignature } from "./authority-cert.js";
 import { Consensus } from "./consensus.js";
-import { aCertificate, type DirectorySignature, statusDigest } from "./directory-signature.js";
+import { aCertificate, type DirectorySignature, type KnownAlgorithm, statusDigest } from "./directory-signature.js";
 import { ExtraInfo } from "./extra-info.js";
 import { secondsAfter } from "./network-status.js";
 import { type Ed25519RouterSignature, routerEd25519Digest, ServerDescriptor } from "./server-descriptor.js";
@@ -151,7 +151,7 @@ export function signAuthorityCert(
 
 function byAuthority(
   { certificate, signingKey }: AuthorityKeys,
-  algorithm: string,
+  algorithm: KnownAlgorithm,
 ): SignatureMaker<DirectorySignature> {
   const { fingerprint, signingKey: certified } = contentOf<AuthorityCert>(certificate);
   if (!certified.equals(signingKey.publicKey))
@@ -160,7 +160,7 @@ function byAuthority(
     algorithm,
     fingerprint,
     signingKeyDigest: certified.identity,
-    signature: signingKey.sign(statusDigest(text, { algorithm })!),
+    signature: signingKey.sign(statusDigest(text, algorithm)),
   });
 }
 
@@ -176,7 +176,6 @@ export function signVote(fields: NetdocFields<Vote>, keys: AuthorityKeys): Uint8
 export function signConsensus(fields: NetdocFields<Consensus>, authorities: readonly AuthorityKeys[]): Uint8Array {
   must(fields, be.record, "fields");
   must(authorities, be.arrayOf(AUTHORITY_KEYS), "authorities");
-  return signNetdoc(Consensus, fields, {
-    signatures: authorities.map((keys) => byAuthority(keys, fields.flavor === "microdesc" ? "sha256" : "sha1")),
-  });
+  const algorithm = fields.flavor === "microdesc" ? "sha256" : "sha1";
+  return signNetdoc(Consensus, fields, { signatures: authorities.map((keys) => byAuthority(keys, algorithm)) });
 }

@@ -1,17 +1,15 @@
 // Consensus diffs: a subset of ed, between two digests (dir-spec appendix E, proposal 140).
 import { type BytesLike, concatBytes, equalBytes, fromHex, joinBytes } from "@onionwire/bytes";
 import { hash } from "@onionwire/llcrypto";
-import { NetdocError } from "../error.js";
+import { NetdocError, unencodable } from "../error.js";
 import { cleanBytes, parseNetdoc } from "../input/parse-netdoc.js";
 import { customFormats } from "../schema/custom-format.js";
-import { unencodable } from "../schema/item-writer.js";
 import type { NetdocLimits } from "../schema/lexer.js";
 import { Lines } from "../schema/lines.js";
-import { originOf } from "../schema/origin.js";
 import { checkLimits, prepare } from "../schema/parse.js";
 import { Source } from "../schema/source.js";
 import { upperHex } from "../values/basic.js";
-import { changesBetween } from "./line-changes.js";
+import { type Change, changesBetween } from "./line-changes.js";
 
 /** One command of a diff. Lines are numbered from 1, in the base. */
 export interface DiffEdit {
@@ -67,10 +65,10 @@ function skipBlock(lines: Lines): void {
 }
 
 /** `onEdit` is told where each edit's exact bytes are, since `text` has been decoded. */
-function parse(lines: Lines, onEdit?: (edit: DiffEdit, bytes: Uint8Array, lines: Lines) => void): ConsensusDiff {
+function parseDiff(lines: Lines, onEdit?: (edit: DiffEdit, bytes: Uint8Array, lines: Lines) => void): ConsensusDiff {
   const { source } = lines;
   const diff = new ConsensusDiff();
-  const intro = lines.next()!;
+  const intro = lines.first();
   if (intro !== `${INTRO} 1`) throw lines.wrongType(`${INTRO} 1`);
   const hashes = lines.next() ?? "";
   const [, from, to] = /^hash ([\da-f]{64}) ([\da-f]{64})$/i.exec(hashes) ?? [];
@@ -105,7 +103,10 @@ function parse(lines: Lines, onEdit?: (edit: DiffEdit, bytes: Uint8Array, lines:
   return diff;
 }
 
-const headerOf = (from: Uint8Array, to: Uint8Array): string => `${INTRO} 1\nhash ${upperHex(from)} ${upperHex(to)}\n`;
+/** The two lines that start a diff. */
+const diffHeader = (from: Uint8Array, to: Uint8Array): string => `${INTRO} 1\nhash ${upperHex(from)} ${upperHex(to)}\n`;
+
+/** The line of ed that starts an edit. */
 function commandOf({ action, first, last }: Omit<DiffEdit, "text">): string {
   const end = last === "end" ? "$" : last;
   const range = last === first ? `${first}` : `${first},${end}`;
@@ -121,9 +122,9 @@ function encodeEdit(edit: DiffEdit): string {
 
 customFormats.set(ConsensusDiff, {
   start: INTRO,
-  parse,
+  parse: parseDiff,
   encode: ({ fromDigest, toDigest, edits }: ConsensusDiff) =>
-    headerOf(fromDigest, toDigest) + edits.map(encodeEdit).join(""),
+    diffHeader(fromDigest, toDigest) + edits.map(encodeEdit).join(""),
   sample(choices) {
     const edits = [30, 20, 10].slice(choices.integer(0, 3)).map((first): DiffEdit => {
       const action = choices.pick(Object.values(ACTIONS));
@@ -138,12 +139,20 @@ customFormats.set(ConsensusDiff, {
   },
 });
 
-/** A consensus as text: its exact bytes, where each line starts, and where its signatures do. */
-function linesOf(
-  input: BytesLike | string,
-  name: string,
-  limits: NetdocLimits,
-): { source: Source; starts: number[]; bodyLines: number; signed: Uint8Array } {
+/** A consensus as the lines that a diff counts. */
+interface ConsensusText {
+  /** Its exact bytes, without annotations or blank lines at the end. */
+  readonly source: Source;
+  /** The offset of each line, and then that of the end. */
+  readonly starts: readonly number[];
+  /** How many lines come before the first signature. */
+  readonly bodyLines: number;
+  /** What its signatures cover. */
+  readonly signed: Uint8Array;
+}
+
+/** Throws `WrongDocumentType`, with the argument's `name`, if the input is no consensus. */
+function linesOf(input: BytesLike | string, name: string, limits: NetdocLimits): ConsensusText {
   const prepared = prepare(cleanBytes(input), 1, limits);
   let end = prepared.source.bytes.length;
   while (prepared.source.bytes[end - 2] === 0x0a) end--;
@@ -183,10 +192,11 @@ export function applyConsensusDiff(
   const parsed = parseNetdoc(ConsensusDiff, diff, limits);
   const { source, starts, signed } = linesOf(base, "base", limits);
   requireDigest("the base is not the consensus that this diff applies to", hash("sha3-256", signed), parsed.fromDigest);
-  const origin = originOf(parsed)!;
+  // The edits' text has been decoded, so the diff is gone through again for their exact bytes.
+  const text = prepare(cleanBytes(diff), 1, limits);
   const backwards: Uint8Array[] = [];
   let kept = starts.length - 1;
-  parse(new Lines(new Source(origin.bytes, origin.line), 0, limits), ({ action, first, last }, bytes, lines) => {
+  parseDiff(new Lines(text.source, text.start, limits), ({ action, first, last }, bytes, lines) => {
     const end = last === "end" ? kept : last;
     if (Math.max(first, end) > kept) throw lines.error("Inconsistent", `the base has only ${starts.length - 1} lines`);
     backwards.push(source.bytes.subarray(starts[end], starts[kept]), bytes);
@@ -202,6 +212,25 @@ export function applyConsensusDiff(
   return result;
 }
 
+/** The first `count` lines, as strings that are equal only if the lines are. */
+function comparableLines({ source, starts }: ConsensusText, count: number): string[] {
+  return Array.from({ length: count }, (_, i) => {
+    const text = source.text.slice(starts[i], starts[i + 1]);
+    // The masked text cannot tell one non-ASCII byte from another, so lines that have any are keyed by their bytes.
+    return text.includes("\x1a") ? source.bytes.subarray(starts[i], starts[i + 1]).join() : text;
+  });
+}
+
+/** The command that makes one change, with the lines that it takes from the target. */
+function encodeChange({ start, end, newStart, newEnd }: Change, target: ConsensusText): Uint8Array {
+  if (newStart === newEnd) return concatBytes(commandOf({ action: "delete", first: start + 1, last: end }));
+  const command =
+    start === end
+      ? commandOf({ action: "append", first: start, last: end })
+      : commandOf({ action: "change", first: start + 1, last: end });
+  return concatBytes(command, target.source.bytes.subarray(target.starts[newStart], target.starts[newEnd]), ".\n");
+}
+
 /** A diff that turns `base` into `target`, in time linear in their size. */
 export function makeConsensusDiff(
   base: BytesLike | string,
@@ -213,27 +242,11 @@ export function makeConsensusDiff(
   const to = linesOf(target, "target", limits);
   if (to.source.text.includes("\n.\n"))
     throw unencodable("the target has a line that is a lone dot, which a diff cannot insert");
-  // The masked text cannot tell one non-ASCII byte from another, so lines that have any are keyed by their bytes.
-  const keysOf = ({ source, starts }: typeof from, count: number): string[] =>
-    Array.from({ length: count }, (_, i) => {
-      const text = source.text.slice(starts[i], starts[i + 1]);
-      return text.includes("\x1a") ? source.bytes.subarray(starts[i], starts[i + 1]).join() : text;
-    });
-  const parts = [concatBytes(headerOf(hash("sha3-256", from.signed), hash("sha3-256", to.source.bytes)))];
+  const parts = [concatBytes(diffHeader(hash("sha3-256", from.signed), hash("sha3-256", to.source.bytes)))];
   // The holder's copy of the base may have other signatures than ours, so they all go.
   if (from.bodyLines < from.starts.length - 1)
     parts.push(concatBytes(commandOf({ action: "delete", first: from.bodyLines + 1, last: "end" })));
-  const changes = changesBetween(keysOf(from, from.bodyLines), keysOf(to, to.starts.length - 1));
-  for (const { start, end, newStart, newEnd } of changes.reverse()) {
-    if (newStart === newEnd) {
-      parts.push(concatBytes(commandOf({ action: "delete", first: start + 1, last: end })));
-      continue;
-    }
-    const command =
-      start === end
-        ? commandOf({ action: "append", first: start, last: end })
-        : commandOf({ action: "change", first: start + 1, last: end });
-    parts.push(concatBytes(command, to.source.bytes.subarray(to.starts[newStart], to.starts[newEnd]), ".\n"));
-  }
+  const changes = changesBetween(comparableLines(from, from.bodyLines), comparableLines(to, to.starts.length - 1));
+  for (const change of changes.reverse()) parts.push(encodeChange(change, to));
   return joinBytes(parts);
 }

@@ -34,6 +34,13 @@ const aTriple = be.optional(
 );
 const aListOfDescriptors = be.listOf(be.having({ digest: be.instanceOf(Digest) }));
 
+const isParameterName = (name: string): name is ParameterName => Object.hasOwn(NETWORK_PARAMETERS, name);
+
+function knownBoundsOf(name: string): ParameterBounds {
+  if (isParameterName(name)) return NETWORK_PARAMETERS[name];
+  throw misuse(`the bounds of the parameter ${quoteUnlessSecret(name)} are not known; pass them`);
+}
+
 /** An authority whose vote went into a consensus. */
 export class ConsensusAuthority extends DirSource {
   /** Absent for an authority's legacy key. */
@@ -75,9 +82,7 @@ export class Consensus extends NetworkStatus {
   parameter(name: string, bounds?: ParameterBounds): number {
     must(name, be.string, "name");
     must(bounds, aTriple, "bounds");
-    if (!bounds && !Object.hasOwn(NETWORK_PARAMETERS, name))
-      throw misuse(`the bounds of the parameter ${quoteUnlessSecret(name)} are not known; pass them`);
-    const [fallback, min, max] = bounds ?? NETWORK_PARAMETERS[name as ParameterName];
+    const [fallback, min, max] = bounds ?? knownBoundsOf(name);
     const value = this.params?.get(name);
     return value === undefined ? fallback : Math.min(max, Math.max(min, value));
   }
@@ -129,19 +134,11 @@ export class Consensus extends NetworkStatus {
   /** @hidden */
   checkSignatures(check: Checker, options: ConsensusOptions): void {
     const at = check.time(this.validAfter);
-    const checkCertificateDates = checkQuorum(
-      check,
-      "directory-signature",
-      this.signatures,
-      ballotFor(options, this.validUntil, at),
-    );
+    const ballot = ballotFor(options, this.validUntil, at);
+    const checkCertificateDates = checkQuorum(check, "directory-signature", this.signatures, ballot);
     // It is published once the signatures have been exchanged, a little before it takes effect.
-    check.period(
-      "consensus lifetime",
-      at,
-      secondsAfter(this.validAfter, -this.votingDelay.distSeconds),
-      this.validUntil,
-    );
+    const published = secondsAfter(this.validAfter, -this.votingDelay.distSeconds);
+    check.period("consensus lifetime", at, published, this.validUntil);
     checkCertificateDates();
   }
 }

@@ -43,6 +43,7 @@ export class AdditionalSignature {
   @object(objectBytes("SIGNATURE")) signature!: Uint8Array;
 }
 
+/** For an item whose second argument is an algorithm, which may be one yet to come. */
 const AFTER_FLAVOR: ItemOptions = {
   isFuture: ([, algorithm]) => algorithm !== undefined && !isKnownAlgorithm(algorithm),
 };
@@ -100,14 +101,8 @@ export class DetachedSignatures {
       const signatures = this.additionalSignatures.filter(
         (entry) => entry.flavor === flavor && entry.algorithm === algorithm,
       );
-      dateChecks.push(
-        checkQuorum(
-          check,
-          "additional-signature",
-          signatures.map((entry) => ({ ...entry, digest })),
-          ballot,
-        ),
-      );
+      const withDigest = signatures.map((entry) => ({ ...entry, digest }));
+      dateChecks.push(checkQuorum(check, "additional-signature", withDigest, ballot));
     }
     check.period("consensus lifetime", at, undefined, this.validUntil);
     for (const checkDates of dateChecks) checkDates();

@@ -7,7 +7,7 @@ import type { ItemOptions } from "../schema/declarations.js";
 import { arg, covered, object } from "../schema/decorators.js";
 import type { SignedText } from "../schema/signed-text.js";
 import type { ValueType } from "../schema/value-type.js";
-import { type Check, type Checker, Unverified } from "../schema/verification.js";
+import { type Checker, contentOf, type Unverified } from "../schema/verification.js";
 import { objectBytes } from "../values/basic.js";
 import { hexFingerprint } from "../values/keys.js";
 import { type AuthorityOptions, type Electorate, electorateOf } from "./authorities.js";
@@ -20,7 +20,11 @@ const algorithm: ValueType<string> = {
   sample: (choices) => choices.pick(["sha1", "sha256", "sha3-256"]),
 };
 
-export const isKnownAlgorithm = (name: string | undefined): boolean => name === "sha1" || name === "sha256";
+/** The hashes that authorities sign. */
+export type KnownAlgorithm = "sha1" | "sha256";
+
+export const isKnownAlgorithm = (name: string | undefined): name is KnownAlgorithm =>
+  name === "sha1" || name === "sha256";
 
 /** Under an algorithm that is not known, the rest of the item may be of any form (dir-spec §3.4.1). */
 export const IN_ANY_ALGORITHM: ItemOptions = {
@@ -47,15 +51,17 @@ export class AuthoritySignature {
   @object(objectBytes("SIGNATURE")) signature!: Uint8Array;
 }
 
-/** What every signature on a vote or a consensus signs, or nothing if the algorithm is not known. */
-export function statusDigest(text: SignedText, { algorithm: name }: { algorithm: string }): Uint8Array | undefined {
-  return name === "sha1" || name === "sha256" ? text.hash(name, "first-keyword") : undefined;
+/** What every signature on a vote or a consensus signs. */
+export const statusDigest = (text: SignedText, name: KnownAlgorithm): Uint8Array => text.hash(name, "first-keyword");
+
+function digestIfKnown(text: SignedText, { algorithm: name }: AuthoritySignature): Uint8Array | undefined {
+  return isKnownAlgorithm(name) ? statusDigest(text, name) : undefined;
 }
 
 /** A signature inside the document that it signs. */
 export class DirectorySignature extends AuthoritySignature {
   /** What is signed, if the algorithm is known. */
-  @covered(statusDigest) digest!: Uint8Array | undefined;
+  @covered(digestIfKnown) digest!: Uint8Array | undefined;
 }
 
 /** What checking a consensus needs. */
@@ -69,15 +75,17 @@ export function certsOf({ certs }: ConsensusOptions): AuthorityCert[] {
   if (certs === undefined) throw misuse("a consensus needs the option certs: the authorities' certificates");
   const content = typeof certs === "string" ? certs : viewOfBytes(certs);
   const parsed = content === undefined ? certs : parseNetdocs(AuthorityCert, content);
+  // The check gives an array, with each certificate unwrapped.
   return must(parsed as AuthorityCert[], be.listOf(aCertificate), "options.certs");
 }
 
 /** An authority's certificate, verified or not. It comes back unwrapped. */
 export const aCertificate: Kind = (value, name, complain) => {
-  const certificate = value instanceof Unverified ? (value.dangerouslyAssumeValid() as unknown) : value;
+  const certificate = contentOf(value);
   return certificate instanceof AuthorityCert ? certificate : complain(name, "of type AuthorityCert", certificate);
 };
 
+/** Whether both of a certificate's signatures are good. */
 function isGenuine(cert: AuthorityCert): boolean {
   let genuine = true;
   checkCertification(cert, {
@@ -88,12 +96,20 @@ function isGenuine(cert: AuthorityCert): boolean {
   return genuine;
 }
 
-type Signature = AuthoritySignature & { digest: Uint8Array | undefined };
+/** A signature, with what it signs if its algorithm is known. */
+type SignatureOnDigest = AuthoritySignature & { digest: Uint8Array | undefined };
 
-type Judgement = AuthorityCert | Pick<Check, "status" | "detail">;
+/** Why a signature does not count. */
+interface Objection {
+  readonly status: "bad" | "unchecked";
+  readonly detail: string;
+}
+
+/** The certificate under which a signature counts, or why it does not. */
+type Judgement = AuthorityCert | Objection;
 
 /** The latest-expiring genuine certificate for a signature's key, or why there is none. */
-function certificateFor(entry: Signature, certs: readonly AuthorityCert[]): Judgement {
+function certificateFor(entry: SignatureOnDigest, certs: readonly AuthorityCert[]): Judgement {
   const matching = certs.filter(
     (cert) =>
       cert.identityKey.identity.equals(entry.fingerprint) && cert.signingKey.identity.equals(entry.signingKeyDigest),
@@ -104,7 +120,7 @@ function certificateFor(entry: Signature, certs: readonly AuthorityCert[]): Judg
 }
 
 /** The certificate under which the signature is good. With `known`, no certificate is checked twice. */
-function judge(entry: Signature, certs: readonly AuthorityCert[], known: Map<string, Judgement>): Judgement {
+function judge(entry: SignatureOnDigest, certs: readonly AuthorityCert[], known: Map<string, Judgement>): Judgement {
   if (!entry.digest) return { status: "unchecked", detail: "unknown digest algorithm" };
   const key = entry.fingerprint.toHex() + entry.signingKeyDigest.toHex();
   const cert = known.get(key) ?? certificateFor(entry, certs);
@@ -132,38 +148,39 @@ export function ballotFor(options: ConsensusOptions, validUntil: Date, at: Date)
 export function checkQuorum(
   check: Checker,
   name: string,
-  signatures: readonly Signature[],
+  signatures: readonly SignatureOnDigest[],
   { certs, electorate, at }: Ballot,
 ): () => void {
   const needed = Math.floor(electorate.size / 2) + 1;
+  /** For each authority that is counted, when its certificate expires. */
   const signers = new Map<string, Date>();
   const known = new Map<string, Judgement>();
+  /** How many signatures were not counted, for each reason. */
   const problems = new Map<string, number>();
-  function judgeSigner(entry: Signature, subject: string): Judgement {
-    const seat = electorate.seats.get(subject);
-    if (seat === undefined) {
-      const detail = electorate.ofOtherTimes.has(subject) ? NOT_COUNTED.ofAnotherTime : NOT_COUNTED.untrusted;
-      return { status: "unchecked", detail };
-    }
-    if ((signers.get(seat) ?? -Infinity) >= at) return { status: "unchecked", detail: NOT_COUNTED.repeated };
-    return judge(entry, certs, known);
+  function leaveOut(subject: string, { status, detail }: Objection): void {
+    problems.set(detail, (problems.get(detail) ?? 0) + 1);
+    check.note({ name, subject, status, detail });
+  }
+  function count(subject: string, seat: string, { expires }: AuthorityCert): void {
+    signers.set(seat, expires);
+    const remark = expires < at ? { detail: `its certificate expired at ${isoTime(expires)}` } : {};
+    check.note({ name, subject, status: "good", ...remark });
   }
   for (const entry of signatures) {
     const subject = entry.fingerprint.toHex();
-    const result = judgeSigner(entry, subject);
-    if (result instanceof AuthorityCert) {
-      signers.set(electorate.seats.get(subject)!, result.expires);
-      check.note(
-        result.expires < at
-          ? { name, subject, status: "good", detail: `its certificate expired at ${isoTime(result.expires)}` }
-          : { name, subject, status: "good" },
-      );
+    const seat = electorate.seats.get(subject);
+    if (seat === undefined) {
+      const detail = electorate.ofOtherTimes.has(subject) ? NOT_COUNTED.ofAnotherTime : NOT_COUNTED.untrusted;
+      leaveOut(subject, { status: "unchecked", detail });
+    } else if ((signers.get(seat) ?? -Infinity) >= at) {
+      leaveOut(subject, { status: "unchecked", detail: NOT_COUNTED.repeated });
     } else {
-      problems.set(result.detail!, (problems.get(result.detail!) ?? 0) + 1);
-      check.note({ name, subject, ...result });
+      const result = judge(entry, certs, known);
+      if (result instanceof AuthorityCert) count(subject, seat, result);
+      else leaveOut(subject, result);
     }
   }
-  const why = [...problems].map(([detail, count]) => `; ${count}: ${detail}`).join("");
+  const why = [...problems].map(([detail, times]) => `; ${times}: ${detail}`).join("");
   const shortfall = `${plural(signers.size, "good signature")}, but ${needed} of the ${electorate.size} trusted authorities must sign${why}`;
   check.require("quorum", signers.size >= needed, shortfall, "InsufficientSignatures");
   const quorumExpires = [...signers.values()].sort((a, b) => b.getTime() - a.getTime())[needed - 1];

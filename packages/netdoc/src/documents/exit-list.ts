@@ -2,7 +2,7 @@
 import { type Choices, type IpAddress, Ipv4Address, scanIp } from "@onionwire/bytes";
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import { arg, item, subdocument } from "../schema/decorators.js";
-import { scanned, time } from "../values/basic.js";
+import { sampleTime, scanned, time } from "../values/basic.js";
 import { hexFingerprint } from "../values/keys.js";
 
 const ipAddress = scanned<IpAddress>("an IP address", scanIp, String, (choices) => Ipv4Address.sample(choices));
@@ -37,6 +37,6 @@ export class ExitList {
 
   /** @hidden */
   refineSample(choices: Choices): void {
-    if (this.relays.length === 0) this.downloaded ??= time.sample!(choices);
+    if (this.relays.length === 0) this.downloaded ??= sampleTime(choices);
   }
 }

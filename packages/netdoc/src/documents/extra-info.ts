@@ -1,6 +1,6 @@
 // A relay's signed statistics (dir-spec §2.1.2).
 import { be, type Choices } from "@onionwire/bytes";
-import { Digest, type Ed25519Certificate, hash, RsaPublicKey, Signature, VerifyingKey } from "@onionwire/llcrypto";
+import { Digest, type Ed25519Certificate, hash, RsaPublicKey, VerifyingKey } from "@onionwire/llcrypto";
 import { must } from "../error.js";
 import { computed, item, signature } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
@@ -11,6 +11,7 @@ import {
   checkCertificate,
   Ed25519RouterSignature,
   identityCertificate,
+  sampleRouterSignature,
   type ServerDescriptor,
 } from "./server-descriptor.js";
 
@@ -51,8 +52,7 @@ export class ExtraInfo extends RelayStatistics {
 
   /** @hidden */
   refineSample(choices: Choices): void {
-    this.ed25519Signature =
-      this.identityCertificate && ({ signature: Signature.sample(choices) } as Ed25519RouterSignature);
+    this.ed25519Signature = this.identityCertificate && sampleRouterSignature(choices);
   }
 
   /** @hidden */
@@ -61,12 +61,8 @@ export class ExtraInfo extends RelayStatistics {
     const { identityCertificate: certificate, ed25519Signature: own } = this;
     if (certificate && own) {
       checkCertificate(check, "identity-ed25519", certificate, check.time(this.published));
-      check.ed25519(
-        "router-sig-ed25519",
-        VerifyingKey.tryFromBytes(certificate.certifiedKey.bytes),
-        own.digest,
-        own.signature,
-      );
+      const signingKey = VerifyingKey.tryFromBytes(certificate.certifiedKey.bytes);
+      check.ed25519("router-sig-ed25519", signingKey, own.digest, own.signature);
     }
     if (!descriptor)
       return check.require(

@@ -2,9 +2,8 @@
 // Arti's fallback_dirs.rs, which is Rust.
 import { type Choices, Ipv4Address, quote, SocketAddress, withJsonForm } from "@onionwire/bytes";
 import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
-import type { NetdocError } from "../error.js";
+import { NetdocError, unencodable } from "../error.js";
 import { customFormats } from "../schema/custom-format.js";
-import { unencodable } from "../schema/item-writer.js";
 import type { Lines } from "../schema/lines.js";
 import { splitWords } from "../values/basic.js";
 
@@ -96,25 +95,26 @@ function parse(lines: Lines): FallbackList {
   const list = new FallbackList();
   let draft = newDraft();
   function finish(): void {
-    const relayOf = list.syntax === "arti" ? artiRelay : torRelay;
-    try {
-      if (draft.strings.length > 0)
-        list.relays.push(lines.convert("the entry that ends here", "", () => relayOf(draft)));
-    } catch (error) {
+    if (draft.strings.length > 0) {
+      const relayOf = list.syntax === "arti" ? artiRelay : torRelay;
+      const relay = lines.convert("the entry that ends here", () => relayOf(draft));
       // An entry that does not conform is to be ignored (dir-list-spec §2.4.1).
-      lines.warnings.add(error as NetdocError);
+      if (relay instanceof NetdocError) lines.warnings.add(relay);
+      else list.relays.push(relay);
     }
     draft = newDraft();
   }
   for (const { code, key, value = "" } of withoutComments(lines)) {
     const isHeader = list.relays.length === 0 && draft.strings.length === 0 && key !== "nickname";
-    if (key) (isHeader ? list.header : draft.comments).set(key, value);
+    const settings = isHeader ? list.header : draft.comments;
+    if (key) settings.set(key, value);
     if (/^(?:fallback\(|vec!)/.test(code)) list.syntax = "arti";
     for (const [, text = ""] of code.matchAll(/"([^"]*)"/g)) {
       lines.spend(4 + text.length / 8);
       draft.strings.push(text);
     }
-    if (list.syntax === "arti" ? /\),?$/.test(code) : code.endsWith(",")) finish();
+    const endsEntry = list.syntax === "arti" ? /\),?$/.test(code) : code.endsWith(",");
+    if (endsEntry) finish();
   }
   finish();
   if (list.header.get("type") !== "fallback" && list.relays.length === 0) throw lines.wrongType("/* type=fallback */");
@@ -132,8 +132,10 @@ function torEntry({ nickname, fingerprint, addresses, dirPort, cachesExtraInfo }
   const [first, ipv6, ...others] = addresses;
   if (first?.address.family !== 4 || others.length > 0)
     throw unencodable("an entry of tor's has an IPv4 address, and perhaps one more");
+  const host = first.address.toString();
+  const where = dirPort === undefined ? host : `${host}:${dirPort}`;
   return [
-    `"${first.address.toString()}${dirPort === undefined ? "" : `:${dirPort}`} orport=${first.port} id=${fingerprint.toHex()}"`,
+    `"${where} orport=${first.port} id=${fingerprint.toHex()}"`,
     ...(ipv6 ? [`" ipv6=${ipv6.toString()}"`] : []),
     comment("nickname", nickname ?? ""),
     ...(cachesExtraInfo === undefined ? [] : [comment("extrainfo", cachesExtraInfo ? "1" : "0")]),

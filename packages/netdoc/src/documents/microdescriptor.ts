@@ -4,20 +4,28 @@ import type { Protocols } from "@onionwire/linkspec";
 import {
   adopter,
   Digest,
-  type Ed25519Identity,
+  Ed25519Identity,
   hash,
   type RsaIdentity,
-  type RsaPublicKey,
+  RsaPublicKey,
   type X25519PublicKey,
 } from "@onionwire/llcrypto";
 import { computed, item } from "../schema/decorators.js";
 import { startsWith } from "../schema/keywords.js";
 import type { Refuse } from "../schema/parser.js";
-import { type QuickScanner, shortcutOf, withShortcut } from "../schema/shortcuts.js";
+import { withShortcut } from "../schema/shortcuts.js";
 import { unknownItems } from "../schema/unknown.js";
 import type { ValueType } from "../schema/value-type.js";
 import { family, Family, familyIds } from "../values/family.js";
-import { base64Fingerprint, ed25519Identity, rsa1024Key, socketAddress, x25519Key } from "../values/keys.js";
+import {
+  base64Fingerprint,
+  ed25519Identity,
+  paddedX25519Key,
+  rsa1024Key,
+  scanEd25519Identity,
+  socketAddress,
+  x25519Key,
+} from "../values/keys.js";
 import { looseProtocols } from "../values/loose.js";
 import { destinationOf, portPolicy, PortPolicy } from "../values/policy.js";
 
@@ -27,7 +35,7 @@ const optionalTapKey: ValueType<RsaPublicKey | undefined> = {
   allowsAbsence: true,
   read: (line) => (line.hasObject ? rsa1024Key.read(line) : undefined),
   write: (out, key) => key && rsa1024Key.write(out, key),
-  sample: (choices) => (choices.integer(0, 1) ? rsa1024Key.sample!(choices) : undefined),
+  sample: (choices) => (choices.integer(0, 1) ? RsaPublicKey.sample(choices) : undefined),
 };
 
 /** An `id` line. One of an unknown kind keeps its text. */
@@ -48,15 +56,17 @@ const relayId: ValueType<RelayId> = {
     out.argument(id.kind === "unknown" ? id.name : id.kind);
     out.argument(id.kind === "unknown" ? id.text : id.identity.toBase64());
   },
-  sample: (choices) => ({ kind: "ed25519", identity: ed25519Identity.sample!(choices) }),
+  sample: (choices) => ({ kind: "ed25519", identity: Ed25519Identity.sample(choices) }),
 };
 
-const scanIdentity = shortcutOf(ed25519Identity)!.scan as QuickScanner<Ed25519Identity>;
+const ED25519_PREFIX = "ed25519 ";
+
 withShortcut(relayId, {
   span: "rest",
-  scan(bytes, start, end, lexer): RelayId | undefined {
-    const identity = startsWith(bytes, start, "ed25519 ") && scanIdentity(bytes, start + "ed25519 ".length, end, lexer);
-    return identity ? { kind: "ed25519", identity } : undefined;
+  scan(bytes, start, end): RelayId | undefined {
+    if (!startsWith(bytes, start, ED25519_PREFIX)) return undefined;
+    const identity = scanEd25519Identity(bytes, start + ED25519_PREFIX.length, end);
+    return identity && { kind: "ed25519", identity };
   },
 });
 
@@ -115,7 +125,7 @@ export class Microdescriptor {
 
   /** @hidden */
   refineSample(choices: Choices): void {
-    this.ntorKey ??= x25519Key.sample!(choices);
+    this.ntorKey ??= paddedX25519Key.sample(choices);
     this.ids = this.ids.slice(0, 1);
   }
 }

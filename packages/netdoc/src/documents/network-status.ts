@@ -4,7 +4,6 @@ import type { Protocols } from "@onionwire/linkspec";
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import { must } from "../error.js";
 import { arg, item } from "../schema/decorators.js";
-import type { Lexer } from "../schema/lexer.js";
 import type { Refuse } from "../schema/parser.js";
 import type { ValueType } from "../schema/value-type.js";
 import {
@@ -32,12 +31,14 @@ const MIN_DELAY_SECONDS = 2;
 export type Flavor = "ns" | "microdesc";
 
 const flavorName = oneOf<Flavor>("ns", "microdesc");
+/** It is left out for `ns`. */
 const flavor: ValueType<Flavor> = {
+  ...flavorName,
   read: (line) => (line.hasArgument ? flavorName.read(line) : "ns"),
   write: (out, value) => (value === "ns" ? undefined : out.argument(value)),
-  sample: (choices) => flavorName.sample!(choices),
 };
 
+/** Versions of tor between commas, as they are written. */
 export const versionList = commaList(
   "versions",
   (text) => (/^[!-~]+$/.test(text) ? text : undefined),
@@ -51,13 +52,16 @@ const sortedParams: ValueType<Map<string, number>> = {
   read(line) {
     const words = splitWords(line.rest());
     const odd = words.findIndex((pair, i) => i > 0 && pair <= words[i - 1]!);
-    (line as Lexer).rewind();
+    line.rewind();
     const params = integerPairs.read(line);
     if (odd >= 0 || params.size < words.length) throw line.invalid("parameters in lexical order, each once");
     return params;
   },
-  write: (out, params) =>
-    integerPairs.write(out, new Map([...params].sort(([a], [b]) => (`${a}=` < `${b}=` ? -1 : 1)))),
+  write(out, params) {
+    // It is the whole pairs that must be in order, so each key is compared with its `=`.
+    const sorted = [...params].sort(([a], [b]) => (`${a}=` < `${b}=` ? -1 : 1));
+    integerPairs.write(out, new Map(sorted));
+  },
 };
 
 /** A value from the authorities' shared-randomness protocol. */
@@ -151,12 +155,14 @@ export function requireSchedule(status: NetworkStatus, refuse: Refuse): void {
     refuse("voting-delay", `each delay must be at least ${MIN_DELAY_SECONDS} seconds`);
 }
 
+/** Makes an example pass {@link requireSchedule}. */
 export function sampleSchedule(status: NetworkStatus): void {
   sampleLifetime(status);
   status.votingDelay.voteSeconds += MIN_DELAY_SECONDS;
   status.votingDelay.distSeconds += MIN_DELAY_SECONDS;
 }
 
+/** Makes an example pass {@link requireLifetime}. */
 export function sampleLifetime(status: { validAfter: Date; freshUntil: Date; validUntil: Date }): void {
   status.freshUntil = secondsAfter(status.validAfter, 3600);
   status.validUntil = secondsAfter(status.validAfter, 3 * 3600);

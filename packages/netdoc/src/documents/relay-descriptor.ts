@@ -59,6 +59,7 @@ export class RelayDescriptor {
   /** When the descriptor was made, by the relay's clock. */
   @item("published", looseTime) published!: Date;
   /** The SHA-1 of its RSA identity key. Old descriptors may leave the line out, and then it is worked out. */
+  // Its default is no value at all, which each subclass's `validate` fills in or refuses. So the type holds after parsing.
   @item.default("fingerprint", looseFingerprint, undefined as never) fingerprint!: RsaIdentity;
   /** How long it had been running, in seconds. Some old versions of tor wrote negative numbers. */
   @item.optional("uptime", looseUptime, { lenient: true }) uptime?: number;

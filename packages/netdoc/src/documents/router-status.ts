@@ -14,6 +14,7 @@ import { looseProtocols } from "../values/loose.js";
 import { portPolicy, type PortPolicy } from "../values/policy.js";
 import { TorVersion } from "../values/version.js";
 
+/** The flags that examples are given. */
 const FLAGS = [
   "Authority",
   "BadExit",
@@ -49,13 +50,15 @@ export type RelayFlag =
   | "Valid"
   | (string & {});
 
+/** Flags as the rest of a line. With `sorted`, they must be in lexical order, each once. */
 function flagsType(sorted: boolean): ValueType<ReadonlySet<RelayFlag>> {
   return restType({
     expected: sorted ? "flags in lexical order" : "flags",
     shared: true,
     parse(text) {
       const flags = splitWords(text);
-      return sorted && flags.some((flag, i) => i > 0 && flag <= flags[i - 1]!) ? undefined : frozenSet(flags);
+      const isMisordered = sorted && flags.some((flag, i) => i > 0 && flag <= flags[i - 1]!);
+      return isMisordered ? undefined : frozenSet(flags);
     },
     format(flags) {
       const names = [...must(flags, be.listOf(be.string), "flags")];
@@ -71,15 +74,14 @@ export const flagsInAnyOrder = flagsType(false);
 const DATE_LENGTH = "YYYY-MM-DD".length;
 
 /** The microdesc flavour leaves it out, so that the date comes next. */
-const descriptorDigest = withShortcut<Digest | undefined>(
-  {
-    allowsAbsence: true,
-    read: (line) => (line.nextLength === DATE_LENGTH ? undefined : base64Sha1.read(line)),
-    write: (out, digest) => digest && base64Sha1.write(out, digest),
-    sample: (choices) => base64Sha1.sample!(choices),
-  },
-  { ...shortcutOf(base64Sha1)!, absentBeforeLength: DATE_LENGTH },
-);
+const descriptorDigest: ValueType<Digest | undefined> = {
+  allowsAbsence: true,
+  read: (line) => (line.nextLength === DATE_LENGTH ? undefined : base64Sha1.read(line)),
+  write: (out, digest) => digest && base64Sha1.write(out, digest),
+  sample: (choices) => base64Sha1.sample(choices),
+};
+const digestShortcut = shortcutOf(base64Sha1);
+withShortcut(descriptorDigest, digestShortcut && { ...digestShortcut, absentBeforeLength: DATE_LENGTH });
 
 /** The fields that every kind of status entry has. */
 export class StatusEntry {
@@ -136,7 +138,7 @@ export function requireSorted(relays: readonly StatusEntry[], refuse: Refuse): v
   }
 }
 
-export const byFingerprint = (a: { fingerprint: RsaIdentity }, b: { fingerprint: RsaIdentity }): number =>
+const byFingerprint = (a: { fingerprint: RsaIdentity }, b: { fingerprint: RsaIdentity }): number =>
   a.fingerprint.compare(b.fingerprint);
 
 /** Example relays in the order that {@link requireSorted} demands, with no fingerprint twice. */

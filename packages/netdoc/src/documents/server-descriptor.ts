@@ -17,7 +17,7 @@ import { unknownItems } from "../schema/unknown.js";
 import type { Checker } from "../schema/verification.js";
 import { bit, objectBytes } from "../values/basic.js";
 import { familyIdOf } from "../values/family.js";
-import { ed25519Certificate, ed25519Signature, rsa1024Key } from "../values/keys.js";
+import { ed25519Certificate, ed25519Signature, rsa1024Key, signerOf } from "../values/keys.js";
 import { ExitRule } from "../values/policy.js";
 import { RsaSignature } from "./authority-cert.js";
 import { secondsAfter } from "./network-status.js";
@@ -43,6 +43,12 @@ export class NtorCrossCertificate {
   @object(ed25519Certificate("NTOR_CC_IDENTITY", { namesSigner: false })) certificate!: Ed25519Certificate;
 }
 
+/** An example signature, which is wrong. What it covers is filled in when its document is read back. */
+export function sampleRouterSignature(choices: Choices): Ed25519RouterSignature {
+  return Object.assign(new Ed25519RouterSignature(), { signature: Signature.sample(choices) });
+}
+
+/** The object of `identity-ed25519`: the master key's certificate for the signing key. */
 export const identityCertificate = ed25519Certificate("IDENTITY_V_SIGNING");
 
 const DAY = 86_400;
@@ -51,14 +57,22 @@ const ED25519_REQUIRED_FROM = Date.UTC(2021, 2);
 
 /** Checks a certificate's signature and expiry. The signer is the one that it names. */
 export function checkCertificate(check: Checker, name: string, certificate: Ed25519Certificate, at: Date): void {
-  check.ed25519(
-    name,
-    VerifyingKey.tryFromBytes(certificate.signingKey!.bytes),
-    certificate.signedBytes,
-    certificate.signature,
-  );
+  const signer = VerifyingKey.tryFromBytes(signerOf(certificate).bytes);
+  check.ed25519(name, signer, certificate.signedBytes, certificate.signature);
   check.period(`${name} lifetime`, at, undefined, certificate.expires);
 }
+
+/** What a descriptor with an Ed25519 identity must have besides. */
+interface Ed25519Companions {
+  readonly ed25519Signature: Ed25519RouterSignature;
+  readonly ntorKey: X25519PublicKey;
+  readonly ntorCrossCertificate: NtorCrossCertificate;
+  /** It is there only if there is a TAP key. */
+  readonly tapCrossCertificate: Uint8Array;
+}
+
+/** Only for a descriptor with `identity-ed25519`, of which parsing has demanded each of these. */
+const companionsOf = (descriptor: Partial<Ed25519Companions>): Ed25519Companions => descriptor as Ed25519Companions;
 
 /** A relay's keys, addresses, exit policy and more, signed by the relay. */
 export class ServerDescriptor extends RelayDescriptor {
@@ -90,6 +104,7 @@ export class ServerDescriptor extends RelayDescriptor {
   digest!: Digest;
   /** The ids that {@link familyCertificates} prove. */
   familyIds!: readonly string[];
+  /** The key that {@link identityCertificate} certifies. Decoding it is costly, so it is kept from `validate`. */
   #signingKey: VerifyingKey | undefined;
 
   /** @hidden */
@@ -98,7 +113,7 @@ export class ServerDescriptor extends RelayDescriptor {
     this.digest = this.signature.digest;
     if (this.familyCertificates.length > MAX_SIGNATURES)
       refuse("family-cert", `there are more than ${MAX_SIGNATURES} family certificates`, MAX_SIGNATURES);
-    this.familyIds = this.familyCertificates.map(({ signingKey }) => familyIdOf(signingKey!));
+    this.familyIds = this.familyCertificates.map((each) => familyIdOf(signerOf(each)));
     this.fingerprint ??= identityKey.identity;
     if (!this.fingerprint.equals(identityKey.identity))
       refuse("fingerprint", `the fingerprint is not that of signing-key, ${identityKey.identity.toHex()}`);
@@ -141,11 +156,11 @@ export class ServerDescriptor extends RelayDescriptor {
     this.#signingKey =
       VerifyingKey.tryFromBytes(certificate.certifiedKey.bytes) ??
       refuse("identity-ed25519", "the certified signing key is not a point on the curve");
-    const identity = this.ed25519Identity ?? certificate.signingKey!;
+    const identity = this.ed25519Identity ?? signerOf(certificate);
     this.ed25519Identity = identity;
     if (!identity.equals(certificate.signingKey))
       refuse("master-key-ed25519", "master-key-ed25519 is not the key that signed identity-ed25519");
-    if (!identity.equals(this.ntorCrossCertificate!.certificate.certifiedKey))
+    if (!identity.equals(companionsOf(this).ntorCrossCertificate.certificate.certifiedKey))
       refuse("ntor-onion-key-crosscert", "the cross-certificate is for another relay's identity");
     const foreign = this.familyCertificates.findIndex(({ certifiedKey }) => !identity.equals(certifiedKey));
     if (foreign >= 0) refuse("family-cert", "the family certificate is for another relay's identity", foreign);
@@ -168,7 +183,7 @@ export class ServerDescriptor extends RelayDescriptor {
       this.familyCertificates = [];
       return;
     }
-    const certifiedKey = this.identityCertificate.signingKey!;
+    const certifiedKey = signerOf(this.identityCertificate);
     this.ed25519Identity = certifiedKey;
     const signer = SigningKey.fromSeed(choices.bytes(32));
     const certify = (type: CertificateType): Ed25519Certificate =>
@@ -177,13 +192,13 @@ export class ServerDescriptor extends RelayDescriptor {
     this.tapCrossCertificate ??= choices.bytes(128);
     this.ntorCrossCertificate = { negative: false, certificate: certify("NTOR_CC_IDENTITY") };
     this.familyCertificates = this.familyCertificates.map(() => certify("FAMILY_V_IDENTITY"));
-    this.ed25519Signature ??= { signature: Signature.sample(choices) } as Ed25519RouterSignature;
+    this.ed25519Signature ??= sampleRouterSignature(choices);
   }
 
   /** @hidden */
   checkSignatures(check: Checker): void {
     const at = check.time(this.published);
-    const { identityKey, identityCertificate: certificate, ntorCrossCertificate: cross, ed25519Signature: own } = this;
+    const { identityKey, identityCertificate: certificate } = this;
     check.require(
       "router-signature",
       identityKey.verify(this.signature.digest.bytes, this.signature.signature),
@@ -191,29 +206,33 @@ export class ServerDescriptor extends RelayDescriptor {
     );
     // A day for clock skew, and the age at which tor discards a descriptor.
     check.period("descriptor lifetime", at, secondsAfter(this.published, -DAY), secondsAfter(this.published, 5 * DAY));
-    if (!certificate) {
-      if (this.published.getTime() >= ED25519_REQUIRED_FROM)
-        check.require(
-          "identity-ed25519",
-          false,
-          "the descriptor has no Ed25519 identity, which tor requires since 2021",
-        );
-      else if (cross ?? this.tapCrossCertificate)
-        check.require("identity-ed25519", false, "the descriptor has a cross-certificate, but no Ed25519 identity");
-      return;
-    }
+    if (certificate) this.#checkEd25519(check, certificate, at);
+    else this.#checkRsaOnly(check);
+  }
+
+  /** A descriptor without an Ed25519 identity must be old, and have nothing that could be checked only with one. */
+  #checkRsaOnly(check: Checker): void {
+    if (this.published.getTime() >= ED25519_REQUIRED_FROM)
+      check.require("identity-ed25519", false, "the descriptor has no Ed25519 identity, which tor requires since 2021");
+    else if (this.ntorCrossCertificate ?? this.tapCrossCertificate)
+      check.require("identity-ed25519", false, "the descriptor has a cross-certificate, but no Ed25519 identity");
+  }
+
+  /** The identity's certificate and signature, and then each other key's proof that it belongs to that identity. */
+  #checkEd25519(check: Checker, certificate: Ed25519Certificate, at: Date): void {
+    const { ed25519Signature: own, ntorKey, ntorCrossCertificate: cross, tapCrossCertificate } = companionsOf(this);
     checkCertificate(check, "identity-ed25519", certificate, at);
-    check.ed25519("router-sig-ed25519", this.#signingKey, own!.digest, own!.signature);
-    const ntorSigner = VerifyingKey.fromX25519(this.ntorKey!, cross!.negative ? 1 : 0);
-    check.ed25519("ntor-onion-key-crosscert", ntorSigner, cross!.certificate.signedBytes, cross!.certificate.signature);
-    check.period("ntor-onion-key-crosscert lifetime", at, undefined, cross!.certificate.expires);
+    check.ed25519("router-sig-ed25519", this.#signingKey, own.digest, own.signature);
+    const ntorSigner = VerifyingKey.fromX25519(ntorKey, cross.negative ? 1 : 0);
+    check.ed25519("ntor-onion-key-crosscert", ntorSigner, cross.certificate.signedBytes, cross.certificate.signature);
+    check.period("ntor-onion-key-crosscert lifetime", at, undefined, cross.certificate.expires);
     for (const familyCertificate of this.familyCertificates)
       checkCertificate(check, "family-cert", familyCertificate, at);
     if (!this.tapKey) return;
-    const identities = concatBytes(identityKey.identity.bytes, certificate.signingKey!.bytes);
+    const identities = concatBytes(this.identityKey.identity.bytes, signerOf(certificate).bytes);
     check.require(
       "onion-key-crosscert",
-      this.tapKey.verify(identities, this.tapCrossCertificate!, { allowSuffix: true }),
+      this.tapKey.verify(identities, tapCrossCertificate, { allowSuffix: true }),
       "the onion key's signature on the relay's identities is wrong",
     );
   }

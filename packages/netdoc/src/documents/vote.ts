@@ -1,6 +1,6 @@
 // One authority's opinion of the network (dir-spec §3.4.1).
 import type { Choices } from "@onionwire/bytes";
-import { Digest, type Ed25519Identity, type RsaIdentity } from "@onionwire/llcrypto";
+import { Digest, Ed25519Identity, type RsaIdentity } from "@onionwire/llcrypto";
 import { ofKind } from "../schema/declarations.js";
 import { arg, item, signature, subdocument } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
@@ -51,7 +51,7 @@ const methodList = argumentType<number[]>({
   expected: "consensus methods, separated by commas",
   parse(text) {
     const methods = text.split(",").map(parseInteger);
-    return methods.includes(undefined) ? undefined : (methods as number[]);
+    return methods.every((method) => method !== undefined) ? methods : undefined;
   },
   sample: (choices) => [choices.integer(1, 40), 41],
 });
@@ -59,11 +59,13 @@ const methodList = argumentType<number[]>({
 const identityOrNone: ValueType<Ed25519Identity | "none"> = {
   read: (line) => (line.nextLength === 4 ? oneOf("none").read(line) : ed25519Identity.read(line)),
   write: (out, value) => out.argument(String(value)),
-  sample: (choices) => choices.pick(["none", ed25519Identity.sample!(choices)]),
+  sample: (choices) => choices.pick(["none", Ed25519Identity.sample(choices)]),
 };
 
 const ed25519Only = oneOf("ed25519");
+/** The arguments of a vote's `id` line. */
 const voteId: ValueType<Ed25519Identity | "none"> = {
+  ...identityOrNone,
   read(line) {
     ed25519Only.read(line);
     return identityOrNone.read(line);
@@ -72,7 +74,6 @@ const voteId: ValueType<Ed25519Identity | "none"> = {
     out.argument("ed25519");
     identityOrNone.write(out, value);
   },
-  sample: (choices) => identityOrNone.sample!(choices),
 };
 
 /** The microdescriptor that some consensus methods would make for a relay. */

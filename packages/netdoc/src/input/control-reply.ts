@@ -3,6 +3,9 @@ import { quote } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
 import type { Stage } from "./stage.js";
 
+/** How much of a reply's line is kept, to be recognized and perhaps quoted. */
+const MAX_KEPT_CHARACTERS = 200;
+
 /** A reply, an event, or what was typed before one. */
 export const CONTROL_REPLY = /^(?:[26]5\d[-+ ][A-Za-z]|5[15]\d [A-Z]|GETINFO |getinfo |AUTHENTICATE\b)/;
 
@@ -10,7 +13,6 @@ const NEWLINE = 0x0a;
 const CR = 0x0d;
 const SPACE = 0x20;
 const DOT = 0x2e;
-const KEPT_CHARACTERS = 200;
 
 /** Passes on the data. Every other line becomes an empty one, so that lines keep their numbers. */
 export function controlData(next: Stage): Stage {
@@ -34,7 +36,7 @@ export function controlData(next: Stage): Stage {
   function step(byte: number): boolean {
     if (state === "reply") {
       if (byte === NEWLINE) endReplyLine();
-      else if (replyLine.length < KEPT_CHARACTERS) replyLine += String.fromCharCode(byte);
+      else if (replyLine.length < MAX_KEPT_CHARACTERS) replyLine += String.fromCharCode(byte);
       return byte === NEWLINE;
     }
     if (state === "lineStart" && byte === DOT) state = "dot";

@@ -23,8 +23,8 @@ function isZlib(head: Uint8Array): boolean {
 export function detectCompression(head: Uint8Array): Compression | undefined {
   if (startsWith(head, 0, "\x1f\x8b")) return "gzip";
   if (startsWith(head, 0, "\xfd7zXZ\0")) return "xz";
-  if (startsWith(head, 0, "\x28\xb5\x2f\xfd") || (head[0]! >> 4 === 5 && startsWith(head, 1, "\x2a\x4d\x18")))
-    return "zstd";
+  const isSkippableFrame = startsWith(head, 1, "\x2a\x4d\x18") && head[0]! >> 4 === 5;
+  if (startsWith(head, 0, "\x28\xb5\x2f\xfd") || isSkippableFrame) return "zstd";
   if (/^BZh[1-9](?:1AY&SY|\x17rE8P)/.test(latin1Text(head.subarray(0, 10)))) return "bzip2";
   if (startsWith(head, 0, "\x5d\0\0")) return "lzma";
   return isZlib(head) ? "zlib" : undefined;
@@ -60,17 +60,22 @@ function fromUtf16(encoding: string, next: Stage): Stage {
   };
 }
 
+/** The stage that turns text with these first four bytes into UTF-8. Without a byte-order mark, UTF-16 shows by its NULs. */
+function decoderFor(head: Uint8Array, next: Stage): Stage {
+  const [a, b, c, d] = head;
+  if (startsWithBom(head, 0)) return skipping(3, next);
+  if (startsWith(head, 0, "\xff\xfe\0\0") || startsWith(head, 0, "\0\0\xfe\xff"))
+    throw new NetdocError("NotADocument", "this is UTF-32 text; save it as UTF-8");
+  if ((a === 0xff && b === 0xfe) || (a && b === 0 && c && d === 0)) return fromUtf16("utf-16le", next);
+  if ((a === 0xfe && b === 0xff) || (a === 0 && b && c === 0 && d)) return fromUtf16("utf-16be", next);
+  return next;
+}
+
 function toUtf8(next: Stage): Stage {
-  return sniffing((head, all) => {
-    if (head.length < 4 && !all) return undefined;
-    const [a, b, c, d] = head;
-    if (startsWithBom(head, 0)) return skipping(3, next);
-    if (startsWith(head, 0, "\xff\xfe\0\0") || startsWith(head, 0, "\0\0\xfe\xff"))
-      throw new NetdocError("NotADocument", "this is UTF-32 text; save it as UTF-8");
-    if ((a === 0xff && b === 0xfe) || (a && b === 0 && c && d === 0)) return fromUtf16("utf-16le", next);
-    if ((a === 0xfe && b === 0xff) || (a === 0 && b && c === 0 && d)) return fromUtf16("utf-16be", next);
-    return next;
-  });
+  return sniffing(
+    (head) => head.length >= 4,
+    (head) => decoderFor(head, next),
+  );
 }
 
 /** The one place where input is cleaned. Line ends are dealt with later, for each document. */

@@ -7,6 +7,10 @@ import { skipping, sniffing, type Stage } from "./stage.js";
 const MAX_HEADER_BYTES = 65_536;
 const MAX_CHUNK_LINE_BYTES = 1024;
 const MAX_INTERIM_RESPONSES = 20;
+/** How much of the input, or of a body, is enough to tell what it is. */
+const SNIFFED_BYTES = 32;
+const NEWLINE = 0x0a;
+/** The first label of a file in tor's diff-cache. */
 const LABEL =
   /^(?:document-type|compression|flavor|consensus-(?:flavor|valid-after|fresh-until|valid-until|signatories)|(?:from|target)-sha3-digest|from-valid-after|sha3-digest[a-z-]*) /;
 
@@ -15,7 +19,7 @@ const cutShort = (what: string): NetdocError =>
 
 /** Whether the first 32 bytes are those of an HTTP response, a control reply or a file of tor's diff-cache. */
 export function hasEnvelope(head: Uint8Array): boolean {
-  const text = latin1Text(head.subarray(0, 32));
+  const text = latin1Text(head.subarray(0, SNIFFED_BYTES));
   return /^HTTP\/\d/.test(text) || LABEL.test(text) || CONTROL_REPLY.test(text);
 }
 
@@ -40,6 +44,25 @@ function dechunking(next: Stage): Stage {
   let left = 0;
   let finished = false;
 
+  function addToSizeLine(byte: number): void {
+    if (sizeLine.length >= MAX_CHUNK_LINE_BYTES)
+      throw new NetdocError(
+        "LimitExceeded",
+        `the size line of an HTTP chunk is longer than ${MAX_CHUNK_LINE_BYTES} bytes`,
+      );
+    sizeLine += String.fromCharCode(byte);
+  }
+
+  /** The line may also be the empty one that follows a chunk's data. */
+  function endSizeLine(): void {
+    const size = /^([\da-f]{1,12})\s*(?:;|$)/i.exec(sizeLine)?.[1];
+    if (!size && sizeLine.trim() !== "")
+      throw new NetdocError("NotADocument", `expected the size of an HTTP chunk, found ${quoteUnlessSecret(sizeLine)}`);
+    left = Number.parseInt(size ?? "0", 16);
+    finished = size !== undefined && left === 0;
+    sizeLine = "";
+  }
+
   /** Gathers the data into `out`, since the next stage would keep an object for each of many tiny chunks. */
   function scan(chunk: Uint8Array, out: { bytes: Uint8Array; length: number }): void {
     for (let at = 0; at < chunk.length && !finished;) {
@@ -49,23 +72,11 @@ function dechunking(next: Stage): Stage {
         left -= piece.length;
         out.bytes.set(piece, out.length);
         out.length += piece.length;
-      } else if (chunk[at++] !== 0x0a) {
-        if (sizeLine.length >= MAX_CHUNK_LINE_BYTES)
-          throw new NetdocError(
-            "LimitExceeded",
-            `the size line of an HTTP chunk is longer than ${MAX_CHUNK_LINE_BYTES} bytes`,
-          );
-        sizeLine += String.fromCharCode(chunk[at - 1]!);
       } else {
-        const size = /^([\da-f]{1,12})\s*(?:;|$)/i.exec(sizeLine)?.[1];
-        if (!size && sizeLine.trim() !== "")
-          throw new NetdocError(
-            "NotADocument",
-            `expected the size of an HTTP chunk, found ${quoteUnlessSecret(sizeLine)}`,
-          );
-        left = Number.parseInt(size ?? "0", 16);
-        finished = size !== undefined && left === 0;
-        sizeLine = "";
+        const byte = chunk[at]!;
+        at++;
+        if (byte === NEWLINE) endSizeLine();
+        else addToSizeLine(byte);
       }
     }
   }
@@ -86,6 +97,16 @@ function dechunking(next: Stage): Stage {
   };
 }
 
+/** The stage for the body of a successful response, given that body's first bytes. */
+function framing(header: string, body: Uint8Array, next: Stage): Stage {
+  // Most tools undo the chunking, and the content encoding too, but still save the header that announced it.
+  const startsWithChunkSize = /^[\da-f]{1,8}(?:;.*)?\r\n/i.test(latin1Text(body.subarray(0, SNIFFED_BYTES)));
+  if (startsWithChunkSize && /^transfer-encoding:.*chunked/im.test(header)) return dechunking(next);
+  const length = /^content-length: *(\d+)/im.exec(header)?.[1];
+  const wasEncoded = /^content-encoding: *(?!identity)\S/im.test(header);
+  return length && !wasEncoded ? expectingLength(Number(length), next) : next;
+}
+
 /** The stage for what follows `header`. `responses` counts the interim responses before it. */
 function httpBody(header: string, next: Stage, responses: number): Stage {
   const status = /^HTTP\/\S+ (\d{3})[^\r\n]*/.exec(header);
@@ -97,38 +118,43 @@ function httpBody(header: string, next: Stage, responses: number): Stage {
       `this is a saved HTTP response with no document: ${status ? quote(status[0]) : "it has no status"}`,
     );
   if (status?.[1] !== "200" && !interim) throw refusal();
-  return sniffing((body, all) => {
-    if (body.length < 32 && !all) return undefined;
-    if (interim && !hasEnvelope(body)) throw refusal();
-    if (interim) return unwrapping(next, responses + 1);
-    // Most tools undo the chunking, and the content encoding too, but still save the header that announced it.
-    if (
-      /^transfer-encoding:.*chunked/im.test(header) &&
-      /^[\da-f]{1,8}(?:;.*)?\r\n/i.test(latin1Text(body.subarray(0, 32)))
-    )
-      return dechunking(next);
-    const length = /^content-length: *(\d+)/im.exec(header)?.[1];
-    return length && !/^content-encoding: *(?!identity)\S/im.test(header)
-      ? expectingLength(Number(length), next)
-      : next;
-  });
+  function choose(body: Uint8Array): Stage {
+    if (!interim) return framing(header, body, next);
+    if (!hasEnvelope(body)) throw refusal();
+    return unwrapping(next, responses + 1);
+  }
+  return sniffing((body) => body.length >= SNIFFED_BYTES, choose);
+}
+
+/** What ends an HTTP header, or the labels of a cached diff, if `text` reaches that far. */
+const findHeaderEnd = (text: string): RegExpExecArray | null =>
+  (text.startsWith("HTTP/") ? /\r?\n\r?\n/ : /\n\0/).exec(text);
+
+/** Whether more input could no longer change what {@link opening} makes of this start. */
+function showsEnvelope(head: Uint8Array): boolean {
+  if (head.length < SNIFFED_BYTES) return false;
+  if (!hasEnvelope(head) || head.length >= MAX_HEADER_BYTES) return true;
+  const text = latin1Text(head);
+  return CONTROL_REPLY.test(text) || findHeaderEnd(text) !== null;
+}
+
+/** The stage that takes off the envelope, if any, that the input starts with. */
+function opening(head: Uint8Array, next: Stage, responses: number): Stage {
+  if (!hasEnvelope(head)) return next;
+  const text = latin1Text(head.subarray(0, MAX_HEADER_BYTES));
+  if (CONTROL_REPLY.test(text)) return controlData(next);
+  const isHttp = text.startsWith("HTTP/");
+  const end = findHeaderEnd(text);
+  if (end) {
+    const body = isHttp ? httpBody(text.slice(0, end.index), next, responses) : next;
+    return skipping(end.index + end[0].length, body);
+  }
+  if (!isHttp) return next;
+  if (head.length < MAX_HEADER_BYTES) throw cutShort("inside its header");
+  throw new NetdocError("LimitExceeded", `the HTTP header is longer than ${MAX_HEADER_BYTES} bytes`);
 }
 
 /** Passes on what is inside an envelope, or the input itself if it has none. */
 export function unwrapping(next: Stage, responses = 0): Stage {
-  return sniffing((head, all) => {
-    if (head.length < 32 && !all) return undefined;
-    if (!hasEnvelope(head)) return next;
-    const text = latin1Text(head.subarray(0, MAX_HEADER_BYTES));
-    if (CONTROL_REPLY.test(text)) return controlData(next);
-    const http = text.startsWith("HTTP/");
-    const end = (http ? /\r?\n\r?\n/ : /\n\0/).exec(text);
-    if (end)
-      return skipping(end.index + end[0].length, http ? httpBody(text.slice(0, end.index), next, responses) : next);
-    if (!all && head.length < MAX_HEADER_BYTES) return undefined;
-    if (http && head.length >= MAX_HEADER_BYTES)
-      throw new NetdocError("LimitExceeded", `the HTTP header is longer than ${MAX_HEADER_BYTES} bytes`);
-    if (http) throw cutShort("inside its header");
-    return next;
-  });
+  return sniffing(showsEnvelope, (head) => opening(head, next, responses));
 }

@@ -24,14 +24,20 @@ export function cleanBytes(input: BytesLike | string): Uint8Array {
   return parts.length === 1 ? parts[0]! : joinBytes(parts);
 }
 
-function parseAs(type: Class, bytes: Uint8Array, line: number, limits: NetdocLimits): object {
+/** Parses one document that starts at `line`. If it fails there and is something else altogether, the error says what. */
+function parseAs<T extends object>(
+  type: new () => T,
+  bytes: Uint8Array,
+  line: number,
+  limits: NetdocLimits,
+): Parsed<T> {
   try {
-    return parsePrepared(type, prepare(bytes, line, limits), limits);
+    const { document } = parsePrepared(type, prepare(bytes, line, limits), limits);
+    // It is an instance of `type`, and is wrapped under the same condition that `Parsed` states.
+    return document as Parsed<T>;
   } catch (error) {
-    const foreign =
-      error instanceof NetdocError && error.line === line && error.code !== "MissingItem"
-        ? describeForeign(bytes)
-        : undefined;
+    const failedAtOnce = error instanceof NetdocError && error.line === line && error.code !== "MissingItem";
+    const foreign = failedAtOnce ? describeForeign(bytes) : undefined;
     throw foreign ? new NetdocError("NotADocument", foreign, { line }) : error;
   }
 }
@@ -45,7 +51,7 @@ export function parseNetdoc<T extends object>(
   input: BytesLike | string,
   limits: NetdocLimits = {},
 ): Parsed<T> {
-  return parseAs(type, cleanBytes(input), 1, checkLimits(limits)) as Parsed<T>;
+  return parseAs<T>(type, cleanBytes(input), 1, checkLimits(limits));
 }
 
 const landmarks = new WeakMap<Class, Landmarks>();
@@ -73,7 +79,7 @@ export function parseChunks<T extends object>(
   const marks = landmarks.get(type) ?? new Landmarks([type]);
   landmarks.set(type, marks);
   const splitter = new Splitter(marks, Infinity, ({ bytes, line }) =>
-    documents.push(parseAs(type, bytes, line, limits) as Parsed<T>),
+    documents.push(parseAs(type, bytes, line, limits)),
   );
   for (const chunk of chunks) splitter.push(chunk);
   splitter.end(last);

@@ -1,10 +1,9 @@
 // From the pieces that the splitter cuts to results.
 import { quote } from "@onionwire/bytes";
-import { chooseType, DOCUMENT_CLASSES } from "../documents/detect.js";
+import { type AnyDocument, chooseType, DOCUMENT_CLASSES } from "../documents/detect.js";
 import { NetdocError } from "../error.js";
 import { type Class, isDeclaredKeyword } from "../schema/declarations.js";
 import type { NetdocLimits } from "../schema/lexer.js";
-import { originOf } from "../schema/origin.js";
 import { documentLimit, parsePrepared, prepare, type Prepared, tooLarge } from "../schema/parse.js";
 import { describePasting } from "../schema/pasting.js";
 import { contentOf, Unverified } from "../schema/verification.js";
@@ -55,9 +54,9 @@ function readPiece(piece: Piece, own: ReadonlyMap<Class, string>, limits: Netdoc
     const prepared = prepare(bytes, line, limits);
     const type = candidates.find((candidate) => own.has(candidate)) ?? chooseType(candidates, prepared);
     if (!type) throw unrecognized(prepared);
-    const document = parsePrepared(type, prepared, limits);
-    const origin = originOf(document)!;
-    const name = own.get(type) ?? (contentOf(document) as { type: string }).type;
+    const { document, origin } = parsePrepared(type, prepared, limits);
+    // A class that is not the caller's is one of Tor's.
+    const name = own.get(type) ?? (contentOf(document) as AnyDocument).type;
     return {
       type: name,
       document,
@@ -82,6 +81,7 @@ export class PieceReader {
   readonly #classes: readonly Class[];
 
   constructor(options: ReadOptions<object>) {
+    // `ReadOptions` maps each name to a class, and `Landmarks` refuses anything else.
     const own = Object.entries((options.types ?? {}) as Record<string, Class>);
     this.#ownNames = new Map(own.map(([name, type]) => [type, name]));
     this.#classes = [...this.#ownNames.keys(), ...DOCUMENT_CLASSES];

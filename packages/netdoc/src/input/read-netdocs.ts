@@ -20,11 +20,14 @@ export type NetdocSource =
 
 /** Input is taken in slices, so that results are yielded as they are parsed however large a chunk is. */
 const SLICE_BYTES = 1 << 18;
+/** How many unsupported types are remembered, so as to be reported only once. */
 const MAX_UNSUPPORTED_TYPES = 64;
+/** How much of the input goes with a failure of the whole. */
+const MAX_FAILURE_HEAD_BYTES = 4096;
 const OPTIONS = be.options({ ...LIMITS, types: be.record });
 
 /** Makes a filter that turns the failures of an `@type` that is not supported into one, which names it. */
-function onceForEachType(): (result: PieceResult) => PieceResult[] {
+function onceForEachType(): <Result extends PieceResult>(result: Result) => (Result | NetdocFailure)[] {
   const named = new Set<string>();
   return (result) => {
     const name = result.error && unsupportedTypeOf(result.bytes);
@@ -39,8 +42,10 @@ function onceForEachType(): (result: PieceResult) => PieceResult[] {
 
 /** The chunks of any source. */
 function chunksIn(source: NetdocSource): AsyncIterable<BytesLike | string> {
-  if (typeof source === "string" || viewOfBytes(source)) return chunksOf([source as BytesLike | string]);
+  const whole = typeof source === "string" ? source : viewOfBytes(source);
+  if (whole !== undefined) return chunksOf([whole]);
   const stream = source instanceof Blob ? source.stream() : source;
+  // The compiler cannot see that bytes were dealt with above. Each chunk is checked as it comes.
   return chunksOf(must(stream as Iterable<BytesLike>, aSource, "source"));
 }
 
@@ -70,7 +75,7 @@ async function* eachPiece<Result>(
   };
   for await (const chunk of chunksIn(source)) {
     const bytes = bytesOf(chunk);
-    if (head.length === 0) head = bytes.slice(0, 4096);
+    if (head.length === 0) head = bytes.slice(0, MAX_FAILURE_HEAD_BYTES);
     for (let at = 0; at < bytes.length && !failure; at += SLICE_BYTES) {
       attempt(() => stage.push(bytes.subarray(at, at + SLICE_BYTES)));
       for (const piece of pieces.splice(0)) for (const result of resultsOf(piece)) yield result;
@@ -94,6 +99,7 @@ export async function* readNetdocs<Own extends object = object>(
   const reader = new PieceReader(must(options, OPTIONS, "options"));
   const reportable = onceForEachType();
   const results = eachPiece(source, reader, (piece) => reader.read(piece).flatMap(reportable));
+  // The reader gives each document under the name that its class has in these two tables.
   yield* results as AsyncGenerator<NetdocResult<DocumentTypes & Own>>;
 }
 
@@ -115,8 +121,7 @@ export function splitNetdocs(
       piece.candidates.length === 0 ||
       unsupportedTypeOf(piece.bytes) !== undefined;
     isFirst = false;
-    const results = isSuspect ? reader.read(piece) : [];
-    const isFailure = results.length === 1 && results[0]!.error;
-    return isFailure ? (reportable(results[0]!) as NetdocFailure[]) : [reader.leaveUnparsed(piece)];
+    const [first, second] = isSuspect ? reader.read(piece) : [];
+    return first?.error && !second ? reportable(first) : [reader.leaveUnparsed(piece)];
   });
 }

@@ -1,10 +1,10 @@
 // Finds where documents begin, without parsing them, so that a bad one does not take its neighbours with it.
 import { joinBytes } from "@onionwire/bytes";
-import { customFormats } from "../schema/custom-format.js";
+import { type CustomFormat, customFormats } from "../schema/custom-format.js";
 import type { Class } from "../schema/declarations.js";
 import { KeywordTable } from "../schema/keywords.js";
 import { startsWithBom } from "../schema/parse.js";
-import { keywordsOf, schemaOf } from "../schema/schema.js";
+import { keywordsOf, type Schema, schemaOf } from "../schema/schema.js";
 import type { Stage } from "./stage.js";
 
 /** Authorities take no upload near this size, so beyond it another document's keyword is what it seems. */
@@ -31,10 +31,11 @@ export interface Piece {
 }
 
 /** The documents that start with one keyword. */
-interface Kind {
+interface DocumentKind {
   readonly candidates: Class[];
   /** Keywords that occur inside them, and so do not start the next document. */
   readonly inner: Set<string>;
+  /** The keywords of their signatures, after which they are over. */
   readonly signatures: Set<string>;
   /** The keyword that starts the next of the same kind. */
   intro: string | undefined;
@@ -47,12 +48,12 @@ interface Kind {
 /** A keyword that starts a document or a signature. */
 interface Landmark {
   readonly keyword: string;
-  starts: Kind | undefined;
+  starts: DocumentKind | undefined;
   /** Whether it starts a document even in the middle of another kind. */
   decisive: boolean;
 }
 
-const newKind = (): Kind => ({
+const newKind = (): DocumentKind => ({
   candidates: [],
   inner: new Set(),
   signatures: new Set(),
@@ -60,10 +61,14 @@ const newKind = (): Kind => ({
   quotes: false,
   isOpenToAll: false,
 });
+
+/** The kind of a piece that starts as no known document does. */
 const UNKNOWN = newKind();
 /** Enough of a line to hold any keyword. */
 const LOOKAHEAD = 260;
+/** The first byte of UTF-8's byte-order mark. */
 const BOM_START = "\xef";
+/** Parts of a piece that are together no longer than this are joined. */
 const SMALL_PART_BYTES = 64;
 
 /** Beyond this many bytes, the call into `indexOf` pays for itself. */
@@ -100,36 +105,57 @@ export class Landmarks {
   /** The documents that start with a Unix time instead of a keyword. */
   readonly numeric = newKind();
 
+  readonly #byKeyword = new Map<string, Landmark>();
+
   constructor(types: readonly Class[]) {
-    const all = new Map<string, Landmark>();
-    function landmark(keyword: string): Landmark {
-      const mark = all.get(keyword) ?? { keyword, starts: undefined, decisive: false };
-      all.set(keyword, mark);
-      return mark;
-    }
     for (const type of types) {
       const custom = customFormats.get(type);
-      const schema = custom ? undefined : schemaOf(type);
-      if (custom && custom.start === undefined) this.numeric.candidates.push(type);
-      for (const keyword of schema?.starts ?? (custom?.start ? [custom.start] : [])) {
-        const mark = landmark(keyword);
-        mark.starts ??= newKind();
-        const kind = mark.starts;
-        // A class without a required first item can start with keywords that are too common to be decisive.
-        mark.decisive ||= schema?.slots[0]!.intro ?? !custom?.isWholeInput;
-        kind.candidates.push(type);
-        // A list of sub-documents has no first item of its own, and goes on at each of theirs.
-        if (!schema?.slots[0]!.child && !custom?.isWholeInput)
-          kind.intro = schema ? schema.slots[0]!.keywords[0] : keyword;
-        kind.quotes ||= !schema;
-        kind.isOpenToAll ||= schema?.hasLenientSyntax ?? false;
-        for (const inner of schema ? keywordsOf(schema) : []) kind.inner.add(inner);
-        for (const slot of schema?.slots ?? [])
-          if (slot.signature) kind.signatures.add(landmark(slot.keywords[0]!).keyword);
-      }
+      if (custom) this.#addCustom(type, custom);
+      else this.#addDeclared(schemaOf(type));
     }
-    this.table = new KeywordTable(all);
-    for (const start of [...all.keys(), "@", BOM_START]) this.firstBytes[start.charCodeAt(0)] = 1;
+    this.table = new KeywordTable(this.#byKeyword);
+    for (const start of [...this.#byKeyword.keys(), "@", BOM_START]) this.firstBytes[start.charCodeAt(0)] = 1;
+  }
+
+  /** The landmark for a keyword, which is added if it is new. */
+  #landmark(keyword: string): Landmark {
+    const mark = this.#byKeyword.get(keyword) ?? { keyword, starts: undefined, decisive: false };
+    this.#byKeyword.set(keyword, mark);
+    return mark;
+  }
+
+  /** Notes that documents of a class may start with a keyword, and gives the kind of all that do. */
+  #addStart(type: Class, keyword: string, isDecisive: boolean): DocumentKind {
+    const mark = this.#landmark(keyword);
+    mark.decisive ||= isDecisive;
+    mark.starts ??= newKind();
+    mark.starts.candidates.push(type);
+    return mark.starts;
+  }
+
+  #addCustom(type: Class, { start, isWholeInput }: CustomFormat<object>): void {
+    if (start === undefined) {
+      this.numeric.candidates.push(type);
+      return;
+    }
+    const kind = this.#addStart(type, start, !isWholeInput);
+    kind.quotes = true;
+    if (!isWholeInput) kind.intro = start;
+  }
+
+  #addDeclared(schema: Schema): void {
+    const first = schema.slots[0]!;
+    const signatures = schema.slots.filter((slot) => slot.signature).map((slot) => slot.keywords[0]!);
+    for (const keyword of schema.starts) {
+      // A class without a required first item can start with keywords that are too common to be decisive.
+      const kind = this.#addStart(schema.type, keyword, first.intro);
+      // A list of sub-documents has no first item of its own, and goes on at each of theirs.
+      if (!first.child) kind.intro = first.keywords[0];
+      kind.isOpenToAll ||= schema.hasLenientSyntax;
+      for (const inner of keywordsOf(schema)) kind.inner.add(inner);
+      for (const signature of signatures) kind.signatures.add(signature);
+    }
+    for (const signature of signatures) this.#landmark(signature);
   }
 }
 
@@ -140,14 +166,18 @@ export class Splitter implements Stage {
   readonly #emit: (piece: Piece) => void;
   /** Copies of the current piece's bytes from earlier chunks. */
   #parts: Uint8Array[] = [];
+  /** How many bytes of the current piece were in earlier chunks, kept or not. */
   #size = 0;
   /** The start of a line that is too short yet to be recognized. */
   #carry: Uint8Array = new Uint8Array(0);
   #midLine = false;
   #line: number;
   #pieceLine: number;
-  #kind: Kind | undefined;
+  /** What the current piece is. Absent until its first keyword. */
+  #kind: DocumentKind | undefined;
+  /** Whether any annotation has been seen, so that input which ends after one is still a piece. */
   #annotated = false;
+  /** Whether the current piece has reached a signature. */
   #signed = false;
   #isDoubtful = false;
   readonly #isEager: boolean;
@@ -168,9 +198,11 @@ export class Splitter implements Stage {
 
   /** With `last`, a final chunk is given that need not be copied. */
   end(last?: Uint8Array): void {
-    this.#scan(last && this.#carry.length === 0 ? last : joinBytes([this.#carry, last ?? new Uint8Array(0)]), true);
+    if (last && this.#carry.length === 0) this.#scan(last, true);
+    else this.#scan(joinBytes([this.#carry, last ?? new Uint8Array(0)]), true);
   }
 
+  /** Goes through a chunk line by line, emits each piece that ends in it, and keeps the rest. */
   #scan(bytes: Uint8Array, final: boolean): void {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const { firstBytes } = this.#landmarks;
@@ -233,7 +265,7 @@ export class Splitter implements Stage {
   }
 
   /** Takes note of a landmark, `offset` bytes into this chunk's part of a document, and tells whether that ends there. */
-  #endsAt({ keyword, starts, decisive }: Landmark, current: Kind, offset: number): boolean {
+  #endsAt({ keyword, starts, decisive }: Landmark, current: DocumentKind, offset: number): boolean {
     this.#signed ||= current.signatures.has(keyword);
     if (!starts) return false;
     if (keyword === current.intro) return true;
@@ -257,7 +289,7 @@ export class Splitter implements Stage {
   }
 
   /** Emits the current piece, and starts the next. */
-  #cut(tail: Uint8Array, kind: Kind | undefined): void {
+  #cut(tail: Uint8Array, kind: DocumentKind | undefined): void {
     const oversized = this.#size + tail.length > this.#limit;
     const bytes = this.#pieceBytes(tail, oversized);
     const line = this.#pieceLine;

@@ -9,10 +9,10 @@ export interface Stage {
 }
 
 /**
- * Holds the start of the input until `choose` can tell what it is, then hands everything to the stage it returns.
- * `choose` returns nothing to ask for more, unless it is told that there is none.
+ * Holds the start of the input until it `isEnough` to tell what it is, or there is no more. Then it hands everything
+ * to the stage that `choose` returns.
  */
-export function sniffing(choose: (head: Uint8Array, all: boolean) => Stage | undefined): Stage {
+export function sniffing(isEnough: (head: Uint8Array) => boolean, choose: (head: Uint8Array) => Stage): Stage {
   let held: Uint8Array[] = [];
   let size = 0;
   let nextTry = 0;
@@ -27,7 +27,7 @@ export function sniffing(choose: (head: Uint8Array, all: boolean) => Stage | und
         return;
       }
       const head = held.length === 0 ? chunk : joinBytes([...held, chunk]);
-      chosen = choose(head, false);
+      chosen = isEnough(head) ? choose(head) : undefined;
       if (chosen) held = [];
       else held = [head === chunk ? chunk.slice() : head];
       // Asking again only after some growth keeps a long head that comes a byte at a time linear.
@@ -37,7 +37,7 @@ export function sniffing(choose: (head: Uint8Array, all: boolean) => Stage | und
     end() {
       if (!chosen) {
         const head = joinBytes(held);
-        chosen = choose(head, true)!;
+        chosen = choose(head);
         chosen.push(head);
       }
       chosen.end();

@@ -25,7 +25,7 @@ import { misuse, must } from "../error.js";
 import { encodeNetdoc, type NetdocFields, signNetdoc } from "../schema/encoder.js";
 import { clientEntry, LayerCipher } from "./cipher.js";
 import { OnionDescriptor, signedMessage } from "./descriptor.js";
-import { OnionMiddleLayer, OnionServiceInfo } from "./layers.js";
+import { type AuthClient, OnionMiddleLayer, OnionServiceInfo } from "./layers.js";
 
 /** An introduction point, as given to {@link signOnionDescriptor}. */
 export interface IntroPointKeys {
@@ -99,20 +99,26 @@ function secondLayer(contents: OnionDescriptorContents, signingKey: HsDescSignin
   return encodeNetdoc(OnionServiceInfo, { ...contents.service, introPoints });
 }
 
-/** The cookie encrypted to each client, among decoys. There is a cookie whenever there are clients. */
+/** Who may read the second layer, and the secret that lets them. */
+interface Restriction {
+  readonly clients: readonly HsClientDescEncKey[];
+  readonly cookie: Uint8Array;
+}
+
+/** The cookie encrypted to each client, among decoys. Without a restriction, there are only decoys. */
 function clientEntries(
-  authorized: readonly HsClientDescEncKey[],
-  cookie: Uint8Array | undefined,
+  restriction: Restriction | undefined,
   subcredential: Subcredential,
   random: RandomSource,
 ): Pick<OnionMiddleLayer, "ephemeralKey" | "clients"> {
   const ephemeral = HsSvcDescEncKeypair.generate(random);
-  const clients = authorized.map((client) => {
+  function entryFor(client: HsClientDescEncKey, cookie: Uint8Array): AuthClient {
     const sharedSecret = ephemeral.diffieHellman(requireRole(client, HsClientDescEncKey).key);
     const { id, apply } = clientEntry(subcredential, sharedSecret);
     const iv = random(16);
-    return { id, iv, encryptedCookie: apply(iv, cookie!) };
-  });
+    return { id, iv, encryptedCookie: apply(iv, cookie) };
+  }
+  const clients = restriction ? restriction.clients.map((client) => entryFor(client, restriction.cookie)) : [];
   ephemeral.wipe();
   while (clients.length === 0 || clients.length % CLIENTS_MULTIPLE !== 0)
     clients.push({ id: random(8), iv: random(16), encryptedCookie: random(16) });
@@ -150,11 +156,18 @@ export function signOnionDescriptor(contents: OnionDescriptorContents): Uint8Arr
   blinded.wipe();
   const subcredential = Subcredential.derive(identity.publicKey, blinded.publicKey);
 
-  const cookie = authorizedClients && random(16);
-  const innerCipher = new LayerCipher("encrypted", blinded.publicKey, subcredential, revisionCounter, cookie);
+  // The cookie has 16 bytes, as in tor and in an `auth-client` line, although the specification's prose says 32.
+  const restriction = authorizedClients && { clients: authorizedClients, cookie: random(16) };
+  const innerCipher = new LayerCipher(
+    "encrypted",
+    blinded.publicKey,
+    subcredential,
+    revisionCounter,
+    restriction?.cookie,
+  );
   const encrypted = innerCipher.encrypt(secondLayer(contents, signingKey, expires), random(16));
 
-  const entries = clientEntries(authorizedClients ?? [], cookie, subcredential, random);
+  const entries = clientEntries(restriction, subcredential, random);
   const outerCipher = new LayerCipher("superencrypted", blinded.publicKey, subcredential, revisionCounter);
   const superencrypted = outerCipher.encrypt(firstLayer({ ...entries, encrypted }), random(16));
 

@@ -22,6 +22,7 @@ export class LayerCipher {
     this.#constant = `hsdir-${layer}-data`;
   }
 
+  /** The cipher and the MAC for one salt. The derived bytes are a key of 32, an IV of 16 and a MAC key of 32. */
   #keys(salt: Uint8Array): { apply: (data: Uint8Array) => Uint8Array; mac: (data: Uint8Array) => Uint8Array } {
     const keys = shake256(80, this.#secret, salt, this.#constant);
     return {
@@ -30,6 +31,7 @@ export class LayerCipher {
     };
   }
 
+  /** The salt, the ciphertext and the MAC. The caller pads the plaintext. */
   encrypt(plaintext: Uint8Array, salt: Uint8Array): Uint8Array {
     const { apply, mac } = this.#keys(salt);
     const encrypted = apply(plaintext);

@@ -1,5 +1,5 @@
 // A version 3 onion service descriptor as directories see it (rend-spec-v3 §2.4).
-import { type Choices, concatBytes, u64 } from "@onionwire/bytes";
+import { concatBytes, u64 } from "@onionwire/bytes";
 import { HsBlindIdKey } from "@onionwire/hscrypto";
 import { type Ed25519Certificate, type Signature, VerifyingKey } from "@onionwire/llcrypto";
 import { checkCertificate } from "../documents/server-descriptor.js";
@@ -9,7 +9,7 @@ import type { SignedText } from "../schema/signed-text.js";
 import { argumentType } from "../schema/value-makers.js";
 import type { Checker } from "../schema/verification.js";
 import { integerIn, objectBytes } from "../values/basic.js";
-import { ed25519Certificate, ed25519Signature } from "../values/keys.js";
+import { ed25519Certificate, ed25519Signature, signerOf } from "../values/keys.js";
 
 /** What a descriptor's signature signs: a fixed prefix, and all that comes before the signature's line. */
 export const signedMessage = (text: SignedText): Uint8Array =>
@@ -18,7 +18,7 @@ export const signedMessage = (text: SignedText): Uint8Array =>
 const counter = argumentType<bigint>({
   expected: "a 64-bit counter",
   parse: (text) => (/^\d{1,20}$/.test(text) && BigInt(text) < 2n ** 64n ? BigInt(text) : undefined),
-  sample: (choices: Choices) => u64.sample!(choices),
+  sample: u64.sample?.bind(u64),
 });
 
 /** The signature on an onion descriptor. */
@@ -63,7 +63,7 @@ export class OnionDescriptor {
 
   /** @hidden */
   validate(refuse: Refuse): void {
-    const key = VerifyingKey.tryFromBytes(this.signingKeyCertificate.signingKey!.bytes);
+    const key = VerifyingKey.tryFromBytes(signerOf(this.signingKeyCertificate).bytes);
     this.blindedKey = new HsBlindIdKey(
       key ?? refuse("descriptor-signing-key-cert", "the blinded key is not a point on the curve"),
     );

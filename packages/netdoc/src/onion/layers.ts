@@ -21,25 +21,29 @@ import {
   compactTime,
   integer,
   integerIn,
+  integerType,
   listOf,
   objectBytes,
   oneOf,
   restOfLine,
+  sampleTime,
   word,
 } from "../values/basic.js";
 import { ed25519Certificate, paddedX25519Key, rsaKey } from "../values/keys.js";
 import { protocols } from "../values/version.js";
 
+/** An X25519 key, wrapped in the class of its role. */
 function keyOf<T extends { key: X25519PublicKey }>(role: new (key: X25519PublicKey) => T): ValueType<T> {
   return {
     read: (line) => new role(paddedX25519Key.read(line)),
     write: (out, { key }) => paddedX25519Key.write(out, key),
-    sample: (choices) => new role(paddedX25519Key.sample!(choices)),
+    sample: (choices) => new role(paddedX25519Key.sample(choices)),
   };
 }
 
 const ntorOnly = oneOf("ntor");
 
+/** A value that follows the word `ntor`. */
 function afterNtor<T>(type: ValueType<T>): ValueType<T> {
   return {
     ...type,
@@ -73,7 +77,7 @@ const linkSpecifiers = argumentType<LinkSpecifier[]>({
   expected: "link specifiers in base64",
   parse: (text) => decode(LinkSpecifiers, fromBase64(text)),
   format: (specifiers) => toBase64(encode(LinkSpecifiers, specifiers), { padded: true }),
-  sample: (choices) => LinkSpecifiers.sample!(choices),
+  sample: LinkSpecifiers.sample?.bind(LinkSpecifiers),
 });
 
 /** A relay at which a service can be asked for a rendezvous. */
@@ -126,7 +130,7 @@ export type PowParams =
   | { readonly scheme: "unknown"; readonly name: string; readonly text: string };
 
 const seed = base64Bytes(32, { padded: true });
-const effort = integerIn(0, 2 ** 32 - 1);
+const effort = integerType("an integer from 0 to 4294967295", 0, 2 ** 32 - 1);
 
 const powParams: ValueType<PowParams> = {
   read(line) {
@@ -144,8 +148,8 @@ const powParams: ValueType<PowParams> = {
   sample: (choices) => ({
     scheme: "v1",
     seed: choices.bytes(32),
-    suggestedEffort: effort.sample!(choices),
-    expires: compactTime.sample!(choices),
+    suggestedEffort: effort.sample(choices),
+    expires: sampleTime(choices),
   }),
 };
 
@@ -185,19 +189,15 @@ export class OnionServiceInfo {
     must(options.signingKey, be.instanceOf(Ed25519Identity, VerifyingKey), "options.signingKey");
     const signer = VerifyingKey.tryFromBytes(options.signingKey.bytes);
     check.require("signing key", signer !== undefined, "the descriptor's signing key is not a point on the curve");
+    function checkCertificateOfPoint(name: string, certificate: Ed25519Certificate): void {
+      const isOwn = options.signingKey.equals(certificate.signingKey);
+      check.require(`${name} signer`, isOwn, "the certificate is not from the descriptor's signing key");
+      check.ed25519(name, signer, certificate.signedBytes, certificate.signature);
+      check.period(`${name} lifetime`, check.time(certificate.expires), undefined, certificate.expires);
+    }
     for (const point of this.introPoints) {
-      for (const [name, certificate] of [
-        ["auth-key", point.authKeyCertificate],
-        ["enc-key-cert", point.encryptionKeyCertificate],
-      ] as const) {
-        check.require(
-          `${name} signer`,
-          options.signingKey.equals(certificate.signingKey),
-          "the certificate is not from the descriptor's signing key",
-        );
-        check.ed25519(name, signer, certificate.signedBytes, certificate.signature);
-        check.period(`${name} lifetime`, check.time(certificate.expires), undefined, certificate.expires);
-      }
+      checkCertificateOfPoint("auth-key", point.authKeyCertificate);
+      checkCertificateOfPoint("enc-key-cert", point.encryptionKeyCertificate);
     }
   }
 }

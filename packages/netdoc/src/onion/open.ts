@@ -16,6 +16,13 @@ import { clientEntry, LayerCipher } from "./cipher.js";
 import { OnionDescriptor } from "./descriptor.js";
 import { OnionMiddleLayer, OnionServiceInfo } from "./layers.js";
 
+/** How far before a certificate's expiry its period is looked for. tor's certificates last 54 hours. */
+const MAX_SEARCH_MINUTES = 56 * 60;
+/** Each period that is tried costs a blinding. */
+const MAX_SEARCH_PERIODS = 1000;
+/** The latest expiry from which a search starts, in milliseconds since 1970. */
+const MAX_SEARCH_TIME = Date.UTC(10_000, 0);
+
 /** What opening an onion descriptor needs. With `at: "published"`, any period near its certificate's expiry will do. */
 export interface OpenOnionOptions extends TimeOptions {
   /** The service that the descriptor must belong to. Its key is needed to decrypt the first layer. */
@@ -47,32 +54,29 @@ const OPTIONS = be.shape(
   { period: aPeriod, periodMinutes: be.integer(1), clientKey: be.record },
 );
 
-/** tor's certificates last 54 hours. Searching further back costs a blinding a period, so it is bounded. */
-const SEARCH_MINUTES = 56 * 60;
-const MAX_SEARCH_PERIODS = 1000;
-const LAST_SEARCHED = Date.UTC(10_000, 0);
-
+/** The period near the certificate's expiry for which the descriptor's key is blinded, if there is one. */
 function findPeriod(
   descriptor: OnionDescriptor,
   { key }: OnionAddress,
   lengthMinutes: number | undefined,
 ): TimePeriod | undefined {
   // The expiry is the signer's choice, and may lie before the first period or leave no room for a later date.
-  const expires = Math.min(
-    Math.max(Number(descriptor.signingKeyCertificate.expires), Number(new TimePeriod(0, { lengthMinutes }).start)),
-    LAST_SEARCHED,
-  );
+  const earliest = Number(new TimePeriod(0, { lengthMinutes }).start);
+  const claimed = Number(descriptor.signingKeyCertificate.expires);
+  const expires = Math.min(Math.max(claimed, earliest), MAX_SEARCH_TIME);
   const last = TimePeriod.at(new Date(expires), { lengthMinutes }).next();
-  const first = Math.max(
-    0,
-    last.number - Math.min(MAX_SEARCH_PERIODS, Math.ceil(SEARCH_MINUTES / last.lengthMinutes) + 2),
-  );
+  const count = Math.min(MAX_SEARCH_PERIODS, Math.ceil(MAX_SEARCH_MINUTES / last.lengthMinutes) + 2);
+  const first = Math.max(0, last.number - count);
   for (let period = new TimePeriod(first, last); period.number <= last.number; period = period.next()) {
     if (blindKey(key, period).equals(descriptor.blindedKey)) return period;
   }
   return undefined;
 }
 
+const wrongPeriod = (reason: string): NetdocError =>
+  new NetdocError("WrongTimePeriod", `the descriptor is encrypted for this address, but ${reason}`);
+
+/** The descriptor's period. Throws `WrongTimePeriod` unless it is the one that the options ask for. */
 function requirePeriod(
   descriptor: OnionDescriptor,
   address: OnionAddress,
@@ -82,11 +86,15 @@ function requirePeriod(
   if (wanted && blindKey(address.key, wanted).equals(descriptor.blindedKey)) return wanted;
   const lengthMinutes = wanted?.lengthMinutes ?? periodMinutes ?? 1440;
   const actual = findPeriod(descriptor, address, lengthMinutes);
-  if (actual && !wanted) return actual;
-  const reason = actual
-    ? `it is for time period ${actual.number}, from ${isoTime(actual.start)} to ${isoTime(actual.end)}, not for period ${wanted!.number}`
-    : `its key is not blinded for any nearby time period of ${lengthMinutes} minutes; the network may use another period length`;
-  throw new NetdocError("WrongTimePeriod", `the descriptor is encrypted for this address, but ${reason}`);
+  if (!actual)
+    throw wrongPeriod(
+      `its key is not blinded for any nearby time period of ${lengthMinutes} minutes; the network may use another period length`,
+    );
+  if (wanted) {
+    const span = `from ${isoTime(actual.start)} to ${isoTime(actual.end)}`;
+    throw wrongPeriod(`it is for time period ${actual.number}, ${span}, not for period ${wanted.number}`);
+  }
+  return actual;
 }
 
 function parseLayer<T extends object>(type: new () => T, plaintext: Uint8Array, name: string): Parsed<T> {
@@ -99,6 +107,7 @@ function parseLayer<T extends object>(type: new () => T, plaintext: Uint8Array, 
   }
 }
 
+/** The cookie in this client's entry, if it has one. */
 function cookieFor(
   middle: OnionMiddleLayer,
   subcredential: Subcredential,
@@ -133,17 +142,15 @@ export function openOnionDescriptor(
   const { blindedKey, revisionCounter } = descriptor;
   // The subcredential does not depend on the period, so this tells a wrong address from a wrong period.
   const subcredential = Subcredential.derive(address.key, blindedKey);
-  const outer = new LayerCipher("superencrypted", blindedKey, subcredential, revisionCounter).decrypt(
-    descriptor.superencrypted,
-  );
+  const outerCipher = new LayerCipher("superencrypted", blindedKey, subcredential, revisionCounter);
+  const outer = outerCipher.decrypt(descriptor.superencrypted);
   if (!outer) throw new NetdocError("WrongAddress", `the descriptor is not for the address ${address.toString()}`);
   unverified.verify({ at });
   const period = requirePeriod(descriptor, address, settings);
   const middle = parseLayer(OnionMiddleLayer, outer, "first");
   const cookie = clientKey && cookieFor(middle, subcredential, clientKey);
-  const inner = new LayerCipher("encrypted", blindedKey, subcredential, revisionCounter, cookie).decrypt(
-    middle.encrypted,
-  );
+  const innerCipher = new LayerCipher("encrypted", blindedKey, subcredential, revisionCounter, cookie);
+  const inner = innerCipher.decrypt(middle.encrypted);
   if (!inner && cookie)
     throw new NetdocError(
       "DecryptionFailed",

@@ -16,13 +16,14 @@ export type BatchVerdict<T> = { readonly checks: readonly Check[] } & (
   { readonly document: T; readonly error: undefined } | { readonly document: undefined; readonly error: NetdocError }
 );
 
+const isIterator = (value: unknown): value is Iterable<unknown> =>
+  typeof value === "object" && value !== null && Symbol.iterator in value && "next" in value;
+
 /** An iterator among the options would be used up by the first document, so it is read into an array. */
 function reusable<Options extends TimeOptions>(options: Options): Options {
-  timeOf(options);
-  const isIterator = (value: unknown): value is Iterable<unknown> =>
-    typeof value === "object" && value !== null && Symbol.iterator in value && "next" in value;
-  const lists = Object.entries(options).flatMap(([name, value]) => (isIterator(value) ? [[name, [...value]]] : []));
-  return lists.length === 0 ? options : { ...options, ...(Object.fromEntries(lists) as object) };
+  const lists = new Map<string, unknown[]>();
+  for (const [name, value] of Object.entries(options)) if (isIterator(value)) lists.set(name, [...value]);
+  return lists.size === 0 ? options : { ...options, ...Object.fromEntries(lists) };
 }
 
 /**
@@ -35,6 +36,8 @@ export function verifyNetdocBatch<T extends Signed>(
   options: VerifyOptionsOf<T>,
 ): BatchVerdict<T>[] {
   documents = must(documents, be.arrayOf(be.instanceOf(Unverified)), "documents");
+  // Bad options are refused even if there are no documents.
+  timeOf(options);
   options = reusable(options);
   const lists = documents.map((document) => startChecks(document.dangerouslyAssumeValid(), options));
   const pending = lists.flatMap((list) => list.pending);

@@ -1,5 +1,5 @@
 import { be, type Choices, type Kind } from "@onionwire/bytes";
-import { type Class, declarations } from "./declarations.js";
+import { type Class, hasDeclarations, isClass } from "./declarations.js";
 import type { Lines } from "./lines.js";
 
 /** A directory document that is not made of items, such as a bandwidth file, and so cannot be declared. */
@@ -8,8 +8,11 @@ export interface CustomFormat<T extends object> {
   readonly start: string | undefined;
   /** Its first keyword occurs inside it too, so one input holds only one. */
   readonly isWholeInput?: boolean;
+  /** Reads all the lines. There is at least one. */
   parse(lines: Lines): T;
+  /** The text, with its last newline. It is read back afterwards, so this need refuse only what would read as another value. */
   encode(document: T): string;
+  /** Makes an example. */
   sample(choices: Choices): T;
 }
 
@@ -22,8 +25,5 @@ export const isDeclaredNetdoc = (type: Class): boolean => !customFormats.has(typ
 /** A class that can be parsed. */
 export const aDocumentClass: Kind = /* @__PURE__ */ be.satisfying(
   "a class of documents",
-  (type) =>
-    typeof type === "function" &&
-    !!type.prototype &&
-    (customFormats.has(type as Class) || declarations.of(type).length > 0),
+  (type) => isClass(type) && (customFormats.has(type) || hasDeclarations(type)),
 );

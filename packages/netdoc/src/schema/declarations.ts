@@ -1,11 +1,12 @@
 // What the decorators record, and the rules for which field may follow which.
-import { checker, Declarations, type Done, isThenable, type Must } from "@onionwire/bytes";
-import { misuse, NetdocError } from "../error.js";
+import { Declarations, type Done, isThenable } from "@onionwire/bytes";
+import { invalidDeclaration, misuse } from "../error.js";
 import type { SignedText } from "./signed-text.js";
 import type { ValueType } from "./value-type.js";
 
 /** A document or an item, as the engine sees it: values by field name. */
 export type Fields = Record<string, unknown>;
+/** A class of documents, or of one item. */
 export type Class = new () => object;
 /** How often an item or an argument may occur. */
 export type Multiplicity = "one" | "optional" | "many" | "atLeastOne" | "set";
@@ -32,12 +33,24 @@ export function ofKind(known: string): ItemOptions {
   return { isFuture: ([kind = known]) => kind !== known };
 }
 
-/** A field that `@arg` or `@object` declares. */
-export interface ValueEntry {
-  readonly kind: "argument" | "object";
+/** One field of a line: an argument, a list of them, or the object. */
+export interface Part {
   readonly name: string;
   readonly multiplicity: Multiplicity;
   readonly type: ValueType<unknown>;
+}
+
+/** A field that `@arg` or `@object` declares. */
+export interface ValueEntry extends Part {
+  readonly kind: "argument" | "object";
+}
+
+/** The type of a whole item. It has more to say if it was made from a class. */
+export interface ItemValueType<T = unknown> extends ValueType<T> {
+  /** Whether the class declares any argument, and not only an object. */
+  readonly takesArguments?: boolean;
+  /** Fills the fields that the class declares with `@covered`, in a value that `read` gave. */
+  readonly cover?: (text: SignedText, value: Fields) => void;
 }
 
 /** A field that `@item` or `@signature` declares. */
@@ -46,9 +59,10 @@ export interface ItemEntry extends ItemOptions {
   readonly name: string;
   readonly keywords: readonly string[];
   readonly multiplicity: Multiplicity;
-  readonly type: ValueType<unknown>;
+  readonly type: ItemValueType;
   /** The value when the item is absent. */
   readonly fallback?: unknown;
+  /** Whether a value that equals `fallback` is left unwritten. */
   readonly omitFallback?: boolean;
 }
 
@@ -68,11 +82,20 @@ export type Entry =
   | { readonly kind: "computed"; readonly name: string; readonly compute: (bytes: Uint8Array) => unknown }
   | { readonly kind: "skip"; readonly name: string };
 
-export const invalidDeclaration = (message: string): NetdocError => new NetdocError("InvalidDeclaration", message);
+/** What the decorators have recorded, by class. */
 export const declarations = new Declarations<Entry>(invalidDeclaration);
 
-/** Checks part of a declaration, as `must` checks an argument. */
-export const declared: Must = /* @__PURE__ */ checker(invalidDeclaration);
+/** Whether a value is a function that can have instances, as an arrow function cannot. */
+export const isClass = (value: unknown): value is Class => typeof value === "function" && Boolean(value.prototype);
+
+/** Whether a value is a class with at least one decorated field. */
+export const hasDeclarations = (value: unknown): value is Class => isClass(value) && declarations.of(value).length > 0;
+
+/** A new instance of a declared class, to be filled in field by field. */
+export function newFields(type: new () => unknown): Fields {
+  // `new` always gives an object, and each decorator has checked the type of its own field.
+  return new type() as Fields;
+}
 
 /** Refuses the promise of a hook that has yet to do its work. Going on without it would fail open. */
 export function requireSettled<T>(result: T, hook: string): T {
@@ -94,6 +117,12 @@ export interface Hooks {
 /** A method that has finished when it returns. A field may have a hook's name too. */
 export type Hook = ((...args: never[]) => Done) | string | number | boolean | undefined;
 
+/** Calls a document's hook, if it has that one. */
+export function runHook(document: Fields, name: keyof Hooks, argument: unknown): void {
+  const hook = document[name];
+  if (typeof hook === "function") requireSettled<unknown>(hook.call(document, argument), name);
+}
+
 /** A class of documents. */
 export type DocumentClass<T> = new () => T & Hooks;
 
@@ -106,8 +135,8 @@ export const declaredKeywords = new Set<string>();
 export const isDeclaredKeyword = (word: string): boolean => declaredKeywords.has(word);
 
 /** Whether a class or one of its ancestors is in a set. */
-export function isMarked(type: Class, marked: WeakSet<object>): boolean {
-  for (let ancestor: object | null = type; ancestor; ancestor = Object.getPrototypeOf(ancestor) as object | null)
+export function isMarked(type: object, marked: WeakSet<object>): boolean {
+  for (let ancestor: object | null = type; ancestor; ancestor = Reflect.getPrototypeOf(ancestor))
     if (marked.has(ancestor)) return true;
   return false;
 }
@@ -121,33 +150,44 @@ export const isValue = (entry: Entry): entry is ValueEntry => entry.kind === "ar
 export const isStructural = (entry: Entry): boolean =>
   isItem(entry) || entry.kind === "subdocument" || entry.kind === "flatten";
 
+/** Why `entry` cannot be the object of a line that has these parts, if it cannot. */
+function problemAsObject(entry: Part, line: readonly Part[]): string | undefined {
+  if (entry.type.takes !== "object") return "needs an object type, such as objectBytes(LABEL)";
+  const other = line.find(({ type }) => type.takes === "object");
+  return other && `is a second object, after ${other.name}; an item has at most one`;
+}
+
+/** Why the argument `entry` cannot come anywhere after the argument `other`, if it cannot. */
+function problemAfter(entry: Part, other: Part): string | undefined {
+  if (other.type.takes === "rest" || isList(other.multiplicity))
+    return `cannot follow ${other.name}, which takes all remaining arguments`;
+  if (entry.type.key !== undefined)
+    return other.type.key === entry.type.key ? `has the same key as ${other.name}` : undefined;
+  if (other.type.key !== undefined) return `cannot follow the named argument ${other.name}`;
+  if (other.multiplicity === "optional" && entry.multiplicity === "one")
+    return `is required, so it cannot follow the optional argument ${other.name}`;
+  return undefined;
+}
+
+/** Why `entry` cannot be the next argument of a line that has these parts, if it cannot. */
+function problemAsArgument(entry: Part, line: readonly Part[]): string | undefined {
+  if (entry.type.takes === "object") return "has an object type, so declare it with @object";
+  if (isList(entry.multiplicity) && (entry.type.takes || entry.type.key))
+    return "is a list, which needs a type of one plain argument";
+  const earlierArguments = line.filter(({ type }) => type.takes !== "object");
+  return earlierArguments.map((other) => problemAfter(entry, other)).find(Boolean);
+}
+
 /** Why an argument or an object cannot continue the line that `earlier` ends with, if it cannot. */
 function problemOnLine(entry: ValueEntry, earlier: readonly Entry[]): string | undefined {
   const head = earlier.findLast(isStructural);
   if (head && (!isItem(head) || isList(head.multiplicity)))
     return `cannot continue the line of ${head.name}, which is not a single item; give that a class of its own`;
-  const values = earlier.slice(head ? earlier.indexOf(head) : 0).filter(isValue);
-  const line = head ? [{ ...head, multiplicity: "one" }, ...values] : values;
   if (head?.multiplicity === "optional" && entry.multiplicity === "one")
     return `must be optional, since the line of ${head.name} is`;
-  if (entry.kind === "object") {
-    if (entry.type.takes !== "object") return "needs an object type, such as objectBytes(LABEL)";
-    const other = line.find(({ type }) => type.takes === "object");
-    return other && `is a second object, after ${other.name}; an item has at most one`;
-  }
-  if (entry.type.takes === "object") return "has an object type, so declare it with @object";
-  if (isList(entry.multiplicity) && (entry.type.takes || entry.type.key))
-    return "is a list, which needs a type of one plain argument";
-  for (const other of line.filter(({ type }) => type.takes !== "object")) {
-    if (other.type.takes === "rest" || isList(other.multiplicity as Multiplicity))
-      return `cannot follow ${other.name}, which takes all remaining arguments`;
-    if (entry.type.key !== undefined) {
-      if (other.type.key === entry.type.key) return `has the same key as ${other.name}`;
-    } else if (other.type.key !== undefined) return `cannot follow the named argument ${other.name}`;
-    else if (other.multiplicity === "optional" && entry.multiplicity === "one")
-      return `is required, so it cannot follow the optional argument ${other.name}`;
-  }
-  return undefined;
+  const values = earlier.slice(head ? earlier.indexOf(head) : 0).filter(isValue);
+  const line: Part[] = head ? [{ ...head, multiplicity: "one" }, ...values] : values;
+  return entry.kind === "object" ? problemAsObject(entry, line) : problemAsArgument(entry, line);
 }
 
 /** Why `entry` cannot follow `earlier`, if it cannot. */
@@ -168,9 +208,8 @@ export function problemWith(entry: Entry, earlier: readonly Entry[]): string | u
 }
 
 /** A class's entries, checked as a whole: inheritance and overriding can break a rule that each definition kept. */
-export function entriesOf(type: Class): Entry[] {
-  if (typeof type !== "function" || !type.prototype)
-    throw misuse("expected a class declared with the netdoc decorators");
+export function entriesOf(type: unknown): Entry[] {
+  if (!isClass(type)) throw misuse("expected a class declared with the netdoc decorators");
   const entries = declarations.of(type).filter((entry) => entry.kind !== "skip");
   if (entries.length === 0) throw invalidDeclaration(`${type.name} declares no fields`);
   entries.forEach((entry, i) => {

@@ -1,15 +1,16 @@
 import { be, type FieldDecorator, type FieldSite } from "@onionwire/bytes";
-import { must, NetdocError } from "../error.js";
+import { declared, invalidDeclaration, must, NetdocError } from "../error.js";
 import { anyInteger, time, word } from "../values/basic.js";
 import {
   type Class,
   declarations,
-  declared,
   declaredKeywords,
   type Entry,
-  invalidDeclaration,
+  hasDeclarations,
+  isClass,
   type ItemEntry,
   type ItemOptions,
+  type ItemValueType,
   lenientClasses,
   type Multiplicity,
   problemWith,
@@ -29,6 +30,7 @@ export type Keywords = string | readonly string[];
 /** Decorates a field of any type, under legacy or standard decorators. */
 export type UncheckedDecorator = (target: object | undefined, context: string | ClassFieldDecoratorContext) => void;
 
+/** A decorator that records what `build` makes of its field, once that is known to fit after the earlier ones. */
 function declare<T>(build: (site: FieldSite) => Entry): FieldDecorator<T> {
   return declarations.decorator((site, earlier) => {
     let entry: Entry;
@@ -37,26 +39,24 @@ function declare<T>(build: (site: FieldSite) => Entry): FieldDecorator<T> {
     } catch (error) {
       throw error instanceof NetdocError ? invalidDeclaration(`${site.label}: ${error.reason}`) : error;
     }
-    const problem = problemWith(
-      entry,
-      earlier.filter(({ kind }) => kind !== "skip"),
-    );
+    const inUse = earlier.filter(({ kind }) => kind !== "skip");
+    const problem = problemWith(entry, inUse);
     if (problem) throw invalidDeclaration(`${site.label} ${problem}`);
     return entry;
   });
 }
 
 /** The type named in the decorator, or else the one that the field's emitted `design:type` stands for. */
-function typeFor(given: unknown, { designType }: FieldSite): ItemType<unknown> {
-  if (given !== undefined && given !== null) return given as ItemType<unknown>;
+function typeFor(given: ItemType<unknown> | undefined, { designType }: FieldSite): ItemType<unknown> {
+  if (given) return given;
   if (designType === Number) return anyInteger;
   if (designType === String) return word;
   if (designType === Date) return time;
-  if (typeof designType === "function" && declarations.of(designType).length > 0) return designType as Class;
+  if (hasDeclarations(designType)) return designType;
   const why =
-    designType === undefined
-      ? "this compiler emits no design:type (esbuild, tsx and standard decorators never do)"
-      : `its design:type, ${(designType as Class).name}, does not say how to parse it`;
+    typeof designType === "function"
+      ? `its design:type, ${designType.name}, does not say how to parse it`
+      : "this compiler emits no design:type (esbuild, tsx and standard decorators never do)";
   throw invalidDeclaration(`name its type in the decorator: ${why}`);
 }
 
@@ -64,7 +64,7 @@ function typeFor(given: unknown, { designType }: FieldSite): ItemType<unknown> {
 const aType = be.optional((type, name, complain) =>
   typeof type === "function" ? type : aValueType(type, name, complain),
 );
-const aClass = be.satisfying("a class", (type) => typeof type === "function" && "prototype" in type);
+const aClass = be.satisfying("a class", isClass);
 const ITEM_OPTIONS = be.options({
   noExtraArguments: be.boolean,
   lenient: be.boolean,
@@ -74,7 +74,11 @@ const ITEM_OPTIONS = be.options({
   isFuture: be.hook(be.boolean),
 });
 
-function declareValue<T>(kind: "argument" | "object", multiplicity: Multiplicity, given: unknown): FieldDecorator<T> {
+function declareValue<T>(
+  kind: "argument" | "object",
+  multiplicity: Multiplicity,
+  given: ValueType<unknown> | undefined,
+): FieldDecorator<T> {
   declared(given, aType, "type");
   return declare((site) => {
     const type = typeFor(given, site);
@@ -84,11 +88,13 @@ function declareValue<T>(kind: "argument" | "object", multiplicity: Multiplicity
   });
 }
 
+const kebabCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
 function declareItem<T>(
   kind: ItemEntry["kind"],
   multiplicity: Multiplicity,
   keyword: Keywords | undefined,
-  given: unknown,
+  given: ItemType<unknown> | undefined,
   options?: ItemOptions,
   absence?: Pick<ItemEntry, "fallback" | "omitFallback">,
 ): FieldDecorator<T> {
@@ -96,15 +102,15 @@ function declareItem<T>(
   declared(given, aType, "type");
   options = declared(options, ITEM_OPTIONS, "options");
   return declare((site) => {
-    const keywords = [keyword ?? site.name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)].flat();
+    const keywords = [keyword ?? kebabCase(site.name)].flat();
     if (keywords.length === 0 || !keywords.every((text) => isKeyword(text) && text !== "opt"))
       throw invalidDeclaration("its keyword is not a valid one");
     if (options?.lenient && (multiplicity === "one" || kind === "signature"))
       throw invalidDeclaration("only an optional or repeatable body item can be lenient");
     const named = typeFor(given, site);
-    const type =
-      typeof named === "function" ? itemClassType(named as Class, options?.noExtraArguments ?? false) : named;
-    if (kind === "item" && "cover" in type && type.cover)
+    const type: ItemValueType =
+      typeof named === "function" ? itemClassType(named, options?.noExtraArguments ?? false) : named;
+    if (kind === "item" && type.cover)
       throw invalidDeclaration("its class has @covered fields, so declare it with @signature");
     for (const each of keywords) declaredKeywords.add(each);
     return { ...options, ...absence, kind, name: site.name, keywords, multiplicity, type };
@@ -134,6 +140,7 @@ export function object<T>(type: ValueType<T>): FieldDecorator<T> {
 /** An object that may be absent. */
 object.optional = <T>(type: ValueType<T>): FieldDecorator<T | undefined> => declareValue("object", "optional", type);
 
+/** The type of a flag: an item that has no arguments, and is true by being there. */
 const present: ValueType<boolean> = {
   read: () => true,
   write: (_, value) => void must(value, be.boolean, "a flag"),
@@ -190,6 +197,7 @@ signature.atLeastOne = <T>(keyword: string, type: ItemType<T>, options?: ItemOpt
 
 /** In a signature item's class: a field computed from the signed text, usually its hash. It is never written. */
 export function covered<T>(compute: (text: SignedText, item: never) => T): FieldDecorator<T> {
+  // `never` lets the caller name the item's class, and an instance of that class is what it is given.
   const settled = declared(compute, be.hook(), "compute") as (text: SignedText, item: unknown) => T;
   return declare(({ name }) => ({ kind: "covered", name, compute: settled }));
 }
@@ -227,6 +235,7 @@ export function flatten<T extends object>(type: new () => T): FieldDecorator<T> 
 
 /** Declares a field that is neither parsed nor written, and keeps its initial value. It can switch off an inherited one. */
 export function skip(): UncheckedDecorator {
+  // It stores nothing in the field, so it fits one of any type.
   return declare(({ name }) => ({ kind: "skip", name })) as UncheckedDecorator;
 }
 

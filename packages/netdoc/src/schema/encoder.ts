@@ -1,14 +1,14 @@
 // Writes documents from the declarations that read them.
 import { be, concatBytes, equalBytes, joinBytes, kindOf, tagOf, utf8Bytes } from "@onionwire/bytes";
-import { inField, misuse, must, NetdocError } from "../error.js";
+import { inField, misuse, must, NetdocError, unencodable } from "../error.js";
 import { customFormats } from "./custom-format.js";
-import { type Class, type DocumentClass, type Fields, requireSettled } from "./declarations.js";
-import { ItemText, unencodable } from "./item-writer.js";
+import { type Class, type DocumentClass, type Fields, isClass, newFields, requireSettled } from "./declarations.js";
+import { ItemText } from "./item-writer.js";
 import { isKeyword } from "./keywords.js";
-import { asWriteError, identityOf, type ItemClassType, valuesOf } from "./line.js";
+import { asWriteError, identityOf, valuesOf } from "./line.js";
 import { originOf } from "./origin.js";
 import { parsePrepared, prepare } from "./parse.js";
-import { type Schema, schemaOf, type Slot } from "./schema.js";
+import { type ItemSlot, type Schema, schemaOf, type Slot } from "./schema.js";
 import { HashAccumulator, type SignedText } from "./signed-text.js";
 import { extraArguments, unknownItems } from "./unknown.js";
 import { contentOf } from "./verification.js";
@@ -31,6 +31,9 @@ export type SignatureMakers<T> = {
     : SignatureMaker<NonNullable<T[Key]>>;
 };
 
+/** {@link SignatureMakers}, as the encoder looks them up. */
+type MakersByField = Readonly<Record<string, SignatureMaker<unknown> | SignatureMaker<unknown>[] | undefined>>;
+
 /** Settings of {@link encodeNetdoc}. */
 export interface EncodeOptions {
   /** Write even an unchanged document from its fields. Its signatures may then no longer hold. */
@@ -41,8 +44,30 @@ const UNLIMITED = { maxDocumentBytes: Infinity, maxItems: Infinity, maxLineBytes
 const aDocument = be.satisfying("a document", (value) => tagOf(value) === "Object");
 
 /** Reads back what was written, however large it is. */
-const reparse = (type: Class, bytes: Uint8Array): Fields =>
-  contentOf(parsePrepared(type, prepare(bytes, 1, UNLIMITED), UNLIMITED)) as Fields;
+function reparse(type: Class, bytes: Uint8Array): object {
+  const { document } = parsePrepared(type, prepare(bytes, 1, UNLIMITED), UNLIMITED);
+  return contentOf(document);
+}
+
+/** The object that holds a slot's field. The caller may have left a flattened part out. */
+function givenHolderOf(document: object, owner: readonly string[]): Fields {
+  // Anything can be read by name, and each value is checked as it is written.
+  const membersOf = (value: unknown): Fields => (value ?? {}) as Fields;
+  return owner.reduce((outer, name) => membersOf(outer[name]), membersOf(document));
+}
+
+/** Refuses a value that would continue the line of an absent item, and so be lost. */
+function requireNoOrphan({ name, line }: ItemSlot, holder: Fields): void {
+  const isSet = (value: unknown): boolean => value !== undefined && !Array.isArray(value);
+  const orphan = line.parts.find((part) => part.name !== name && isSet(holder[part.name]));
+  if (orphan) throw inField(unencodable(`it cannot be written without ${name}, which starts its line`), orphan.name);
+}
+
+/** The undeclared arguments that were kept for a field, by the index of their item. */
+function extraArgumentsOf(holder: Fields, name: string): Map<number, string> {
+  const own = extraArguments(holder).filter(({ field }) => field === name);
+  return new Map(own.map(({ index, text }) => [index, text]));
+}
 
 const orders = new WeakMap<Schema, Slot[]>();
 
@@ -55,9 +80,9 @@ function writingOrder(schema: Schema): Slot[] {
     const anchor = schema.slots.find(
       ({ keywords, stage }) => stage === slot.stage && keywords[0] === slot.item?.writtenAfter,
     );
-    if (!anchor && slot.item?.position === undefined) continue;
-    order.splice(order.indexOf(slot), 1);
-    order.splice(anchor ? order.indexOf(anchor) + 1 : slot.item!.position!, 0, slot);
+    const others: Slot[] = order.filter((other) => other !== slot);
+    const place = anchor ? others.indexOf(anchor) + 1 : slot.item?.position;
+    if (place !== undefined) order = others.toSpliced(place, 0, slot);
   }
   orders.set(schema, order);
   return order;
@@ -77,25 +102,22 @@ class Encoder {
     this.#canonical = canonical;
   }
 
+  /** All that has been written so far. */
   bytes(): Uint8Array {
     return joinBytes([...this.#parts, utf8Bytes(this.#text)]);
   }
 
-  document(schema: Schema, given: unknown, makers?: Fields): void {
+  /** Writes a document or a sub-document. With `makers`, its signatures are made, and not taken from its fields. */
+  document(schema: Schema, given: unknown, makers?: MakersByField): void {
     if (typeof given !== "object" || given === null)
       throw unencodable(`expected a ${schema.type.name}, found ${kindOf(given)}`);
-    const document = given instanceof schema.type ? (given as Fields) : withDefaults(schema.type, given);
+    const document = given instanceof schema.type ? given : withDefaults(schema.type, given);
     const order = writingOrder(schema);
     const hashes = new HashAccumulator();
     order.forEach((slot, i) => {
       try {
-        if (slot.signature && makers) {
-          const slotMakers = [makers[slot.name] ?? []].flat() as SignatureMaker<unknown>[];
-          this.#sign(slot, slotMakers, hashes);
-        } else {
-          const holder = slot.owner.reduce((outer, name) => (outer[name] ?? {}) as Fields, document);
-          this.#slot(slot, holder);
-        }
+        if (makers && slot.signature && !slot.child) this.#sign(slot, [makers[slot.name] ?? []].flat(), hashes);
+        else this.#slot(slot, givenHolderOf(document, slot.owner));
       } catch (error) {
         const failure = asWriteError(error);
         throw inField(failure, ...slot.owner, ...(failure.path.length === 0 ? [slot.name] : []));
@@ -105,20 +127,13 @@ class Encoder {
   }
 
   #slot(slot: Slot, holder: Fields): void {
-    const { name, line, item, child } = slot;
+    const { name, item, child } = slot;
     const value = holder[name];
     const values =
       item?.type.allowsAbsence && slot.multiplicity === "one" ? [value] : valuesOf(slot.multiplicity, value);
     if (item?.omitFallback && item.fallback !== undefined && identityOf(value) === identityOf(item.fallback)) return;
-    const orphan =
-      values.length === 0 &&
-      line?.parts.find(
-        (part) => part.name !== name && holder[part.name] !== undefined && !Array.isArray(holder[part.name]),
-      );
-    if (orphan) throw inField(unencodable(`it cannot be written without ${name}, which starts its line`), orphan.name);
-    const extras = new Map(
-      extraArguments(holder).flatMap(({ field, index, text }) => (field === name ? [[index, text] as const] : [])),
-    );
+    if (values.length === 0 && !child) requireNoOrphan(slot, holder);
+    const extras = extraArgumentsOf(holder, name);
     values.forEach((element, index) => {
       try {
         if (child) this.#subdocument(child, element);
@@ -133,31 +148,34 @@ class Encoder {
     });
   }
 
-  #item(slot: Slot, holder: Fields, extra: string): void {
+  #item(slot: ItemSlot, holder: Fields, extra: string): void {
     const out = new ItemText(slot.keywords, this.#verbatim);
-    slot.line!.write(out, holder, extra);
+    slot.line.write(out, holder, extra);
     this.#text += out.toString();
   }
 
+  /** A signed one that has not been changed keeps its bytes, so that its signature still holds. */
   #subdocument(schema: Schema, given: unknown): void {
-    const document = schema.signed ? contentOf(given as object) : given;
-    const original = schema.signed && !this.#canonical && originalIfUnchanged(schema.type, document as object);
+    const document = schema.signed ? contentOf(given) : given;
+    const mayKeep = schema.signed && !this.#canonical && typeof document === "object" && document !== null;
+    const original = mayKeep && originalIfUnchanged(schema.type, document);
     if (!original) return this.document(schema, document);
     this.#parts.push(utf8Bytes(this.#text), original);
     this.#text = "";
   }
 
-  #sign(slot: Slot, makers: readonly SignatureMaker<unknown>[], hashes: HashAccumulator): void {
+  /** Writes one signature item for each maker, over all that has been written before it. */
+  #sign(slot: ItemSlot, makers: readonly SignatureMaker<unknown>[], hashes: HashAccumulator): void {
     const keyword = slot.keywords[0]!;
+    const { type } = slot.item;
+    const takesArguments = type.takesArguments ?? type.takes !== "object";
     for (const make of makers) {
-      const takesArguments =
-        (slot.item!.type as Partial<ItemClassType>).takesArguments ?? slot.item!.type.takes !== "object";
       const before = this.bytes();
       const signOver = (line: string): string => {
         const text = concatBytes(before, line);
         hashes.enter(text, before.length, before.length + keyword.length, text.length - 1);
         const out = new ItemText(slot.keywords, this.#verbatim);
-        slot.line!.write(out, { [slot.name]: requireSettled(make(hashes), "a signature maker") }, "");
+        slot.line.write(out, { [slot.name]: requireSettled(make(hashes), "a signature maker") }, "");
         return out.toString();
       };
       let item = signOver(keyword + (takesArguments ? " " : "\n"));
@@ -171,7 +189,8 @@ class Encoder {
     }
   }
 
-  #unknown(schema: Schema, document: Fields, stage: number): void {
+  /** Writes the unknown items that stood in one stage. */
+  #unknown(schema: Schema, document: object, stage: number): void {
     for (const { keyword, arguments: text, object, section } of unknownItems(document)) {
       if (section !== stage) continue;
       if (!isKeyword(keyword) || schema.slots.some((slot) => slot.keywords.includes(keyword))) this.malformedItems++;
@@ -184,20 +203,23 @@ class Encoder {
   }
 }
 
+/** A copy of a plain object, in which each absent field has the initial value that its class gives it. */
 function withDefaults(type: Class, given: object): Fields {
-  const defaults = new type() as Fields;
+  const defaults = newFields(type);
   const merged: Fields = { ...given };
   for (const name of Object.keys(defaults)) merged[name] ??= defaults[name];
   return merged;
 }
 
+/** A document that has been written, but not yet read back. */
 interface Written {
   readonly bytes: Uint8Array;
   /** How many warnings reading it may give. */
   readonly malformedItems: number;
 }
 
-function fromFields(type: Class, document: object, canonical: boolean, makers?: Fields): Written {
+/** Writes a document afresh, whatever bytes it was parsed from. */
+function fromFields(type: Class, document: object, canonical: boolean, makers?: MakersByField): Written {
   const custom = customFormats.get(type);
   try {
     // What was read with a warning is written so that it gives the same one.
@@ -243,11 +265,10 @@ export function encodeNetdoc(document: object, options?: EncodeOptions): Uint8Ar
 /** Writes a document of a declared class from a plain object. */
 export function encodeNetdoc<T extends object>(type: DocumentClass<T>, fields: NetdocFields<T>): Uint8Array;
 export function encodeNetdoc(first: object, second?: object): Uint8Array {
-  if (typeof first === "function")
-    return checked(first as Class, fromFields(first as Class, must(second ?? {}, aDocument, "fields"), false));
+  if (isClass(first)) return checked(first, fromFields(first, must(second ?? {}, aDocument, "fields"), false));
   const document = contentOf(must(first, aDocument, "document"));
-  const type = document?.constructor as Class | undefined;
-  if (!type || type === Object)
+  const type: unknown = document.constructor;
+  if (!isClass(type) || type === Object)
     throw misuse("expected a document; for a plain object, use encodeNetdoc(Class, fields)");
   // `documents.map(encodeNetdoc)` passes an index here.
   const options: EncodeOptions | undefined = typeof second === "number" ? undefined : second;
@@ -265,5 +286,6 @@ export function signNetdoc<T extends object>(
   must(fields, aDocument, "fields");
   for (const [name, maker] of Object.entries(must(makers, be.record, "makers")))
     must([maker ?? []].flat(), be.arrayOf(be.synchronous), `makers.${name}`);
-  return checked(type, fromFields(type, fields, false, makers));
+  // Each member has just been found to be a function or a list of them.
+  return checked(type, fromFields(type, fields, false, makers as MakersByField));
 }

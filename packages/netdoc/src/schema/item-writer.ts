@@ -1,10 +1,7 @@
 import { kindOf, quote, quoteUnlessSecret, toBase64 } from "@onionwire/bytes";
-import { NetdocError } from "../error.js";
+import { unencodable } from "../error.js";
 import { isKeyword } from "./keywords.js";
 import type { ItemWriter } from "./value-type.js";
-
-export const unencodable = (reason: string, cause?: unknown): NetdocError =>
-  new NetdocError("Unencodable", reason, cause === undefined ? {} : { cause });
 
 /** Builds the text of one item. */
 export class ItemText implements ItemWriter {
@@ -29,7 +26,6 @@ export class ItemText implements ItemWriter {
     this.#keyword = keyword;
   }
 
-  /** Puts `key=` before the next argument. */
   key(key: string): void {
     this.#key = `${key}=`;
   }
@@ -55,7 +51,8 @@ export class ItemText implements ItemWriter {
     if (label === "" || label.includes("\n") || this.#forbidden.test(label))
       throw unencodable(`${quote(label)} is not an object label`);
     if (!ArrayBuffer.isView(data)) throw unencodable(`expected bytes, found ${kindOf(data)}`);
-    this.#object = `-----BEGIN ${label}-----\n${toBase64(data, { padded: true }).replace(/.{1,64}/g, "$&\n")}-----END ${label}-----\n`;
+    const lines = toBase64(data, { padded: true }).replace(/.{1,64}/g, "$&\n");
+    this.#object = `-----BEGIN ${label}-----\n${lines}-----END ${label}-----\n`;
   }
 
   toString(): string {

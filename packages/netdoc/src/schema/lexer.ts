@@ -1,10 +1,10 @@
 // Cuts a document into items: a keyword line and perhaps an object (dir-spec §1.2).
 import { escapeControls, fromPool, quote, scanBase64 } from "@onionwire/bytes";
 import { messageOf, NetdocError, type NetdocErrorCode, type NetdocErrorDetails } from "../error.js";
+import type { ItemReader, NetdocObject } from "./item-reader.js";
 import { startsWith } from "./keywords.js";
 import { looseBase64 } from "./loose.js";
 import type { Source } from "./source.js";
-import type { ItemReader, NetdocObject } from "./value-type.js";
 import { Warnings } from "./warnings.js";
 
 const TAB = 0x09;
@@ -34,6 +34,7 @@ export const DEFAULT_MAX_DOCUMENT_BYTES = 64 * 1024 * 1024;
 export const DEFAULT_MAX_LINE_BYTES = 1024 * 1024;
 export const DEFAULT_MAX_ITEMS = 2_000_000;
 
+/** The reason given when a document's lists have used up `maxItems`. */
 export const TOO_MANY_ELEMENTS = "the document's lists have too many elements (maxItems)";
 
 /** A table of the bytes up to `#`, with 1 for those given. No higher byte has a part in the syntax of a line. */
@@ -45,6 +46,7 @@ function byteSet(...bytes: number[]): Uint8Array {
 const STRICT = { ends: byteSet(SPACE, TAB, NEWLINE), gaps: byteSet(SPACE, TAB) };
 const LENIENT = { ends: byteSet(SPACE, TAB, NEWLINE, CR, HASH), gaps: byteSet(SPACE, TAB, CR) };
 
+/** How many lexers have been made, which gives each its `serial`. */
 let lexers = 0;
 
 /** tor writes lines of 64 characters, but any width is allowed. */
@@ -55,9 +57,8 @@ function unevenBase64(lines: Uint8Array): Uint8Array | undefined {
   return scanBase64(text, 0, length);
 }
 
-/** A cursor on the current item. Offsets are in bytes. */
+/** A cursor on the current item. Offsets are in bytes. {@link ItemReader} describes the members that value types use. */
 export class Lexer implements ItemReader {
-  /** Tells one document from another, without keeping either alive. */
   readonly serial = ++lexers;
   readonly source: Source;
   readonly bytes: Uint8Array;
@@ -67,7 +68,6 @@ export class Lexer implements ItemReader {
   start = 0;
   keywordStart = 0;
   keywordEnd = 0;
-  /** The newline that ends the keyword line. */
   lineEnd = 0;
   /** The end of the item, with its object. */
   end = 0;
@@ -110,7 +110,6 @@ export class Lexer implements ItemReader {
     this.rewind();
   }
 
-  /** Notes a fault that costs no more than one field. */
   warn(warning: NetdocError): void {
     this.#warnings ??= new Warnings();
     this.#warnings.add(warning);
@@ -191,6 +190,7 @@ export class Lexer implements ItemReader {
     return start;
   }
 
+  /** Notes where an object would start, and tells whether one does. */
   #startsObject(): boolean {
     if (!this.isLenient) {
       this.#objectStart = this.end;
@@ -225,6 +225,7 @@ export class Lexer implements ItemReader {
     }
   }
 
+  /** Where the next argument ends. */
   #argumentEnd(): number {
     const bytes = this.bytes;
     let i = this.#position;
@@ -251,10 +252,8 @@ export class Lexer implements ItemReader {
 
   #takeArgument(expected: string): void {
     if (this.#position >= this.lineEnd) {
-      throw this.error("MissingArgument", `expected ${expected}, found the end of the line`, this.lineEnd, {
-        expected,
-        found: "",
-      });
+      const reason = `expected ${expected}, found the end of the line`;
+      throw this.error("MissingArgument", reason, this.lineEnd, { expected, found: "" });
     }
     this.#take();
   }
@@ -271,7 +270,6 @@ export class Lexer implements ItemReader {
     return this.#argumentEnd() - this.#position;
   }
 
-  /** Consumes `key=` if the next argument starts with it and has a value. */
   takeKey(key: string): boolean {
     const equals = this.#position + key.length;
     if (equals >= this.lineEnd || this.bytes[equals] !== EQUALS || !startsWith(this.bytes, this.#position, key))
@@ -299,7 +297,6 @@ export class Lexer implements ItemReader {
     return this.source.slice(this.#takenStart, this.lineEnd);
   }
 
-  /** Accounts for list elements before they are made: two bytes of input can become a hundred of heap. */
   spend(elements: number): void {
     this.#elementsLeft -= elements;
     if (this.#elementsLeft < 0) throw this.error("LimitExceeded", TOO_MANY_ELEMENTS);
@@ -312,7 +309,6 @@ export class Lexer implements ItemReader {
     return true;
   }
 
-  /** Where the next argument starts. Setting it goes back to a place that was read from it. */
   get position(): number {
     return this.#position;
   }
@@ -321,7 +317,6 @@ export class Lexer implements ItemReader {
     this.#position = position;
   }
 
-  /** Goes back to the first argument. */
   rewind(): void {
     this.#position = this.keywordStart;
     this.#take();
@@ -348,33 +343,27 @@ export class Lexer implements ItemReader {
   }
 
   invalid(expected: string, cause?: unknown): NetdocError {
+    if (cause instanceof NetdocError && cause.code === "InvalidDeclaration") return cause;
     const inObject = this.#takenStart > this.lineEnd;
     const found = this.source.slice(this.#takenStart, this.#takenEnd);
     const reason = `expected ${expected}${inObject ? " in this object" : `, found ${quote(found)}`}`;
-    if (cause instanceof NetdocError && cause.code === "InvalidDeclaration") return cause;
     if (cause === undefined) return this.error("InvalidValue", reason, this.#takenStart, { expected, found });
-    return this.error("InvalidValue", `${reason}: ${escapeControls(messageOf(cause))}`, this.#takenStart, {
-      expected,
-      found,
-      cause,
-    });
+    const explained = `${reason}: ${escapeControls(messageOf(cause))}`;
+    return this.error("InvalidValue", explained, this.#takenStart, { expected, found, cause });
   }
 
+  /** An error that quotes the text from `start` to `end`. */
   #mismatch(code: NetdocErrorCode, expected: string, start: number, end: number): NetdocError {
     const found = this.source.slice(start, Math.min(end, start + 200));
     return this.error(code, `expected ${expected}, found ${quote(found)}`, start, { expected, found });
   }
 
-  /** An error about the arguments that are left. */
   unexpectedArgument(): NetdocError {
     return this.#mismatch("UnexpectedArgument", "the end of the line", this.#position, this.lineEnd);
   }
 
-  /** An error placed at an offset, by default the start of the item. */
   error(code: NetdocErrorCode, reason: string, offset = this.start, details?: NetdocErrorDetails): NetdocError {
-    return new NetdocError(code, reason, {
-      ...details,
-      ...this.source.position(Math.min(offset, this.bytes.length - 1)),
-    });
+    const place = this.source.position(Math.min(offset, this.bytes.length - 1));
+    return new NetdocError(code, reason, { ...details, ...place });
   }
 }

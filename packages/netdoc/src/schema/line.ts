@@ -1,28 +1,26 @@
 // The fields that one item fills: arguments by position, then by name, and an object.
 import { type Choices, kindOf, toJson, withJsonForm } from "@onionwire/bytes";
-import { inField, isFatal, messageOf, NetdocError } from "../error.js";
+import { inField, invalidDeclaration, isFatal, messageOf, NetdocError, unencodable } from "../error.js";
 import {
-  type Class,
   entriesOf,
   type Fields,
-  invalidDeclaration,
   isList,
   isMarked,
   isRequired,
   isValue,
+  type ItemValueType,
   type Multiplicity,
+  newFields,
+  type Part,
 } from "./declarations.js";
-import { type ItemText, unencodable } from "./item-writer.js";
-import type { Lexer } from "./lexer.js";
+import type { ItemReader } from "./item-reader.js";
 import type { SignedText } from "./signed-text.js";
 import { extraArguments, keepExtraArguments } from "./unknown.js";
-import type { ValueType } from "./value-type.js";
+import type { ItemWriter, ValueType } from "./value-type.js";
 
-/** One field of a line: an argument, a list of them, or the object. */
-export interface Part {
-  readonly name: string;
-  readonly multiplicity: Multiplicity;
-  readonly type: ValueType<unknown>;
+/** A part that is written `key=value`. */
+interface NamedPart extends Part {
+  readonly key: string;
 }
 
 /** Whether a part is an argument that is known by its place, and not by a key. */
@@ -41,7 +39,7 @@ export function valuesOf(multiplicity: Multiplicity, value: unknown): readonly u
   if (!isList(multiplicity)) return [value];
   if (!Array.isArray(value) && !(value instanceof Set))
     throw unencodable(`expected ${multiplicity === "set" ? "a Set" : "an array"}, found ${kindOf(value)}`);
-  const values: unknown[] = [...(value as Iterable<unknown>)];
+  const values: unknown[] = Array.from<unknown>(value);
   if (values.length === 0 && isRequired(multiplicity)) throw unencodable("at least one value is required");
   if (values.includes(undefined) || values.includes(null)) throw unencodable("the list has a hole");
   return values;
@@ -63,10 +61,10 @@ export function sampleValue({ name, type }: Part, choices: Choices): unknown {
 }
 
 /** A custom type's own exception is reported like any other bad value. */
-export function asReadError(error: unknown, lexer: Lexer): NetdocError {
+export function asReadError(error: unknown, item: ItemReader): NetdocError {
   return error instanceof NetdocError && (error.line !== undefined || isFatal(error))
     ? error
-    : lexer.invalid("a valid value", error);
+    : item.invalid("a valid value", error);
 }
 
 /** A custom type's own exception is reported as a value that cannot be written. */
@@ -80,9 +78,11 @@ export function asWriteError(error: unknown): NetdocError {
 export class Line {
   readonly parts: readonly Part[];
   readonly #positional: readonly Part[];
-  readonly #named: readonly Part[];
+  readonly #named: readonly NamedPart[];
   readonly #noExtraArguments: boolean;
+  /** The field under which the line's undeclared arguments are kept. */
   readonly #name: string;
+  /** How many lines with named parts have been read. */
   #reads = 0;
   /** For each named part, the last reading of a line that had it. */
   readonly #lastRead: number[];
@@ -91,73 +91,75 @@ export class Line {
     // One shape for all parts keeps the loops below monomorphic.
     this.parts = parts.map(({ name, multiplicity, type }) => ({ name, multiplicity, type }));
     this.#positional = this.parts.filter(({ type }) => type.key === undefined);
-    this.#named = this.parts.filter(({ type }) => type.key !== undefined);
+    this.#named = this.parts.flatMap(({ name, multiplicity, type }) =>
+      type.key === undefined ? [] : { name, multiplicity, type, key: type.key },
+    );
     this.#lastRead = this.#named.map(() => 0);
     this.#noExtraArguments = noExtraArguments;
     this.#name = parts[0]?.name ?? "";
   }
 
   /** Fills `target`, and returns any arguments that no part declares. */
-  read(lexer: Lexer, target: Fields): string {
+  read(item: ItemReader, target: Fields): string {
     const parts = this.#positional;
     let i = 0;
     try {
       for (; i < parts.length; i++) {
         const { name, multiplicity, type } = parts[i]!;
-        if (multiplicity === "one") target[name] = type.read(lexer);
-        else if (multiplicity !== "optional") target[name] = readList(lexer, type, multiplicity);
-        else if (type.takes === "object" ? lexer.hasObject : lexer.hasArgument) target[name] = type.read(lexer);
+        if (multiplicity === "one") target[name] = type.read(item);
+        else if (multiplicity !== "optional") target[name] = readList(item, type, multiplicity);
+        else if (type.takes === "object" ? item.hasObject : item.hasArgument) target[name] = type.read(item);
       }
     } catch (error) {
-      throw inField(asReadError(error, lexer), parts[i]!.name);
+      throw inField(asReadError(error, item), parts[i]!.name);
     }
-    if (this.#named.length > 0) return this.#readNamed(lexer, target);
-    if (!lexer.hasArgument) return "";
-    if (this.#noExtraArguments) throw lexer.unexpectedArgument();
-    return lexer.rest();
+    if (this.#named.length > 0) return this.#readNamed(item, target);
+    if (!item.hasArgument) return "";
+    if (this.#noExtraArguments) throw item.unexpectedArgument();
+    return item.rest();
   }
 
   /** Reads the `key=value` arguments in whatever order they come, and returns those that no part declares. */
-  #readNamed(lexer: Lexer, target: Fields): string {
+  #readNamed(item: ItemReader, target: Fields): string {
     const parts = this.#named;
     let extra = "";
     this.#reads++;
     const serial = this.#reads;
-    while (lexer.hasArgument) {
+    while (item.hasArgument) {
       let i = 0;
-      while (i < parts.length && !lexer.takeKey(parts[i]!.type.key!)) i++;
+      while (i < parts.length && !item.takeKey(parts[i]!.key)) i++;
       if (i === parts.length) {
-        if (this.#noExtraArguments) throw lexer.unexpectedArgument();
-        lexer.spend(1);
+        if (this.#noExtraArguments) throw item.unexpectedArgument();
+        item.spend(1);
         if (extra !== "") extra += " ";
-        extra += lexer.next("");
+        extra += item.next("");
         continue;
       }
       const { name, type } = parts[i]!;
       try {
-        target[name] = type.read(lexer);
+        target[name] = type.read(item);
       } catch (error) {
-        throw inField(asReadError(error, lexer), name);
+        throw inField(asReadError(error, item), name);
       }
       this.#lastRead[i] = serial;
     }
     for (let i = 0; i < parts.length; i++) {
-      const { name, multiplicity, type } = parts[i]!;
+      const { name, multiplicity, key } = parts[i]!;
       if (multiplicity === "one" && this.#lastRead[i] !== serial)
-        throw inField(lexer.error("MissingArgument", `expected an argument ${type.key}=...`, lexer.lineEnd), name);
+        throw inField(item.error("MissingArgument", `expected an argument ${key}=...`, item.lineEnd), name);
     }
     return extra;
   }
 
   /** Fills `target`, and keeps any undeclared arguments with it. */
-  readInto(lexer: Lexer, target: Fields): void {
-    const text = this.read(lexer, target);
+  readInto(item: ItemReader, target: Fields): void {
+    const text = this.read(item, target);
     if (text) keepExtraArguments(target, { field: this.#name, index: 0, text });
   }
 
   /** Writes the fields of `source`, and then the undeclared arguments that were kept. */
   write(
-    out: ItemText,
+    out: ItemWriter,
     source: Fields,
     extra = extraArguments(source).find(({ field }) => field === this.#name)?.text,
   ): void {
@@ -206,15 +208,16 @@ export class Line {
 export const emptyOf = (multiplicity: Multiplicity): unknown[] | Set<unknown> =>
   multiplicity === "set" ? withJsonForm(new Set()) : [];
 
-function readList(lexer: Lexer, type: ValueType<unknown>, multiplicity: Multiplicity): unknown {
+/** Reads all the remaining arguments into an array or a set. */
+function readList(item: ItemReader, type: ValueType<unknown>, multiplicity: Multiplicity): unknown {
   const values: unknown[] = [];
   const seen = multiplicity === "set" ? new Set() : undefined;
-  while (lexer.hasArgument || (values.length === 0 && multiplicity === "atLeastOne")) {
-    lexer.spend(1);
-    const value = type.read(lexer);
+  while (item.hasArgument || (values.length === 0 && multiplicity === "atLeastOne")) {
+    item.spend(1);
+    const value = type.read(item);
     values.push(value);
     seen?.add(identityOf(value));
-    if (seen && seen.size < values.length) throw lexer.invalid("no value twice");
+    if (seen && seen.size < values.length) throw item.invalid("no value twice");
   }
   return seen ? withJsonForm(new Set(values)) : values;
 }
@@ -222,15 +225,8 @@ function readList(lexer: Lexer, type: ValueType<unknown>, multiplicity: Multipli
 /** The item classes that are marked `@noExtraArguments`. */
 export const strictClasses = new WeakSet<object>();
 
-/** The type of a class that declares one item's arguments. */
-export interface ItemClassType extends ValueType<unknown> {
-  readonly takesArguments: boolean;
-  /** Fills the fields declared with `@covered`. */
-  readonly cover?: (text: SignedText, value: Fields) => void;
-}
-
 /** The value type of a class that declares one item's arguments and object. */
-export function itemClassType(type: Class, noExtraArguments: boolean): ItemClassType {
+export function itemClassType(type: new () => unknown, noExtraArguments: boolean): ItemValueType<Fields> {
   const entries = entriesOf(type);
   const stray = entries.find((entry) => !isValue(entry) && entry.kind !== "covered");
   if (stray)
@@ -246,13 +242,13 @@ export function itemClassType(type: Class, noExtraArguments: boolean): ItemClass
     takes: "rest",
     takesArguments: line.parts.some((part) => part.type.takes !== "object"),
     read(item) {
-      const value = new type() as Fields;
-      line.readInto(item as Lexer, value);
+      const value = newFields(type);
+      line.readInto(item, value);
       return value;
     },
-    write: (out, value) => line.write(out as ItemText, value as Fields),
+    write: (out, value) => line.write(out, value),
     sample(choices) {
-      const value = new type() as Fields;
+      const value = newFields(type);
       line.sample(choices, value);
       return value;
     },

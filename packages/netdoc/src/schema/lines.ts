@@ -25,10 +25,18 @@ export class Lines {
     this.#elementsLeft = this.#linesLeft;
   }
 
+  /** The document's first line, without its newline. There is one, since `prepare` refuses empty input. */
+  first(): string {
+    return this.#takeLine(this.source.text.indexOf("\n", this.end));
+  }
+
   /** The next line without its newline, or nothing at the end. */
   next(): string | undefined {
     const newline = this.source.text.indexOf("\n", this.end);
-    if (newline < 0) return undefined;
+    return newline < 0 ? undefined : this.#takeLine(newline);
+  }
+
+  #takeLine(newline: number): string {
     this.start = this.end;
     this.end = newline + 1;
     if (this.#linesLeft <= 0) throw this.error("LimitExceeded", "the document has too many lines (maxItems)");
@@ -56,12 +64,12 @@ export class Lines {
     }
   }
 
-  /** Converts part of a line, and places any error. */
-  convert<T>(name: string, text: string, parse: (text: string) => T): T {
+  /** What `parse` makes of the part called `name` or, if it throws, an error placed at the line that was read last. */
+  convert<T>(name: string, parse: () => T): T | NetdocError {
     try {
-      return parse(text);
+      return parse();
     } catch (error) {
-      throw this.error("InvalidValue", `${name}: ${escapeControls(messageOf(error))}`);
+      return this.error("InvalidValue", `${name}: ${escapeControls(messageOf(error))}`);
     }
   }
 

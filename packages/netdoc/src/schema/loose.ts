@@ -3,6 +3,7 @@
 import { scanBase64 } from "@onionwire/bytes";
 
 const EQUALS = 0x3d;
+/** `A`, the base64 digit for six zero bits. */
 const DIGIT_ZERO = 0x41;
 
 /** A typed array's own `filter` would take eight bytes of heap for each. */

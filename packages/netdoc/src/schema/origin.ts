@@ -27,6 +27,11 @@ export interface Origin {
 
 const NO_WARNINGS: readonly NetdocError[] = Object.freeze([]);
 
+function parseAnnotation(line: string): Annotation {
+  const nameEnd = line.search(/\s|$/);
+  return { name: line.slice(1, nameEnd), value: line.slice(nameEnd).trim() };
+}
+
 /** An origin that builds its parts only when they are asked for. What precedes `start` is annotations. */
 export class Extract implements Origin {
   readonly line: number;
@@ -53,10 +58,9 @@ export class Extract implements Origin {
   get annotations(): Annotation[] {
     const length = this.#start - this.#annotationsStart;
     if (length === 0) return [];
-    const lines = decodeText(new Uint8Array(this.#buffer, this.#annotationsStart, length)).matchAll(
-      /(?<=^|\n)@(\S*)([^\n]*)/g,
-    );
-    return Array.from(lines, ([, name, value]) => ({ name: name!, value: value!.trim() }));
+    const text = decodeText(new Uint8Array(this.#buffer, this.#annotationsStart, length));
+    const lines = text.match(/(?<=^|\n)@[^\n]*/g) ?? [];
+    return lines.map(parseAnnotation);
   }
 }
 

@@ -2,10 +2,10 @@
 import { be, concatBytes, type Kind, latin1Text } from "@onionwire/bytes";
 import { misuse, must, NetdocError } from "../error.js";
 import { type CustomFormat, customFormats } from "./custom-format.js";
-import type { Class } from "./declarations.js";
+import type { Class, Fields } from "./declarations.js";
 import { DEFAULT_MAX_DOCUMENT_BYTES, DEFAULT_MAX_ITEMS, Lexer, type NetdocLimits } from "./lexer.js";
 import { Lines } from "./lines.js";
-import { Extract, setOrigin } from "./origin.js";
+import { Extract, type Origin, setOrigin } from "./origin.js";
 import { Parser } from "./parser.js";
 import { explainPasting } from "./pasting.js";
 import { type Schema, schemaOf } from "./schema.js";
@@ -24,9 +24,11 @@ const AT = 0x40;
 export interface Prepared {
   readonly source: Source;
   readonly start: number;
+  /** Whether the last newline was missing, and has been added. */
   readonly endedMidLine: boolean;
 }
 
+/** Whether UTF-8's byte-order mark stands at an offset. */
 export const startsWithBom = (bytes: Uint8Array, at: number): boolean =>
   bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf;
 
@@ -45,6 +47,7 @@ export const LIMITS: Readonly<Record<keyof NetdocLimits, Kind>> = {
 
 const aSetOfLimits = be.options(LIMITS);
 
+/** The argument `limits`, checked and copied. */
 export const checkLimits = (limits: NetdocLimits): NetdocLimits => must(limits, aSetOfLimits, "limits");
 
 /** The most bytes that one document may have under these limits. */
@@ -57,8 +60,9 @@ function firstItemAt(bytes: Uint8Array, line: number, limits: NetdocLimits): num
   let start = 0;
   for (let i = 0; i < bytes.length; i++) {
     if (bytes[i] === AT && i === start) {
-      if (annotationsLeft-- <= 0)
+      if (annotationsLeft <= 0)
         throw new NetdocError("LimitExceeded", "the document has too many annotations (maxItems)", { line });
+      annotationsLeft--;
       i = bytes.indexOf(NEWLINE, i);
     }
     if (bytes[i] === NEWLINE) start = i + 1;
@@ -126,12 +130,11 @@ function explainTruncation(
   const end = source.position(source.bytes.length - 1);
   const last = schema?.slots.at(-1);
   const unsigned = last?.signature && !source.text.includes(`\n${last.keywords[0]}`);
-  const cut =
-    error.code === "MissingItem"
-      ? unsigned || (endedMidLine && !last?.signature)
-      : endedMidLine && error.line === end.line;
-  if (!cut || error.code === "Truncated" || error.code === "LimitExceeded" || error.code === "WrongDocumentType")
-    return error;
+  if (error.code === "Truncated" || error.code === "LimitExceeded" || error.code === "WrongDocumentType") return error;
+  const lacksItsEnd = unsigned || (endedMidLine && !last?.signature);
+  const isInCutLine = endedMidLine && error.line === end.line;
+  const looksCut = error.code === "MissingItem" ? lacksItsEnd : isInCutLine;
+  if (!looksCut) return error;
   if (unsigned && !endedMidLine && /\n(?:directory-footer|bandwidth-weights .*)\n$/.test(source.text.slice(-1024))) {
     const reason = "the document is whole but for its signatures; is it a draft, or was it cut just before them?";
     return new NetdocError("MissingItem", reason, { ...end, expected: error.expected, cause: error });
@@ -143,35 +146,46 @@ function explainTruncation(
   });
 }
 
-function parseCustom(format: CustomFormat<object>, { source, start }: Prepared, limits: NetdocLimits): object {
+/** A document that was read. */
+export interface Reading {
+  /** It is inside an {@link Unverified} if it is signed. */
+  readonly document: object;
+  readonly origin: Origin;
+}
+
+function parseCustom(format: CustomFormat<object>, { source, start }: Prepared, limits: NetdocLimits): Reading {
   const { line } = source.position(start);
   const lines = new Lines(source, start, limits);
   const document = format.parse(lines);
-  setOrigin(document, new Extract(source.bytes, start, source.bytes.length, line, lines.warnings.all));
-  return document;
+  const origin = new Extract(source.bytes, start, source.bytes.length, line, lines.warnings.all);
+  setOrigin(document, origin);
+  return { document, origin };
 }
 
-function parseDeclared(schema: Schema, { source, start }: Prepared, limits: NetdocLimits): object {
+function parseDeclared(schema: Schema, { source, start }: Prepared, limits: NetdocLimits): Reading {
   const { line } = source.position(start);
   const lexer = new Lexer(source, start, limits);
-  const document = new Parser(lexer).parse(schema);
+  const fields = new Parser(lexer).parse(schema);
   if (lexer.start < source.bytes.length) {
     const reason = "another document starts here; use parseNetdocs or readNetdocs to read several";
     throw lexer.error("MultipleDocuments", reason);
   }
-  setOrigin(document, new Extract(source.bytes, start, lexer.previousEnd, line, lexer.warnings));
-  return schema.signed ? new Unverified(document as unknown as Signed) : document;
+  const origin = new Extract(source.bytes, start, lexer.previousEnd, line, lexer.warnings);
+  setOrigin(fields, origin);
+  // A schema is `signed` exactly if its class has the method.
+  const document = schema.signed ? new Unverified(fields as Fields & Signed) : fields;
+  return { document, origin };
 }
 
-/** The document, wrapped in an Unverified if it is signed. An error names its likely cause, if one can be told. */
-export function parsePrepared(type: Class, prepared: Prepared, limits: NetdocLimits): object {
-  const { source, start } = prepared;
-  const custom = customFormats.get(type);
-  const schema = custom ? undefined : schemaOf(type);
+/** Reads one document of a class. An error names its likely cause, if one can be told. */
+export function parsePrepared(type: Class, prepared: Prepared, limits: NetdocLimits): Reading {
+  const format = customFormats.get(type) ?? schemaOf(type);
+  const isDeclared = "slots" in format;
   try {
-    return schema ? parseDeclared(schema, prepared, limits) : parseCustom(custom!, prepared, limits);
+    return isDeclared ? parseDeclared(format, prepared, limits) : parseCustom(format, prepared, limits);
   } catch (error) {
     if (!(error instanceof NetdocError) || error.line === undefined) throw error;
-    throw explainPasting(error, source, start) ?? explainTruncation(error, prepared, schema);
+    const pasting = explainPasting(error, error.line, prepared);
+    throw pasting ?? explainTruncation(error, prepared, isDeclared ? format : undefined);
   }
 }

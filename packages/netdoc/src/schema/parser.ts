@@ -1,12 +1,20 @@
 // Reads one document from a lexer, by its schema.
 import { type Done, isHot, quote } from "@onionwire/bytes";
 import { inField, isFatal, NetdocError } from "../error.js";
-import { type Fields, isDeclaredKeyword, isRequired, type ItemEntry, requireSettled } from "./declarations.js";
+import { type Fields, isDeclaredKeyword, isRequired, type ItemEntry, runHook } from "./declarations.js";
 import { isKeyword } from "./keywords.js";
 import { Lexer } from "./lexer.js";
 import { emptyOf, identityOf } from "./line.js";
 import { Extract, setOrigin } from "./origin.js";
-import { holderOf, instantiate, type Schema, type Slot, type UsualItems } from "./schema.js";
+import {
+  holderOf,
+  instantiate,
+  type ItemSlot,
+  type Schema,
+  type Slot,
+  type SubdocumentSlot,
+  type UsualItems,
+} from "./schema.js";
 import { HashAccumulator } from "./signed-text.js";
 import { keepExtraArguments, keepUnknownItem } from "./unknown.js";
 import { unshared } from "./unshared.js";
@@ -30,6 +38,7 @@ export const MAX_SIGNATURES = 1024;
 /** Compiling a class takes about as long as reading this many of its documents. */
 const HOT_READS = 32;
 
+/** Counts one more document of a class, and gives its compiled reader once there have been enough. */
 function usualItemsOf(schema: Schema): UsualItems | undefined {
   if (schema.reads >= HOT_READS) return schema.usualItems;
   schema.reads++;
@@ -40,10 +49,18 @@ function usualItemsOf(schema: Schema): UsualItems | undefined {
   return schema.usualItems;
 }
 
-/** The item that was just read into a slot. */
-function lastValueOf(document: Fields, slot: Slot): Fields {
-  const value = document[slot.name];
-  return (slot.list ? (value as unknown[]).at(-1) : value) as Fields;
+/** The item that was just read into a slot whose type is a class. */
+function lastValueOf(document: Fields, slot: ItemSlot): Fields {
+  const field = document[slot.name];
+  const value: unknown = slot.list && Array.isArray(field) ? field.at(-1) : field;
+  // Such a type reads an instance of its class.
+  return value as Fields;
+}
+
+/** The list in a repeatable field that has had an item. */
+function listIn(holder: Fields, name: string): unknown[] | Set<unknown> {
+  // The parser stored it there with that first item.
+  return holder[name] as unknown[] | Set<unknown>;
 }
 
 /** The documents around a sub-document, innermost first. */
@@ -137,7 +154,7 @@ export class Parser {
   }
 
   /** Reads a sub-document, and counts it unless it was forgiven and left out. */
-  #takeSubdocument(slot: Slot, document: Fields, counts: number[], enclosing: Enclosing): void {
+  #takeSubdocument(slot: SubdocumentSlot, document: Fields, counts: number[], enclosing: Enclosing): void {
     const count = counts[slot.index]!;
     if (count > 0 && !slot.list) throw this.#repeated(slot);
     if (!slot.isForgiving) this.#subdocument(slot, document, count, enclosing);
@@ -146,9 +163,9 @@ export class Parser {
   }
 
   /** Reads item `index` of its document. Returns false if it was forgiven, and kept as an unknown item instead. */
-  #takeItem(slot: Slot, document: Fields, count: number, index: number): boolean {
+  #takeItem(slot: ItemSlot, document: Fields, count: number, index: number): boolean {
     const lexer = this.#lexer;
-    const position = slot.item?.position;
+    const position = slot.item.position;
     if (position !== undefined && position !== index)
       throw lexer.error("ItemMisplaced", `${lexer.keyword} must be item ${position + 1} of its document`);
     if (slot.isForgiving) return this.#lenientItem(slot, document, count);
@@ -173,34 +190,37 @@ export class Parser {
     return false;
   }
 
-  #repeated(slot: Slot): NetdocError {
-    return inField(
-      this.#lexer.error("ItemRepeated", `${this.#lexer.keyword} may occur only once`),
-      ...slot.owner,
-      slot.name,
-    );
+  #unexpectedObject(slot: Slot): NetdocError {
+    const lexer = this.#lexer;
+    return inField(lexer.error("UnexpectedObject", `${lexer.keyword} takes no object`, lexer.lineEnd + 1), slot.name);
   }
 
-  #subdocument(slot: Slot, document: Fields, count: number, enclosing: Enclosing): void {
+  #repeated(slot: Slot): NetdocError {
+    const error = this.#lexer.error("ItemRepeated", `${this.#lexer.keyword} may occur only once`);
+    return inField(error, ...slot.owner, slot.name);
+  }
+
+  /** Reads a sub-document into its field, which has `count` of them so far. */
+  #subdocument(slot: SubdocumentSlot, document: Fields, count: number, enclosing: Enclosing): void {
     const lexer = this.#lexer;
     const start = lexer.start;
     let child: Fields;
     try {
-      child = this.#document(slot.child!, enclosing);
+      child = this.#document(slot.child, enclosing);
     } catch (error) {
       throw slot.list ? inField(error, slot.name, count) : inField(error, slot.name);
     }
-    if (slot.child!.signed) {
+    if (slot.child.signed) {
       const { line } = lexer.source.position(start);
       setOrigin(child, new Extract(lexer.bytes.subarray(start), 0, lexer.previousEnd - start, line));
     }
-    if (!slot.list) document[slot.name] = child;
-    else if (count === 0) document[slot.name] = [child];
-    else (document[slot.name] as Fields[]).push(child);
+    const earlier = count > 0 ? document[slot.name] : undefined;
+    if (Array.isArray(earlier)) earlier.push(child);
+    else document[slot.name] = slot.list ? [child] : child;
   }
 
   /** Whether it could be read. If not, it costs a warning, and its lines are kept as unknown items. */
-  #lenientSubdocument(slot: Slot, document: Fields, count: number, enclosing: Enclosing): boolean {
+  #lenientSubdocument(slot: SubdocumentSlot, document: Fields, count: number, enclosing: Enclosing): boolean {
     const lexer = this.#lexer;
     const { start } = lexer;
     try {
@@ -218,30 +238,28 @@ export class Parser {
     return false;
   }
 
-  #item(slot: Slot, document: Fields, count: number): void {
+  /** Reads the current item into its fields. `count` such items came before it. */
+  #item(slot: ItemSlot, document: Fields, count: number): void {
     const lexer = this.#lexer;
     if (count > 0 && !slot.list) throw this.#repeated(slot);
     const holder = holderOf(document, slot.owner);
     try {
       if (slot.list) this.#listItem(slot, holder, count);
-      else slot.line!.readInto(lexer, holder);
-      if (lexer.hasObject)
-        throw inField(
-          lexer.error("UnexpectedObject", `${lexer.keyword} takes no object`, lexer.lineEnd + 1),
-          slot.name,
-        );
+      else slot.line.readInto(lexer, holder);
+      if (lexer.hasObject) throw this.#unexpectedObject(slot);
     } catch (error) {
       throw inField(error, ...slot.owner);
     }
   }
 
-  #listItem(slot: Slot, holder: Fields, index: number): void {
+  /** Reads the current item as element `index` of its field. */
+  #listItem(slot: ItemSlot, holder: Fields, index: number): void {
     const { name } = slot;
-    let values = index === 0 ? emptyOf(slot.multiplicity) : (holder[name] as unknown[] | Set<unknown>);
+    let values = index === 0 ? emptyOf(slot.multiplicity) : listIn(holder, name);
     let text: string;
     try {
       // The line stores its one value in the field, which is then restored to the list.
-      text = slot.line!.read(this.#lexer, holder);
+      text = slot.line.read(this.#lexer, holder);
       const value = holder[name];
       // A first push would reserve room for seventeen elements, and most lists have one.
       if (!Array.isArray(values)) this.#addToSet(values, value, name);
@@ -269,18 +287,18 @@ export class Parser {
   }
 
   /** Whether it could be read. If not, its fields are put back as they were, and it is kept as an unknown item. */
-  #lenientItem(slot: Slot, document: Fields, count: number): boolean {
+  #lenientItem(slot: ItemSlot, document: Fields, count: number): boolean {
     const lexer = this.#lexer;
     const holder = holderOf(document, slot.owner);
-    const { parts } = slot.line!;
+    const { parts } = slot.line;
     const before = count > 0 ? parts.map(({ name }) => holder[name]) : undefined;
     try {
       this.#item(slot, document, count);
       return true;
     } catch (error) {
       if (!(error instanceof NetdocError) || isFatal(error)) throw error;
-      if (!this.#isFuture(slot.item!)) {
-        if (!slot.item!.lenient) throw error;
+      if (!this.#isFuture(slot.item)) {
+        if (!slot.item.lenient) throw error;
         lexer.warn(error);
       }
       for (const [i, { name }] of parts.entries()) holder[name] = before?.[i];
@@ -293,14 +311,17 @@ export class Parser {
     }
   }
 
+  /** Whether the current item, which could not be read, is of a kind yet to come. */
   #isFuture({ isFuture }: ItemEntry): boolean {
+    if (!isFuture) return false;
     const lexer = this.#lexer;
     const words: string[] = [];
     lexer.rewind();
-    while (isFuture && lexer.hasArgument && words.length < 3) words.push(lexer.next(""));
-    return isFuture?.(words) ?? false;
+    while (lexer.hasArgument && words.length < 3) words.push(lexer.next(""));
+    return isFuture(words);
   }
 
+  /** Keeps the current item whole, for `unknownItems` and for writing it again. */
   #keepUnknown(document: Fields, section: number): void {
     const lexer = this.#lexer;
     const { keyword } = lexer;
@@ -342,7 +363,7 @@ export class Parser {
     const lexer = this.#lexer;
     for (const { name, compute } of schema.computed)
       document[name] = compute(lexer.bytes.subarray(start, lexer.previousEnd));
-    if (schema.validates) requireSettled((document as unknown as Validated).validate(this.#refuser(start)), "validate");
+    if (schema.validates) runHook(document, "validate", this.#refuser(start));
   }
 
   /** Items' places are not kept while reading, so a refusal finds its item by going through the document again. */

@@ -2,14 +2,17 @@
 import { latin1Text } from "@onionwire/bytes";
 import { inField, isFatal, NetdocError } from "../error.js";
 import { isDeclaredKeyword } from "./declarations.js";
-import type { Source } from "./source.js";
+import type { Prepared } from "./parse.js";
 
 /** As UTF-8 or as Latin-1, in a text of one character for each byte. */
 const NO_BREAK_SPACE = /(?:\xc2|^|[ -~])\xa0/;
 const SAMPLED_CHARACTERS = 4096;
 
-const startsWithKeyword = (line: string): boolean =>
-  isDeclaredKeyword(/^[\w-]*/.exec(line)![0]) || /^@|^\d{9}/.test(line);
+/** Whether a line starts with a keyword of some document, an annotation or a Unix time. */
+function startsWithKeyword(line: string): boolean {
+  const firstWord = line.slice(0, line.search(/[^\w-]|$/));
+  return isDeclaredKeyword(firstWord) || /^@|^\d{9}/.test(line);
+}
 
 /** What was done to text that starts with these lines, if anything that can be told. `fromFault` starts at a line that was refused. */
 export function describePasting(bytes: Uint8Array, fromFault = bytes): string | undefined {
@@ -30,18 +33,26 @@ export function describePasting(bytes: Uint8Array, fromFault = bytes): string | 
   return NO_BREAK_SPACE.test(faulty) ? "this line has a no-break space (U+00A0); replace it with a space" : undefined;
 }
 
-/** The error in words that name its likely cause, if that is pasting. */
-export function explainPasting(error: NetdocError, source: Source, start: number): NetdocError | undefined {
+/** The error at `faultyLine`, in words that name its likely cause, if that is pasting. */
+export function explainPasting(
+  error: NetdocError,
+  faultyLine: number,
+  { source, start }: Prepared,
+): NetdocError | undefined {
   if (isFatal(error)) return undefined;
   const { text } = source;
   let faultyStart = start;
-  for (let line = source.position(start).line; line < error.line!; line++)
+  for (let line = source.position(start).line; line < faultyLine; line++)
     faultyStart = text.indexOf("\n", faultyStart) + 1;
   const cause = describePasting(source.bytes.subarray(start), source.bytes.subarray(faultyStart));
   if (!cause) return undefined;
   const { code, line, column, expected, found } = error;
-  return inField(
-    new NetdocError(code, `${cause} (${error.reason})`, { line, column, expected, found, cause: error }),
-    ...error.path,
-  );
+  const explained = new NetdocError(code, `${cause} (${error.reason})`, {
+    line,
+    column,
+    expected,
+    found,
+    cause: error,
+  });
+  return inField(explained, ...error.path);
 }

@@ -1,28 +1,30 @@
 // A document class, compiled once into the slots that reading, writing and sampling all walk.
 import { be } from "@onionwire/bytes";
+import { declared, invalidDeclaration } from "../error.js";
 import {
   type Class,
-  declared,
   entriesOf,
   type Entry,
   type Fields,
-  invalidDeclaration,
   isItem,
   isList,
   isMarked,
   isStructural,
   isValue,
   type ItemEntry,
+  type ItemValueType,
   lenientClasses,
   type Multiplicity,
+  newFields,
   type ValueEntry,
 } from "./declarations.js";
 import { KeywordTable } from "./keywords.js";
 import type { Lexer } from "./lexer.js";
-import { type ItemClassType, Line } from "./line.js";
+import { Line } from "./line.js";
 
-/** One field that items fill. Every slot has every property, so that the parser sees one shape. */
-export interface Slot {
+/** What every slot has. */
+interface SlotBase {
+  /** Its place among its schema's slots. */
   readonly index: number;
   readonly name: string;
   /** The flattened fields that lead to the object which holds this one. */
@@ -37,14 +39,31 @@ export interface Slot {
   readonly signature: boolean;
   /** Whether it can fail without the document failing. */
   readonly isForgiving: boolean;
-  /** Absent, as `line` is, if the slot is for a sub-document. */
-  readonly item: ItemEntry | undefined;
-  readonly line: Line | undefined;
-  /** Fills the `@covered` fields of a signature. */
-  readonly cover: ItemClassType["cover"];
-  /** The schema of its sub-document, if it is for one. */
-  readonly child: Schema | undefined;
 }
+
+/** What only the slot of an item has. */
+interface ItemContent {
+  readonly item: ItemEntry;
+  readonly line: Line;
+  /** Fills the `@covered` fields of a signature. */
+  readonly cover: ItemValueType["cover"];
+  readonly child: undefined;
+}
+
+/** What only the slot of a sub-document has. It lists the same properties, so that the parser sees one shape. */
+interface SubdocumentContent {
+  readonly item: undefined;
+  readonly line: undefined;
+  readonly cover: undefined;
+  readonly child: Schema;
+}
+
+/** A field that an item fills. */
+export type ItemSlot = SlotBase & ItemContent;
+/** A field that a sub-document fills. */
+export type SubdocumentSlot = SlotBase & SubdocumentContent;
+/** One field of a document. `child` tells the two kinds apart. */
+export type Slot = ItemSlot | SubdocumentSlot;
 
 /** The compiled parts of reading one class of documents. `counts` has the number of items read for each slot. */
 export interface UsualItems {
@@ -85,6 +104,7 @@ export interface Schema {
 /** The object that holds a slot's field: the document, or a flattened part of it. */
 export function holderOf(document: Fields, owner: readonly string[]): Fields {
   let holder = document;
+  // `instantiate` put an object at each step.
   for (let i = 0; i < owner.length; i++) holder = holder[owner[i]!] as Fields;
   return holder;
 }
@@ -149,20 +169,23 @@ class Layout {
     const child = schemaOf(entry.type);
     if (!child.slots[0]!.intro)
       throw invalidDeclaration(`${this.#className}.${entry.name}: ${entry.type.name} must start with a required item`);
-    this.#addSlot(entry, owner, { keywords: child.starts, item: undefined, line: undefined, child });
+    this.#addSlot(entry, owner, child.starts, { item: undefined, line: undefined, cover: undefined, child });
   }
 
   #addItem(item: ItemEntry, continuation: readonly ValueEntry[], owner: string[]): void {
     const keywords = item.keywords.filter((keyword) => owner.length === 0 || !this.#ownKeywords.includes(keyword));
     const line = new Line([{ ...item, multiplicity: "one" }, ...continuation], item.noExtraArguments ?? false);
-    if (keywords.length > 0) this.#addSlot(item, owner, { keywords, item, line, child: undefined });
+    if (keywords.length > 0)
+      this.#addSlot(item, owner, keywords, { item, line, cover: item.type.cover, child: undefined });
   }
 
   #addSlot(
     entry: Entry & { multiplicity: Multiplicity },
     owner: string[],
-    { keywords, item, line, child }: Pick<Slot, "keywords" | "item" | "line" | "child">,
+    keywords: readonly string[],
+    content: ItemContent | SubdocumentContent,
   ): void {
+    const { item, child } = content;
     const { name, multiplicity } = entry;
     const clash = this.slots.find((slot) => slot.keywords.some((keyword) => keywords.includes(keyword)));
     if (clash) throw invalidDeclaration(`${this.#className}.${name} has the same keyword as ${clash.name}`);
@@ -181,10 +204,7 @@ class Layout {
       intro: !previous && item !== undefined && owner.length === 0 && multiplicity === "one",
       signature,
       isForgiving: ("lenient" in entry && entry.lenient === true) || item?.isFuture !== undefined,
-      item,
-      line,
-      cover: (item?.type as ItemClassType | undefined)?.cover,
-      child,
+      ...content,
     });
   }
 }
@@ -192,7 +212,7 @@ class Layout {
 /** Which hooks a class has. Refuses an `async` one. */
 function hooksOf(type: Class): Pick<Schema, "signed" | "validates"> {
   // An instance, since a hook may be a field that holds an arrow function.
-  const instance = new type() as Fields;
+  const instance = newFields(type);
   const has = (hook: string): boolean => typeof instance[hook] === "function";
   for (const hook of ["validate", "checkSignatures", "refineSample"].filter(has))
     declared(instance[hook], be.synchronous, `${type.name}.${hook}`);
@@ -229,7 +249,7 @@ function compile(type: Class): Schema {
 
 /** A new document, with its flattened parts in place. */
 export function instantiate(schema: Schema): Fields {
-  const document = new schema.type() as Fields;
+  const document = newFields(schema.type);
   for (const { owner, name, type } of schema.flattened) holderOf(document, owner)[name] = new type();
   return document;
 }

@@ -23,7 +23,7 @@ const shortcuts = new WeakMap<object, Shortcut>();
 // oxlint-disable typescript/unbound-method -- The method is a key here, and is not called.
 
 /** Gives a type a shortcut, if there is one. */
-export function withShortcut<T>(type: ValueType<T>, shortcut: Shortcut | undefined): ValueType<T> {
+export function withShortcut<Type extends ValueType<unknown>>(type: Type, shortcut: Shortcut | undefined): Type {
   if (shortcut) shortcuts.set(type.read, shortcut);
   return type;
 }

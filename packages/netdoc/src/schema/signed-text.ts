@@ -26,32 +26,33 @@ export interface SignedText {
 export class HashAccumulator implements SignedText {
   readonly #hashes = new Map<string, Uint8Array>();
   #document: Uint8Array = new Uint8Array(0);
-  #ends: Record<Extent, number> | undefined;
+  /** Where each extent ends, for the present item. */
+  readonly #ends: Record<Extent, number> = { body: 0, "first-keyword": 0, keyword: 0, line: 0 };
+  #isFirst = true;
 
   /** Whether the present item has asked for text through its own line. */
   coversLine = false;
 
-  /** Offsets are in `document`. */
+  /** Moves on to a signature item. Offsets are in `document`. */
   enter(document: Uint8Array, itemStart: number, keywordEnd: number, lineEnd: number): void {
-    const first = this.#ends;
     this.#document = document;
     this.coversLine = false;
-    this.#ends = {
-      body: first?.body ?? itemStart,
-      "first-keyword": first?.["first-keyword"] ?? keywordEnd + 1,
-      keyword: keywordEnd + 1,
-      line: lineEnd + 1,
-    };
+    this.#ends.keyword = keywordEnd + 1;
+    this.#ends.line = lineEnd + 1;
+    if (!this.#isFirst) return;
+    this.#isFirst = false;
+    this.#ends.body = itemStart;
+    this.#ends["first-keyword"] = keywordEnd + 1;
   }
 
   bytes(through: Extent): Uint8Array {
     must(through, anExtent, "through");
     this.coversLine ||= through === "line";
-    return this.#document.subarray(0, this.#ends![through]);
+    return this.#document.subarray(0, this.#ends[through]);
   }
 
   hash(algorithm: HashAlgorithm, through: Extent, prefix = ""): Uint8Array {
-    const key = `${algorithm} ${this.#ends![through]} ${prefix}`;
+    const key = `${algorithm} ${this.#ends[through]} ${prefix}`;
     const known = this.#hashes.get(key);
     if (known) return known;
     const text = this.bytes(through);

@@ -3,6 +3,7 @@ import { latin1Text } from "@onionwire/bytes";
 // Whole documents go through this one, since a fatal decoder is several times slower.
 const utf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 const strictUtf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
+const NEWLINE = 0x0a;
 /** Stands in for each non-ASCII byte, so that string indexes are byte offsets. */
 const SUBSTITUTE = 0x1a;
 
@@ -52,9 +53,14 @@ export class Source {
   /** The line of the whole input and the column in bytes, both counted from 1. */
   position(offset: number): { line: number; column: number } {
     const lineStart = offset === 0 ? 0 : this.text.lastIndexOf("\n", offset - 1) + 1;
-    for (; this.#countedTo > lineStart; this.#countedTo--)
-      if (this.bytes[this.#countedTo - 1] === 0x0a) this.#counted--;
-    for (; this.#countedTo < lineStart; this.#counted++) this.#countedTo = this.text.indexOf("\n", this.#countedTo) + 1;
+    while (this.#countedTo > lineStart) {
+      this.#countedTo--;
+      if (this.bytes[this.#countedTo] === NEWLINE) this.#counted--;
+    }
+    while (this.#countedTo < lineStart) {
+      this.#countedTo = this.text.indexOf("\n", this.#countedTo) + 1;
+      this.#counted++;
+    }
     return { line: this.#firstLine + this.#counted, column: offset - lineStart + 1 };
   }
 }

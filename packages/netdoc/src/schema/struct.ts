@@ -1,7 +1,7 @@
 // Declares a document without decorator syntax. The declarations are the decorators themselves, so there is one engine.
 import { be, type FieldDecorator, type Loosened, namedMembers } from "@onionwire/bytes";
-import { must } from "../error.js";
-import { declarations, declared, invalidDeclaration } from "./declarations.js";
+import { declared, invalidDeclaration, must } from "../error.js";
+import { declarations } from "./declarations.js";
 import type { UncheckedDecorator } from "./decorators.js";
 
 /** The fields of a {@link struct}, in the document's order: each is what would decorate it, such as `item(...)`. */
@@ -16,6 +16,10 @@ export type DocumentValue<Declaration> = Loosened<
   never
 >;
 
+const aDeclaration = /* @__PURE__ */ be.satisfying('a declaration, such as item("keyword", word)', (value) =>
+  declarations.made(value),
+);
+
 /**
  * A class of documents, or of one item, declared without decorators:
  * `struct({ name: item("service", word), ports: item.many("port", port) })`. It goes wherever a decorated class does.
@@ -27,12 +31,10 @@ export function struct<Declaration extends DocumentFields>(fields: Declaration):
   // oxlint-disable-next-line typescript/no-extraneous-class -- Its fields are declared below.
   class Document {}
   for (const [name, declaration] of members) {
-    const decorate = declared(declaration, aDeclaration, `fields.${name}`) as unknown as UncheckedDecorator;
+    // `aDeclaration` passes only this package's decorators.
+    const decorate = declared(declaration, aDeclaration, `fields.${name}`) as UncheckedDecorator;
     decorate(Document.prototype, name);
   }
+  // Parsing gives its instances the fields that were just declared.
   return Document as new () => DocumentValue<Declaration>;
 }
-
-const aDeclaration = /* @__PURE__ */ be.satisfying('a declaration, such as item("keyword", word)', (value) =>
-  declarations.made(value),
-);

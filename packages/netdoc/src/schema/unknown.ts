@@ -1,6 +1,6 @@
 import { be, JSON_EXTRAS } from "@onionwire/bytes";
 import { must } from "../error.js";
-import type { NetdocObject } from "./value-type.js";
+import type { NetdocObject } from "./item-reader.js";
 
 /** An item that no field declares, or whose value a lenient field could not read. */
 export interface UnknownItem {
@@ -53,10 +53,12 @@ export function keepExtraArguments(holder: Holder, extra: ExtraArguments): void 
 
 /** The items of a document or sub-document that its class does not declare. They are written back by `encodeNetdoc`. */
 export function unknownItems(document: object): readonly UnknownItem[] {
-  return (must(document, be.object, "document") as Holder)[JSON_EXTRAS]?.unknownItems ?? [];
+  const holder: Holder = must(document, be.object, "document");
+  return holder[JSON_EXTRAS]?.unknownItems ?? [];
 }
 
 /** The arguments in a document, sub-document or item that its class does not declare. They too are written back. */
 export function extraArguments(value: object): readonly ExtraArguments[] {
-  return (must(value, be.object, "value") as Holder)[JSON_EXTRAS]?.extraArguments ?? [];
+  const holder: Holder = must(value, be.object, "value");
+  return holder[JSON_EXTRAS]?.extraArguments ?? [];
 }

@@ -1,5 +1,5 @@
 import { isBytes, withJsonForm } from "@onionwire/bytes";
-import { type Class, declarations, type Fields } from "./declarations.js";
+import { type Fields, hasDeclarations, newFields } from "./declarations.js";
 
 /**
  * A default value for one document, which a change to another document cannot reach. What is frozen is shared, and so
@@ -13,9 +13,12 @@ export function unshared(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(unshared);
   if (value instanceof Set) return withJsonForm(new Set(Array.from(value, unshared)));
   if (value instanceof Map) return withJsonForm(new Map(Array.from(value, ([key, each]) => [key, unshared(each)])));
-  const type = (value.constructor ?? Object) as Class;
-  if (type !== Object && declarations.of(type).length === 0) return value;
-  const copy = new type() as Fields;
+  const type = value.constructor ?? Object;
+  if (type === Object) return copyInto({}, value);
+  return hasDeclarations(type) ? copyInto(newFields(type), value) : value;
+}
+
+function copyInto(copy: Fields, value: object): Fields {
   for (const [name, member] of Object.entries(value)) copy[name] = unshared(member);
   return copy;
 }

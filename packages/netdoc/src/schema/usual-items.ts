@@ -2,9 +2,8 @@
 // that have shortcuts. It stops before any other item, and before any fault, and leaves that to the parser. So every
 // error and warning is the parser's own.
 import { Code, mayGenerate, quoted } from "@onionwire/bytes";
-import { isList, isRequired } from "./declarations.js";
-import type { Part } from "./line.js";
-import type { Schema, Slot, UsualItems } from "./schema.js";
+import { isList, isRequired, type Part } from "./declarations.js";
+import type { ItemSlot, Schema, Slot, UsualItems } from "./schema.js";
 import { type Shortcut, shortcutOf } from "./shortcuts.js";
 import { unshared } from "./unshared.js";
 
@@ -15,6 +14,18 @@ const HASH = 0x23;
 const HYPHEN = 0x2d;
 const GIVE_UP = "break items;";
 
+/** A part of a line, with the quick way to read it. */
+interface QuickPart extends Part {
+  readonly shortcut: Shortcut;
+}
+
+/** An item that compiled code can read. Its parts are in the order of the line: by position, and then by name. */
+interface UsualItem {
+  readonly slot: ItemSlot;
+  readonly parts: readonly QuickPart[];
+}
+
+/** The expression for one of the fields that a slot's line fills. */
 const fieldOf = (slot: Slot, name: string): string =>
   `document${[...slot.owner, name].map((step) => `[${quoted(step)}]`).join("")}`;
 
@@ -26,11 +37,21 @@ function spells(offset: string, text: string): string {
 
 const isPlainText = (text: string): boolean => /^[$-~]+$/.test(text);
 
-function isUsual({ item, line, stage, multiplicity, keywords }: Slot): boolean {
-  if (!item || !line || stage > 0 || multiplicity === "set" || item.position !== undefined) return false;
-  const canRead = ({ type, multiplicity: times }: Part): boolean =>
-    shortcutOf(type) !== undefined && !isList(times) && isPlainText(type.key ?? "none");
-  return keywords.every(isPlainText) && line.parts.every(canRead);
+/** Nothing if the slot has to be left to the parser. */
+function usualItemOf(slot: Slot): UsualItem | undefined {
+  if (slot.child || slot.stage > 0 || slot.multiplicity === "set" || slot.item.position !== undefined) return undefined;
+  if (!slot.keywords.every(isPlainText)) return undefined;
+  const positional: QuickPart[] = [];
+  const named: QuickPart[] = [];
+  for (const part of slot.line.parts) {
+    const { key } = part.type;
+    const shortcut = shortcutOf(part.type);
+    if (!shortcut || isList(part.multiplicity)) return undefined;
+    if (key === undefined) positional.push({ ...part, shortcut });
+    else if (isPlainText(key)) named.push({ ...part, shortcut });
+    else return undefined;
+  }
+  return { slot, parts: [...positional, ...named] };
 }
 
 /** Reads one value into a variable, and moves `next` to the argument after it. */
@@ -47,8 +68,7 @@ function addValue(code: Code, value: string, { span, scan }: Shortcut): void {
 }
 
 /** Reads one part of a line, and returns the variable that holds it. Named parts must be in their declared order. */
-function addPart(code: Code, { type, multiplicity }: Part): string {
-  const shortcut = shortcutOf(type)!;
+function addPart(code: Code, { type, multiplicity, shortcut }: QuickPart): string {
   const value = code.hold("undefined", "let");
   if (type.key !== undefined) {
     code.add(`if (${spells("next", `${type.key}=`)}) {`, `next += ${type.key.length + 1};`);
@@ -64,16 +84,14 @@ function addPart(code: Code, { type, multiplicity }: Part): string {
 }
 
 /** Reads one item. Nothing is stored until its whole line has been read. */
-function addItem(code: Code, slot: Slot, keyword: string): void {
+function addItem(code: Code, { slot, parts }: UsualItem, keyword: string): void {
   const count = `counts[${slot.index}]`;
-  const parts = slot.line!.parts;
-  const inOrder = [...parts.filter(({ type }) => !type.key), ...parts.filter(({ type }) => type.key)];
   code.add(`if (${spells("start", `${keyword} `)}) {`, `next = start + ${keyword.length + 1};`);
   if (slot.intro) code.add(`if (index + taken > 0) ${GIVE_UP}`);
   else if (!slot.list) code.add(`if (${count} > 0) ${GIVE_UP}`);
-  const values = inOrder.map((part) => addPart(code, part));
+  const values = parts.map((part) => addPart(code, part));
   code.add(`if (next < lineEnd) ${GIVE_UP}`);
-  inOrder.forEach(({ name, multiplicity }, i) => {
+  parts.forEach(({ name, multiplicity }, i) => {
     const field = fieldOf(slot, name);
     const value = values[i]!;
     if (slot.list) code.add(`if (${count} === 0) ${field} = [${value}]; else ${field}.push(${value});`);
@@ -83,7 +101,7 @@ function addItem(code: Code, slot: Slot, keyword: string): void {
   code.add(`${count}++;`, "continue items;", "}");
 }
 
-function compileRead(slots: readonly Slot[]): UsualItems["read"] | undefined {
+function compileRead(items: readonly UsualItem[]): UsualItems["read"] | undefined {
   const code = new Code();
   code.add(
     "const bytes = lexer.bytes, text = lexer.source.text, room = lexer.itemsLeft, longest = lexer.maxLineBytes;",
@@ -92,7 +110,7 @@ function compileRead(slots: readonly Slot[]): UsualItems["read"] | undefined {
     'lineEnd = text.indexOf("\\n", start);',
     `if (lineEnd - start > longest || (lineEnd + 1 < bytes.length && bytes[lineEnd + 1] <= ${HYPHEN})) break;`,
   );
-  for (const slot of slots) for (const keyword of slot.keywords) addItem(code, slot, keyword);
+  for (const item of items) for (const keyword of item.slot.keywords) addItem(code, item, keyword);
   code.add("break;", "}", "if (taken > 0) lexer.passOver(taken, start);", "return taken;");
   return code.finish("lexer, document, counts, index");
 }
@@ -116,9 +134,9 @@ function compileFillAbsent({ slots }: Schema): UsualItems["fillAbsent"] | undefi
 
 /** Nothing if the class has no usual items, or the platform makes no code. */
 export function compileUsualItems(schema: Schema): UsualItems | undefined {
-  const slots = schema.slots.filter(isUsual);
-  if (slots.length === 0 || !mayGenerate()) return undefined;
-  const read = compileRead(slots);
+  const items = schema.slots.flatMap((slot) => usualItemOf(slot) ?? []);
+  if (items.length === 0 || !mayGenerate()) return undefined;
+  const read = compileRead(items);
   const fillAbsent = compileFillAbsent(schema);
   return read && fillAbsent && { read, fillAbsent };
 }

@@ -1,12 +1,13 @@
 // Makes value types out of conversions, and out of other value types.
 import { be, type Choices, type Kind } from "@onionwire/bytes";
-import { NetdocError } from "../error.js";
-import { declared, requireSettled } from "./declarations.js";
+import { declared, NetdocError } from "../error.js";
+import { requireSettled } from "./declarations.js";
+import type { ItemReader } from "./item-reader.js";
 import type { Lexer } from "./lexer.js";
 import { type SharedValue, SharedValues } from "./shared-values.js";
 import { shortcutOf, withShortcut } from "./shortcuts.js";
 import { decodeText } from "./source.js";
-import type { ItemReader, ValueType } from "./value-type.js";
+import type { ValueType } from "./value-type.js";
 
 /** A conversion between text and a value. */
 export interface TextFormat<T> {
@@ -20,6 +21,7 @@ export interface TextFormat<T> {
   sample?(this: void, choices: Choices): T;
 }
 
+/** What `parse` makes of something that was just consumed. If it gives nothing or throws, the error is placed there. */
 function convert<From, T>(item: ItemReader, expected: string, parse: (from: From) => T | undefined, from: From): T {
   let value: T | undefined;
   try {
@@ -58,16 +60,15 @@ export const aValueType: Kind = be.having(
  */
 export function orAsTorReads<T>(strict: ValueType<T>, loose: (item: ItemReader) => T | undefined): ValueType<T> {
   function read(item: ItemReader): T {
-    const lexer = item as Lexer;
-    const start = lexer.position;
+    const start = item.position;
     try {
       return strict.read(item);
     } catch (error) {
       if (!(error instanceof NetdocError) || error.code !== "InvalidValue") throw error;
-      lexer.position = start;
+      item.position = start;
       const value = loose(item);
       if (value === undefined) throw error;
-      lexer.warn(new NetdocError(error.code, `${error.reason}; it was read as tor reads it`, { ...error }));
+      item.warn(new NetdocError(error.code, `${error.reason}; it was read as tor reads it`, { ...error }));
       return value;
     }
   }
@@ -95,10 +96,10 @@ function elementsIn(bytes: Uint8Array, start: number, end: number): number {
 }
 
 /** A shared value counts against each document's limit once, however often it occurs there. */
-function reuse<T>(known: SharedValue<T>, lexer: Lexer): T {
-  if (known.serial !== lexer.serial) {
-    lexer.spend(known.elements);
-    known.serial = lexer.serial;
+function reuse<T>(known: SharedValue<T>, item: ItemReader): T {
+  if (known.serial !== item.serial) {
+    item.spend(known.elements);
+    known.serial = item.serial;
   }
   return known.value;
 }
@@ -123,8 +124,7 @@ export function weighedRestType<T>(
   const seen = new SharedValues<T>();
 
   function readOwn(item: ItemReader): T {
-    const lexer = item as Lexer;
-    lexer.spend(weight * elementsIn(lexer.bytes, lexer.position, lexer.lineEnd));
+    item.spend(weight * elementsIn(item.bytes, item.position, item.lineEnd));
     return convert(item, expected, parse, item.rest());
   }
 
@@ -136,19 +136,20 @@ export function weighedRestType<T>(
   }
 
   function readShared(item: ItemReader): T {
-    const lexer = item as Lexer;
-    const start = lexer.position;
+    const start = item.position;
     const known = seen.recall(item.rest());
-    if (known) return reuse(known, lexer);
+    if (known) return reuse(known, item);
     // A slice would keep its whole document alive.
-    const text = decodeText(lexer.bytes.subarray(start, lexer.lineEnd));
-    const elements = weight * elementsIn(lexer.bytes, start, lexer.lineEnd);
+    const text = decodeText(item.bytes.subarray(start, item.lineEnd));
+    const elements = weight * elementsIn(item.bytes, start, item.lineEnd);
     if (elements > weight * maxElements) throw item.invalid(`${expected} of at most ${maxElements} parts`);
-    lexer.spend(elements);
+    item.spend(elements);
     const value = convert(item, expected, parse, text);
-    seen.remember({ text, value, elements, serial: lexer.serial });
+    seen.remember({ text, value, elements, serial: item.serial });
     return value;
   }
+
+  // Only a line that has been parsed before can be read by the shortcut.
   const type: ValueType<T> = {
     takes: "rest",
     read: shared ? readShared : readOwn,

@@ -1,36 +1,6 @@
-// What a value type is, and what it reads from and writes to.
+// What a value type is, and what it writes to.
 import type { Choices } from "@onionwire/bytes";
-import type { NetdocError } from "../error.js";
-
-/** The base64 block that may follow an item's line. */
-export interface NetdocObject {
-  /** The words between `-----BEGIN ` and `-----`, such as `SIGNATURE`. */
-  readonly label: string;
-  /** The decoded bytes. */
-  readonly data: Uint8Array;
-}
-
-/** One item, as a {@link ValueType} reads it. Each call consumes what it returns. */
-export interface ItemReader {
-  /** The item's keyword, for a field that has several. */
-  readonly keyword: string;
-  /** Whether an argument is left on the line. */
-  readonly hasArgument: boolean;
-  /** Whether the item has an object that has not been consumed. */
-  readonly hasObject: boolean;
-  /** The length in bytes of the next argument, or 0. Consumes nothing. */
-  readonly nextLength: number;
-  /** The next argument. `expected` describes it, for the error if there is none. */
-  next(expected: string): string;
-  /** Reads the next argument straight from the bytes. If `scanner` returns nothing, that is an error. */
-  scan<T>(expected: string, scanner: (bytes: Uint8Array, start: number, end: number) => T | undefined): T;
-  /** The rest of the line, which may be empty. */
-  rest(): string;
-  /** The object, which must be there, and have one of the `labels` if any are given. */
-  object(...labels: readonly string[]): NetdocObject;
-  /** An error about what was last consumed. */
-  invalid(expected: string, cause?: unknown): NetdocError;
-}
+import type { ItemReader } from "./item-reader.js";
 
 /** One item, as a {@link ValueType} writes it. Text that would read back as something else is refused. */
 export interface ItemWriter {
@@ -42,6 +12,8 @@ export interface ItemWriter {
   rest(text: string): void;
   /** Sets the item's object, which is written as base64 in lines of 64 characters. */
   object(label: string, data: Uint8Array): void;
+  /** @internal Puts `key=` before the next argument. */
+  key(key: string): void;
 }
 
 /** How a field's value is read from an item and written to one. */
@@ -58,4 +30,9 @@ export interface ValueType<T> {
   write(out: ItemWriter, value: T): void;
   /** Makes an example. It is needed only to generate documents that have a field of this type. */
   sample?(choices: Choices): T;
+}
+
+/** A value type that is known to make examples. */
+export interface SampledType<T> extends ValueType<T> {
+  sample(choices: Choices): T;
 }

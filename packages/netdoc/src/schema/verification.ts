@@ -82,10 +82,13 @@ export function timeOf(options: TimeOptions): TimeOptions["at"] {
   throw misuse('verification needs the option at: a valid Date, or "published"');
 }
 
+/** A check that was made. It has a code if it makes the document invalid. */
 interface Outcome {
   check: Check;
   code?: NetdocErrorCode;
 }
+
+const isUntimely = ({ code }: Outcome): boolean => code === "Expired" || code === "NotYetValid";
 
 /** Gathers the checks on one document. Its Ed25519 signatures wait in `pending`, so that they can go in a batch. */
 export class Checklist implements Checker {
@@ -154,6 +157,7 @@ export class Checklist implements Checker {
     this.#record({ check: must(check, aCheck, "check") });
   }
 
+  /** The outcome of all the checks. A document on which nothing was required is not valid. */
   verdict(): Verdict {
     if (this.#required === 0) {
       const check = { name: "signatures", status: "unchecked", detail: "checkSignatures checked nothing" } as const;
@@ -161,11 +165,11 @@ export class Checklist implements Checker {
     }
     const checks = this.#outcomes.map(({ check }) => check);
     const failures = this.#outcomes.filter(({ code }) => code);
-    const untimely = (outcome: Outcome): boolean => outcome.code === "Expired" || outcome.code === "NotYetValid";
     const bad = failures.filter(({ check }) => check.status === "bad");
-    const { check, code } = bad.find((outcome) => !untimely(outcome)) ?? bad[0] ?? failures[0] ?? {};
-    if (!check || !code) return { error: undefined, checks };
-    const remark = failures.every(untimely) ? "; the signatures are good" : "";
+    const gravest = bad.find((outcome) => !isUntimely(outcome)) ?? bad[0] ?? failures[0];
+    if (!gravest?.code) return { error: undefined, checks };
+    const { check, code } = gravest;
+    const remark = failures.every(isUntimely) ? "; the signatures are good" : "";
     return { error: new NetdocError(code, `${check.name}: ${check.detail}${remark}`, { check: check.name }), checks };
   }
 }
@@ -179,6 +183,7 @@ export function settleOneByOne(pending: readonly PendingSignature[]): void {
 export function startChecks(document: Signed, options: TimeOptions): Checklist {
   const list = new Checklist(options);
   try {
+    // `VerifyOptionsOf` has held the caller to the options that this document's method takes.
     requireSettled(document.checkSignatures(list, options as never), "checkSignatures");
   } finally {
     list.close();
@@ -221,6 +226,6 @@ export class Unverified<T extends Signed> {
 export type Parsed<T> = T extends Signed ? Unverified<T> : T;
 
 /** The document itself, whether or not it is inside an {@link Unverified}. Nothing is checked. */
-export function contentOf<T extends object>(value: T | Unverified<T & Signed>): T {
+export function contentOf<T>(value: T | Unverified<T & Signed>): T {
   return value instanceof Unverified ? value.dangerouslyAssumeValid() : value;
 }

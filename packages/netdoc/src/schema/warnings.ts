@@ -11,14 +11,17 @@ export class Warnings {
   readonly #kept: NetdocError[] = [];
   #count = 0;
 
+  /** Throws `LimitExceeded` if there are too many. */
   add(warning: NetdocError): void {
-    if (++this.#count > MAX_WARNINGS) {
+    this.#count++;
+    if (this.#count > MAX_WARNINGS) {
       const reason = `more than ${MAX_WARNINGS} items are malformed; in this one, ${warning.reason}`;
       throw new NetdocError("LimitExceeded", reason, { line: warning.line, column: 1 });
     }
     if (this.#count <= MAX_KEPT_WARNINGS) this.#kept.push(warning);
   }
 
+  /** Those that were kept, and then one that counts any others. */
   get all(): readonly NetdocError[] {
     const more = this.#count - MAX_KEPT_WARNINGS;
     if (more <= 0) return this.#kept;

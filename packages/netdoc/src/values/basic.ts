@@ -11,12 +11,11 @@ import {
   utf8Bytes,
   withJsonForm,
 } from "@onionwire/bytes";
-import { must } from "../error.js";
-import { declared } from "../schema/declarations.js";
-import { unencodable } from "../schema/item-writer.js";
+import { declared, must, unencodable } from "../error.js";
+import type { NetdocObject } from "../schema/item-reader.js";
 import { type QuickScanner, withShortcut } from "../schema/shortcuts.js";
 import { argumentType, objectType, restType } from "../schema/value-makers.js";
-import type { NetdocObject, ValueType } from "../schema/value-type.js";
+import type { SampledType, ValueType } from "../schema/value-type.js";
 
 /** Reads a value from a range of bytes, or gives nothing if they do not spell one. */
 export type Scanner<T> = (bytes: Uint8Array, start: number, end: number) => T | undefined;
@@ -28,12 +27,13 @@ export function scanned<T>(
   format: (value: T) => string,
   sample: (choices: Choices) => T,
   usualLength?: number,
-): ValueType<T> {
-  return withShortcut<T>(
-    { read: (item) => item.scan(expected, scanner), write: (out, value) => out.argument(format(value)), sample },
-
-    { span: usualLength ?? "argument", scan: scanner },
-  );
+): SampledType<T> {
+  const type: SampledType<T> = {
+    read: (item) => item.scan(expected, scanner),
+    write: (out, value) => out.argument(format(value)),
+    sample,
+  };
+  return withShortcut(type, { span: usualLength ?? "argument", scan: scanner });
 }
 
 /** NaN unless the range is all digits. */
@@ -47,21 +47,23 @@ function scanDigits(bytes: Uint8Array, start: number, end: number): number {
   return value;
 }
 
-function integerType(expected: string, min: number, max: number): ValueType<number> {
-  return scanned(
-    expected,
-    (bytes, start, end) => {
-      const value =
-        min < 0 && bytes[start] === 0x2d ? 0 - scanDigits(bytes, start + 1, end) : scanDigits(bytes, start, end);
-      return value >= min && value <= max ? value : undefined;
-    },
-    (value) => {
-      if (!Number.isInteger(value) || value < min || value > max)
-        throw unencodable(`expected ${expected}, found ${kindOf(value)}`);
-      return String(value);
-    },
-    (choices) => choices.integer(Math.max(min, Math.min(max, -1000)), Math.min(max, Math.max(min, 2 ** 32))),
-  );
+/** A whole number from `min` to `max`, which errors describe as `expected`. */
+export function integerType(expected: string, min: number, max: number): SampledType<number> {
+  function scan(bytes: Uint8Array, start: number, end: number): number | undefined {
+    const isNegative = min < 0 && bytes[start] === 0x2d;
+    // Subtracting from zero never gives -0, as negating would.
+    const value = isNegative ? 0 - scanDigits(bytes, start + 1, end) : scanDigits(bytes, start, end);
+    return value >= min && value <= max ? value : undefined;
+  }
+  function format(value: number): string {
+    if (!Number.isInteger(value) || value < min || value > max)
+      throw unencodable(`expected ${expected}, found ${kindOf(value)}`);
+    return String(value);
+  }
+  // Examples stay between -1000 and 2^32, as far as the bounds allow.
+  const leastSample = Math.max(min, Math.min(max, -1000));
+  const greatestSample = Math.min(max, Math.max(min, 2 ** 32));
+  return scanned(expected, scan, format, (choices) => choices.integer(leastSample, greatestSample));
 }
 
 /** A whole number from `min` to `max`. */
@@ -90,6 +92,7 @@ export function parseDecimal(text: string): number | undefined {
   // Twenty nines round up to a number that could not be read back.
   return Math.abs(value) < 1e20 ? value : undefined;
 }
+
 /** A number without an exponent, which {@link parseDecimal} would refuse. */
 export const formatDecimal = (value: number): string =>
   /e/.test(String(value))
@@ -122,7 +125,7 @@ export function sampleText(choices: Choices, alphabet: string, min: number, max:
 const scanText: QuickScanner<string> = (_bytes, start, end, lexer) => lexer.source.slice(start, end);
 
 /** One argument, as it stands. */
-export const word: ValueType<string> = withShortcut(
+export const word: ValueType<string> = withShortcut<ValueType<string>>(
   {
     read: (item) => item.next("a word"),
     write: (out, value) => out.argument(value),
@@ -132,7 +135,7 @@ export const word: ValueType<string> = withShortcut(
 );
 
 /** The rest of the line, as UTF-8 or failing that as Latin-1. It loses leading separators and keeps trailing ones. */
-export const restOfLine: ValueType<string> = withShortcut(
+export const restOfLine: ValueType<string> = withShortcut<ValueType<string>>(
   {
     takes: "rest",
     read: (item) => item.rest(),
@@ -180,7 +183,12 @@ function scanClock(bytes: Uint8Array, start: number, end: number): number | unde
 /** 9999-12-31 23:59:59. A leap second after it would make a year that cannot be written. */
 const LAST_SECOND = 253_402_300_799;
 const toDate = (days: number, seconds: number): Date => new Date(Math.min(days * 86_400 + seconds, LAST_SECOND) * 1000);
-const sampleTime = (choices: Choices): Date => new Date(choices.integer(0, 2 ** 32) * 1000);
+
+/** A time in whole seconds, from 1970 to 2106. */
+export const sampleTime = (choices: Choices): Date => new Date(choices.integer(0, 2 ** 32) * 1000);
+
+/** `YYYY-MM-DDTHH:MM:SS`, without the milliseconds. */
+export const formatTime = (value: Date): string => value.toISOString().slice(0, -".000Z".length);
 
 /** Makes a scanner of a date and a clock with one byte between them. */
 function timeScanner(separator: number): Scanner<Date> {
@@ -193,13 +201,11 @@ function timeScanner(separator: number): Scanner<Date> {
 }
 
 /** A time in UTC as two arguments, `YYYY-MM-DD HH:MM:SS`. Milliseconds are not written. */
-export const time: ValueType<Date> = withShortcut(
+export const time: ValueType<Date> = withShortcut<ValueType<Date>>(
   {
     read: (item) => toDate(item.scan("a date as YYYY-MM-DD", scanDate), item.scan("a time as HH:MM:SS", scanClock)),
     write(out, value) {
-      const [date, clock] = value.toISOString().split(/[T.]/);
-      out.argument(date!);
-      out.argument(clock!);
+      for (const part of formatTime(value).split("T")) out.argument(part);
     },
     sample: sampleTime,
   },
@@ -218,10 +224,11 @@ export function parseTime(text: string): Date | undefined {
 export const compactTime: ValueType<Date> = scanned(
   "a time as YYYY-MM-DDTHH:MM:SS",
   scanCompactTime,
-  (value) => value.toISOString().slice(0, -5),
+  formatTime,
   sampleTime,
 );
 
+/** Hex as Tor's documents write it. */
 export const upperHex = (bytes: Uint8Array): string => toHex(bytes).toUpperCase();
 
 function bytesType(
@@ -279,17 +286,16 @@ export function commaList<T>(
   sample: (choices: Choices) => T,
   format: (value: T) => string = String,
 ): ValueType<T[]> {
-  return restType({
+  return restType<T[]>({
     expected: `${expected}, separated by commas`,
     parse(text) {
       const values = text.trim() === "" ? [] : text.split(",").map((entry) => parse(entry.trim()));
-      return values.includes(undefined) ? undefined : (values as T[]);
+      return values.every((value) => value !== undefined) ? values : undefined;
     },
-    format: (values) =>
-      joinChecked(
-        values.map((value) => format(value)),
-        ",",
-      ),
+    format(values) {
+      const entries = values.map((value) => format(value));
+      return joinChecked(entries, ",");
+    },
     sample: (choices) => Array.from({ length: choices.integer(0, 4) }, () => sample(choices)),
   });
 }
@@ -330,13 +336,11 @@ export function pairs<T>(
       }
       return withJsonForm(map);
     },
-    format: (map) =>
-      joinChecked(
-        must([...map], be.arrayOf(be.arrayOf(be.settled)), "a map").map(
-          ([key, value]) => `${joinChecked([key], "=")}=${format(value)}`,
-        ),
-        separator,
-      ),
+    format(map) {
+      const entries = must([...map], be.arrayOf(be.arrayOf(be.settled)), "a map");
+      const texts = entries.map(([key, value]) => `${joinChecked([key], "=")}=${format(value)}`);
+      return joinChecked(texts, separator);
+    },
     sample: (choices) =>
       new Map(["a", "b-c", "constructor"].slice(0, choices.integer(0, 3)).map((key) => [key, sample(choices)])),
   });
@@ -348,6 +352,7 @@ export function parseInteger(text: string): number | undefined {
   return Number.isSafeInteger(value) ? value : undefined;
 }
 
+/** An example of a count in some statistics. */
 export const sampleCount = (choices: Choices): number => choices.integer(0, 100_000);
 
 /** `key=value` pairs with 32-bit integer values, as in a consensus's `params`. */
@@ -385,6 +390,7 @@ export function frozenSet<T>(values: Iterable<T>): ReadonlySet<T> {
 
 /** One or more arguments, as a single value. */
 export function listOf<T>(type: ValueType<T>): ValueType<T[]> {
+  const sampleOne = type.sample?.bind(type);
   return {
     takes: "rest",
     read(item) {
@@ -394,6 +400,6 @@ export function listOf<T>(type: ValueType<T>): ValueType<T[]> {
     },
     write: (out, values) =>
       must(values, be.arrayOf(be.settled), "the value").forEach((value) => type.write(out, value)),
-    sample: (choices) => Array.from({ length: choices.integer(1, 3) }, () => type.sample!(choices)),
+    sample: sampleOne && ((choices) => Array.from({ length: choices.integer(1, 3) }, () => sampleOne(choices))),
   };
 }

@@ -12,6 +12,10 @@ const aFingerprint = be.instanceOf(RsaIdentity);
 const aListOfMembers = be.listOf(be.textOr(aFingerprint));
 const entryOf = (member: string | RsaIdentity): string => (typeof member === "string" ? member : `$${member.toHex()}`);
 
+/** Unlike `every`, `findIndex` looks at the holes too. */
+const isArrayOfText = (value: unknown): value is string[] =>
+  Array.isArray(value) && value.findIndex((entry) => typeof entry !== "string") < 0;
+
 /** The relays that one relay lists as its family. It is immutable. */
 export class Family {
   /** The family of a relay that lists none. */
@@ -22,9 +26,8 @@ export class Family {
 
   constructor(entries: Iterable<string | RsaIdentity>) {
     // The full check names each element, which costs as much as parsing it.
-    const isText = Array.isArray(entries) && entries.findIndex((entry) => typeof entry !== "string") < 0;
     this.entries = Object.freeze(
-      isText ? (entries as string[]).slice() : Array.from(must(entries, aListOfMembers, "entries"), entryOf),
+      isArrayOfText(entries) ? entries.slice() : Array.from(must(entries, aListOfMembers, "entries"), entryOf),
     );
     Object.freeze(this);
   }
@@ -53,6 +56,7 @@ export class Family {
   }
 }
 
+/** A {@link Family} as the rest of a line. */
 export const family: ValueType<Family> = restType({
   expected: "family members",
   shared: true,
@@ -108,11 +112,9 @@ export function inSameFamily(
   must(a, aClaimant, "a");
   must(b, aClaimant, "b");
   must(options, FAMILY_OPTIONS, "options");
-  return (
-    a.fingerprint.equals(b.fingerprint) ||
-    ((options?.useLists ?? true) &&
-      a.family.has(b.fingerprint, b.nickname) &&
-      b.family.has(a.fingerprint, a.nickname)) ||
-    ((options?.useIds ?? true) && overlap(a.familyIds, b.familyIds))
-  );
+  if (a.fingerprint.equals(b.fingerprint)) return true;
+  const useLists = options?.useLists ?? true;
+  const useIds = options?.useIds ?? true;
+  if (useLists && a.family.has(b.fingerprint, b.nickname) && b.family.has(a.fingerprint, a.nickname)) return true;
+  return useIds && overlap(a.familyIds, b.familyIds);
 }

@@ -25,14 +25,12 @@ import {
   Signature,
   X25519PublicKey,
 } from "@onionwire/llcrypto";
-import { must } from "../error.js";
-import { declared } from "../schema/declarations.js";
-import { unencodable } from "../schema/item-writer.js";
+import { declared, must, unencodable } from "../error.js";
 import type { Lexer } from "../schema/lexer.js";
 import { shortcutOf, withShortcut } from "../schema/shortcuts.js";
 import { argumentType, objectType, restType } from "../schema/value-makers.js";
-import type { ValueType } from "../schema/value-type.js";
-import { sampleText, scanned, upperHex } from "./basic.js";
+import type { SampledType, ValueType } from "../schema/value-type.js";
+import { sampleText, scanned, type Scanner, upperHex } from "./basic.js";
 
 /** A secret key has `toBytes` too, and must never be written in a public one's place. */
 function publicBytesOf(value: unknown): Uint8Array {
@@ -40,47 +38,73 @@ function publicBytesOf(value: unknown): Uint8Array {
   throw unencodable(`expected a public key, identity, digest or signature, found ${kindOf(value)}`);
 }
 
+/** A way to write a fixed number of bytes as one argument. */
+interface Spelling {
+  readonly name: string;
+  readonly scan: Scanner<Uint8Array>;
+  format(bytes: Uint8Array): string;
+  /** How many characters these many bytes take, if that is nearly always the same. */
+  usualLength?(bytes: number): number;
+}
+
+const HEX: Spelling = { name: "hex", scan: scanHex, format: upperHex, usualLength: (bytes) => 2 * bytes };
+const BASE64: Spelling = {
+  name: "base64",
+  scan: scanBase64,
+  format: (bytes) => toBase64(bytes, { padded: false }),
+  usualLength: (bytes) => Math.ceil((4 * bytes) / 3),
+};
+const PADDED_BASE64: Spelling = {
+  name: "base64",
+  scan: scanBase64,
+  format: (bytes) => toBase64(bytes, { padded: true }),
+};
+
+/** Makes a scanner of exactly `length` bytes, whose values keep those bytes without copying them. */
+function fixedScanner<T extends PublicBytes>(type: { prototype: T }, length: number, { scan }: Spelling): Scanner<T> {
+  const Value = adopter(type);
+  return (bytes, start, end) => {
+    const value = scan(bytes, start, end);
+    return value?.length === length ? new Value(value) : undefined;
+  };
+}
+
 /** A key, identity, digest or signature of `length` bytes, as one argument. */
 function fixed<T extends PublicBytes>(
   type: { prototype: T },
   what: string,
   length: number,
-  encoding: "hex" | "base64" | "padded base64",
-): ValueType<T> {
+  spelling: Spelling,
+): SampledType<T> {
   const Value = adopter(type);
-  const scanner = encoding === "hex" ? scanHex : scanBase64;
   return scanned(
-    `${what} of ${length} bytes in ${encoding === "hex" ? "hex" : "base64"}`,
-    (bytes, start, end) => {
-      const value = scanner(bytes, start, end);
-      return value?.length === length ? new Value(value) : undefined;
-    },
-    (value) => {
-      const bytes = publicBytesOf(value);
-      return encoding === "hex" ? upperHex(bytes) : toBase64(bytes, { padded: encoding !== "base64" });
-    },
+    `${what} of ${length} bytes in ${spelling.name}`,
+    fixedScanner(type, length, spelling),
+    (value) => spelling.format(publicBytesOf(value)),
     (choices) => new Value(choices.bytes(length)),
-    { hex: 2 * length, base64: Math.ceil((4 * length) / 3), "padded base64": undefined }[encoding],
+    spelling.usualLength?.(length),
   );
 }
 
 /** An RSA fingerprint as 40 hex digits. */
-export const hexFingerprint: ValueType<RsaIdentity> = fixed(RsaIdentity, "a fingerprint", 20, "hex");
+export const hexFingerprint: ValueType<RsaIdentity> = fixed(RsaIdentity, "a fingerprint", 20, HEX);
 /** An RSA fingerprint in base64. */
-export const base64Fingerprint: ValueType<RsaIdentity> = fixed(RsaIdentity, "a fingerprint", 20, "base64");
+export const base64Fingerprint: ValueType<RsaIdentity> = fixed(RsaIdentity, "a fingerprint", 20, BASE64);
 /** An Ed25519 identity in base64. */
-export const ed25519Identity: ValueType<Ed25519Identity> = fixed(Ed25519Identity, "an Ed25519 identity", 32, "base64");
+export const ed25519Identity: ValueType<Ed25519Identity> = fixed(Ed25519Identity, "an Ed25519 identity", 32, BASE64);
+/** Reads what {@link ed25519Identity} does, for the shortcut of a type that contains one. */
+export const scanEd25519Identity: Scanner<Ed25519Identity> = fixedScanner(Ed25519Identity, 32, BASE64);
 /** An Ed25519 signature in base64. */
-export const ed25519Signature: ValueType<Signature> = fixed(Signature, "an Ed25519 signature", 64, "base64");
+export const ed25519Signature: ValueType<Signature> = fixed(Signature, "an Ed25519 signature", 64, BASE64);
 /** An X25519 public key in base64. */
-export const x25519Key: ValueType<X25519PublicKey> = fixed(X25519PublicKey, "an X25519 key", 32, "base64");
+export const x25519Key: ValueType<X25519PublicKey> = fixed(X25519PublicKey, "an X25519 key", 32, BASE64);
 /** Like {@link x25519Key}, but written with its padding. */
-export const paddedX25519Key = fixed(X25519PublicKey, "an X25519 key", 32, "padded base64");
+export const paddedX25519Key = fixed(X25519PublicKey, "an X25519 key", 32, PADDED_BASE64);
 // Until 2020 it was padded in microdescriptors too, so it has no usual length.
 withShortcut(x25519Key, shortcutOf(paddedX25519Key));
-export const hexSha1 = fixed(Digest, "a digest", 20, "hex");
-export const base64Sha1 = fixed(Digest, "a digest", 20, "base64");
-export const base64Sha256 = fixed(Digest, "a digest", 32, "base64");
+export const hexSha1 = fixed(Digest, "a digest", 20, HEX);
+export const base64Sha1 = fixed(Digest, "a digest", 20, BASE64);
+export const base64Sha256 = fixed(Digest, "a digest", 32, BASE64);
 
 /** An RSA fingerprint in ten groups of four hex digits, as in a server descriptor. */
 export const spacedFingerprint = restType<RsaIdentity>({
@@ -90,6 +114,7 @@ export const spacedFingerprint = restType<RsaIdentity>({
   sample: (choices) => RsaIdentity.sample(choices),
 });
 
+/** An `RSA PUBLIC KEY` object, whose key must be one that `fits`. */
 function rsaKeyType(expected: string, fits: (key: RsaPublicKey) => boolean): ValueType<RsaPublicKey> {
   const Key = adopter(RsaPublicKey);
   return objectType<RsaPublicKey>({
@@ -140,6 +165,12 @@ export function ed25519Certificate(
   });
 }
 
+/** The signer of a certificate that {@link ed25519Certificate} has read, unless `namesSigner` was false. */
+export function signerOf(certificate: Ed25519Certificate): Ed25519Identity {
+  // Reading refused it otherwise. The published type of the field cannot say so.
+  return certificate.signingKey!;
+}
+
 /** A dotted quad. */
 export const ipv4Address: ValueType<Ipv4Address> = scanned(
   "an IPv4 address",
@@ -157,7 +188,8 @@ export const socketAddress: ValueType<SocketAddress> = scanned(
   scanSocketAddress,
   String,
   (choices: Choices) => {
-    return new SocketAddress(choices.pick([Ipv4Address, Ipv6Address]).sample(choices), choices.integer(0, 0xffff));
+    const address = choices.pick([Ipv4Address, Ipv6Address]).sample(choices);
+    return new SocketAddress(address, choices.integer(0, 0xffff));
   },
 );
 
@@ -172,7 +204,7 @@ function scanNickname(bytes: Uint8Array, start: number, end: number, lexer: Lexe
 
 /** A relay's nickname: 1 to 19 letters and digits. */
 export const nickname: ValueType<string> = withShortcut(
-  argumentType({
+  argumentType<string>({
     expected: "a nickname of 1 to 19 letters and digits",
     parse: (text) => (/^[A-Za-z0-9]{1,19}$/.test(text) ? text : undefined),
     format: (text) => must(text, be.string, "a nickname"),

@@ -2,7 +2,6 @@
 import { utf8Bytes } from "@onionwire/bytes";
 import { Protocols } from "@onionwire/linkspec";
 import { Ed25519Identity, RsaIdentity, X25519PublicKey } from "@onionwire/llcrypto";
-import type { Lexer } from "../schema/lexer.js";
 import { looseBase64, looseInteger } from "../schema/loose.js";
 import { orAsTorReads } from "../schema/value-makers.js";
 import type { ValueType } from "../schema/value-type.js";
@@ -13,6 +12,7 @@ import { MAX_PROTOCOL_PARTS, protocols } from "./version.js";
 
 const MAX_COUNT = Number.MAX_SAFE_INTEGER;
 
+// A number may have a sign.
 export const loosePort = orAsTorReads(port, (item) => looseInteger(item.next("a port"), 0, 0xffff));
 export const looseCount = orAsTorReads(integer, (item) => looseInteger(item.next("an integer"), 0, MAX_COUNT));
 export const looseUptime = orAsTorReads(anyInteger, (item) => looseInteger(item.next("an integer"), 0, MAX_COUNT));
@@ -69,8 +69,9 @@ export const looseProtocols = orAsTorReads(protocols, (item) => {
     if (name === undefined || ranges === undefined) return undefined;
     versions.set(name, [...(versions.get(name) ?? []), ranges.replace(/\b0+(?=\d)/g, "")].filter(Boolean));
   }
-  (item as Lexer).spend(text.length);
-  return attempt(() => Protocols.parse(Array.from(versions, ([name, ranges]) => `${name}=${ranges.join()}`).join(" ")));
+  item.spend(text.length);
+  const merged = Array.from(versions, ([name, ranges]) => `${name}=${ranges.join()}`);
+  return attempt(() => Protocols.parse(merged.join(" ")));
 });
 
 function attempt<T>(parse: () => T): T | undefined {

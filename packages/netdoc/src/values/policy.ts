@@ -18,12 +18,14 @@ import type { ValueType } from "../schema/value-type.js";
 /** The first and last port of a range. */
 export type PortRange = readonly [low: number, high: number];
 
-const invalid = (expected: string, found: string): NetdocError =>
+/** The error for text that is no policy, or no part of one. */
+const invalidPolicy = (expected: string, found: string): NetdocError =>
   new NetdocError("InvalidValue", `expected ${expected}, found ${quoteUnlessSecret(found)}`, { expected });
 
 /** Ranges that were made lately. Policies repeat the same few hundred, and freezing one costs more than reading it. */
 const recentRanges = new Array<PortRange | undefined>(2048);
 
+/** A frozen range, which may be shared. */
 function portRange(low: number, high: number): PortRange {
   const slot = (low * 31 + high * 6) & (recentRanges.length - 1);
   const recent = recentRanges[slot];
@@ -50,7 +52,7 @@ function parsePorts(text: string, lowest: number, start = 0, end = text.length):
   const low = scanPort(text, start, hyphen);
   const high = hyphen < end ? scanPort(text, hyphen + 1, end) : low;
   if (lowest <= low && low <= high && high <= 0xffff) return portRange(low, high);
-  throw invalid("a port or a range of ports", text.slice(start, end));
+  throw invalidPolicy("a port or a range of ports", text.slice(start, end));
 }
 
 function parsePortList(list: string): PortRange[] {
@@ -65,21 +67,23 @@ function parsePortList(list: string): PortRange[] {
 }
 
 const formatPorts = ([low, high]: PortRange): string => (low === high ? String(low) : `${low}-${high}`);
-const covers = ([low, high]: PortRange, port: number): boolean => low <= port && port <= high;
+const coversPort = ([low, high]: PortRange, port: number): boolean => low <= port && port <= high;
 
 function samplePorts(choices: Choices): string {
   const low = choices.integer(1, 0xffff);
   return formatPorts([low, choices.integer(low, 0xffff)]);
 }
 
+/** The argument `address`, parsed if it is text. */
 const addressOf = (address: IpAddress | string): IpAddress =>
   typeof address === "string" ? parseIpAddress(address) : must(address, anIpAddress, "address");
 
-const isPort = (port: number): boolean => Number.isInteger(port) && covers([1, 0xffff], port);
+const isPort = (port: number): boolean => Number.isInteger(port) && coversPort([1, 0xffff], port);
 
 /** The arguments of every `allows`: a port, or an address and a port. */
 export function destinationOf(first: IpAddress | string | number, second?: number): [IpAddress | undefined, number] {
   if (typeof first === "number" && second === undefined) return [undefined, first];
+  // The overloads allow nothing else, and both are checked for the sake of callers without types.
   return [addressOf(first as IpAddress | string), must(second as number, be.number, "port")];
 }
 
@@ -101,7 +105,7 @@ export class PortPolicy {
   /** Reads `accept` or `reject` and a list such as `80,443,6660-6669`. Throws `InvalidValue` for anything else. */
   static parse(text: string): PortPolicy {
     const [, verb, list] = /^(accept|reject)[ \t]+([^ \t]+)[ \t]*$/.exec(must(text, be.string, "text").trim()) ?? [];
-    if (!list) throw invalid("accept or reject, and a list of ports", text);
+    if (!list) throw invalidPolicy("accept or reject, and a list of ports", text);
     return new PortPolicy(verb === "accept", parsePortList(list));
   }
 
@@ -115,7 +119,9 @@ export class PortPolicy {
 
   /** Whether the port is allowed to most addresses. */
   allowsPort(port: number): boolean {
-    return isPort(must(port, be.number, "port")) && this.ranges.some((range) => covers(range, port)) === this.accept;
+    return (
+      isPort(must(port, be.number, "port")) && this.ranges.some((range) => coversPort(range, port)) === this.accept
+    );
   }
 
   /** The text that {@link parse} reads, such as `accept 80,443`. */
@@ -148,7 +154,7 @@ function parsePrefix(mask: string, address: IpAddress): number {
   }
   // To strtol, and so to tor, an empty mask is 0.
   const bits = looseInteger(mask || "0", 0, bitsIn(address));
-  if (bits === undefined) throw invalid("a prefix length or a contiguous mask", mask);
+  if (bits === undefined) throw invalidPolicy("a prefix length or a contiguous mask", mask);
   return bits;
 }
 
@@ -162,7 +168,7 @@ function formatNetwork(address: IpAddress, prefixLength: number): string {
 function parseRulePorts(text = ""): PortRange {
   if (text === "" || text === "*") return parsePorts("1-65535", 0);
   const [, low, high = low] = /^\+?0*(\d+)(?:-\+?0*(\d+).*)?$/s.exec(text) ?? [];
-  if (low === undefined) throw invalid("a port or a range of ports", text);
+  if (low === undefined) throw invalidPolicy("a port or a range of ports", text);
   return parsePorts(low === high ? low : `${low}-${high}`, 0);
 }
 
@@ -216,8 +222,8 @@ export class ExitRule {
     const host = six && given === "*" ? "*6" : given.toLowerCase();
     const isName = host.startsWith("*") || host === "private";
     const address = tryParseIp(WILDCARDS[host] ?? host);
-    if (isName ? mask !== undefined : !address) throw invalid("accept or reject, and ADDRESS[/BITS]:PORTS", text);
-    if (six && address?.family === 4) throw invalid("an IPv6 address after accept6 or reject6", text);
+    if (isName ? mask !== undefined : !address) throw invalidPolicy("accept or reject, and ADDRESS[/BITS]:PORTS", text);
+    if (six && address?.family === 4) throw invalidPolicy("an IPv6 address after accept6 or reject6", text);
     this.accept = verb.toLowerCase() === "accept";
     this.isPrivate = host === "private";
     this.address = address && Object.freeze(address);
@@ -235,7 +241,7 @@ export class ExitRule {
   /** Whether the rule applies to this address and port, whichever way it decides. */
   matches(address: IpAddress | string, port: number): boolean {
     const target = addressOf(address);
-    if (!covers(this.ports, must(port, be.number, "port"))) return false;
+    if (!coversPort(this.ports, must(port, be.number, "port"))) return false;
     if (this.isPrivate) return isPrivateAddress(target);
     return !this.address || isInNetwork(target, this.address, this.prefixLength);
   }
@@ -265,6 +271,7 @@ const ruleAfter = (verb: string): ValueType<ExitRule> =>
 const accepting = ruleAfter("accept");
 const rejecting = ruleAfter("reject");
 
+/** An {@link ExitRule} as a whole item, whose keyword is its verb. */
 const exitRule: ValueType<ExitRule> = {
   takes: "rest",
   read(line) {
@@ -273,9 +280,10 @@ const exitRule: ValueType<ExitRule> = {
     return rule.address?.family === 6 ? ExitRule.parse(rule.toString()) : rule;
   },
   write(out, rule) {
-    const [verb, pattern] = String(rule).split(" ");
-    out.keyword(verb!);
-    out.argument(pattern!);
+    // A caller without types may give anything. The writer refuses an empty keyword or argument.
+    const [verb = "", pattern = ""] = String(rule).split(" ");
+    out.keyword(verb);
+    out.argument(pattern);
   },
   sample(choices) {
     const host = choices.pick([
@@ -300,7 +308,7 @@ export class ExitPolicy {
       .filter((rule) => rule.trim() !== "")
       .map((rule) => ExitRule.parse(rule));
     // No rules would allow everything.
-    if (rules.length === 0) throw invalid("at least one rule", text);
+    if (rules.length === 0) throw invalidPolicy("at least one rule", text);
     return Object.assign(new ExitPolicy(), { rules });
   }
 
@@ -318,7 +326,9 @@ export class ExitPolicy {
   allowsPort(port: number): boolean {
     if (!isPort(must(port, be.number, "port"))) return false;
     const decides = (rule: ExitRule): boolean => rule.accept || (rule.prefixLength === 0 && !rule.isPrivate);
-    const first = this.rules.find((rule) => covers(rule.ports, port) && rule.address?.family !== 6 && decides(rule));
+    const first = this.rules.find(
+      (rule) => coversPort(rule.ports, port) && rule.address?.family !== 6 && decides(rule),
+    );
     return first?.accept ?? true;
   }
 

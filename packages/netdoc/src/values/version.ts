@@ -4,8 +4,16 @@ import { must, NetdocError } from "../error.js";
 import { weighedRestType } from "../schema/value-makers.js";
 import type { ValueType } from "../schema/value-type.js";
 
+/** The most parts in a list of subprotocols. tor lists about fifteen. */
+export const MAX_PROTOCOL_PARTS = 128;
+/** How many list elements each of those parts counts as, since `0-63` becomes 64 numbers. */
+const RANGE_WEIGHT = 4;
+
 // Before 0.1.0, "pre" or "rc" stood where the last dot does now.
 const STAGES = ["pre", "rc", "."];
+
+/** Three numbers, perhaps a stage with a fourth, and perhaps a status. A space or the end must follow. */
+const VERSION = /^(\d{1,9})\.(\d{1,9})\.(\d{1,9})(?:(pre|rc|\.)(\d{1,9}))?(?:-([!-~]+))?(?= |$)/;
 
 function compareText(a: string, b: string): number {
   if (a === b) return 0;
@@ -27,21 +35,19 @@ export class TorVersion {
   readonly #stage: number;
   readonly #text: string;
 
-  private constructor([, text, major, minor, micro, stage, patch, status]: RegExpExecArray) {
+  private constructor([text, major, minor, micro, stage, patch, status]: RegExpExecArray) {
     this.major = Number(major);
     this.minor = Number(minor);
     this.micro = Number(micro);
     this.patch = Number(patch ?? 0);
     this.status = status;
     this.#stage = STAGES.indexOf(stage ?? ".");
-    this.#text = text!;
+    this.#text = text;
   }
 
   /** Takes a bare version, a `v` line or a `platform` line. Returns nothing for other software. */
   static tryParse(text: string): TorVersion | undefined {
-    const match = /^(?:Tor )?((\d{1,9})\.(\d{1,9})\.(\d{1,9})(?:(pre|rc|\.)(\d{1,9}))?(?:-([!-~]+))?)(?: |$)/.exec(
-      must(text, be.string, "text"),
-    );
+    const match = VERSION.exec(must(text, be.string, "text").replace(/^Tor /, ""));
     return match ? new TorVersion(match) : undefined;
   }
 
@@ -80,11 +86,6 @@ export class TorVersion {
     return this.#text;
   }
 }
-
-/** `0-63` becomes 64 numbers. */
-const RANGE_WEIGHT = 4;
-/** tor lists about fifteen subprotocols. */
-export const MAX_PROTOCOL_PARTS = 128;
 
 /** Subprotocol versions as the rest of a line. */
 export const protocols: ValueType<Protocols> = weighedRestType(RANGE_WEIGHT, MAX_PROTOCOL_PARTS, {
