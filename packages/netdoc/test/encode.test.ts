@@ -206,6 +206,14 @@ test("a signature that covers its own line covers the arguments on it", async ()
       sign(() => "moria"),
     ).verify({ at: published }).signature.nickname,
   ).toBe("moria");
+  // Until the arguments are known, the line ends where the keyword does. Asking for both must not confuse them.
+  const afterAnotherHash = n.signNetdoc(n.NetworkStatusV2, fields, {
+    signature(signed) {
+      signed.hash("sha1", "keyword");
+      return { nickname: "moria", signature: identityKey.sign(signed.hash("sha1", "line")) };
+    },
+  });
+  expect(parseNetdoc(n.NetworkStatusV2, afterAnotherHash).check({ at: published }).error).toBeUndefined();
   let count = 0;
   expect(thrown(() => sign(() => `name${count++}`)).code).toBe("Unencodable");
 });

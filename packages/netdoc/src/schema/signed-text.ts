@@ -52,10 +52,11 @@ export class HashAccumulator implements SignedText {
   }
 
   hash(algorithm: HashAlgorithm, through: Extent, prefix = ""): Uint8Array {
-    const key = `${algorithm} ${this.#ends[through]} ${prefix}`;
+    // Even a hash that is known must note whether the line was asked for.
+    const text = this.bytes(through);
+    const key = `${algorithm} ${text.length} ${prefix}`;
     const known = this.#hashes.get(key);
     if (known) return known;
-    const text = this.bytes(through);
     const digest = prefix ? hash(algorithm, prefix, text) : hash(algorithm, text);
     this.#hashes.set(key, digest);
     return digest;
