@@ -75,7 +75,7 @@ export const TOLERATED = [
 
 /** Guards that no pattern finds. For each file: the text, in any layout, and what replaces it. Each place is a mutant. */
 export const REPLACEMENTS = {
-  "netdoc/src/documents/directory-signature.ts": [
+  "netdoc/src/documents/quorum.ts": [
     ["Math.floor(electorate.size / 2) + 1", "Math.ceil(electorate.size / 2)"],
     ["seat === undefined", "false"],
     ["signers.set(seat, expires)", "signers.set(subject + signers.size, expires)"],

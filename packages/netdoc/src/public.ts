@@ -9,7 +9,7 @@ export { parseNetdoc, parseNetdocs } from "./input/parse-netdoc.js";
 export { type NetdocSource, readNetdocs } from "./input/read-netdocs.js";
 export type { NetdocFailure, NetdocResult, NetdocSuccess, ReadOptions } from "./input/results.js";
 export { type BatchVerdict, verifyNetdocBatch } from "./schema/batch.js";
-export type { NetdocLimits } from "./schema/lexer.js";
+export type { NetdocLimits } from "./schema/limits.js";
 export { type Annotation, type Origin, originOf } from "./schema/origin.js";
 export { type ExtraArguments, extraArguments, type UnknownItem, unknownItems } from "./schema/unknown.js";
 export type { Check, Checker, Parsed, Signed, TimeOptions, Verdict, VerifyOptionsOf } from "./schema/verification.js";
@@ -62,25 +62,11 @@ export type { ObjectFormat, TextFormat } from "./schema/value-makers.js";
 export type { ItemReader, NetdocObject } from "./schema/item-reader.js";
 export type { ItemWriter, ValueType } from "./schema/value-type.js";
 export { argumentType, named, objectType, restType } from "./schema/value-makers.js";
-export {
-  anyInteger,
-  anyObject,
-  base64Bytes,
-  bit,
-  compactTime,
-  decimal,
-  hexBytes,
-  integer,
-  integerIn,
-  integerPairs,
-  objectBytes,
-  oneOf,
-  port,
-  restOfLine,
-  textPairs,
-  time,
-  word,
-} from "./values/basic.js";
+export { anyInteger, bit, decimal, integer, integerIn, port } from "./values/numbers.js";
+export { anyObject, base64Bytes, hexBytes, objectBytes } from "./values/bytes.js";
+export { compactTime, time } from "./values/time.js";
+export { integerPairs, textPairs } from "./values/lists.js";
+export { oneOf, restOfLine, word } from "./values/text.js";
 export {
   base64Fingerprint,
   ed25519Certificate,
@@ -96,7 +82,9 @@ export {
 
 // What documents hold
 export { Family, type FamilyClaims, inSameFamily } from "./values/family.js";
-export { ExitPolicy, ExitRule, PortPolicy, portPolicy, type PortRange } from "./values/policy.js";
+export { ExitPolicy, ExitRule } from "./values/exit-policy.js";
+export { PortPolicy, portPolicy } from "./values/port-policy.js";
+export type { PortRange } from "./values/destinations.js";
 export { protocols, TorVersion } from "./values/version.js";
 
 // Tor's documents
@@ -112,29 +100,22 @@ export {
 } from "./documents/circumvention.js";
 export { FallbackList, type FallbackRelay } from "./documents/fallback-list.js";
 export { type BareStatusEntry, StatusEntries } from "./documents/status-entries.js";
-export { DirectoryV1, type RelayStanding } from "./documents/version1.js";
+export { DirectoryV1, type RelayStanding } from "./documents/directory-v1.js";
 export { Consensus, type ConsensusAuthority } from "./documents/consensus.js";
 export type { DocumentTypes } from "./documents/detect.js";
-export type { AuthoritySignature, ConsensusOptions, DirectorySignature } from "./documents/directory-signature.js";
+export type { AuthoritySignature, DirectorySignature } from "./documents/directory-signature.js";
+export type { ConsensusOptions } from "./documents/quorum.js";
 export { Microdescriptor, type RelayId } from "./documents/microdescriptor.js";
 export type { DirSource, Flavor, NetworkStatus, SharedRandomValue, VotingDelay } from "./documents/network-status.js";
 export type { Bandwidth, RelayDescriptor } from "./documents/relay-descriptor.js";
 export type { RelayFlag, RouterStatus, StatusEntry } from "./documents/router-status.js";
-export {
-  type Ed25519RouterSignature,
-  type NtorCrossCertificate,
-  ServerDescriptor,
-} from "./documents/server-descriptor.js";
+export type { Ed25519RouterSignature } from "./documents/router-signature.js";
+export { type NtorCrossCertificate, ServerDescriptor } from "./documents/server-descriptor.js";
 export type { History, Interval, Overload } from "./documents/statistics.js";
 export { BandwidthFile, type BandwidthMeasurement } from "./documents/bandwidth-file.js";
 export { BridgeDescriptor, BridgeExtraInfo, BridgeStatus, type UnsortedStatusEntry } from "./documents/bridge.js";
-export {
-  applyConsensusDiff,
-  ConsensusDiff,
-  consensusDiffDigest,
-  type DiffEdit,
-  makeConsensusDiff,
-} from "./documents/consensus-diff.js";
+export { applyConsensusDiff, consensusDiffDigest, makeConsensusDiff } from "./documents/diffing.js";
+export { ConsensusDiff, type DiffEdit } from "./documents/consensus-diff.js";
 export {
   type AdditionalDigest,
   type AdditionalSignature,
@@ -153,7 +134,8 @@ export type {
   RelayStatistics,
   Transport,
 } from "./documents/relay-statistics.js";
-export { type IntroPointV2, type NamedRsaSignature, NetworkStatusV2, OnionDescriptorV2 } from "./documents/version2.js";
+export { type IntroPointV2, OnionDescriptorV2 } from "./documents/onion-descriptor-v2.js";
+export { type NamedRsaSignature, NetworkStatusV2 } from "./documents/network-status-v2.js";
 export {
   type MicrodescChoice,
   type SharedRandomCommit,

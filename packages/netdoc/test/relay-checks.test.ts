@@ -4,7 +4,7 @@ import { Digest, hash, RsaPublicKey } from "@onionwire/llcrypto";
 import { describe, expect, test } from "vitest";
 import { sample } from "../../../test/support/samples.js";
 import { encodeIntegers } from "../../llcrypto/src/der.js";
-import { routerEd25519Digest } from "../src/documents/server-descriptor.js";
+import { routerEd25519Digest } from "../src/documents/router-signature.js";
 import * as n from "../src/index.js";
 import {
   around,

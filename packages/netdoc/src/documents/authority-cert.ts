@@ -4,8 +4,10 @@ import { Digest, type RsaIdentity, type RsaPublicKey } from "@onionwire/llcrypto
 import { covered, item, object, signature } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
-import { integerIn, objectBytes, time } from "../values/basic.js";
+import { objectBytes } from "../values/bytes.js";
 import { hexFingerprint, rsaKey, socketAddress } from "../values/keys.js";
+import { integerIn } from "../values/numbers.js";
+import { time } from "../values/time.js";
 
 /** An RSA signature on the SHA-1 of a document through this item's line. */
 export class RsaSignature {

@@ -4,7 +4,8 @@ import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
 import { must, NetdocError, unencodable } from "../error.js";
 import { customFormats } from "../schema/custom-format.js";
 import { keptLines, type Lines } from "../schema/lines.js";
-import { parseInteger, sampleCount, splitWords } from "../values/basic.js";
+import { splitWords } from "../values/lists.js";
+import { parseInteger, sampleCount } from "../values/numbers.js";
 
 /** In characters. V8 hashes a very long string by its length alone, which would make a map of such keys quadratic. */
 const MAX_KEY_LENGTH = 255;

@@ -4,7 +4,8 @@ import { RsaIdentity } from "@onionwire/llcrypto";
 import { unencodable } from "../error.js";
 import { customFormats } from "../schema/custom-format.js";
 import { keptLines, type Lines } from "../schema/lines.js";
-import { joinChecked, parseTime, sampleTime, splitWords } from "../values/basic.js";
+import { joinChecked, splitWords } from "../values/lists.js";
+import { parseTime, sampleTime } from "../values/time.js";
 
 /** One bridge's distributor. */
 export interface PoolAssignment {

@@ -11,12 +11,14 @@ import {
 import { misuse, must } from "../error.js";
 import { type NetdocFields, type SignatureMaker, signNetdoc } from "../schema/encoder.js";
 import { contentOf, type Unverified } from "../schema/verification.js";
+import { DAY_SECONDS, secondsAfter } from "../values/time.js";
 import { AuthorityCert, type RsaSignature } from "./authority-cert.js";
 import { Consensus } from "./consensus.js";
-import { aCertificate, type DirectorySignature, type KnownAlgorithm, statusDigest } from "./directory-signature.js";
+import { type DirectorySignature, type KnownAlgorithm, statusDigest } from "./directory-signature.js";
 import { ExtraInfo } from "./extra-info.js";
-import { secondsAfter } from "./network-status.js";
-import { type Ed25519RouterSignature, routerEd25519Digest, ServerDescriptor } from "./server-descriptor.js";
+import { aCertificate } from "./quorum.js";
+import { type Ed25519RouterSignature, routerEd25519Digest } from "./router-signature.js";
+import { ServerDescriptor } from "./server-descriptor.js";
 import { Vote } from "./vote.js";
 
 /** A relay's keys for signing. */
@@ -70,7 +72,7 @@ function certify(
   { ed25519Identity: master, signingKey }: RelaySigningKeys,
 ): { expires: Date; identityCertificate: Ed25519Certificate } {
   if (!(published instanceof Date)) throw misuse("published must be a Date");
-  const expires = secondsAfter(published, 30 * 86_400);
+  const expires = secondsAfter(published, 30 * DAY_SECONDS);
   const identityCertificate =
     master instanceof Ed25519Certificate
       ? master

@@ -2,8 +2,9 @@
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import { arg, item } from "../schema/decorators.js";
 import { argumentType } from "../schema/value-makers.js";
-import { integer, word } from "../values/basic.js";
 import { hexFingerprint } from "../values/keys.js";
+import { integer } from "../values/numbers.js";
+import { word } from "../values/text.js";
 import { counts, type Counts } from "./relay-statistics.js";
 import { Interval } from "./statistics.js";
 

@@ -5,25 +5,15 @@ import { misuse, must } from "../error.js";
 import { item, signature, subdocument } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
-import { integer, integerPairs, oneOf } from "../values/basic.js";
 import { hexSha1 } from "../values/keys.js";
-import {
-  ballotFor,
-  checkQuorum,
-  type ConsensusOptions,
-  DirectorySignature,
-  IN_ANY_ALGORITHM,
-  isKnownAlgorithm,
-} from "./directory-signature.js";
-import {
-  DirSource,
-  NetworkStatus,
-  requireSchedule,
-  sampleSchedule,
-  secondsAfter,
-  SharedRandomValue,
-} from "./network-status.js";
+import { integerPairs } from "../values/lists.js";
+import { integer } from "../values/numbers.js";
+import { oneOf } from "../values/text.js";
+import { secondsAfter } from "../values/time.js";
+import { DirectorySignature, IN_ANY_ALGORITHM, isKnownAlgorithm } from "./directory-signature.js";
+import { DirSource, NetworkStatus, requireSchedule, sampleSchedule, SharedRandomValue } from "./network-status.js";
 import { NETWORK_PARAMETERS, type ParameterBounds, type ParameterName } from "./parameters.js";
+import { ballotFor, checkQuorum, type ConsensusOptions } from "./quorum.js";
 import { findRelay, requireSorted, RouterStatus, sortedSample } from "./router-status.js";
 
 const aTriple = be.optional(

@@ -4,17 +4,13 @@ import type { ItemOptions } from "../schema/declarations.js";
 import { arg, item, object } from "../schema/decorators.js";
 import { MAX_SIGNATURES, type Refuse } from "../schema/parser.js";
 import type { Checker } from "../schema/verification.js";
-import { hexBytes, objectBytes, time, word } from "../values/basic.js";
+import { hexBytes, objectBytes } from "../values/bytes.js";
 import { hexFingerprint, hexSha1 } from "../values/keys.js";
-import {
-  AuthoritySignature,
-  ballotFor,
-  checkQuorum,
-  type ConsensusOptions,
-  IN_ANY_ALGORITHM,
-  isKnownAlgorithm,
-} from "./directory-signature.js";
+import { word } from "../values/text.js";
+import { time } from "../values/time.js";
+import { AuthoritySignature, IN_ANY_ALGORITHM, isKnownAlgorithm } from "./directory-signature.js";
 import { requireLifetime, sampleLifetime } from "./network-status.js";
+import { ballotFor, checkQuorum, type ConsensusOptions } from "./quorum.js";
 
 /** Each is checked against every signature, so their number is bounded. */
 const MAX_ADDITIONAL_DIGESTS = 16;

@@ -2,7 +2,7 @@ import { latin1Text } from "@onionwire/bytes";
 import { OnionDescriptor } from "../onion/descriptor.js";
 import type { Class } from "../schema/declarations.js";
 import { startsWith } from "../schema/keywords.js";
-import type { Prepared } from "../schema/parse.js";
+import type { Prepared } from "../schema/prepare.js";
 import { AuthorityCert } from "./authority-cert.js";
 import { BandwidthFile } from "./bandwidth-file.js";
 import { BridgePoolAssignment } from "./bridge-pools.js";
@@ -11,14 +11,15 @@ import { BridgeDbMetrics, BridgestrapStats, SnowflakeStats } from "./circumventi
 import { ConsensusDiff } from "./consensus-diff.js";
 import { Consensus } from "./consensus.js";
 import { DetachedSignatures } from "./detached-signatures.js";
+import { DirectoryV1 } from "./directory-v1.js";
 import { ExitList } from "./exit-list.js";
 import { ExtraInfo } from "./extra-info.js";
 import { FallbackList } from "./fallback-list.js";
 import { Microdescriptor } from "./microdescriptor.js";
+import { NetworkStatusV2 } from "./network-status-v2.js";
+import { OnionDescriptorV2 } from "./onion-descriptor-v2.js";
 import { ServerDescriptor } from "./server-descriptor.js";
 import { StatusEntries } from "./status-entries.js";
-import { DirectoryV1 } from "./version1.js";
-import { NetworkStatusV2, OnionDescriptorV2 } from "./version2.js";
 import { Vote } from "./vote.js";
 
 /** Tor's documents, by the name in their `type`. */

@@ -2,8 +2,9 @@
 import { type Choices, type IpAddress, Ipv4Address, scanIp } from "@onionwire/bytes";
 import type { RsaIdentity } from "@onionwire/llcrypto";
 import { arg, item, subdocument } from "../schema/decorators.js";
-import { sampleTime, scanned, time } from "../values/basic.js";
 import { hexFingerprint } from "../values/keys.js";
+import { scanned } from "../values/scanned.js";
+import { sampleTime, time } from "../values/time.js";
 
 const ipAddress = scanned<IpAddress>("an IP address", scanIp, String, (choices) => Ipv4Address.sample(choices));
 

@@ -12,8 +12,8 @@ import {
   Ed25519RouterSignature,
   identityCertificate,
   sampleRouterSignature,
-  type ServerDescriptor,
-} from "./server-descriptor.js";
+} from "./router-signature.js";
+import type { ServerDescriptor } from "./server-descriptor.js";
 
 /** What checking an extra-info needs. */
 export interface ExtraInfoOptions {

@@ -5,7 +5,7 @@ import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
 import { NetdocError, unencodable } from "../error.js";
 import { customFormats } from "../schema/custom-format.js";
 import type { Lines } from "../schema/lines.js";
-import { splitWords } from "../values/basic.js";
+import { splitWords } from "../values/lists.js";
 
 /** One fallback relay. It can be given to a client as a place to start from. */
 export interface FallbackRelay {

@@ -16,6 +16,7 @@ import type { Refuse } from "../schema/parser.js";
 import { withShortcut } from "../schema/shortcuts.js";
 import { unknownItems } from "../schema/unknown.js";
 import type { ValueType } from "../schema/value-type.js";
+import { destinationOf } from "../values/destinations.js";
 import { family, Family, familyIds } from "../values/family.js";
 import {
   base64Fingerprint,
@@ -27,7 +28,7 @@ import {
   x25519Key,
 } from "../values/keys.js";
 import { looseProtocols } from "../values/loose.js";
-import { destinationOf, portPolicy, PortPolicy } from "../values/policy.js";
+import { portPolicy, PortPolicy } from "../values/port-policy.js";
 
 /** The keyword has to stay, since it introduces the document, but the key went with the TAP handshake. */
 const optionalTapKey: ValueType<RsaPublicKey | undefined> = {

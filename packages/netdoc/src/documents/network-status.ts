@@ -6,20 +6,12 @@ import { must } from "../error.js";
 import { arg, item } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import type { ValueType } from "../schema/value-type.js";
-import {
-  base64Bytes,
-  commaList,
-  integer,
-  integerIn,
-  integerPairs,
-  oneOf,
-  port,
-  restOfLine,
-  splitWords,
-  time,
-  word,
-} from "../values/basic.js";
+import { base64Bytes } from "../values/bytes.js";
 import { hexFingerprint, ipv4Address } from "../values/keys.js";
+import { commaList, integerPairs, splitWords } from "../values/lists.js";
+import { integer, integerIn, port } from "../values/numbers.js";
+import { oneOf, restOfLine, word } from "../values/text.js";
+import { secondsAfter, time } from "../values/time.js";
 import { protocols } from "../values/version.js";
 import { type RelayFlag, sortedFlags } from "./router-status.js";
 
@@ -167,7 +159,3 @@ export function sampleLifetime(status: { validAfter: Date; freshUntil: Date; val
   status.freshUntil = secondsAfter(status.validAfter, 3600);
   status.validUntil = secondsAfter(status.validAfter, 3 * 3600);
 }
-
-/** A later time or, with a negative count, an earlier one, but none before 1970. */
-export const secondsAfter = (start: Date, seconds: number): Date =>
-  new Date(Math.max(0, start.getTime() + 1000 * seconds));

@@ -3,7 +3,8 @@ import type { IpAddress, Ipv4Address, SocketAddress } from "@onionwire/bytes";
 import type { Protocols } from "@onionwire/linkspec";
 import type { Digest, Ed25519Identity, RsaIdentity, X25519PublicKey } from "@onionwire/llcrypto";
 import { arg, flatten, item, lenientSyntax } from "../schema/decorators.js";
-import { bit, restOfLine, word } from "../values/basic.js";
+import { destinationOf } from "../values/destinations.js";
+import { ExitPolicy } from "../values/exit-policy.js";
 import { family, Family } from "../values/family.js";
 import { base64Sha256, hexSha1, ipv4Address, nickname, socketAddress } from "../values/keys.js";
 import {
@@ -19,7 +20,9 @@ import {
   looseUptime,
   unusedPort,
 } from "../values/loose.js";
-import { destinationOf, ExitPolicy, PortPolicy } from "../values/policy.js";
+import { bit } from "../values/numbers.js";
+import { PortPolicy } from "../values/port-policy.js";
+import { restOfLine, word } from "../values/text.js";
 import { TorVersion } from "../values/version.js";
 import { History, Overload } from "./statistics.js";
 

@@ -2,21 +2,12 @@
 import type { Digest, RsaIdentity } from "@onionwire/llcrypto";
 import { arg, item, lenientSyntax } from "../schema/decorators.js";
 import { argumentType, restType } from "../schema/value-makers.js";
-import {
-  anyInteger,
-  commaList,
-  formatDecimal,
-  integer,
-  pairs,
-  parseDecimal,
-  parseInteger,
-  restOfLine,
-  sampleCount,
-  time,
-  word,
-} from "../values/basic.js";
 import { hexFingerprint, hexSha1, nickname } from "../values/keys.js";
+import { commaList, pairs } from "../values/lists.js";
 import { looseTime } from "../values/loose.js";
+import { anyInteger, formatDecimal, integer, parseDecimal, parseInteger, sampleCount } from "../values/numbers.js";
+import { restOfLine, word } from "../values/text.js";
+import { time } from "../values/time.js";
 import { History, integerList, Interval, Overload } from "./statistics.js";
 
 /** Counts by country, port, status or the like. */

@@ -8,10 +8,13 @@ import type { Refuse } from "../schema/parser.js";
 import { shortcutOf, withShortcut } from "../schema/shortcuts.js";
 import { named, restType } from "../schema/value-makers.js";
 import type { ValueType } from "../schema/value-type.js";
-import { bit, frozenSet, integer, joinChecked, port, restOfLine, splitWords, time } from "../values/basic.js";
 import { base64Fingerprint, base64Sha1, base64Sha256, ipv4Address, nickname, socketAddress } from "../values/keys.js";
+import { frozenSet, joinChecked, splitWords } from "../values/lists.js";
 import { looseProtocols } from "../values/loose.js";
-import { portPolicy, type PortPolicy } from "../values/policy.js";
+import { bit, integer, port } from "../values/numbers.js";
+import { portPolicy, type PortPolicy } from "../values/port-policy.js";
+import { restOfLine } from "../values/text.js";
+import { time } from "../values/time.js";
 import { TorVersion } from "../values/version.js";
 
 /** The flags that examples are given. */

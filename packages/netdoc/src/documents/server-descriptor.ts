@@ -5,35 +5,31 @@ import {
   type Digest,
   Ed25519Certificate,
   type RsaPublicKey,
-  Signature,
   SigningKey,
   VerifyingKey,
   X25519PublicKey,
 } from "@onionwire/llcrypto";
-import { arg, covered, item, object, signature } from "../schema/decorators.js";
+import { arg, item, object, signature } from "../schema/decorators.js";
 import { MAX_SIGNATURES, type Refuse } from "../schema/parser.js";
-import type { SignedText } from "../schema/signed-text.js";
 import { unknownItems } from "../schema/unknown.js";
 import type { Checker } from "../schema/verification.js";
-import { bit, objectBytes } from "../values/basic.js";
+import { objectBytes } from "../values/bytes.js";
+import { ExitRule } from "../values/exit-policy.js";
 import { familyIdOf } from "../values/family.js";
-import { ed25519Certificate, ed25519Signature, rsa1024Key, signerOf } from "../values/keys.js";
-import { ExitRule } from "../values/policy.js";
+import { ed25519Certificate, rsa1024Key, signerOf } from "../values/keys.js";
+import { bit } from "../values/numbers.js";
+import { DAY_SECONDS, secondsAfter } from "../values/time.js";
 import { RsaSignature } from "./authority-cert.js";
-import { secondsAfter } from "./network-status.js";
 import { RelayDescriptor } from "./relay-descriptor.js";
+import {
+  checkCertificate,
+  Ed25519RouterSignature,
+  identityCertificate,
+  sampleRouterSignature,
+} from "./router-signature.js";
 
-/** What `router-sig-ed25519` signs, in a server descriptor or an extra-info. */
-export const routerEd25519Digest = (text: SignedText): Uint8Array =>
-  text.hash("sha256", "keyword", "Tor router descriptor signature v1");
-
-/** The Ed25519 signature on a server descriptor or an extra-info. */
-export class Ed25519RouterSignature {
-  /** Made by the key that `identity-ed25519` certifies. */
-  @arg(ed25519Signature) signature!: Signature;
-  /** What is signed: the SHA-256 of a fixed prefix and the text through this keyword and its space. */
-  @covered(routerEd25519Digest) digest!: Uint8Array;
-}
+/** tor has refused descriptors without an Ed25519 identity since 0.4.5, whose first stable release was before this. */
+const ED25519_REQUIRED_FROM = Date.UTC(2021, 2);
 
 /** Proof that the relay holds the secret of its ntor key. */
 export class NtorCrossCertificate {
@@ -41,25 +37,6 @@ export class NtorCrossCertificate {
   @arg(bit) negative!: boolean;
   /** Certifies the relay's Ed25519 identity, and is signed by the Ed25519 form of the ntor key. */
   @object(ed25519Certificate("NTOR_CC_IDENTITY", { namesSigner: false })) certificate!: Ed25519Certificate;
-}
-
-/** An example signature, which is wrong. What it covers is filled in when its document is read back. */
-export function sampleRouterSignature(choices: Choices): Ed25519RouterSignature {
-  return Object.assign(new Ed25519RouterSignature(), { signature: Signature.sample(choices) });
-}
-
-/** The object of `identity-ed25519`: the master key's certificate for the signing key. */
-export const identityCertificate = ed25519Certificate("IDENTITY_V_SIGNING");
-
-const DAY = 86_400;
-/** tor has refused descriptors without an Ed25519 identity since 0.4.5, whose first stable release was before this. */
-const ED25519_REQUIRED_FROM = Date.UTC(2021, 2);
-
-/** Checks a certificate's signature and expiry. The signer is the one that it names. */
-export function checkCertificate(check: Checker, name: string, certificate: Ed25519Certificate, at: Date): void {
-  const signer = VerifyingKey.tryFromBytes(signerOf(certificate).bytes);
-  check.ed25519(name, signer, certificate.signedBytes, certificate.signature);
-  check.period(`${name} lifetime`, at, undefined, certificate.expires);
 }
 
 /** What a descriptor with an Ed25519 identity must have besides. */
@@ -205,7 +182,12 @@ export class ServerDescriptor extends RelayDescriptor {
       "the RSA signature is wrong",
     );
     // A day for clock skew, and the age at which tor discards a descriptor.
-    check.period("descriptor lifetime", at, secondsAfter(this.published, -DAY), secondsAfter(this.published, 5 * DAY));
+    check.period(
+      "descriptor lifetime",
+      at,
+      secondsAfter(this.published, -DAY_SECONDS),
+      secondsAfter(this.published, 5 * DAY_SECONDS),
+    );
     if (certificate) this.#checkEd25519(check, certificate, at);
     else this.#checkRsaOnly(check);
   }

@@ -1,7 +1,9 @@
 // The shapes that relays' statistics lines share (dir-spec §2.1.2).
 import { arg } from "../schema/decorators.js";
 import type { ValueType } from "../schema/value-type.js";
-import { commaList, integer, parseInteger, sampleCount, time } from "../values/basic.js";
+import { commaList } from "../values/lists.js";
+import { integer, parseInteger, sampleCount } from "../values/numbers.js";
+import { time } from "../values/time.js";
 
 /** `(86400 s)`, which is two arguments. */
 const seconds: ValueType<number> = {

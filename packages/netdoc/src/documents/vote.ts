@@ -7,32 +7,16 @@ import type { Refuse } from "../schema/parser.js";
 import { argumentType, named } from "../schema/value-makers.js";
 import type { ValueType } from "../schema/value-type.js";
 import type { Checker } from "../schema/verification.js";
-import {
-  base64Bytes,
-  formatDecimal,
-  integer,
-  listOf,
-  oneOf,
-  pairs,
-  parseDecimal,
-  parseInteger,
-  sampleCount,
-  textPairs,
-  time,
-  word,
-} from "../values/basic.js";
+import { base64Bytes } from "../values/bytes.js";
 import { base64Sha256, ed25519Identity, hexFingerprint } from "../values/keys.js";
+import { listOf, pairs, textPairs } from "../values/lists.js";
+import { formatDecimal, integer, parseDecimal, parseInteger, sampleCount } from "../values/numbers.js";
+import { oneOf, word } from "../values/text.js";
+import { secondsAfter, time } from "../values/time.js";
 import { type AuthorityOptions, electorateOf } from "./authorities.js";
 import { AuthorityCert, checkCertification } from "./authority-cert.js";
 import { DirectorySignature } from "./directory-signature.js";
-import {
-  DirSource,
-  NetworkStatus,
-  requireSchedule,
-  sampleSchedule,
-  secondsAfter,
-  SharedRandomValue,
-} from "./network-status.js";
+import { DirSource, NetworkStatus, requireSchedule, sampleSchedule, SharedRandomValue } from "./network-status.js";
 import { findRelay, requireSorted, sortedSample, StatusEntry } from "./router-status.js";
 
 /** tor keeps a vote's flags as the bits of one word. */

@@ -2,7 +2,7 @@
 import { latin1Text, utf8Bytes } from "@onionwire/bytes";
 import { NetdocError } from "../error.js";
 import { startsWith } from "../schema/keywords.js";
-import { startsWithBom } from "../schema/parse.js";
+import { startsWithBom } from "../schema/prepare.js";
 import { unwrapping } from "./envelope.js";
 import { skipping, sniffing, type Stage } from "./stage.js";
 

@@ -1,11 +1,13 @@
 import { be, type BytesLike, joinBytes } from "@onionwire/bytes";
 import { must, NetdocError } from "../error.js";
 import type { Class, DocumentClass } from "../schema/declarations.js";
-import type { NetdocLimits } from "../schema/lexer.js";
-import { checkLimits, parsePrepared, prepare } from "../schema/parse.js";
+import { checkLimits, type NetdocLimits } from "../schema/limits.js";
+import { parsePrepared } from "../schema/parse.js";
+import { prepare } from "../schema/prepare.js";
 import type { Parsed } from "../schema/verification.js";
 import { cleaning, describeForeign } from "./encoding.js";
-import { Landmarks, Splitter } from "./splitter.js";
+import { Landmarks } from "./landmarks.js";
+import { Splitter } from "./splitter.js";
 
 /** A view of bytes, or text as UTF-8. */
 export const bytesOf = (input: BytesLike | string): Uint8Array => must(input, be.bytesOrText, "input");

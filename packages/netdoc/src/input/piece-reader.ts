@@ -3,13 +3,15 @@ import { quote } from "@onionwire/bytes";
 import { type AnyDocument, chooseType, DOCUMENT_CLASSES } from "../documents/detect.js";
 import { NetdocError } from "../error.js";
 import { type Class, isDeclaredKeyword } from "../schema/declarations.js";
-import type { NetdocLimits } from "../schema/lexer.js";
-import { documentLimit, parsePrepared, prepare, type Prepared, tooLarge } from "../schema/parse.js";
+import { documentLimit, type NetdocLimits, tooLarge } from "../schema/limits.js";
+import { parsePrepared } from "../schema/parse.js";
 import { describePasting } from "../schema/pasting.js";
+import { prepare, type Prepared } from "../schema/prepare.js";
 import { contentOf, Unverified } from "../schema/verification.js";
 import { describeForeign } from "./encoding.js";
+import { Landmarks } from "./landmarks.js";
 import type { NetdocFailure, NetdocSuccess, ReadOptions } from "./results.js";
-import { Landmarks, type Piece, Splitter } from "./splitter.js";
+import { type Piece, Splitter } from "./splitter.js";
 
 /** What one piece, or a part of one, reads as. */
 export type PieceResult = NetdocSuccess<string, object> | NetdocFailure;

@@ -1,7 +1,7 @@
 import { aSource, be, type BytesLike, chunksOf, viewOfBytes } from "@onionwire/bytes";
 import { type DocumentTypes, unsupportedTypeOf } from "../documents/detect.js";
 import { must, NetdocError } from "../error.js";
-import { documentLimit, LIMITS } from "../schema/parse.js";
+import { documentLimit, LIMITS } from "../schema/limits.js";
 import { cleaning } from "./encoding.js";
 import { bytesOf } from "./parse-netdoc.js";
 import { PieceReader, type PieceResult, type UnparsedPiece } from "./piece-reader.js";

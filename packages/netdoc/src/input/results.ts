@@ -1,7 +1,7 @@
 import type { DocumentTypes } from "../documents/detect.js";
 import type { NetdocError } from "../error.js";
 import type { DocumentClass } from "../schema/declarations.js";
-import type { NetdocLimits } from "../schema/lexer.js";
+import type { NetdocLimits } from "../schema/limits.js";
 import type { Origin } from "../schema/origin.js";
 import type { Parsed } from "../schema/verification.js";
 

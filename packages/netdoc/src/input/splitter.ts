@@ -1,16 +1,20 @@
 // Finds where documents begin, without parsing them, so that a bad one does not take its neighbours with it.
 import { joinBytes } from "@onionwire/bytes";
-import { type CustomFormat, customFormats } from "../schema/custom-format.js";
 import type { Class } from "../schema/declarations.js";
-import { KeywordTable } from "../schema/keywords.js";
-import { startsWithBom } from "../schema/parse.js";
-import { keywordsOf, type Schema, schemaOf } from "../schema/schema.js";
+import { startsWithBom } from "../schema/prepare.js";
+import { type DocumentKind, type Landmark, type Landmarks, UNKNOWN_KIND } from "./landmarks.js";
 import type { Stage } from "./stage.js";
 
 /** Authorities take no upload near this size, so beyond it another document's keyword is what it seems. */
 const MAX_DOUBTFUL_BYTES = 128 * 1024;
 /** How much of an oversized piece is passed on, to show what it was. */
 const MAX_OVERSIZED_HEAD_BYTES = 4096;
+/** Parts of a piece that are together no longer than this are joined. */
+const MAX_JOINED_PART_BYTES = 64;
+/** Enough of a line to hold any keyword. */
+const LOOKAHEAD_BYTES = 260;
+/** Beyond this many bytes, the call into `indexOf` pays for itself. */
+const SHORT_LINE_BYTES = 80;
 
 const TAB = 0x09;
 const NEWLINE = 0x0a;
@@ -30,54 +34,11 @@ export interface Piece {
   readonly isDoubtful: boolean;
 }
 
-/** The documents that start with one keyword. */
-interface DocumentKind {
-  readonly candidates: Class[];
-  /** Keywords that occur inside them, and so do not start the next document. */
-  readonly inner: Set<string>;
-  /** The keywords of their signatures, after which they are over. */
-  readonly signatures: Set<string>;
-  /** The keyword that starts the next of the same kind. */
-  intro: string | undefined;
-  /** A diff quotes other documents' lines. */
-  quotes: boolean;
-  /** Anyone can publish one, and put any keyword before its signature. */
-  isOpenToAll: boolean;
-}
-
-/** A keyword that starts a document or a signature. */
-interface Landmark {
-  readonly keyword: string;
-  starts: DocumentKind | undefined;
-  /** Whether it starts a document even in the middle of another kind. */
-  decisive: boolean;
-}
-
-const newKind = (): DocumentKind => ({
-  candidates: [],
-  inner: new Set(),
-  signatures: new Set(),
-  intro: undefined,
-  quotes: false,
-  isOpenToAll: false,
-});
-
-/** The kind of a piece that starts as no known document does. */
-const UNKNOWN = newKind();
-/** Enough of a line to hold any keyword. */
-const LOOKAHEAD = 260;
-/** The first byte of UTF-8's byte-order mark. */
-const BOM_START = "\xef";
-/** Parts of a piece that are together no longer than this are joined. */
-const SMALL_PART_BYTES = 64;
-
-/** Beyond this many bytes, the call into `indexOf` pays for itself. */
-const SHORT_LINE_BYTES = 80;
-
 /** Tests four bytes at a time for a newline. */
 function nextNewline(bytes: Uint8Array, view: DataView, from: number): number {
   let i = from;
   for (const last = Math.min(from + SHORT_LINE_BYTES, bytes.length - 4); i <= last; i += 4) {
+    // Each newline becomes a zero byte. The lowest bit set in `found` is then the top bit of the first of those.
     const zeroed = view.getInt32(i, true) ^ 0x0a0a0a0a;
     const found = (zeroed - 0x01010101) & ~zeroed & 0x80808080;
     if (found !== 0) return i + ((31 - Math.clz32(found & -found)) >> 3);
@@ -94,69 +55,6 @@ function isBlankLine(bytes: Uint8Array, start: number): boolean {
 /** Whether a word is nine digits or more, as the first line of a bandwidth file is. */
 function isUnixTime(bytes: Uint8Array, start: number, end: number): boolean {
   return end - start >= 9 && bytes.subarray(start, end).every((byte) => byte >= 0x30 && byte <= 0x39);
-}
-
-/** How to recognize a set of document classes. */
-export class Landmarks {
-  /** The keywords that start a document or a signature. */
-  readonly table: KeywordTable<Landmark>;
-  /** Marks the bytes with which a line that matters can start. */
-  readonly firstBytes = new Uint8Array(256);
-  /** The documents that start with a Unix time instead of a keyword. */
-  readonly numeric = newKind();
-
-  readonly #byKeyword = new Map<string, Landmark>();
-
-  constructor(types: readonly Class[]) {
-    for (const type of types) {
-      const custom = customFormats.get(type);
-      if (custom) this.#addCustom(type, custom);
-      else this.#addDeclared(schemaOf(type));
-    }
-    this.table = new KeywordTable(this.#byKeyword);
-    for (const start of [...this.#byKeyword.keys(), "@", BOM_START]) this.firstBytes[start.charCodeAt(0)] = 1;
-  }
-
-  /** The landmark for a keyword, which is added if it is new. */
-  #landmark(keyword: string): Landmark {
-    const mark = this.#byKeyword.get(keyword) ?? { keyword, starts: undefined, decisive: false };
-    this.#byKeyword.set(keyword, mark);
-    return mark;
-  }
-
-  /** Notes that documents of a class may start with a keyword, and gives the kind of all that do. */
-  #addStart(type: Class, keyword: string, isDecisive: boolean): DocumentKind {
-    const mark = this.#landmark(keyword);
-    mark.decisive ||= isDecisive;
-    mark.starts ??= newKind();
-    mark.starts.candidates.push(type);
-    return mark.starts;
-  }
-
-  #addCustom(type: Class, { start, isWholeInput }: CustomFormat<object>): void {
-    if (start === undefined) {
-      this.numeric.candidates.push(type);
-      return;
-    }
-    const kind = this.#addStart(type, start, !isWholeInput);
-    kind.quotes = true;
-    if (!isWholeInput) kind.intro = start;
-  }
-
-  #addDeclared(schema: Schema): void {
-    const first = schema.slots[0]!;
-    const signatures = schema.slots.filter((slot) => slot.signature).map((slot) => slot.keywords[0]!);
-    for (const keyword of schema.starts) {
-      // A class without a required first item can start with keywords that are too common to be decisive.
-      const kind = this.#addStart(schema.type, keyword, first.intro);
-      // A list of sub-documents has no first item of its own, and goes on at each of theirs.
-      if (!first.child) kind.intro = first.keywords[0];
-      kind.isOpenToAll ||= schema.hasLenientSyntax;
-      for (const inner of keywordsOf(schema)) kind.inner.add(inner);
-      for (const signature of signatures) kind.signatures.add(signature);
-    }
-    for (const signature of signatures) this.#landmark(signature);
-  }
 }
 
 /** Cuts a stream into pieces of one document each. Of a piece over its limit, it keeps only the start. */
@@ -211,7 +109,7 @@ export class Splitter implements Stage {
     while (at < bytes.length) {
       const newline = nextNewline(bytes, view, at);
       if (!this.#midLine) {
-        if (newline < 0 && !final && bytes.length - at < LOOKAHEAD) break;
+        if (newline < 0 && !final && bytes.length - at < LOOKAHEAD_BYTES) break;
         const kind = this.#kind;
         const mayMatter = kind === undefined || firstBytes[bytes[at]!] === 1;
         if (mayMatter && this.#startsDocument(bytes, at, pieceStart)) {
@@ -235,7 +133,7 @@ export class Splitter implements Stage {
   /** An array costs a hundred bytes or so, so small neighbours are joined. */
   #keep(part: Uint8Array): void {
     const last = this.#parts.at(-1);
-    if (last && last.length + part.length <= SMALL_PART_BYTES)
+    if (last && last.length + part.length <= MAX_JOINED_PART_BYTES)
       this.#parts[this.#parts.length - 1] = joinBytes([last, part]);
     else this.#parts.push(part);
   }
@@ -252,14 +150,14 @@ export class Splitter implements Stage {
     }
 
     let end = start;
-    while (end < bytes.length && end - start < LOOKAHEAD && bytes[end]! > SPACE) end++;
+    while (end < bytes.length && end - start < LOOKAHEAD_BYTES && bytes[end]! > SPACE) end++;
     const mark = this.#landmarks.table.find(bytes, start, end);
     if (current) {
       if (!mark || !this.#endsAt(mark, current, lineStart - pieceStart)) return false;
     } else if (end === start && isBlankLine(bytes, start)) {
       return false;
     }
-    this.#kind = mark?.starts ?? (isUnixTime(bytes, start, end) ? this.#landmarks.numeric : UNKNOWN);
+    this.#kind = mark?.starts ?? (isUnixTime(bytes, start, end) ? this.#landmarks.numeric : UNKNOWN_KIND);
     this.#signed = false;
     return current !== undefined;
   }

@@ -2,14 +2,15 @@
 import { concatBytes, u64 } from "@onionwire/bytes";
 import { HsBlindIdKey } from "@onionwire/hscrypto";
 import { type Ed25519Certificate, type Signature, VerifyingKey } from "@onionwire/llcrypto";
-import { checkCertificate } from "../documents/server-descriptor.js";
+import { checkCertificate } from "../documents/router-signature.js";
 import { arg, covered, item, signature } from "../schema/decorators.js";
 import type { Refuse } from "../schema/parser.js";
 import type { SignedText } from "../schema/signed-text.js";
 import { argumentType } from "../schema/value-makers.js";
 import type { Checker } from "../schema/verification.js";
-import { integerIn, objectBytes } from "../values/basic.js";
+import { objectBytes } from "../values/bytes.js";
 import { ed25519Certificate, ed25519Signature, signerOf } from "../values/keys.js";
+import { integerIn } from "../values/numbers.js";
 
 /** What a descriptor's signature signs: a fixed prefix, and all that comes before the signature's line. */
 export const signedMessage = (text: SignedText): Uint8Array =>

@@ -16,20 +16,12 @@ import type { Refuse } from "../schema/parser.js";
 import { argumentType } from "../schema/value-makers.js";
 import type { ValueType } from "../schema/value-type.js";
 import type { Checker } from "../schema/verification.js";
-import {
-  base64Bytes,
-  compactTime,
-  integer,
-  integerIn,
-  integerType,
-  listOf,
-  objectBytes,
-  oneOf,
-  restOfLine,
-  sampleTime,
-  word,
-} from "../values/basic.js";
+import { base64Bytes, objectBytes } from "../values/bytes.js";
 import { ed25519Certificate, paddedX25519Key, rsaKey } from "../values/keys.js";
+import { listOf } from "../values/lists.js";
+import { integer, integerIn, integerType } from "../values/numbers.js";
+import { oneOf, restOfLine, word } from "../values/text.js";
+import { compactTime, sampleTime } from "../values/time.js";
 import { protocols } from "../values/version.js";
 
 /** An X25519 key, wrapped in the class of its role. */

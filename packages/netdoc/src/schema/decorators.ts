@@ -1,6 +1,8 @@
 import { be, type FieldDecorator, type FieldSite } from "@onionwire/bytes";
 import { declared, invalidDeclaration, must, NetdocError } from "../error.js";
-import { anyInteger, time, word } from "../values/basic.js";
+import { anyInteger } from "../values/numbers.js";
+import { word } from "../values/text.js";
+import { time } from "../values/time.js";
 import {
   type Class,
   declarations,
@@ -15,8 +17,8 @@ import {
   type Multiplicity,
   problemWith,
 } from "./declarations.js";
+import { itemClassType, strictClasses } from "./item-class.js";
 import { isKeyword } from "./keywords.js";
-import { itemClassType, strictClasses } from "./line.js";
 import type { SignedText } from "./signed-text.js";
 import { aValueType } from "./value-makers.js";
 import type { ValueType } from "./value-type.js";

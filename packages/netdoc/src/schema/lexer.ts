@@ -3,6 +3,7 @@ import { escapeControls, fromPool, quote, scanBase64 } from "@onionwire/bytes";
 import { messageOf, NetdocError, type NetdocErrorCode, type NetdocErrorDetails } from "../error.js";
 import type { ItemReader, NetdocObject } from "./item-reader.js";
 import { startsWith } from "./keywords.js";
+import { DEFAULT_MAX_ITEMS, DEFAULT_MAX_LINE_BYTES, type NetdocLimits, TOO_MANY_ELEMENTS } from "./limits.js";
 import { looseBase64 } from "./loose.js";
 import type { Source } from "./source.js";
 import { Warnings } from "./warnings.js";
@@ -19,23 +20,6 @@ const BEGIN = "-----BEGIN ";
 const END = "-----END ";
 /** What follows the label on both of those lines. */
 const DASHES = "-----";
-
-/** Bounds on one document. See docs/limits.md. */
-export interface NetdocLimits {
-  /** Default 64 MiB. */
-  maxDocumentBytes?: number;
-  /** The longest keyword line. Default 1 MiB. */
-  maxLineBytes?: number;
-  /** The most items, and also the most annotations and the most elements in all its lists. Default 2,000,000. */
-  maxItems?: number;
-}
-
-export const DEFAULT_MAX_DOCUMENT_BYTES = 64 * 1024 * 1024;
-export const DEFAULT_MAX_LINE_BYTES = 1024 * 1024;
-export const DEFAULT_MAX_ITEMS = 2_000_000;
-
-/** The reason given when a document's lists have used up `maxItems`. */
-export const TOO_MANY_ELEMENTS = "the document's lists have too many elements (maxItems)";
 
 /** A table of the bytes up to `#`, with 1 for those given. No higher byte has a part in the syntax of a line. */
 function byteSet(...bytes: number[]): Uint8Array {

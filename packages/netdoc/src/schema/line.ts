@@ -1,20 +1,9 @@
 // The fields that one item fills: arguments by position, then by name, and an object.
-import { type Choices, kindOf, toJson, withJsonForm } from "@onionwire/bytes";
+import { type Choices, withJsonForm } from "@onionwire/bytes";
 import { inField, invalidDeclaration, isFatal, messageOf, NetdocError, unencodable } from "../error.js";
-import {
-  entriesOf,
-  type Fields,
-  isList,
-  isMarked,
-  isRequired,
-  isValue,
-  type ItemValueType,
-  type Multiplicity,
-  newFields,
-  type Part,
-} from "./declarations.js";
+import { type Fields, isList, type Multiplicity, type Part } from "./declarations.js";
 import type { ItemReader } from "./item-reader.js";
-import type { SignedText } from "./signed-text.js";
+import { emptyOf, identityOf, sampleField, valuesOf } from "./multiplicity.js";
 import { extraArguments, keepExtraArguments } from "./unknown.js";
 import type { ItemWriter, ValueType } from "./value-type.js";
 
@@ -25,34 +14,6 @@ interface NamedPart extends Part {
 
 /** Whether a part is an argument that is known by its place, and not by a key. */
 const isPositional = (type: ValueType<unknown>): boolean => type.takes !== "object" && type.key === undefined;
-
-/** What makes two members of a set the same. */
-export const identityOf = (value: unknown): unknown =>
-  typeof value === "object" ? JSON.stringify(toJson(value)) : value;
-
-/** A field's value as a list, whatever its multiplicity. */
-export function valuesOf(multiplicity: Multiplicity, value: unknown): readonly unknown[] {
-  if (value === undefined || value === null) {
-    if (isRequired(multiplicity)) throw unencodable("a value is required");
-    return [];
-  }
-  if (!isList(multiplicity)) return [value];
-  if (!Array.isArray(value) && !(value instanceof Set))
-    throw unencodable(`expected ${multiplicity === "set" ? "a Set" : "an array"}, found ${kindOf(value)}`);
-  const values: unknown[] = Array.from<unknown>(value);
-  if (values.length === 0 && isRequired(multiplicity)) throw unencodable("at least one value is required");
-  if (values.includes(undefined) || values.includes(null)) throw unencodable("the list has a hole");
-  return values;
-}
-
-/** An example of a field, with as many values from `sample` as its multiplicity allows. */
-export function sampleField(multiplicity: Multiplicity, choices: Choices, sample: () => unknown): unknown {
-  const length = choices.integer(isRequired(multiplicity) ? 1 : 0, isList(multiplicity) ? 3 : 1);
-  const values = Array.from({ length }, sample);
-  if (multiplicity !== "set") return isList(multiplicity) ? values : values[0];
-  const distinct = new Map(values.map((value) => [identityOf(value), value]));
-  return withJsonForm(new Set(distinct.values()));
-}
 
 /** One example of a part's type. Throws `InvalidDeclaration` if the type cannot make any. */
 export function sampleValue({ name, type }: Part, choices: Choices): unknown {
@@ -204,10 +165,6 @@ export class Line {
   }
 }
 
-/** The value of a repeatable field that did not occur. */
-export const emptyOf = (multiplicity: Multiplicity): unknown[] | Set<unknown> =>
-  multiplicity === "set" ? withJsonForm(new Set()) : [];
-
 /** Reads all the remaining arguments into an array or a set. */
 function readList(item: ItemReader, type: ValueType<unknown>, multiplicity: Multiplicity): unknown {
   const values: unknown[] = [];
@@ -220,38 +177,4 @@ function readList(item: ItemReader, type: ValueType<unknown>, multiplicity: Mult
     if (seen && seen.size < values.length) throw item.invalid("no value twice");
   }
   return seen ? withJsonForm(new Set(values)) : values;
-}
-
-/** The item classes that are marked `@noExtraArguments`. */
-export const strictClasses = new WeakSet<object>();
-
-/** The value type of a class that declares one item's arguments and object. */
-export function itemClassType(type: new () => unknown, noExtraArguments: boolean): ItemValueType<Fields> {
-  const entries = entriesOf(type);
-  const stray = entries.find((entry) => !isValue(entry) && entry.kind !== "covered");
-  if (stray)
-    throw invalidDeclaration(
-      `${type.name} is used as an item, but ${stray.name} is not an argument or an object; use @subdocument or @flatten`,
-    );
-  const line = new Line(entries.filter(isValue), noExtraArguments || isMarked(type, strictClasses));
-  const covered = entries.filter((entry) => entry.kind === "covered");
-  function cover(text: SignedText, value: Fields): void {
-    for (const { name, compute } of covered) value[name] = compute(text, value);
-  }
-  return {
-    takes: "rest",
-    takesArguments: line.parts.some((part) => part.type.takes !== "object"),
-    read(item) {
-      const value = newFields(type);
-      line.readInto(item, value);
-      return value;
-    },
-    write: (out, value) => line.write(out, value),
-    sample(choices) {
-      const value = newFields(type);
-      line.sample(choices, value);
-      return value;
-    },
-    cover: covered.length === 0 ? undefined : cover,
-  };
 }

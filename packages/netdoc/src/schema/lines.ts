@@ -1,6 +1,6 @@
 import { escapeControls, quote } from "@onionwire/bytes";
 import { isFatal, messageOf, NetdocError, type NetdocErrorCode } from "../error.js";
-import { DEFAULT_MAX_ITEMS, DEFAULT_MAX_LINE_BYTES, type NetdocLimits, TOO_MANY_ELEMENTS } from "./lexer.js";
+import { DEFAULT_MAX_ITEMS, DEFAULT_MAX_LINE_BYTES, type NetdocLimits, TOO_MANY_ELEMENTS } from "./limits.js";
 import type { Source } from "./source.js";
 import { keepUnknownItem, unknownItems } from "./unknown.js";
 import { Warnings } from "./warnings.js";

@@ -4,7 +4,7 @@ import { inField, isFatal, NetdocError } from "../error.js";
 import { type Fields, isDeclaredKeyword, isRequired, type ItemEntry, runHook } from "./declarations.js";
 import { isKeyword } from "./keywords.js";
 import { Lexer } from "./lexer.js";
-import { emptyOf, identityOf } from "./line.js";
+import { emptyOf, identityOf } from "./multiplicity.js";
 import { Extract, setOrigin } from "./origin.js";
 import {
   holderOf,

@@ -2,7 +2,7 @@
 import { latin1Text } from "@onionwire/bytes";
 import { inField, isFatal, NetdocError } from "../error.js";
 import { isDeclaredKeyword } from "./declarations.js";
-import type { Prepared } from "./parse.js";
+import type { Prepared } from "./prepare.js";
 
 /** As UTF-8 or as Latin-1, in a text of one character for each byte. */
 const NO_BREAK_SPACE = /(?:\xc2|^|[ -~])\xa0/;

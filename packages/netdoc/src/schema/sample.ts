@@ -2,7 +2,8 @@
 import type { Choices, Done } from "@onionwire/bytes";
 import { customFormats } from "./custom-format.js";
 import { type Class, type Fields, runHook } from "./declarations.js";
-import { sampleField, sampleValue } from "./line.js";
+import { sampleValue } from "./line.js";
+import { sampleField } from "./multiplicity.js";
 import { holderOf, instantiate, type Schema, schemaOf, type Slot } from "./schema.js";
 import { unshared } from "./unshared.js";
 

@@ -4,7 +4,7 @@ import { Ed25519Identity, RsaIdentity } from "@onionwire/llcrypto";
 import { must } from "../error.js";
 import { restType } from "../schema/value-makers.js";
 import type { ValueType } from "../schema/value-type.js";
-import { joinChecked, splitWords } from "./basic.js";
+import { joinChecked, splitWords } from "./lists.js";
 
 const FINGERPRINT = /^\$?([\da-f]{40})(?:[=~].*)?$/i;
 

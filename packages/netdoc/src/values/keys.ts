@@ -30,7 +30,9 @@ import type { Lexer } from "../schema/lexer.js";
 import { shortcutOf, withShortcut } from "../schema/shortcuts.js";
 import { argumentType, objectType, restType } from "../schema/value-makers.js";
 import type { SampledType, ValueType } from "../schema/value-type.js";
-import { sampleText, scanned, type Scanner, upperHex } from "./basic.js";
+import { upperHex } from "./bytes.js";
+import { scanned, type Scanner } from "./scanned.js";
+import { sampleText } from "./text.js";
 
 /** A secret key has `toBytes` too, and must never be written in a public one's place. */
 function publicBytesOf(value: unknown): Uint8Array {

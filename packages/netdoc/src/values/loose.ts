@@ -5,9 +5,11 @@ import { Ed25519Identity, RsaIdentity, X25519PublicKey } from "@onionwire/llcryp
 import { looseBase64, looseInteger } from "../schema/loose.js";
 import { orAsTorReads } from "../schema/value-makers.js";
 import type { ValueType } from "../schema/value-type.js";
-import { anyInteger, bit, integer, port, splitWords, time } from "./basic.js";
 import { ed25519Identity, paddedX25519Key, spacedFingerprint } from "./keys.js";
-import { portPolicy, PortPolicy } from "./policy.js";
+import { splitWords } from "./lists.js";
+import { anyInteger, bit, integer, port } from "./numbers.js";
+import { portPolicy, PortPolicy } from "./port-policy.js";
+import { time } from "./time.js";
 import { MAX_PROTOCOL_PARTS, protocols } from "./version.js";
 
 const MAX_COUNT = Number.MAX_SAFE_INTEGER;

@@ -1,81 +1,22 @@
-// Two retired formats that archives hold: version 2 statuses (dir-spec-v2) and onion descriptors (rend-spec-v2).
+// The descriptor of a retired, version 2 onion service (rend-spec-v2 §1.3).
 import { fromBase32, type Ipv4Address, toBase32 } from "@onionwire/bytes";
-import { hash, type RsaIdentity, type RsaPublicKey } from "@onionwire/llcrypto";
+import { hash, type RsaPublicKey } from "@onionwire/llcrypto";
 import { messageOf } from "../error.js";
 import { parseNetdocs } from "../input/parse-netdoc.js";
-import { arg, item, signature, subdocument } from "../schema/decorators.js";
+import { item, signature } from "../schema/decorators.js";
 import { startsWith } from "../schema/keywords.js";
 import type { Refuse } from "../schema/parser.js";
 import { argumentType } from "../schema/value-makers.js";
 import type { Checker } from "../schema/verification.js";
-import { integerIn, objectBytes, port, restOfLine, time, word } from "../values/basic.js";
-import { hexFingerprint, ipv4Address, rsa1024Key, rsaKey, serviceRsaKey } from "../values/keys.js";
+import { objectBytes } from "../values/bytes.js";
+import { ipv4Address, rsa1024Key, serviceRsaKey } from "../values/keys.js";
+import { integerIn, port } from "../values/numbers.js";
+import { DAY_SECONDS, secondsAfter, time } from "../values/time.js";
 import { RsaSignature } from "./authority-cert.js";
-import { UnsortedStatusEntry } from "./bridge.js";
-import { secondsAfter, versionList } from "./network-status.js";
-import { flagsInAnyOrder } from "./router-status.js";
 import { integerList } from "./statistics.js";
 
-const DAY = 86_400;
 /** They are parsed apart from the document, and so outside its limits. */
 const MAX_INTRO_POINTS_BYTES = 65_536;
-
-/** The signature on a version 2 status. */
-export class NamedRsaSignature extends RsaSignature {
-  /** The name of the authority that signed. */
-  @arg(word) nickname!: string;
-}
-
-/** One authority's list of relays, from before there was a consensus. Verifying shows that its own key signed it. */
-export class NetworkStatusV2 {
-  readonly type = "network-status-v2";
-  /** The version of the directory protocol, which is always 2. */
-  @item("network-status-version", integerIn(2, 2)) version = 2;
-  /** The authority's host name, or its address again. */
-  @item("dir-source", word) hostname!: string;
-  /** The authority's address. */
-  @arg(ipv4Address) address!: Ipv4Address;
-  /** The authority's port for directory requests over HTTP. */
-  @arg(port) dirPort!: number;
-  /** The authority's identity. Verifying checks that it is the SHA-1 of {@link signingKey}. */
-  @item("fingerprint", hexFingerprint) fingerprint!: RsaIdentity;
-  /** How to reach the authority's operator, as free text. */
-  @item.optional("contact", restOfLine) contact?: string;
-  /** When the authority made the status. */
-  @item("published", time) published!: Date;
-  /** What the authority has opinions on, such as `Names`, `Versions` and `BadExits`. */
-  @item.optional("dir-options", flagsInAnyOrder) options?: ReadonlySet<string>;
-  /** The versions of tor that it recommended for clients. */
-  @item.optional("client-versions", versionList) clientVersions?: string[];
-  /** The versions of tor that it recommended for relays. */
-  @item.optional("server-versions", versionList) serverVersions?: string[];
-  /** The authority's key, which signs the status. */
-  @item("dir-signing-key", rsaKey) signingKey!: RsaPublicKey;
-  /** The relays that it knew of, in the order written. */
-  @subdocument.many(UnsortedStatusEntry) relays!: UnsortedStatusEntry[];
-  /** The signature of {@link signingKey}, with the authority's nickname. */
-  @signature("directory-signature", NamedRsaSignature) signature!: NamedRsaSignature;
-
-  /** @hidden */
-  checkSignatures(check: Checker): void {
-    check.require(
-      "fingerprint",
-      this.fingerprint.equals(this.signingKey.identity),
-      "the fingerprint is not that of dir-signing-key",
-    );
-    check.require(
-      "directory-signature",
-      this.signingKey.verify(this.signature.digest.bytes, this.signature.signature),
-      "the RSA signature is wrong",
-    );
-    check.period(
-      "status lifetime",
-      check.time(this.published),
-      secondsAfter(this.published, -DAY),
-      secondsAfter(this.published, 10 * DAY),
-    );
-  }
-}
 
 const base32Id = argumentType<string>({
   expected: "20 bytes in base32",
@@ -151,8 +92,8 @@ export class OnionDescriptorV2 {
     check.period(
       "descriptor lifetime",
       check.time(this.published),
-      secondsAfter(this.published, -DAY),
-      secondsAfter(this.published, 3 * DAY),
+      secondsAfter(this.published, -DAY_SECONDS),
+      secondsAfter(this.published, 3 * DAY_SECONDS),
     );
   }
 }

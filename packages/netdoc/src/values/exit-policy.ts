@@ -1,147 +1,21 @@
-// Exit policies (dir-spec §2.1.1, §2.1.3) and their summaries (§3.8.2).
-import {
-  anIpAddress,
-  be,
-  type Choices,
-  type IpAddress,
-  Ipv4Address,
-  parseIpAddress,
-  quoteUnlessSecret,
-  tryParseIp,
-} from "@onionwire/bytes";
-import { must, NetdocError } from "../error.js";
+// A relay's full exit policy (dir-spec §2.1.1, §2.1.3).
+import { be, type IpAddress, Ipv4Address, parseIpAddress, tryParseIp } from "@onionwire/bytes";
+import { must } from "../error.js";
 import { item } from "../schema/decorators.js";
 import { looseInteger } from "../schema/loose.js";
 import { restType } from "../schema/value-makers.js";
 import type { ValueType } from "../schema/value-type.js";
-
-/** The first and last port of a range. */
-export type PortRange = readonly [low: number, high: number];
-
-/** The error for text that is no policy, or no part of one. */
-const invalidPolicy = (expected: string, found: string): NetdocError =>
-  new NetdocError("InvalidValue", `expected ${expected}, found ${quoteUnlessSecret(found)}`, { expected });
-
-/** Ranges that were made lately. Policies repeat the same few hundred, and freezing one costs more than reading it. */
-const recentRanges = new Array<PortRange | undefined>(2048);
-
-/** A frozen range, which may be shared. */
-function portRange(low: number, high: number): PortRange {
-  const slot = (low * 31 + high * 6) & (recentRanges.length - 1);
-  const recent = recentRanges[slot];
-  if (recent?.[0] === low && recent[1] === high) return recent;
-  const range = Object.freeze([low, high] as const);
-  recentRanges[slot] = range;
-  return range;
-}
-
-/** One to five digits, or NaN. */
-function scanPort(text: string, start: number, end: number): number {
-  let port = start < end && end - start <= 5 ? 0 : NaN;
-  for (let i = start; i < end; i++) {
-    const digit = text.charCodeAt(i) - 0x30;
-    port = digit >= 0 && digit <= 9 ? port * 10 + digit : NaN;
-  }
-  return port;
-}
-
-/** `PORT` or `LOW-HIGH`. */
-function parsePorts(text: string, lowest: number, start = 0, end = text.length): PortRange {
-  let hyphen = start;
-  while (hyphen < end && text.charCodeAt(hyphen) !== 0x2d) hyphen++;
-  const low = scanPort(text, start, hyphen);
-  const high = hyphen < end ? scanPort(text, hyphen + 1, end) : low;
-  if (lowest <= low && low <= high && high <= 0xffff) return portRange(low, high);
-  throw invalidPolicy("a port or a range of ports", text.slice(start, end));
-}
-
-function parsePortList(list: string): PortRange[] {
-  const ranges: PortRange[] = [];
-  for (let start = 0; start <= list.length;) {
-    const comma = list.indexOf(",", start);
-    const end = comma < 0 ? list.length : comma;
-    ranges.push(parsePorts(list, 1, start, end));
-    start = end + 1;
-  }
-  return ranges;
-}
-
-const formatPorts = ([low, high]: PortRange): string => (low === high ? String(low) : `${low}-${high}`);
-const coversPort = ([low, high]: PortRange, port: number): boolean => low <= port && port <= high;
-
-function samplePorts(choices: Choices): string {
-  const low = choices.integer(1, 0xffff);
-  return formatPorts([low, choices.integer(low, 0xffff)]);
-}
-
-/** The argument `address`, parsed if it is text. */
-const addressOf = (address: IpAddress | string): IpAddress =>
-  typeof address === "string" ? parseIpAddress(address) : must(address, anIpAddress, "address");
-
-const isPort = (port: number): boolean => Number.isInteger(port) && coversPort([1, 0xffff], port);
-
-/** The arguments of every `allows`: a port, or an address and a port. */
-export function destinationOf(first: IpAddress | string | number, second?: number): [IpAddress | undefined, number] {
-  if (typeof first === "number" && second === undefined) return [undefined, first];
-  // The overloads allow nothing else, and both are checked for the sake of callers without types.
-  return [addressOf(first as IpAddress | string), must(second as number, be.number, "port")];
-}
-
-/** The ports that a relay lets through to most addresses, as in `accept 80,443`. It is immutable. */
-export class PortPolicy {
-  /** The policy of a relay that is no exit, and what an absent policy line means. */
-  static readonly REJECT_ALL: PortPolicy = PortPolicy.parse("reject 1-65535");
-  /** Whether the listed ports are the allowed ones. */
-  readonly accept: boolean;
-  /** The listed ports, in the order written. Both ends of a range are included. */
-  readonly ranges: readonly PortRange[];
-
-  private constructor(accept: boolean, ranges: PortRange[]) {
-    this.accept = accept;
-    this.ranges = Object.freeze(ranges);
-    Object.freeze(this);
-  }
-
-  /** Reads `accept` or `reject` and a list such as `80,443,6660-6669`. Throws `InvalidValue` for anything else. */
-  static parse(text: string): PortPolicy {
-    const [, verb, list] = /^(accept|reject)[ \t]+([^ \t]+)[ \t]*$/.exec(must(text, be.string, "text").trim()) ?? [];
-    if (!list) throw invalidPolicy("accept or reject, and a list of ports", text);
-    return new PortPolicy(verb === "accept", parsePortList(list));
-  }
-
-  /** Whether the port is allowed. */
-  allows(port: number): boolean;
-  /** The same, since a summary says nothing of single addresses. */
-  allows(address: IpAddress | string, port: number): boolean;
-  allows(first: IpAddress | string | number, second?: number): boolean {
-    return this.allowsPort(destinationOf(first, second)[1]);
-  }
-
-  /** Whether the port is allowed to most addresses. */
-  allowsPort(port: number): boolean {
-    return (
-      isPort(must(port, be.number, "port")) && this.ranges.some((range) => coversPort(range, port)) === this.accept
-    );
-  }
-
-  /** The text that {@link parse} reads, such as `accept 80,443`. */
-  toString(): string {
-    return `${this.accept ? "accept" : "reject"} ${this.ranges.map(formatPorts).join(",")}`;
-  }
-
-  /** The same text as {@link toString}. */
-  toJSON(): string {
-    return this.toString();
-  }
-}
-
-/** A {@link PortPolicy} as the rest of a line. */
-export const portPolicy: ValueType<PortPolicy> = restType({
-  expected: "a port policy",
-  shared: true,
-  parse: (text) => PortPolicy.parse(text),
-  sample: (choices) => PortPolicy.parse(`${choices.pick(["accept", "reject"])} ${samplePorts(choices)}`),
-});
+import {
+  addressOf,
+  coversPort,
+  destinationOf,
+  formatPorts,
+  invalidPolicy,
+  isPort,
+  parsePorts,
+  type PortRange,
+  samplePorts,
+} from "./destinations.js";
 
 const bitsIn = (address: IpAddress): number => (address.family === 4 ? 32 : 128);
 

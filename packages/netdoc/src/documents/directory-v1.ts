@@ -4,13 +4,12 @@ import { item, signature, subdocument } from "../schema/decorators.js";
 import { restType } from "../schema/value-makers.js";
 import type { ValueType } from "../schema/value-type.js";
 import type { Checker } from "../schema/verification.js";
-import { splitWords, time } from "../values/basic.js";
 import { rsaKey } from "../values/keys.js";
-import { secondsAfter, versionList } from "./network-status.js";
+import { splitWords } from "../values/lists.js";
+import { DAY_SECONDS, secondsAfter, time } from "../values/time.js";
+import { NamedRsaSignature } from "./network-status-v2.js";
+import { versionList } from "./network-status.js";
 import { ServerDescriptor } from "./server-descriptor.js";
-import { NamedRsaSignature } from "./version2.js";
-
-const DAY = 86_400;
 
 /** What a version 1 directory says of one relay. It has a nickname, a fingerprint or both. */
 export interface RelayStanding {
@@ -83,8 +82,8 @@ export class DirectoryV1 {
     check.period(
       "directory lifetime",
       check.time(published),
-      secondsAfter(published, -DAY),
-      secondsAfter(published, 10 * DAY),
+      secondsAfter(published, -DAY_SECONDS),
+      secondsAfter(published, 10 * DAY_SECONDS),
     );
   }
 }
