@@ -22,7 +22,9 @@ export interface BandwidthMeasurement {
   ed25519Identity: Ed25519Identity | undefined;
   /** The weight that the scanner proposes, from `bw`, in kilobytes a second. */
   bandwidth: number;
-  /** Every other pair on the line, as written. Which there are depends on the scanner. */
+  /**
+   * Every other pair on the line, as written, and any of the above that could not be read. Scanners differ in these.
+   */
   values: Map<string, string>;
 }
 

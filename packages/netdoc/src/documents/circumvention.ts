@@ -37,19 +37,19 @@ export class SnowflakeStats {
   @item.optional("client-unrestricted-denied-count", integer, lenient) clientUnrestrictedDeniedCount?: number;
   /** How often a client was given a proxy, rounded up to a multiple of 8. */
   @item.optional("client-snowflake-match-count", integer, lenient) clientSnowflakeMatchCount?: number;
-  /** How often a client was matched with a proxy that did not answer in time. */
+  /** How often a client was matched with a proxy that did not answer in time, rounded up to a multiple of 8. */
   @item.optional("client-snowflake-timeout-count", integer, lenient) clientSnowflakeTimeoutCount?: number;
   /** Requests from clients over HTTP, rounded up to a multiple of 8. */
   @item.optional("client-http-count", integer, lenient) clientHttpCount?: number;
-  /** Requests from clients over HTTP, by country code. */
+  /** Requests over HTTP, and despite the name not addresses, by country code, rounded up to a multiple of 8. */
   @item.optional("client-http-ips", counts, lenient) clientHttpIps?: Counts;
   /** Requests from clients through an AMP cache, rounded up to a multiple of 8. */
   @item.optional("client-ampcache-count", integer, lenient) clientAmpcacheCount?: number;
-  /** Requests from clients through an AMP cache, by country code. */
+  /** Like {@link clientHttpIps}, for requests through an AMP cache. */
   @item.optional("client-ampcache-ips", counts, lenient) clientAmpcacheIps?: Counts;
   /** Requests from clients through Amazon's SQS, rounded up to a multiple of 8. */
   @item.optional("client-sqs-count", integer, lenient) clientSqsCount?: number;
-  /** Requests from clients through Amazon's SQS, by country code. */
+  /** Like {@link clientHttpIps}, for requests through Amazon's SQS. */
   @item.optional("client-sqs-ips", counts, lenient) clientSqsIps?: Counts;
   /** Distinct addresses of proxies behind a restricted NAT. */
   @item.optional("snowflake-ips-nat-restricted", integer, lenient) snowflakeIpsNatRestricted?: number;
@@ -61,7 +61,10 @@ export class SnowflakeStats {
 
 /** One of BridgeDB's counts, rounded up to a multiple of ten. */
 export class BridgeDbCount {
-  /** Parts between dots, such as `https.obfs4.ru.success.none`. */
+  /**
+   * Parts between dots, such as `https.obfs4.ru.success.none`: the distributor, the transport, the country or email
+   * provider, `success` or `fail`, and one that is reserved.
+   */
   @arg(word) key!: string;
   /** How many requests there were of the kind that {@link key} names. */
   @arg(integer) count!: number;

@@ -33,7 +33,7 @@ function knownBoundsOf(name: string): ParameterBounds {
 
 /** An authority whose vote went into a consensus. */
 export class ConsensusAuthority extends DirSource {
-  /** Absent for an authority's legacy key. */
+  /** The SHA-1 of the signed part of its vote. Absent in the entry for a legacy key. */
   @item.optional("vote-digest", hexSha1) voteDigest?: Digest;
 }
 
@@ -55,7 +55,10 @@ export class Consensus extends NetworkStatus {
   @subdocument.many(RouterStatus) relays!: RouterStatus[];
   /** Whether it has the line `directory-footer`, as it does from consensus method 9 on. */
   @item.flag("directory-footer") hasFooter = true;
-  /** `Wgg` and the rest, out of the parameter `bwweightscale`. */
+  /**
+   * The factors on relays' bandwidths, by position and kind of relay: `Wgg` is for a guard in the guard's position.
+   * Divide each by the parameter `bwweightscale`.
+   */
   @item.optional("bandwidth-weights", integerPairs) bandwidthWeights?: Map<string, number>;
   /** The authorities' signatures. Verifying needs a quorum, so some of these may still be bad or untrusted. */
   @signature.atLeastOne("directory-signature", DirectorySignature, IN_ANY_ALGORITHM) signatures!: DirectorySignature[];

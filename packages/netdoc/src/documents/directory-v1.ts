@@ -15,7 +15,7 @@ import { ServerDescriptor } from "./server-descriptor.js";
 export interface RelayStanding {
   /** Present if the authority vouched for the name. */
   nickname?: string | undefined;
-  /** The relay's RSA identity. The earliest directories give only nicknames. */
+  /** The relay's RSA identity. `running-routers` leaves it out wherever it gives a nickname. */
   fingerprint?: RsaIdentity | undefined;
   /** Whether the authority believed it to be up. An entry that starts with `!` is down. */
   isRunning: boolean;

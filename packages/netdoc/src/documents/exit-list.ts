@@ -20,9 +20,9 @@ export class ExitAddress {
 export class ExitListEntry {
   /** The relay's RSA identity. */
   @item("ExitNode", hexFingerprint) fingerprint!: RsaIdentity;
-  /** When its latest descriptor was published. */
+  /** When the latest descriptor that the scanner had of it was published. */
   @item("Published", time) published!: Date;
-  /** When a consensus last listed it. */
+  /** The time of the network status, listing the relay, on which the scan was based. */
   @item("LastStatus", time) lastStatus!: Date;
   /** Each address that its traffic was seen to come from. */
   @item.many("ExitAddress", ExitAddress) exitAddresses!: ExitAddress[];

@@ -19,7 +19,7 @@ export interface FallbackRelay {
   addresses: SocketAddress[];
   /** Its port for directory requests over HTTP. Only older lists of tor's have it. */
   dirPort: number | undefined;
-  /** Whether it serves extra-info documents. Only tor's list says. */
+  /** Whether it claimed to serve extra-info documents; false also if that was not known. Only tor's list says. */
   cachesExtraInfo: boolean | undefined;
 }
 

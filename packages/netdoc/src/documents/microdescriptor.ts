@@ -81,7 +81,7 @@ export class Microdescriptor {
   @item("onion-key", optionalTapKey) tapKey!: RsaPublicKey | undefined;
   /** The key for the ntor circuit handshakes. Absent before 2013. */
   @item.optional("ntor-onion-key", x25519Key) ntorKey?: X25519PublicKey;
-  /** Further ORPorts, in practice on IPv6. They have since moved to the consensus. */
+  /** The relay's first ORPort on IPv6, under consensus methods 14 to 27. It has since moved to the consensus. */
   @item.many("a", socketAddress, { lenient: true }) orAddresses!: SocketAddress[];
   /** The relays that it lists as having the same operator. See `inSameFamily`. */
   @item.default("family", family, Family.EMPTY) family!: Family;
@@ -97,7 +97,10 @@ export class Microdescriptor {
   @item.many("id", relayId) ids!: RelayId[];
   /** The SHA-256 of the whole text, which a consensus gives as `microdescDigest`. */
   @computed((bytes) => new OwnDigest(hash("sha256", bytes))) digest!: Digest;
-  /** From {@link ids}. Absent before 2015, and for some relays until 2020. */
+  /**
+   * The relay's Ed25519 identity, from {@link ids}. Absent before 2015, and for some relays until 2020. Ignore it if
+   * the consensus gives the relay the flag `NoEdConsensus`.
+   */
   ed25519Identity?: Ed25519Identity;
 
   /** Whether the IPv4 summary allows the port. */

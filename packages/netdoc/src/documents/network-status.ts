@@ -86,7 +86,7 @@ export class DirSource {
   @arg(port) dirPort!: number;
   /** Its port for Tor connections. */
   @arg(port) orPort!: number;
-  /** How to reach its operator, as free text. */
+  /** How to reach its operator, as free text. Absent in the entry for a legacy key. */
   @item.optional("contact", restOfLine) contact?: string;
 }
 
@@ -102,7 +102,10 @@ export class NetworkStatus {
   @item("valid-after", time) validAfter!: Date;
   /** When the next consensus is due: an hour after {@link validAfter} on the public network. */
   @item("fresh-until", time) freshUntil!: Date;
-  /** When it expires: three hours after {@link validAfter} on the public network. */
+  /**
+   * When it expires: three hours after {@link validAfter} on the public network. Clients that can get no newer one go
+   * on using it for a day.
+   */
   @item("valid-until", time) validUntil!: Date;
   /** How long the authorities allow for exchanging votes and signatures. */
   @item("voting-delay", VotingDelay) votingDelay!: VotingDelay;
@@ -112,15 +115,17 @@ export class NetworkStatus {
   @item.optional("server-versions", versionList, { lenient: true }) serverVersions?: string[];
   /** Each `package` line as written: the name, version, URL and digests of some software. It is obsolete. */
   @item.many("package", restOfLine) packages!: string[];
-  /** Every flag that its entries may have. A flag that is not here was not voted on. */
+  /** Every flag that its entries may have. Of a flag that is not here, the document has no opinion. */
   @item("known-flags", sortedFlags) knownFlags!: ReadonlySet<RelayFlag>;
   /** A client that lacks one of these subprotocol versions should warn its user. */
   @item.optional("recommended-client-protocols", protocols) recommendedClientProtocols?: Protocols;
   /** A relay that lacks one of these subprotocol versions should warn its operator. */
   @item.optional("recommended-relay-protocols", protocols) recommendedRelayProtocols?: Protocols;
-  /** A client that lacks one of these subprotocol versions must not use the network. */
+  /** A client that lacks one of these subprotocol versions, and is older than the consensus, must not connect. */
   @item.optional("required-client-protocols", protocols) requiredClientProtocols?: Protocols;
-  /** A relay that lacks one of these subprotocol versions must not join the network. */
+  /**
+   * A relay that lacks one of these subprotocol versions, and runs software older than the consensus, must not join.
+   */
   @item.optional("required-relay-protocols", protocols) requiredRelayProtocols?: Protocols;
   /** The network parameters (param-spec), as written. `Consensus.parameter` applies defaults and bounds. */
   @item.optional("params", sortedParams) params?: Map<string, number>;

@@ -32,11 +32,17 @@ export class Bandwidth {
   @arg(looseCount) average!: number;
   /** The rate that it allows for a short while, in bytes a second. */
   @arg(looseCount) burst!: number;
-  /** The best rate that it lately sustained for ten seconds, in bytes a second: the lesser of in and out. */
+  /**
+   * The best rate that it kept up for ten seconds, in bytes a second: the lesser of in and out. It looks back five
+   * days, or one before 2018.
+   */
   @arg(looseCount) observed!: number;
 }
 
-/** The fields that server descriptors and sanitized bridge descriptors share. */
+/**
+ * The fields that server descriptors and sanitized bridge descriptors share. They are described for a relay;
+ * `BridgeDescriptor` says which of them sanitizing replaces.
+ */
 @lenientSyntax
 export class RelayDescriptor {
   /** The name that its operator chose. It need not be unique. */
@@ -68,9 +74,9 @@ export class RelayDescriptor {
   @item.optional("uptime", looseUptime, { lenient: true }) uptime?: number;
   /** Its own account of its capacity, which nobody has checked. */
   @item("bandwidth", Bandwidth) bandwidth!: Bandwidth;
-  /** The SHA-1 of the signed part of its extra-info. */
+  /** The SHA-1 of the signed part of its extra-info. Absent if it uploads none. */
   @item.optional("extra-info-digest", hexSha1, { lenient: true }) extraInfoDigest?: Digest;
-  /** The SHA-256 of its whole extra-info. */
+  /** The SHA-256 of its whole extra-info, signatures included. Absent before tor 0.2.7. */
   @arg.optional(base64Sha256) extraInfoSha256?: Digest;
   /** Whether it serves other relays' extra-info documents. */
   @item.flag("caches-extra-info") cachesExtraInfo!: boolean;
@@ -84,15 +90,15 @@ export class RelayDescriptor {
   @item.optional("eventdns", bit, { lenient: true }) eventDns?: boolean;
   /** Whether it was asleep to save traffic, and so should not be used for circuits. */
   @item.default("hibernating", looseBit, false) hibernating!: boolean;
-  /** When it last ran short of memory, ports or time for handshakes, if that was within 72 hours. */
+  /** When it last ran out of memory or TCP ports, or dropped handshakes, if that was within 72 hours. */
   @item.optional("overload-general", Overload, { lenient: true }) overload?: Overload;
-  /** Whether it offers to store and serve onion descriptors. */
+  /** Whether it offers to store and serve onion descriptors. The authorities' flag `HSDir` decides if it is used so. */
   @item.flag("hidden-service-dir") hiddenServiceDir!: boolean;
   /** Whether it let circuits of one hop exit. It is obsolete. */
   @item.flag("allow-single-hop-exits") allowSingleHopExits!: boolean;
   /** How to reach its operator, as free text that the relay chose. */
   @item.optional("contact", restOfLine) contact?: string;
-  /** How a bridge asks to be handed out, such as `any`, `none`, `https` or `moat`. */
+  /** How a bridge asks to be handed out, such as `none`, `https`, `email` or `moat`. Absence means `any`. */
   @item.optional("bridge-distribution-request", word, { lenient: true }) bridgeDistribution?: string;
   /** The key for the ntor circuit handshakes. Absent before 2013. */
   @item.optional("ntor-onion-key", looseNtorKey) ntorKey?: X25519PublicKey;
@@ -100,7 +106,10 @@ export class RelayDescriptor {
   @flatten(ExitPolicy) exitPolicy!: ExitPolicy;
   /** The ports that it exits to on most IPv6 addresses. None, if the line is absent. */
   @item.default("ipv6-policy", loosePortPolicy, PortPolicy.REJECT_ALL) ipv6Policy!: PortPolicy;
-  /** Whether it answers directory requests on its ORPort, by BEGIN_DIR. */
+  /**
+   * Whether it says that it answers directory requests on its ORPort, by BEGIN_DIR. Before tor 0.2.8, bridges and
+   * relays with a DirPort did so without saying it.
+   */
   @item.flag("tunnelled-dir-server") tunnelledDirServer!: boolean;
 
   /** The version in {@link platform}, in a form that can be compared. */

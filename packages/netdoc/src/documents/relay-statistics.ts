@@ -60,7 +60,10 @@ export class ConnectionUse extends Interval {
 
 /** Padding cells and all cells, by keys such as `write-pad`. */
 export class PaddingCounts extends Interval {
-  /** Numbers of cells, rounded up to a multiple of the entry `bin-size`, and a few figures on padding timers. */
+  /**
+   * Numbers of cells, rounded up to a multiple of the entry `bin-size`. The exception is `max-chanpad-timers`, the
+   * most padding timers that it scheduled.
+   */
   @arg(numbers) counts!: Counts;
 }
 
@@ -78,9 +81,9 @@ export class RateLimitOverload extends Overload {
   @arg(integer) rate!: number;
   /** Its `BandwidthBurst` setting, in bytes. */
   @arg(integer) burst!: number;
-  /** How often it reached the limit on reading. */
+  /** How often it reached the limit on reading, counted at most once a minute. */
   @arg(integer) readCount!: number;
-  /** How often it reached the limit on writing. */
+  /** How often it reached the limit on writing, counted at most once a minute. */
   @arg(integer) writeCount!: number;
 }
 
@@ -105,9 +108,9 @@ export class RelayStatistics {
   @arg(hexFingerprint) fingerprint!: RsaIdentity;
   /** When the document was made, which is when its server descriptor was. */
   @item("published", looseTime) published!: Date;
-  /** Bytes that the relay sent in each period. */
+  /** Bytes that the relay sent in each period, over IPv4 and IPv6 together. */
   @item.optional("write-history", History, lenient) writeHistory?: History;
-  /** Bytes that the relay received in each period. */
+  /** Bytes that the relay received in each period, over IPv4 and IPv6 together. */
   @item.optional("read-history", History, lenient) readHistory?: History;
   /** Bytes that it sent over IPv6 in each period. */
   @item.optional("ipv6-write-history", History, lenient) ipv6WriteHistory?: History;
@@ -134,25 +137,29 @@ export class RelayStatistics {
   @item.optional("dirreq-stats-end", Interval, lenient) dirreqStatsEnd?: Interval;
   /** Like {@link dirreqV3Ips}, for version 2 statuses. */
   @item.optional("dirreq-v2-ips", counts, lenient) dirreqV2Ips?: Counts;
-  /** Distinct addresses that asked for a consensus, by country code, rounded up to a multiple of 8. */
+  /** Distinct addresses that were served a consensus, by country code, rounded up to a multiple of 8. */
   @item.optional("dirreq-v3-ips", counts, lenient) dirreqV3Ips?: Counts;
   /** Like {@link dirreqV3Reqs}, for version 2 statuses. */
   @item.optional("dirreq-v2-reqs", counts, lenient) dirreqV2Reqs?: Counts;
-  /** Requests for a consensus, by country code, rounded up to a multiple of 8. */
+  /** Requests for a consensus that were granted, by country code, rounded up to a multiple of 8. */
   @item.optional("dirreq-v3-reqs", counts, lenient) dirreqV3Reqs?: Counts;
   /** Like {@link dirreqV3Share}, for version 2 statuses. */
   @item.optional("dirreq-v2-share", percentage, lenient) dirreqV2Share?: number;
-  /** The share of all clients' requests for a consensus that it expects to get, in percent. */
+  /** The share of all clients' requests for a consensus that it expected from its bandwidth, in percent. */
   @item.optional("dirreq-v3-share", percentage, lenient) dirreqV3Share?: number;
   /** Like {@link dirreqV3Resp}, for version 2 statuses. */
   @item.optional("dirreq-v2-resp", counts, lenient) dirreqV2Resp?: Counts;
-  /** Answers to requests for a consensus, rounded up, by status such as `ok`, `not-modified` or `busy`. */
+  /**
+   * Answers to requests for a consensus, by status such as `ok`, `not-modified` or `busy`. tor rounds them up to a
+   * multiple of 8, although dir-spec says 4.
+   */
   @item.optional("dirreq-v3-resp", counts, lenient) dirreqV3Resp?: Counts;
   /** Like {@link dirreqV3DirectDl}, for version 2 statuses. */
   @item.optional("dirreq-v2-direct-dl", counts, lenient) dirreqV2DirectDl?: Counts;
   /**
    * Downloads of a consensus from its DirPort. `complete`, `timeout` and `running` are counts. `min`, `max`, the
-   * median `md`, the deciles `d1` to `d9` and the quartiles `q1` and `q3` are speeds in bytes a second.
+   * median `md`, the other deciles `d1` to `d4` and `d6` to `d9`, and the quartiles `q1` and `q3` are speeds in bytes
+   * a second. tor leaves the speeds out if fewer than 16 downloads were completed.
    */
   @item.optional("dirreq-v3-direct-dl", counts, lenient) dirreqV3DirectDl?: Counts;
   /** Like {@link dirreqV3TunneledDl}, for version 2 statuses. */
@@ -175,7 +182,7 @@ export class RelayStatistics {
 
   /** The period that {@link entryIps} covers. */
   @item.optional("entry-stats-end", Interval, lenient) entryStatsEnd?: Interval;
-  /** Distinct addresses of clients that connected, by country code, rounded up to a multiple of 8. */
+  /** Distinct addresses that connected and were not known relays, by country code, rounded up to a multiple of 8. */
   @item.optional("entry-ips", counts, lenient) entryIps?: Counts;
 
   /** The period that the `cell` fields cover. */
@@ -205,9 +212,9 @@ export class RelayStatistics {
 
   /** How many of the cells on its connections were padding. */
   @item.optional("padding-counts", PaddingCounts, lenient) paddingCounts?: PaddingCounts;
-  /** When it last reached its own bandwidth limits, and how often. */
+  /** When it last reached its own bandwidth limits, if that was within a day, and how often. */
   @item.optional("overload-ratelimits", RateLimitOverload, lenient) overloadRatelimits?: RateLimitOverload;
-  /** When it last ran out of file descriptors. */
+  /** When it last ran out of file descriptors, if that was within 72 hours. */
   @item.optional("overload-fd-exhausted", Overload, lenient) overloadFdExhausted?: Overload;
 
   /** The period that the `bridge` fields cover. */

@@ -92,9 +92,12 @@ export class StatusEntry {
   @item("r", nickname) nickname!: string;
   /** The SHA-1 of its RSA identity key. */
   @arg(base64Fingerprint) fingerprint!: RsaIdentity;
-  /** The digest of its server descriptor. Absent in a microdesc consensus. */
+  /** The SHA-1 of the signed part of its server descriptor. Absent in a microdesc consensus. */
   @arg(descriptorDigest) descriptorDigest!: Digest | undefined;
-  /** When its descriptor was published. A newer microdesc consensus gives a fixed date in 2038 instead. */
+  /**
+   * When its descriptor was published. Rely on it only in a vote: a consensus may give a fixed date instead, and a
+   * newer microdesc consensus gives 2038-01-01.
+   */
   @arg(time) published!: Date;
   /** The IPv4 address of {@link orPort} and {@link dirPort}. */
   @arg(ipv4Address) address!: Ipv4Address;
@@ -102,7 +105,7 @@ export class StatusEntry {
   @arg(port) orPort!: number;
   /** Its port for directory requests over HTTP, or 0 if it has none. */
   @arg(port) dirPort!: number;
-  /** Further ORPorts, in practice on IPv6. */
+  /** Further ORPorts. In practice it is the relay's first on IPv6, if the authorities could reach that. */
   @item.many("a", socketAddress, { lenient: true }) orAddresses!: SocketAddress[];
   /** The flags that it was given, such as `Guard` or `Exit`. The set is shared, and cannot be changed. */
   @item("s", sortedFlags) flags!: ReadonlySet<RelayFlag>;
@@ -110,13 +113,16 @@ export class StatusEntry {
   @item.optional("v", restOfLine, { lenient: true }) version?: string;
   /** The subprotocol versions that it supports. */
   @item.optional("pr", looseProtocols, { lenient: true }) protocols?: Protocols;
-  /** The weight for path selection, nominally in kilobytes a second. */
+  /**
+   * In a consensus, the weight for path selection, nominally in kilobytes a second. In a vote, the relay's own claim
+   * in those units, up to a cap; see {@link measured}.
+   */
   @item.optional("w", named("Bandwidth", integer)) bandwidth?: number;
   /** In a vote: what the authority's bandwidth scanner found, in the units of {@link bandwidth}. */
   @arg.optional(named("Measured", integer)) measured?: number;
   /** In a consensus: true if {@link bandwidth} rests on fewer than three measurements. */
   @arg.optional(named("Unmeasured", bit)) unmeasured?: boolean;
-  /** How much of the recent months it has been a guard, in percent. */
+  /** The share of recent consensuses in which it had the flag `Guard`, in percent (proposal 236). */
   @arg.optional(named("GuardFraction", integer)) guardFraction?: number;
   /** The ports that it exits to on most IPv4 addresses. In a microdesc consensus, see the microdescriptor. */
   @item.optional("p", portPolicy) exitPolicy?: PortPolicy;
@@ -129,7 +135,7 @@ export class StatusEntry {
 
 /** A relay in a consensus. */
 export class RouterStatus extends StatusEntry {
-  /** The digest of its microdescriptor. Present in a microdesc consensus. */
+  /** The SHA-256 of its microdescriptor. Present in a microdesc consensus. */
   @item.optional("m", base64Sha256, { writtenAfter: "a" }) microdescDigest?: Digest;
 }
 

@@ -89,7 +89,7 @@ export class SharedRandomCommit {
   @arg(word) algorithm!: string;
   /** The identity of the authority that committed, which need not be the one that votes. */
   @arg(hexFingerprint) fingerprint!: RsaIdentity;
-  /** An 8-byte timestamp, and the hash of the value that will be revealed. */
+  /** An 8-byte timestamp, and the hash of {@link reveal} as it is written in base64. */
   @arg(base64Bytes(undefined, { padded: true })) commit!: Uint8Array;
   /** An 8-byte timestamp, and the authority's random contribution. Absent until the reveal phase. */
   @arg.optional(base64Bytes(undefined, { padded: true })) reveal?: Uint8Array;
@@ -115,7 +115,7 @@ export class VoteAuthority extends DirSource {
 export class Vote extends NetworkStatus {
   /** From `vote-status`. It tells a vote from every other document. */
   @item("vote-status", oneOf("vote")) override type = "vote" as const;
-  /** The versions of the rules for combining votes that the authority supports. */
+  /** The versions of the rules for combining votes that the authority supports. Absence means only method 1. */
   @item.optional("consensus-methods", listOf(integer), { lenient: true, writtenAfter: "vote-status" })
   consensusMethods?: number[];
   /** When the vote was made. */
@@ -145,7 +145,10 @@ export class Vote extends NetworkStatus {
   @signature("directory-signature", DirectorySignature) signature!: DirectorySignature;
   /** The authority's identity. */
   fingerprint!: RsaIdentity;
-  /** The digest by which a consensus names it. */
+  /**
+   * The hash of its signed part by its signature's algorithm, if that is known. Authorities use SHA-1, and then a
+   * consensus gives it as `voteDigest`.
+   */
   digest!: Digest | undefined;
 
   /** The relay with this fingerprint. */

@@ -26,7 +26,7 @@ const counter = argumentType<bigint>({
 export class OnionSignature {
   /** Made by the descriptor's signing key. */
   @arg(ed25519Signature) signature!: Signature;
-  /** What is signed. */
+  /** What is signed: a fixed prefix, and the descriptor up to the signature's line. */
   @covered(signedMessage) message!: Uint8Array;
 
   /** The signature alone, since {@link message} would repeat the whole descriptor. */
@@ -43,7 +43,7 @@ export class OnionDescriptor {
   readonly type = "onion-descriptor-v3";
   /** The version of the descriptor format, which is always 3. */
   @item("hs-descriptor", integerIn(3, 3)) version = 3;
-  /** How long a directory keeps it, from 30 to 720 minutes. */
+  /** How long after its upload a directory keeps it, from 30 to 720 minutes. */
   @item("descriptor-lifetime", integerIn(30, 720)) lifetimeMinutes = 180;
   /** The blinded key's certificate for the short-term key that signs the descriptor. */
   @item("descriptor-signing-key-cert", ed25519Certificate("HS_BLINDED_ID_V_SIGNING"))

@@ -52,16 +52,23 @@ function afterNtor<T>(type: ValueType<T>): ValueType<T> {
 
 /** The descriptor cookie, encrypted to one client. Most are decoys. */
 export class AuthClient {
+  /** How a client finds its entry. It is derived from the secret that the client shares with the service. */
   @arg(base64Bytes(8)) id!: Uint8Array;
+  /** The IV with which the cookie was encrypted. */
   @arg(base64Bytes(16)) iv!: Uint8Array;
+  /** The secret that the second layer's keys depend on. */
   @arg(base64Bytes(16)) encryptedCookie!: Uint8Array;
 }
 
 /** The first layer, which anyone who knows the address can read. */
 export class OnionMiddleLayer {
+  /** The only scheme of client authorization. It is named even if the service restricts nobody. */
   @item("desc-auth-type", oneOf("x25519")) authType = "x25519" as const;
+  /** The service's half of the key exchange with each client, new for each descriptor. */
   @item("desc-auth-ephemeral-key", keyOf(HsSvcDescEncKey)) ephemeralKey!: HsSvcDescEncKey;
+  /** An entry for each authorized client, and decoys up to a multiple of 16. */
   @item.atLeastOne("auth-client", AuthClient) clients!: AuthClient[];
+  /** The second layer, still encrypted. */
   @item("encrypted", objectBytes("MESSAGE")) encrypted!: Uint8Array;
 }
 
@@ -116,7 +123,10 @@ export class FlowControl {
   @arg(integerIn(1, 255)) sendmeIncrement!: number;
 }
 
-/** A proof of work that a service offers. One of an unknown scheme keeps its text. */
+/**
+ * A proof of work that a service offers. In `v1`, puzzles are made from `seed` until it `expires`, and a
+ * `suggestedEffort` of 0 means that a first attempt needs none. One of an unknown scheme keeps its text.
+ */
 export type PowParams =
   | { readonly scheme: "v1"; readonly seed: Uint8Array; readonly suggestedEffort: number; readonly expires: Date }
   | { readonly scheme: "unknown"; readonly name: string; readonly text: string };
@@ -157,7 +167,7 @@ export class OnionServiceInfo {
   @item.optional("flow-control", FlowControl) flowControl?: FlowControl;
   /** The subprotocol versions that it announces to clients. */
   @item.optional("proto", protocols) protocols?: Protocols;
-  /** The proofs of work that it takes with an introduction. Empty if it asks for none. */
+  /** The proofs of work that it takes with an introduction. Empty if it takes none. */
   @item.many("pow-params", powParams) powParams!: PowParams[];
   /** Where to reach it. As in tor, one that cannot be read is left out. That costs a warning. */
   @subdocument.many(IntroPoint, { lenient: true }) introPoints!: IntroPoint[];
