@@ -3,7 +3,7 @@ export * from "./public.js";
 // Shared with the other packages, but not offered to users.
 export { aListOfAuthorities } from "./documents/authorities.js";
 export { type AnyDocument, DOCUMENT_CLASSES, timeOfList } from "./documents/detect.js";
-export { certsOf, NOT_COUNTED } from "./documents/quorum.js";
+export { certsOf } from "./documents/quorum.js";
 export { type Compression, detectCompression, isTar } from "./input/encoding.js";
 export { hasEnvelope, unwrapping } from "./input/envelope.js";
 export { parseChunks } from "./input/parse-netdoc.js";

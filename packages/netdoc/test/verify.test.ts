@@ -55,6 +55,14 @@ describe("a consensus", () => {
     expect(signedBy(a, b, c).check({ ...trust, authorities: [] }).error.code).toBe("InsufficientSignatures");
   });
 
+  test("says by a code why a check does not count", () => {
+    const codes = (document, options) =>
+      document.check({ ...trust, ...options }).checks.flatMap(({ notCounted }) => notCounted ?? []);
+    expect(codes(signedBy(a, a, b))).toEqual(["repeated"]);
+    expect(codes(signedBy(a), { certs: [] })).toEqual(["noCertificate", "noQuorum"]);
+    expect(codes(signedBy(a), { authorities: undefined })).toEqual(["untrusted", "noQuorum"]);
+  });
+
   test("trusts the public authorities unless told otherwise, and only genuine certificates", () => {
     expect(signedBy(a, b, c).check({ ...trust, authorities: undefined }).error.message).toMatch(
       /3: not a trusted authority/,

@@ -1,6 +1,6 @@
 // A verdict in the words that the command prints.
 import { type Json, plural, toJson } from "@onionwire/bytes";
-import { type Check, contentOf, NOT_COUNTED, type Verdict } from "@onionwire/netdoc";
+import { type Check, contentOf, type Verdict } from "@onionwire/netdoc";
 import { type Document, type Found, placeOf } from "../documents.js";
 import type { Output } from "../output.js";
 import { summarize } from "../summary.js";
@@ -31,19 +31,20 @@ export const UNSIGNED: Verdict = {
 
 export const CERTS_HINT = "; give the authorities' certificates with --certs FILE";
 
-const mentions = ({ checks }: Verdict, detail: string): boolean => checks.some((check) => check.detail === detail);
+const leftUncounted = ({ checks }: Verdict, why: Check["notCounted"]): boolean =>
+  checks.some(({ notCounted }) => notCounted === why);
 
 /** Whether a signature could not be checked for want of its authority's certificate. */
-export const lacksCertificate = (verdict: Verdict): boolean => mentions(verdict, NOT_COUNTED.noCertificate);
+export const lacksCertificate = (verdict: Verdict): boolean => leftUncounted(verdict, "noCertificate");
 
 function hintFor(verdict: Verdict, flags: VerdictFlags): string {
   const code = verdict.error?.code;
   if (code === "Expired" || code === "NotYetValid")
     return flags.at === "published" ? "" : "; to check it at its own time, use --at published";
   if (lacksCertificate(verdict)) return CERTS_HINT;
-  return mentions(verdict, NOT_COUNTED.untrusted)
-    ? "; for a private network, name each authority with --authority FINGERPRINT"
-    : "";
+  if (leftUncounted(verdict, "untrusted"))
+    return "; for a private network, name each authority with --authority FINGERPRINT";
+  return "";
 }
 
 function statusOf(verdict: Verdict): Check["status"] {
@@ -69,7 +70,7 @@ function jsonOf(found: Found, document: Document, verdict: Judged): Json {
     relayCount: "relays" in document ? document.relays.length : undefined,
     goodSignatures: signatures.length > 0 ? countGood(signatures) : undefined,
     error: error && { code: error.code, check: error.check, message: error.message },
-    checks,
+    checks: checks.map(({ name, status, subject, detail }) => ({ name, status, subject, detail })),
   });
 }
 

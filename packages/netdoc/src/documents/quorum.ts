@@ -7,8 +7,8 @@ import { type AuthorityOptions, type Electorate, electorateOf } from "./authorit
 import { AuthorityCert, checkCertification } from "./authority-cert.js";
 import type { AuthoritySignature } from "./directory-signature.js";
 
-/** The details of the signatures that are not counted. The command picks its advice by them. */
-export const NOT_COUNTED = {
+/** The details of the signatures that are not counted. */
+const NOT_COUNTED = {
   untrusted: "not a trusted authority",
   ofAnotherTime: "not an authority at that time",
   repeated: "authority already counted",
@@ -54,6 +54,11 @@ type SignatureOnDigest = AuthoritySignature & { digest: Uint8Array | undefined }
 interface Objection {
   readonly status: "bad" | "unchecked";
   readonly detail: string;
+  readonly notCounted?: keyof typeof NOT_COUNTED;
+}
+
+function notCounted(why: keyof typeof NOT_COUNTED): Objection {
+  return { status: "unchecked", detail: NOT_COUNTED[why], notCounted: why };
 }
 
 /** The certificate under which a signature counts, or why it does not. */
@@ -65,7 +70,7 @@ function certificateFor(entry: SignatureOnDigest, certs: readonly AuthorityCert[
     (cert) =>
       cert.identityKey.identity.equals(entry.fingerprint) && cert.signingKey.identity.equals(entry.signingKeyDigest),
   );
-  if (matching.length === 0) return { status: "unchecked", detail: NOT_COUNTED.noCertificate };
+  if (matching.length === 0) return notCounted("noCertificate");
   const cert = matching.toSorted((a, b) => b.expires.getTime() - a.expires.getTime()).find(isGenuine);
   return cert ?? { status: "bad", detail: "its certificate has a wrong signature" };
 }
@@ -108,9 +113,9 @@ export function checkQuorum(
   const known = new Map<string, Judgement>();
   /** How many signatures were not counted, for each reason. */
   const problems = new Map<string, number>();
-  function leaveOut(subject: string, { status, detail }: Objection): void {
-    problems.set(detail, (problems.get(detail) ?? 0) + 1);
-    check.note({ name, subject, status, detail });
+  function leaveOut(subject: string, objection: Objection): void {
+    problems.set(objection.detail, (problems.get(objection.detail) ?? 0) + 1);
+    check.note({ name, subject, ...objection });
   }
   function count(subject: string, seat: string, { expires }: AuthorityCert): void {
     signers.set(seat, expires);
@@ -121,10 +126,9 @@ export function checkQuorum(
     const subject = entry.fingerprint.toHex();
     const seat = electorate.seats.get(subject);
     if (seat === undefined) {
-      const detail = electorate.ofOtherTimes.has(subject) ? NOT_COUNTED.ofAnotherTime : NOT_COUNTED.untrusted;
-      leaveOut(subject, { status: "unchecked", detail });
+      leaveOut(subject, notCounted(electorate.ofOtherTimes.has(subject) ? "ofAnotherTime" : "untrusted"));
     } else if ((signers.get(seat) ?? -Infinity) >= at) {
-      leaveOut(subject, { status: "unchecked", detail: NOT_COUNTED.repeated });
+      leaveOut(subject, notCounted("repeated"));
     } else {
       const result = judge(entry, certs, known);
       if (result instanceof AuthorityCert) count(subject, seat, result);
@@ -135,5 +139,7 @@ export function checkQuorum(
   const shortfall = `${plural(signers.size, "good signature")}, but ${needed} of the ${electorate.size} trusted authorities must sign${why}`;
   check.require("quorum", signers.size >= needed, shortfall, "InsufficientSignatures");
   const quorumExpires = [...signers.values()].sort((a, b) => b.getTime() - a.getTime())[needed - 1];
+  // Without a quorum there is no date to check.
+  if (!quorumExpires) return () => check.note({ name: "signing certificates", status: "good", notCounted: "noQuorum" });
   return () => check.period("signing certificates", at, undefined, quorumExpires);
 }

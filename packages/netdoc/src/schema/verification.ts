@@ -20,6 +20,8 @@ export interface Check {
   readonly status: "good" | "bad" | "unchecked";
   /** Why it failed or was not made, or a remark on a good one. It is meant for people. */
   readonly detail?: string;
+  /** @internal Why it does not count, for the command and the inspector, which pick their advice by it. */
+  readonly notCounted?: "untrusted" | "ofAnotherTime" | "repeated" | "noCertificate" | "noQuorum";
 }
 
 /** Every check made on a document. */
@@ -68,7 +70,7 @@ export interface PendingSignature {
 const aCode = be.satisfying("an error code", (code) => typeof code === "string" && code !== "");
 const aCheck = be.shape(
   { name: be.string, status: be.oneOf("good", "bad", "unchecked") },
-  { subject: be.string, detail: be.string },
+  { subject: be.string, detail: be.string, notCounted: be.string },
 );
 const aBound = be.optional(be.date);
 const aKey = be.optional(be.withMethods("verify", "isWeak"));
