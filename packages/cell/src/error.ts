@@ -16,6 +16,8 @@ export class CellError extends Error {
   override readonly name = "CellError";
   /** Which kind of fault it is. Branch on this, not on the message. */
   readonly code: CellErrorCode;
+  /** @internal The line of a hex dump that is at fault, counted from 1. */
+  declare readonly line?: number;
 
   constructor(code: CellErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);

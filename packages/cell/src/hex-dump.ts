@@ -16,7 +16,11 @@ const OCTAL_WORDS = /^\s*0{7}(?: [0-7]{6})+\s*$/;
 /** The words are in the machine's order, which is little-endian on all that run tor today. */
 const swappedWords = (words: string): string => words.replace(/\s*(\w\w)(\w\w)\s*/g, "$2$1");
 
-const bad = (line: number, reason: string): CellError => new CellError("BadHex", `line ${line + 1}: ${reason}`);
+/** The error for the line with this index. */
+function bad(index: number, reason: string): CellError {
+  const line = index + 1;
+  return Object.assign(new CellError("BadHex", `line ${line}: ${reason}`), { line });
+}
 
 /** Shows one character, since the text may be a key that was given by mistake. */
 const notHex = (line: number, text: string): CellError =>
