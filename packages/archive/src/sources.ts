@@ -1,5 +1,5 @@
 // Turns what the caller names into streams of bytes.
-import { open, readdir, stat } from "node:fs/promises";
+import { type FileHandle, open, readdir, stat } from "node:fs/promises";
 import { sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { aSource, be, type BytesLike, chunksOf, looksLikeKey, viewOfBytes } from "@onionwire/bytes";
@@ -54,14 +54,23 @@ function pathOf(name: string | URL): string {
   }
 }
 
+/**
+ * Closes the files of generators that were dropped before their end, as one is after a lone `next()`. If a handle is
+ * left to the garbage collector, Node warns, and from version 25 throws.
+ */
+const abandonedFiles = new FinalizationRegistry<FileHandle>((file) => void file.close().catch(() => {}));
+
 async function* fileChunks(path: string): AsyncGenerator<Uint8Array> {
+  // Only this generator holds the buffer, so the two are collected together.
+  const buffer = new Uint8Array(STEP_BYTES);
   try {
     const file = await open(path);
+    abandonedFiles.register(buffer, file, file);
     try {
-      const buffer = new Uint8Array(STEP_BYTES);
       for (let read = await file.read(buffer); read.bytesRead > 0; read = await file.read(buffer))
         yield buffer.slice(0, read.bytesRead);
     } finally {
+      abandonedFiles.unregister(file);
       await file.close();
     }
   } catch (cause) {
