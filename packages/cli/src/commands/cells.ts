@@ -1,9 +1,12 @@
 import { readContent } from "@onionwire/archive";
-import { BytesError } from "@onionwire/bytes";
+import { BytesError, utf8Bytes } from "@onionwire/bytes";
 import { Capture, type CapturedCell, isTrace, type LinkVersion, readTrace, type RelayFormat } from "@onionwire/cell";
 import { printCertificates, printFields, printSpans, spansJson } from "../cell-printing.js";
 import { about, displayName, type Output, UsageError } from "../output.js";
 import { printTrace, type TraceView } from "../trace-printing.js";
+
+/** Enough of a trace's first line to know it by, at two bytes to a character. */
+const HEAD_BYTES = 512;
 
 /** The options of `cells`. */
 export interface CellsOptions extends TraceView {
@@ -80,11 +83,22 @@ async function showTrace(content: Uint8Array, name: string, options: CellsOption
   if (trace.isCut) out.warn(`${name}: warning: the last line is cut short, and was left out`);
 }
 
+/** The content in UTF-8, if it is a trace. PowerShell's `>` saves one as UTF-16. */
+function traceIn(content: Uint8Array): Uint8Array | undefined {
+  if (isTrace(content)) return content;
+  const head = content.subarray(0, HEAD_BYTES);
+  const decoder = ["utf-16le", "utf-16be"]
+    .map((encoding) => new TextDecoder(encoding))
+    .find((each) => isTrace(each.decode(head)));
+  return decoder && utf8Bytes(decoder.decode(content));
+}
+
 /** Decodes a trace, or a capture of a channel. */
 export async function cells(path: string, options: CellsOptions, out: Output): Promise<void> {
   await about(path, async () => {
     const content = await readContent(path);
-    if (isTrace(content)) await showTrace(content, displayName(path), options, out);
+    const trace = traceIn(content);
+    if (trace) await showTrace(trace, displayName(path), options, out);
     else await showCapture(Capture.from(content), displayName(path), options, out);
   });
 }
