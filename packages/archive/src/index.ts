@@ -13,3 +13,4 @@ export {
 } from "./parallel/pieces.js";
 export { coreCount, serveTasks, WorkerPool } from "./parallel/pool.js";
 export { ARCHIVE_OPTIONS } from "./read.js";
+export { asError, systemReason } from "./system-error.js";

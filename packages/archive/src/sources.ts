@@ -6,6 +6,7 @@ import { aSource, be, type BytesLike, chunksOf, looksLikeKey, viewOfBytes } from
 import { isDataDirectory, reasonToSkipFile, reasonToSkipFolder, type SkipReason } from "./data-directory.js";
 import { ArchiveError, misuse, must } from "./error.js";
 import { STEP_BYTES } from "./input.js";
+import { asError, systemReason } from "./system-error.js";
 
 /** A path, `-` for standard input, a file URL, bytes, or a stream of bytes. */
 export type ContentSource =
@@ -35,12 +36,11 @@ const isName = (source: unknown): source is string | URL => typeof source === "s
 /** Node's own message repeats the path, which the caller has already. */
 function unreadable(cause: unknown): ArchiveError {
   if (cause instanceof ArchiveError) return cause;
-  // Its cause would repeat the path.
-  if (looksLikeKey((cause as NodeJS.ErrnoException | undefined)?.path ?? ""))
+  const error = asError(cause);
+  // This one gets no cause, which would repeat the key.
+  if (looksLikeKey(error.path ?? ""))
     return new ArchiveError("Unreadable", "no such file; this looks like a key, where a path is needed");
-  const text = cause instanceof Error ? cause.message : String(cause);
-  const [, code, description] = /^(E[A-Z]+): ([^,]+),/.exec(text) ?? [];
-  const message = code === "EISDIR" ? "this is a folder, not a file" : (description ?? text);
+  const message = error.code === "EISDIR" ? "this is a folder, not a file" : systemReason(error);
   return new ArchiveError("Unreadable", message, { cause });
 }
 
@@ -121,8 +121,7 @@ async function* walk(path: string, name: string | undefined, around: Surrounding
   } catch (cause) {
     // What would have been skipped need not be readable.
     if (skipped) yield { path, skipped };
-    else if (name === undefined || (cause as NodeJS.ErrnoException).code !== "ELOOP")
-      yield { path, error: unreadable(cause) };
+    else if (name === undefined || asError(cause).code !== "ELOOP") yield { path, error: unreadable(cause) };
     return;
   }
   // Not path.join, which would resolve ".." without regard to links.

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, symlinkSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { pathToFileURL } from "node:url";
+import { createGunzip } from "node:zlib";
 import { readArchive, readContent } from "onionwire/archive";
 import { item, word } from "onionwire/netdoc";
 import { describe, expect, test } from "vitest";
@@ -42,6 +43,11 @@ describe("sources", () => {
       const whole = ends.filter((end) => end <= cut).map(() => "server-descriptor");
       expect(await outline(failing(cut)), `cut at ${cut - ends[1]}`).toEqual([...whole, "Unreadable"]);
     }
+  });
+
+  test("does not take the number of zlib's error for the system's", async () => {
+    const [{ error }] = await read(createGunzip().end("not gzip"));
+    expect(error.message).toBe("incorrect header check");
   });
 
   test("leaves binary content as it is", async () => {

@@ -6,6 +6,7 @@
 import { randomBytes } from "node:crypto";
 import { mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
+import { asError, systemReason } from "@onionwire/archive";
 import { ExportError } from "./error.js";
 import type { TableFormat } from "./formats/encoder.js";
 import { TABLES_VERSION } from "./schema/tables.js";
@@ -52,7 +53,7 @@ const SAFE_NAME = /^[a-z\d][\w-]*$/i;
 /** Whether a table's name can be that of its folder. */
 export const isTableName = (name: unknown): boolean => typeof name === "string" && SAFE_NAME.test(name);
 
-const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === "ENOENT";
+const isMissing = (error: unknown): boolean => asError(error).code === "ENOENT";
 
 async function exists(path: string): Promise<boolean> {
   return stat(path).then(
@@ -197,11 +198,12 @@ export class OutputFolder {
       return await work();
     } catch (cause) {
       if (cause instanceof ExportError) throw cause;
-      const { code, message } = cause as NodeJS.ErrnoException;
-      const reason = /^E[A-Z]+: ([^,]+),/.exec(message)?.[1] ?? message;
-      const hint =
-        code === "ENOSPC" || code === "EDQUOT" ? "; make room, and run the same export again to carry on" : "";
-      throw new ExportError("Unwritable", `cannot write to ${this.#settings.out}: ${reason}${hint}`, { cause });
+      const error = asError(cause);
+      const isFull = error.code === "ENOSPC" || error.code === "EDQUOT";
+      const hint = isFull ? "; make room, and run the same export again to carry on" : "";
+      throw new ExportError("Unwritable", `cannot write to ${this.#settings.out}: ${systemReason(error)}${hint}`, {
+        cause,
+      });
     }
   }
 }
