@@ -12,23 +12,24 @@ const OTHER_FILE =
 const OTHER_FOLDER = /^(?:stats|pt_state|unparseable-descs)$/;
 const CACHE = /^(?:(?:cached|unverified)-[a-z-]+(?:\.new)?|v3-status-votes|networkstatus-bridges)$/;
 
-/** tor keeps documents in it, and leaves it empty when it has none. */
+/** Whether a file is one of tor's caches. tor keeps documents in it, and leaves it empty when it has none. */
 export const isCacheName = (name: string): boolean => CACHE.test(name);
 
 /** Whether a folder with these entries is a DataDirectory. */
 export function isDataDirectory(names: readonly string[]): boolean {
+  const hasLock = names.includes("lock");
+  const hasState = names.includes("state");
   const hasCache = names.some((name) => name.startsWith("cached-"));
-  return hasCache
-    ? names.includes("lock") || names.includes("state")
-    : names.includes("lock") && names.includes("state");
+  return hasCache ? hasLock || hasState : hasLock && hasState;
 }
 
+/** Why a file of this name is passed over, wherever it lies. Nothing, if it is to be read. */
 export function reasonToSkipFile(name: string): SkipReason | undefined {
   if (KEY_FILE.test(name)) return "key";
   return OTHER_FILE.test(name) ? "other" : undefined;
 }
 
-/** Only inside a DataDirectory, since anyone may keep documents in a folder called `stats`. */
+/** The same for a folder. It holds only inside a DataDirectory, since anyone may keep documents in a folder called `stats`. */
 export function reasonToSkipFolder(name: string): SkipReason | undefined {
   if (KEY_FOLDER.test(name)) return "key";
   return OTHER_FOLDER.test(name) ? "other" : undefined;

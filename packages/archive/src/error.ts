@@ -15,9 +15,11 @@ export class ArchiveError extends Error {
   }
 }
 
+/** The error for data that ends too soon. */
 export const truncated = (format: string): ArchiveError =>
   new ArchiveError("Truncated", `the ${format} data is truncated; was the download cut short?`);
 
+/** The error for data that breaks its format's rules. */
 export const corrupt = (format: string, reason: string, cause?: unknown): ArchiveError =>
   new ArchiveError("Corrupt", `the ${format} data is corrupt: ${reason}`, { cause });
 
@@ -26,6 +28,7 @@ export const misuse = (message: string): ArchiveError => new ArchiveError("Inval
 
 export const must: Must = checker(misuse);
 
+/** Throws `Unreadable` in a process that has no WebAssembly, such as one run with `--jitless`. */
 export function requireWebAssembly(format: string): void {
   if (typeof WebAssembly !== "undefined") return;
   throw new ArchiveError("Unreadable", `${format} data needs WebAssembly, which this process has not; unpack it first`);

@@ -1,4 +1,6 @@
 import { joinBytes } from "@onionwire/bytes";
+import { truncated } from "./error.js";
+import { asError } from "./system-error.js";
 
 /** How much is read or decompressed in one step. */
 export const STEP_BYTES = 1 << 16;
@@ -22,11 +24,15 @@ export class Input {
     while (length < count && !this.#ended) {
       try {
         const next = await this.#source.next();
-        if (next.done) this.#ended = true;
-        else length += parts[parts.push(next.value) - 1]!.length;
+        if (next.done) {
+          this.#ended = true;
+        } else {
+          parts.push(next.value);
+          length += next.value.length;
+        }
       } catch (error) {
         this.#ended = true;
-        this.#failure = error as Error;
+        this.#failure = asError(error);
       }
     }
     this.#held = parts.length > 1 ? joinBytes(parts) : (parts[0] ?? NOTHING);
@@ -41,6 +47,11 @@ export class Input {
   /** To call on running out of bytes: throws the source's failure, if that is why. */
   rethrow(): void {
     if (this.#failure) throw this.#failure;
+  }
+
+  /** The error for running out of bytes within data of a format: the source's failure if it had one, or `Truncated`. */
+  cutShort(format: string): Error {
+    return this.#failure ?? truncated(format);
   }
 
   /** The next bytes, not yet consumed. Empty at the end. */
@@ -60,7 +71,10 @@ export class Input {
   /** Consumes exactly `count` bytes, if there are so many. */
   async take(count: number): Promise<Uint8Array | undefined> {
     const bytes = await this.peek(count);
-    if (bytes.length < count) return void this.rethrow();
+    if (bytes.length < count) {
+      this.rethrow();
+      return undefined;
+    }
     this.skip(count);
     return bytes.subarray(0, count);
   }
@@ -76,9 +90,11 @@ export class Input {
     return false;
   }
 
+  /** Lets the source release what it holds. */
   async close(): Promise<void> {
     await this.#source.return?.();
   }
 }
 
+/** A view of the same memory, for reading numbers. */
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -15,12 +15,12 @@ export type ContentSource =
 /** What `readContent` takes, a folder, or a list of paths and file URLs. */
 export type ArchiveSource = ContentSource | readonly (string | URL)[];
 
+/** A file that could not be opened, or that is passed over. */
+export type Unopened =
+  { path: string; error: ArchiveError; skipped?: undefined } | { path: string; skipped: SkipReason; error?: undefined };
+
 /** A file's bytes, or why there are none. */
-export type Opened = { path: string } & (
-  | { content: AsyncIterator<Uint8Array>; isInDataDirectory?: boolean; error?: undefined; skipped?: undefined }
-  | { error: ArchiveError; skipped?: undefined }
-  | { skipped: SkipReason; error?: undefined }
-);
+type Opened = { path: string; content: AsyncIterator<Uint8Array>; isInDataDirectory?: boolean } | Unopened;
 
 /** What is known of the folders around a path. */
 interface Surroundings {
@@ -33,7 +33,7 @@ interface Surroundings {
 
 const isName = (source: unknown): source is string | URL => typeof source === "string" || source instanceof URL;
 
-/** Node's own message repeats the path, which the caller has already. */
+/** The error for a file or stream that fails. It leaves out the path, which the caller has already. */
 function unreadable(cause: unknown): ArchiveError {
   if (cause instanceof ArchiveError) return cause;
   const error = asError(cause);
@@ -93,9 +93,10 @@ async function* streamChunks(
 }
 
 /** The bytes of one file or stream. Nothing is opened until they are asked for. */
-export function chunksIn(source: ContentSource): AsyncGenerator<Uint8Array> {
+export function chunksIn(source: ArchiveSource): AsyncGenerator<Uint8Array> {
   if (isName(source)) return source === "-" ? streamChunks(process.stdin) : fileChunks(pathOf(source));
   if (viewOfBytes(source)) return streamChunks([source]);
+  // `must` is what refuses any source that is left and is no stream.
   const stream = source instanceof Blob ? source.stream() : (source as Iterable<unknown>);
   return streamChunks(must(stream, aSource, "a source that is no path or file URL"));
 }
@@ -109,6 +110,7 @@ async function* walk(path: string, name: string | undefined, around: Surrounding
     const status = await stat(path, { bigint: true });
     if (!status.isDirectory()) {
       if (name !== undefined) skipped ??= reasonToSkipFile(name);
+      // A pipe or a device is read only if the caller names it, since it might never end.
       if (name === undefined || status.isFile())
         yield skipped ? { path, skipped } : { path, content: fileChunks(path), isInDataDirectory };
       return;
@@ -119,9 +121,10 @@ async function* walk(path: string, name: string | undefined, around: Surrounding
     if (name !== undefined && isInDataDirectory) skipped ??= reasonToSkipFolder(name);
     names = (await readdir(path)).toSorted();
   } catch (cause) {
+    const isLoopInFolder = name !== undefined && asError(cause).code === "ELOOP";
     // What would have been skipped need not be readable.
     if (skipped) yield { path, skipped };
-    else if (name === undefined || asError(cause).code !== "ELOOP") yield { path, error: unreadable(cause) };
+    else if (!isLoopInFolder) yield { path, error: unreadable(cause) };
     return;
   }
   // Not path.join, which would resolve ".." without regard to links.
@@ -133,8 +136,9 @@ async function* walk(path: string, name: string | undefined, around: Surrounding
 /** Every file in a source, in order. */
 export async function* filesIn(source: ArchiveSource): AsyncGenerator<Opened, void, void> {
   const names: unknown = isName(source) ? [source] : source;
-  if (!Array.isArray(names) || (names.length > 0 && !names.some(isName)))
-    return yield { path: "", content: chunksIn(source as ContentSource) };
+  // A list with no name in it is one of chunks.
+  const isListOfNames = Array.isArray(names) && (names.length === 0 || names.some(isName));
+  if (!isListOfNames) return yield { path: "", content: chunksIn(source) };
   if (!names.every(isName)) throw misuse("expected a list of paths and file URLs, but it holds something else");
   for (const path of names.map(pathOf)) {
     if (path === "-") yield { path, content: chunksIn(path) };

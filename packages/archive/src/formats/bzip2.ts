@@ -1,6 +1,6 @@
 // A bzip2 stream is a header, blocks that start at any bit, and an end marker. seek-bzip decodes and checks one block
 // at a time, which is what lets this wait for input and for the reader.
-import { corrupt, truncated } from "../error.js";
+import { corrupt } from "../error.js";
 import { type Input, STEP_BYTES } from "../input.js";
 
 const HEADER_BYTES = 4;
@@ -8,6 +8,8 @@ const BLOCK_MAGIC = 0x314159265359;
 const END_MAGIC = 0x177245385090;
 const MAGIC_BITS = 48;
 const CHECKSUM_BITS = 32;
+/** The bits, counted from the start of the last byte that was read, at which the next marker may start. */
+const MARKER_PLACES = [1, 2, 3, 4, 5, 6, 7, 8];
 /** A block has at most 900,000 codes of 20 bits, and its tables. */
 const MAX_BLOCK_BYTES = 2_400_000;
 
@@ -78,16 +80,34 @@ interface Library {
   decodeBlock(source: BlockSource, startBit: number, output: BlockOutput): void;
 }
 
-/** Bits past the end count as zero. */
+/** The number in `count` bits from the bit `start` on. Bits past the end count as zero. */
 function bitsAt(bytes: Uint8Array, start: number, count: number): number {
   let value = 0;
-  for (let at = start; at < start + count; at++) value = value * 2 + (((bytes[at >> 3] ?? 0) >> (7 - (at & 7))) & 1);
+  for (let at = start; at < start + count; at++) {
+    const byte = bytes[at >> 3] ?? 0;
+    const bit = (byte >> (7 - (at & 7))) & 1;
+    value = value * 2 + bit;
+  }
   return value;
 }
 
-function cutShort(input: Input): Error {
-  input.rethrow();
-  return truncated("bzip2");
+/** What starts a block, or ends the stream: a magic number and a checksum. Its places are in bits. */
+interface Marker {
+  readonly start: number;
+  readonly end: number;
+  readonly isLast: boolean;
+  readonly checksum: number;
+}
+
+/** The marker that starts in or just after the first of `bytes`, which were peeked from `input`. */
+function markerIn(bytes: Uint8Array, input: Input): Marker {
+  // Neither magic number overlaps itself or the other, so at most one place fits.
+  const start = MARKER_PLACES.find((bit) => [BLOCK_MAGIC, END_MAGIC].includes(bitsAt(bytes, bit, MAGIC_BITS)));
+  const end = (start ?? 8) + MAGIC_BITS + CHECKSUM_BITS;
+  if (end > bytes.length * 8) throw input.cutShort("bzip2");
+  if (start === undefined) throw corrupt("bzip2", "it does not decode");
+  const isLast = bitsAt(bytes, start, MAGIC_BITS) === END_MAGIC;
+  return { start, end, isLast, checksum: bitsAt(bytes, start + MAGIC_BITS, CHECKSUM_BITS) };
 }
 
 /** Decodes one bzip2 stream, a block at a time. A block expands to 46 MB at most. */
@@ -98,25 +118,19 @@ export async function* bzip2(input: Input): AsyncGenerator<Uint8Array> {
   // The last byte that was read stays in the input, since the next magic number may start inside it.
   input.skip(HEADER_BYTES - 1);
   const output = new BlockOutput();
-  for (let combined = 0; ;) {
+  let combined = 0;
+  for (;;) {
     const bytes = await input.peek(MAX_BLOCK_BYTES);
-    // Neither magic number overlaps itself or the other, so at most one place fits.
-    const start = [1, 2, 3, 4, 5, 6, 7, 8].find((bit) =>
-      [BLOCK_MAGIC, END_MAGIC].includes(bitsAt(bytes, bit, MAGIC_BITS)),
-    );
-    const markerEnd = (start ?? 8) + MAGIC_BITS + CHECKSUM_BITS;
-    if (markerEnd > bytes.length * 8) throw cutShort(input);
-    if (start === undefined) throw corrupt("bzip2", "it does not decode");
-    const checksum = bitsAt(bytes, start + MAGIC_BITS, CHECKSUM_BITS);
-    if (bitsAt(bytes, start, MAGIC_BITS) === END_MAGIC) {
+    const { start, end, isLast, checksum } = markerIn(bytes, input);
+    if (isLast) {
       if (checksum !== combined) throw corrupt("bzip2", "its checksum does not match");
-      return input.skip(Math.ceil(markerEnd / 8));
+      return input.skip(Math.ceil(end / 8));
     }
     const source = new BlockSource(header, bytes);
     try {
       library.decodeBlock(source, 8 * HEADER_BYTES + start, output);
     } catch (cause) {
-      if (source.isExhausted && bytes.length < MAX_BLOCK_BYTES) throw cutShort(input);
+      if (source.isExhausted && bytes.length < MAX_BLOCK_BYTES) throw input.cutShort("bzip2");
       throw corrupt("bzip2", "it does not decode, or its checksum does not match", cause);
     }
     // The stream's checksum is made of its blocks', to show one that is missing or out of order.

@@ -15,6 +15,7 @@ interface Loader {
 }
 
 async function load(): Promise<Exports> {
+  // The package's types leave out the members that hold its module.
   const loader = (await import("xz-decompress")).default.XzReadableStream as unknown as Loader;
   await loader._getModuleInstance();
   return loader._moduleInstance.exports;
@@ -22,7 +23,7 @@ async function load(): Promise<Exports> {
 
 let loading: Promise<Exports> | undefined;
 
-/** The words of a context. */
+/** The places of a context's fields, in 32-bit words. */
 const Word = { capacity: 0, input: 1, inputUsed: 2, output: 4, outputLength: 5 };
 /** `enum xz_ret`. */
 export const Status = { ok: 0, end: 1, noMemory: 3, memoryLimit: 4, notXz: 5, unsupportedOptions: 6 };

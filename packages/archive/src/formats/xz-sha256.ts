@@ -36,6 +36,7 @@ async function next(input: Input, max: number): Promise<Uint8Array> {
   return bytes;
 }
 
+/** Consumes bytes that must be these, or else the data is corrupt for that `reason`. */
 async function expect(input: Input, expected: Uint8Array, reason: string): Promise<void> {
   const found = await input.take(expected.length);
   if (!found) throw truncated("xz");
@@ -56,6 +57,7 @@ async function* block(input: Input, decoder: XzDecoder, headerBytes: number): As
   const hash = createHash("sha256");
   let packed = 0;
   let unpacked = 0;
+  /** Gives the decoder the next `count` bytes. */
   async function* decode(count: number): AsyncGenerator<Uint8Array> {
     for (const end = packed + count; packed < end;) {
       // Empty at the end, where the decoder may still hold output.
@@ -132,12 +134,15 @@ export async function* afterSha256Header(input: Input): AsyncGenerator<Uint8Arra
   try {
     decoder.step(UNCHECKED_HEADER);
     for (;;) {
+      // A block starts with its header's size, and the index with a zero (§3.1.1, §4.1).
       const sizeByte = viewOf(await next(input, 1)).getUint8(0);
       if (sizeByte === 0) break;
-      index.add(yield* block(input, decoder, 4 * (sizeByte + 1)));
+      const record = yield* block(input, decoder, 4 * (sizeByte + 1));
+      index.add(record);
     }
   } finally {
     decoder.close();
   }
-  await expect(input, footerFor(await index.verify(input)), "its footer does not match");
+  const indexBytes = await index.verify(input);
+  await expect(input, footerFor(indexBytes), "its footer does not match");
 }

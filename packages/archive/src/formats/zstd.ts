@@ -13,10 +13,20 @@ interface Exports {
   ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
 
+/** The largest window that libzstd takes by default. */
+const MAX_WINDOW_BYTES = 128 << 20;
 const MAX_HEADER_BYTES = 18;
 const BLOCK_BYTES = 1 << 17;
-/** `ZSTD_ErrorCode`, which functions return negated. */
-const Failure = { checksum: -22, dictionary: -32 };
+const BLOCK_HEADER_BYTES = 3;
+/** The first byte of a frame that is not skippable. */
+const FRAME_START = 0x28;
+const SINGLE_SEGMENT = 0x20;
+/** `ZSTD_ErrorCode`, which functions return negated. None reaches `maxCode`. */
+const Failure = { checksum: -22, dictionary: -32, maxCode: -120 };
+/** A `ZSTD_inBuffer` or a `ZSTD_outBuffer` is three words: a pointer, a size and a position. */
+const BUFFER_STRUCT_BYTES = 12;
+const POSITION_OFFSET = 8;
+
 let loading: Promise<Exports> | undefined;
 
 /** The package shows its instance only to the first decoder that is initialized. */
@@ -25,6 +35,7 @@ async function capture(Decoder: typeof ZSTDDecoder): Promise<Exports | undefined
   const decoder = new Decoder();
   const adopt = decoder._init.bind(decoder);
   decoder._init = (source) => {
+    // WebAssembly's exports have no types.
     exports = source.instance.exports as unknown as Exports;
     adopt(source);
   };
@@ -36,18 +47,31 @@ async function load(): Promise<Exports> {
   const exports = await capture((await import("zstddec/stream")).ZSTDDecoder);
   if (exports) return exports;
   // The application uses the package too, so this takes a copy of its own.
-  const copy = (await import(`${import.meta.resolve("zstddec/stream")}?copy`)) as { ZSTDDecoder: typeof ZSTDDecoder };
+  const address = `${import.meta.resolve("zstddec/stream")}?copy`;
+  const copy = (await import(address)) as typeof import("zstddec/stream");
+  // Nothing else can have initialized the copy.
   return (await capture(copy.ZSTDDecoder))!;
 }
 
-/** RFC 8878 §3.1.1.1. A skippable frame needs no window. */
+/** The bytes of window that a frame's header asks for (RFC 8878 §3.1.1.1). A skippable frame needs none. */
 function windowOf(head: Uint8Array): number {
-  if (head[0] !== 0x28 || head.length < 6) return 0;
-  const flags = head[4]!;
-  if (!(flags & 0x20)) return 2 ** (10 + (head[5]! >> 3)) * (1 + (head[5]! & 7) / 8);
-  const start = 5 + [0, 1, 2, 4][flags & 3]!;
-  const contentSize = head.subarray(start, start + (1 << (flags >> 6)));
-  return contentSize.reduceRight((sum, byte) => sum * 256 + byte, 0) + (flags >> 6 === 1 ? 256 : 0);
+  if (head[0] !== FRAME_START || head.length < 6) return 0;
+  const flags = viewOf(head).getUint8(4);
+  if (flags & SINGLE_SEGMENT) return contentSizeOf(head, flags);
+  const descriptor = viewOf(head).getUint8(5);
+  const exponent = descriptor >> 3;
+  const mantissa = descriptor & 7;
+  return 2 ** (10 + exponent) * (1 + mantissa / 8);
+}
+
+/** The size of a frame that is a single segment, whose window is its whole content (§3.1.1.1.4). */
+function contentSizeOf(head: Uint8Array, flags: number): number {
+  // The flag's values 0 to 3 stand for 0, 1, 2 and 4 bytes.
+  const dictionaryIdBytes = (1 << (flags & 3)) >> 1;
+  const sizeBytes = 1 << (flags >> 6);
+  const start = 5 + dictionaryIdBytes;
+  const size = head.subarray(start, start + sizeBytes).reduceRight((sum, byte) => sum * 256 + byte, 0);
+  return sizeBytes === 2 ? size + 256 : size;
 }
 
 function errorOf(status: number): ArchiveError {
@@ -56,35 +80,63 @@ function errorOf(status: number): ArchiveError {
   return corrupt("zstd", status === Failure.checksum ? "its checksum does not match" : "it does not decode");
 }
 
+/** A decoder of one frame. It must be closed. */
+class FrameDecoder {
+  readonly #wasm: Exports;
+  readonly #context: number;
+  /** The address of the `ZSTD_inBuffer`. The `ZSTD_outBuffer` follows, and then the bytes of both. */
+  readonly #structs: number;
+
+  constructor(wasm: Exports) {
+    this.#wasm = wasm;
+    this.#context = wasm.ZSTD_createDCtx();
+    this.#structs = wasm.malloc(2 * BUFFER_STRUCT_BYTES + STEP_BYTES + BLOCK_BYTES);
+  }
+
+  /** Decodes the first `used` of at most `STEP_BYTES`. `wanted` is how many it would take next: 0 at the frame's end. */
+  step(chunk: Uint8Array): { used: number; output: Uint8Array; wanted: number } {
+    const { memory } = this.#wasm;
+    const inStruct = this.#structs;
+    const outStruct = inStruct + BUFFER_STRUCT_BYTES;
+    const inputAt = outStruct + BUFFER_STRUCT_BYTES;
+    const outputAt = inputAt + STEP_BYTES;
+    new Uint8Array(memory.buffer).set(chunk, inputAt);
+    new Uint32Array(memory.buffer, inStruct).set([inputAt, chunk.length, 0, outputAt, BLOCK_BYTES, 0]);
+    const result = this.#wasm.ZSTD_decompressStream(this.#context, outStruct, inStruct);
+    // Errors are small negative numbers; others are the size of a large skippable frame.
+    if (result < 0 && result > Failure.maxCode) throw errorOf(result);
+    const after = new DataView(memory.buffer);
+    const used = after.getUint32(inStruct + POSITION_OFFSET, true);
+    const length = after.getUint32(outStruct + POSITION_OFFSET, true);
+    return { used, output: new Uint8Array(memory.buffer, outputAt, length).slice(), wanted: result >>> 0 };
+  }
+
+  /** Frees its memory. */
+  close(): void {
+    this.#wasm.ZSTD_freeDCtx(this.#context);
+    this.#wasm.free(this.#structs);
+  }
+}
+
 /** Decodes one zstd frame. */
 export async function* zstd(input: Input, limits: Limits): AsyncGenerator<Uint8Array> {
-  checkWindow("zstd", windowOf(await input.peek(MAX_HEADER_BYTES)), limits, 128 << 20);
+  checkWindow("zstd", windowOf(await input.peek(MAX_HEADER_BYTES)), limits, MAX_WINDOW_BYTES);
   requireWebAssembly("zstd");
   loading ??= load();
-  const wasm = await loading;
-  const context = wasm.ZSTD_createDCtx();
-  // A ZSTD_inBuffer and a ZSTD_outBuffer, each a pointer, a size and a position; then the bytes of both.
-  const buffers = wasm.malloc(24 + STEP_BYTES + BLOCK_BYTES);
-  const inputAt = buffers + 24;
-  const outputAt = inputAt + STEP_BYTES;
+  const decoder = new FrameDecoder(await loading);
   try {
-    // Taking no more than the decoder asks for stops it at each block, so a bad block loses nothing before it.
-    for (let wanted = 1; wanted > 0;) {
-      const chunk = await input.some(Math.min(wanted > 3 ? wanted - 3 : wanted, STEP_BYTES));
+    let wanted = 1;
+    while (wanted > 0) {
+      // It asks for the next block's header too. Stopping short of that means a bad block loses nothing before it.
+      const toBlockEnd = wanted > BLOCK_HEADER_BYTES ? wanted - BLOCK_HEADER_BYTES : wanted;
+      const chunk = await input.some(Math.min(toBlockEnd, STEP_BYTES));
       if (chunk.length === 0) throw truncated("zstd");
-      new Uint8Array(wasm.memory.buffer).set(chunk, inputAt);
-      new Uint32Array(wasm.memory.buffer, buffers).set([inputAt, chunk.length, 0, outputAt, BLOCK_BYTES, 0]);
-      wanted = wasm.ZSTD_decompressStream(context, buffers + 12, buffers);
-      // Errors are small negative numbers; others are the size of a large skippable frame.
-      if (wanted < 0 && wanted > -120) throw errorOf(wanted);
-      wanted >>>= 0;
-      const after = viewOf(new Uint8Array(wasm.memory.buffer, buffers, 24));
-      input.skip(after.getUint32(8, true));
-      const length = after.getUint32(20, true);
-      if (length > 0) yield new Uint8Array(wasm.memory.buffer, outputAt, length).slice();
+      const step = decoder.step(chunk);
+      input.skip(step.used);
+      wanted = step.wanted;
+      if (step.output.length > 0) yield step.output;
     }
   } finally {
-    wasm.ZSTD_freeDCtx(context);
-    wasm.free(buffers);
+    decoder.close();
   }
 }

@@ -4,6 +4,10 @@ import type { ArchiveError } from "../error.js";
 import { type ArchiveOptions, type ArchiveResult, type Place, readEachFile } from "../read.js";
 import type { ArchiveSource } from "../sources.js";
 
+/** What a fault, and the shortest of documents, count as in bytes of input. Exports cut their parts by these. */
+const FAULT_BYTES = 1024;
+const MIN_PIECE_BYTES = 128;
+
 /** Input that is no document, as plain data. */
 export interface Fault {
   readonly type: "error";
@@ -52,18 +56,16 @@ export async function* piecesIn(
 export function parsePiece(piece: ArchivePiece, reader: PieceReader): (FoundDocument | (Fault & Place))[] {
   if (piece.type === "error") return [piece];
   const { path, isInDataDirectory } = piece;
-  return reader
-    .readUnparsed(piece)
-    .map((result) =>
-      result.error
-        ? faultOf(result.error, path)
-        : (Object.assign(result, { path, isInDataDirectory }) as FoundDocument),
-    );
+  return reader.readUnparsed(piece).map((result) => {
+    if (result.error) return faultOf(result.error, path);
+    // The reader pairs each name of a type with that type's document, which its own type does not say.
+    return Object.assign(result, { path, isInDataDirectory }) as FoundDocument;
+  });
 }
 
 /** What a piece counts as, in bytes of input. A fault counts too, so that a flood of them fills a batch. */
 export const sizeOf = (piece: ArchivePiece): number =>
-  piece.type === "error" ? 1024 : Math.max(128, piece.bytes.length);
+  piece.type === "error" ? FAULT_BYTES : Math.max(MIN_PIECE_BYTES, piece.bytes.length);
 
 /** Copies the pieces' bytes into one buffer, which can be moved to another thread with them. */
 export function packed(pieces: readonly ArchivePiece[]): { pieces: ArchivePiece[]; buffer: ArrayBuffer } {

@@ -1,6 +1,9 @@
 // Threads that each run one task at a time.
-import type { Worker } from "node:worker_threads";
+import { Worker } from "node:worker_threads";
+import { misuse } from "../error.js";
+import { asError } from "../system-error.js";
 
+/** A thread's answer to a task. An error goes as its members, since its class and `code` would be lost on the way. */
 type Reply<Result> =
   { readonly result: Result } | { readonly failure: { message: string; code: unknown; stack?: string } };
 
@@ -55,18 +58,24 @@ export class WorkerPool<Task, Result> {
   }
 
   #dispatch(): void {
-    if (this.#waiting.length === 0) return;
-    const [idle] = [...this.#workers].find(([, job]) => !job) ?? [];
-    const worker = idle ?? (this.#workers.size < this.#size ? this.#start() : undefined);
+    const [job] = this.#waiting;
+    const worker = job && this.#freeWorker();
     if (!worker) return;
-    const job = this.#waiting.shift()!;
+    this.#waiting.shift();
     this.#workers.set(worker, job);
     worker.postMessage(job.task, [job.buffer]);
   }
 
+  /** A thread that has no job, started now if need be and the pool has room. */
+  #freeWorker(): Worker | undefined {
+    for (const [worker, job] of this.#workers) if (!job) return worker;
+    return this.#workers.size < this.#size ? this.#start() : undefined;
+  }
+
   #start(): Worker {
+    const { Worker } = threads();
     // Some of the parent's flags, such as --input-type, would stop a worker from starting.
-    const worker = new (threads().Worker)(this.#script, { workerData: this.#settings, execArgv: [] });
+    const worker = new Worker(this.#script, { workerData: this.#settings, execArgv: [] });
     const onDeath = (error: Error): void => {
       this.#workers.get(worker)?.reject(error);
       this.#workers.delete(worker);
@@ -89,18 +98,22 @@ export class WorkerPool<Task, Result> {
 }
 
 /** In a pool's thread: makes a handler from the pool's settings, and answers each task with it. */
-export function serveTasks<Result>(prepare: (settings: never) => (task: never) => Result | Promise<Result>): void {
+export function serveTasks<Settings, Task, Result>(
+  prepare: (settings: Settings) => (task: Task) => Result | Promise<Result>,
+): void {
   const { parentPort } = threads();
-  const handle = prepare(threads().workerData as never);
-  async function replyTo(task: never): Promise<Reply<Result>> {
+  if (!parentPort) throw misuse("this script is for a thread of onionwire's, and cannot be run by itself");
+  // What crosses between threads has no type.
+  const handle = prepare(threads().workerData as Settings);
+  async function replyTo(task: Task): Promise<Reply<Result>> {
     try {
       return { result: await handle(task) };
     } catch (error) {
-      const { message, code, stack } = error as NodeJS.ErrnoException;
+      const { message, code, stack } = asError(error);
       return { failure: { message, code, stack } };
     }
   }
-  parentPort!.on("message", (task: unknown) => {
-    void replyTo(task as never).then((reply) => parentPort!.postMessage(reply));
+  parentPort.on("message", (task: Task) => {
+    void replyTo(task).then((reply) => parentPort.postMessage(reply));
   });
 }
