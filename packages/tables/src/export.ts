@@ -1,7 +1,9 @@
 // The main thread of an export: it unpacks the input and cuts it into parts, which it hands to the writers.
 
 import {
+  type ArchivePiece,
   type ArchiveSource,
+  asError,
   certificateText,
   coreCount,
   MAX_CERTIFICATES,
@@ -12,7 +14,8 @@ import {
 import { RsaIdentity } from "@onionwire/llcrypto";
 import { AuthorityCert, certsOf, encodeNetdoc, originOf, PieceReader } from "@onionwire/netdoc";
 import { ExportError, misuse, must } from "./error.js";
-import { isTableName, type Ledger, OutputFolder } from "./folder.js";
+import { OutputFolder } from "./folder.js";
+import { isSafeName, type Ledger } from "./ledger.js";
 import {
   EXPORT_OPTIONS,
   type ExportOptions,
@@ -22,9 +25,16 @@ import {
 } from "./options.js";
 import { type PartOutcome, type PartSettings, type PartTask, PartWriter } from "./part-writer.js";
 import { type Part, PART_BYTES, PartCutter } from "./parts.js";
-import { Tables } from "./schema/tables.js";
+import { type OwnTypes, Tables } from "./schema/tables.js";
 
-type OwnTypes = Readonly<Record<string, new () => object>>;
+/** What has been written so far. */
+interface Totals {
+  documents: number;
+  readonly rows: Map<string, number>;
+  bytes: number;
+  bytesDoneBefore: number;
+  errors: number;
+}
 
 function settingsOf(options: ExportOptions): PartSettings {
   const { out, format = "parquet", verify, maxDocumentBytes, maxLineBytes, maxItems } = options;
@@ -39,6 +49,7 @@ function settingsOf(options: ExportOptions): PartSettings {
   };
 }
 
+/** The certificates of `options.verify`, in the form that threads take. */
 function givenCertificates({ verify }: ExportOptions): string[] {
   if (typeof verify !== "object" || verify.certs === undefined) return [];
   return certsOf({ certs: verify.certs }).map((cert) =>
@@ -46,10 +57,11 @@ function givenCertificates({ verify }: ExportOptions): string[] {
   );
 }
 
+/** Each of the user's types names a table's folder, on a file system that may ignore case. */
 function checkNames(types: OwnTypes): void {
   const taken = new Set(new Tables({}, false).all().map(({ name }) => name));
   for (const name of Object.keys(types)) {
-    if (!isTableName(name))
+    if (!isSafeName(name))
       throw misuse("each name in options.types must be letters, digits, - and _, since it names a folder");
     if (taken.has(name.toLowerCase())) throw misuse(`options.types.${name} has the name of another table`);
     taken.add(name.toLowerCase());
@@ -68,13 +80,14 @@ class Export {
   readonly #pool: WorkerPool<PartTask, PartOutcome>;
   /** The parts that threads are at, or that wait for one, oldest first. */
   readonly #running: Promise<PartOutcome>[] = [];
-  readonly #totals = { documents: 0, rows: {} as Record<string, number>, bytes: 0, bytesDoneBefore: 0, errors: 0 };
+  readonly #totals: Totals = { documents: 0, rows: new Map(), bytes: 0, bytesDoneBefore: 0, errors: 0 };
 
   constructor(options: ExportOptions) {
     this.#options = options;
     this.#settings = settingsOf(options);
-    this.#types = (options.types ?? {}) as OwnTypes;
+    this.#types = { ...options.types };
     checkNames(this.#types);
+    // Classes cannot be sent to another thread.
     this.#jobs = Object.keys(this.#types).length > 0 ? 1 : (options.jobs ?? coreCount());
     this.#certificates = givenCertificates(options);
     this.#folder = new OutputFolder(this.#settings);
@@ -82,6 +95,7 @@ class Export {
     this.#pool = new WorkerPool(new URL("./export-worker.js", import.meta.url), this.#settings, this.#jobs);
   }
 
+  /** Exports a source, and stops the threads however that ends. */
   async run(source: ArchiveSource): Promise<ExportSummary> {
     this.#options.signal?.throwIfAborted();
     const ledger = await this.#folder.open();
@@ -109,9 +123,7 @@ class Export {
     const reader = new PieceReader(this.#options);
     for await (const piece of piecesIn(source, reader, { ...this.#options, onFile })) {
       this.#options.signal?.throwIfAborted();
-      const isCertificate = this.#settings.hasVerdicts && piece.type !== "error" && reader.mayBe(AuthorityCert, piece);
-      if (isCertificate && this.#certificates.length < MAX_CERTIFICATES)
-        this.#certificates.push(certificateText(piece.bytes));
+      this.#keepIfCertificate(piece, reader);
       cutter.add(piece);
       if (this.#jobs > 1 && cutter.waitingBytes > PART_BYTES / 2) this.#pool.warmUp();
       for (const part of cutter.takeParts()) await this.#write(part, ledger, this.#jobs === 1);
@@ -121,6 +133,13 @@ class Export {
     for (const part of cutter.takeParts()) await this.#write(part, ledger, this.#running.length === 0);
   }
 
+  /** A certificate in the input counts for the verdicts of its own part and all later ones. */
+  #keepIfCertificate(piece: ArchivePiece, reader: PieceReader): void {
+    if (!this.#settings.hasVerdicts || piece.type === "error" || !reader.mayBe(AuthorityCert, piece)) return;
+    if (this.#certificates.length < MAX_CERTIFICATES) this.#certificates.push(certificateText(piece.bytes));
+  }
+
+  /** Writes a part in this thread if `isLocal`, and else hands it to another. */
   async #write(part: Part, ledger: Ledger, isLocal: boolean): Promise<void> {
     await ledger.clearAttemptsAt(part.id);
     const certificates = [...this.#certificates];
@@ -132,11 +151,12 @@ class Export {
   }
 
   async #awaitOldest(): Promise<void> {
+    const oldest = this.#running.shift();
     try {
-      this.#count(await this.#running.shift()!);
+      if (oldest) this.#count(await oldest);
     } catch (error) {
       // An error loses its class between threads.
-      const { code, message } = error as NodeJS.ErrnoException;
+      const { code, message } = asError(error);
       throw code === "Unwritable" ? new ExportError(code, message) : error;
     }
   }
@@ -146,14 +166,13 @@ class Export {
     totals.bytes += bytes;
     totals.documents += documents;
     totals.errors += errors.length;
-    for (const [table, count] of rows)
-      totals.rows[table] = (Object.hasOwn(totals.rows, table) ? totals.rows[table]! : 0) + count;
+    for (const [table, count] of rows) totals.rows.set(table, (totals.rows.get(table) ?? 0) + count);
     for (const error of errors) this.#options.onError?.(error);
     this.#options.onProgress?.(this.#progress());
   }
 
   #progress(): ExportProgress {
-    return { ...this.#totals, rows: { ...this.#totals.rows } };
+    return { ...this.#totals, rows: Object.fromEntries(this.#totals.rows) };
   }
 }
 
@@ -167,5 +186,5 @@ export async function exportTables<Own extends object = object>(
   source: ArchiveSource,
   options: ExportOptions<Own>,
 ): Promise<ExportSummary> {
-  return new Export(must(options as ExportOptions, EXPORT_OPTIONS, "options")).run(source);
+  return new Export(must(options, EXPORT_OPTIONS, "options")).run(source);
 }

@@ -9,26 +9,13 @@ import { dirname, join, relative } from "node:path";
 import { asError, systemReason } from "@onionwire/archive";
 import { ExportError } from "./error.js";
 import type { TableFormat } from "./formats/encoder.js";
+import { type Entry, type Ledger, parseEntry, type SegmentRecord } from "./ledger.js";
 import { TABLES_VERSION } from "./schema/tables.js";
 
-/** A stretch of one input file that has been exported. */
-export interface SegmentRecord {
-  readonly id: string;
-  /** How much of the file's content reaches to its end. */
-  readonly end: number;
-  /** Its rows in the table `errors`. */
-  readonly errors: number;
-}
-
-/** A part's entry in the ledger. */
-interface Entry {
-  readonly version: number;
-  readonly hasVerdicts: boolean;
-  readonly segments: readonly SegmentRecord[];
-  readonly tables: readonly string[];
-  /** Tells this attempt's unfinished files from those of another. */
-  readonly attempt: string;
-}
+/** The name of a part's entry in the ledger, with the part's id. */
+const ENTRY_NAME = /^([\da-f]+)\.json$/;
+/** The paths, from the output folder, of the ledgers' files and the tables'. */
+const OWN_PATH = /^(?:_ledger[\\/]|[\w-]+[\\/]part-[\da-f]{32}\.\w+$)/;
 
 /** What a folder is written with. */
 export interface FolderSettings {
@@ -37,30 +24,18 @@ export interface FolderSettings {
   readonly hasVerdicts: boolean;
 }
 
-/** What earlier runs left in a folder. */
-export interface Ledger {
-  readonly segments: ReadonlyMap<string, SegmentRecord>;
-  /** Every segment that was ever written, even if its files have been removed. */
-  readonly cuts: readonly SegmentRecord[];
-  /** Files that the ledger lists, and that are gone although others of their part are not. */
-  readonly missingFiles: readonly string[];
-  /** Removes what an attempt at a part left unfinished. */
-  clearAttemptsAt(part: string): Promise<void>;
+/** Whether work on a file was done. It is no error that the file is missing. */
+async function unlessMissing(work: Promise<unknown>): Promise<boolean> {
+  try {
+    await work;
+    return true;
+  } catch (error) {
+    if (asError(error).code === "ENOENT") return false;
+    throw error;
+  }
 }
 
-const SAFE_NAME = /^[a-z\d][\w-]*$/i;
-
-/** Whether a table's name can be that of its folder. */
-export const isTableName = (name: unknown): boolean => typeof name === "string" && SAFE_NAME.test(name);
-
-const isMissing = (error: unknown): boolean => asError(error).code === "ENOENT";
-
-async function exists(path: string): Promise<boolean> {
-  return stat(path).then(
-    () => true,
-    (error: unknown) => (isMissing(error) ? false : Promise.reject(error as Error)),
-  );
-}
+const exists = (path: string): Promise<boolean> => unlessMissing(stat(path));
 
 /** The bytes are on the disk when this returns, so that a later rename cannot outlast them. */
 async function writeDurably(path: string, content: Uint8Array | string): Promise<void> {
@@ -71,12 +46,6 @@ async function writeDurably(path: string, content: Uint8Array | string): Promise
   } finally {
     await file.close();
   }
-}
-
-function isEntry(entry: Partial<Entry> | undefined): entry is Entry {
-  const { segments, tables, attempt } = entry ?? {};
-  const hasSegments = Array.isArray(segments) && segments.every((each?: SegmentRecord) => typeof each?.id === "string");
-  return hasSegments && Array.isArray(tables) && [attempt, ...(tables as unknown[])].every(isTableName);
 }
 
 /** One format's files in an output folder. Any number of runs may use it at once. */
@@ -92,9 +61,7 @@ export class OutputFolder {
 
   /** Whether a path is of a file that exports write here. The folder may lie inside their input. */
   wrote(path: string): boolean {
-    return (
-      path !== "" && /^(?:_ledger[\\/]|[\w-]+[\\/]part-[\da-f]{32}\.\w+$)/.test(relative(this.#settings.out, path))
-    );
+    return path !== "" && OWN_PATH.test(relative(this.#settings.out, path));
   }
 
   /** Makes the folder, finishes what a killed run had committed, and says what is there. */
@@ -105,7 +72,7 @@ export class OutputFolder {
       const segments = new Map<string, SegmentRecord>();
       const cuts: SegmentRecord[] = [];
       const missingFiles: string[] = [];
-      for (const part of names.flatMap((name) => /^([\da-f]+)\.json$/.exec(name)?.[1] ?? [])) {
+      for (const part of names.flatMap((name) => ENTRY_NAME.exec(name)?.[1] ?? [])) {
         const entry = await this.#readEntry(part);
         const missing = await this.#putInPlace(part, entry);
         for (const segment of entry.segments) cuts.push(segment);
@@ -115,11 +82,7 @@ export class OutputFolder {
         for (const segment of entry.segments) segments.set(segment.id, segment);
       }
       const drafts = names.filter((name) => name.endsWith(".tmp"));
-      const clearAttemptsAt = (part: string): Promise<void> =>
-        this.#explaining(() =>
-          this.#remove(drafts.filter((name) => name.startsWith(`${part}.`)).map((name) => join(this.#ledger, name))),
-        );
-      return { segments, cuts, missingFiles, clearAttemptsAt };
+      return { segments, cuts, missingFiles, clearAttemptsAt: (part) => this.#clearDrafts(part, drafts) };
     });
   }
 
@@ -138,7 +101,8 @@ export class OutputFolder {
         await this.#remove([entryDraft, ...entry.tables.map((table) => this.#draftOf(part, attempt, table))]);
         throw error;
       }
-      if ((await this.#putInPlace(part, entry)).length === 0) return;
+      const missing = await this.#putInPlace(part, entry);
+      if (missing.length === 0) return;
       await this.#remove([this.#entryOf(part)]);
       throw new ExportError(
         "Unwritable",
@@ -159,6 +123,12 @@ export class OutputFolder {
     for (const path of paths) await rm(path, { force: true });
   }
 
+  /** Removes those of the ledger's `drafts` that are a part's. */
+  #clearDrafts(part: string, drafts: readonly string[]): Promise<void> {
+    const paths = drafts.filter((name) => name.startsWith(`${part}.`)).map((name) => join(this.#ledger, name));
+    return this.#explaining(() => this.#remove(paths));
+  }
+
   /** Renames whichever of a part's files are not in place, and returns those that are nowhere. */
   async #putInPlace(part: string, { tables, attempt }: Entry): Promise<string[]> {
     const { out, format } = this.#settings;
@@ -169,7 +139,7 @@ export class OutputFolder {
       if (await exists(draft)) {
         await mkdir(dirname(final), { recursive: true });
         // Another run that has just opened the folder may get there first.
-        await rename(draft, final).catch((error: unknown) => isMissing(error) || Promise.reject(error as Error));
+        await unlessMissing(rename(draft, final));
       }
       if (!(await exists(final))) missing.push(final);
     }
@@ -178,18 +148,7 @@ export class OutputFolder {
 
   async #readEntry(part: string): Promise<Entry> {
     const path = this.#entryOf(part);
-    const refusal = (reason: string): ExportError => new ExportError("Incompatible", `${path}: ${reason}`);
-    const entry = parseOrNothing(await readFile(path, "utf8"));
-    if (typeof entry?.version === "number" && entry.version > TABLES_VERSION)
-      throw refusal(
-        `these tables are of version ${entry.version}, and this release writes ${TABLES_VERSION}; upgrade, or use another folder`,
-      );
-    if (!isEntry(entry)) throw refusal("this entry of the ledger is damaged; remove it and its part's files");
-    if (entry.hasVerdicts !== this.#settings.hasVerdicts)
-      throw refusal(
-        `these tables were written ${entry.hasVerdicts ? "with" : "without"} verdicts; do the same, or use another folder`,
-      );
-    return entry;
+    return parseEntry(await readFile(path, "utf8"), path, this.#settings.hasVerdicts);
   }
 
   /** Turns the system's errors into ours. */
@@ -205,13 +164,5 @@ export class OutputFolder {
         cause,
       });
     }
-  }
-}
-
-function parseOrNothing(text: string): Partial<Entry> | undefined {
-  try {
-    return (JSON.parse(text) as Partial<Entry> | null) ?? undefined;
-  } catch {
-    return undefined;
   }
 }

@@ -5,6 +5,9 @@ import { aListOfAuthorities, type AuthorityOptions, type ConsensusOptions, type 
 import type { TableFormat } from "./formats/encoder.js";
 import type { BadInput } from "./part-writer.js";
 
+/** More threads than this would only use up memory. */
+const MAX_JOBS = 256;
+
 /** How documents are verified for their `verdict`. */
 export interface VerdictOptions extends AuthorityOptions {
   /** The time to check at. Default `"published"`: each document's own. */
@@ -51,12 +54,10 @@ export interface ExportOptions<Own = object> extends ArchiveOptions<Own> {
   signal?: AbortSignal;
 }
 
-/** More threads than this would only use up memory. */
-const MAX_JOBS = 256;
-
 const aTime: Kind = (value, name, complain) => (value === "published" ? value : be.date(value, name, complain));
 const VERDICT_OPTIONS = be.options({ at: aTime, certs: be.settled, authorities: aListOfAuthorities });
 
+/** What the options of `exportTables` must be. */
 export const EXPORT_OPTIONS: Kind = be.shape(
   { out: be.satisfying("the path of a folder", (path) => typeof path === "string" && /^[^\0]+$/.test(path)) },
   {

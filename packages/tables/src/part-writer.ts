@@ -2,20 +2,21 @@
 import { type ArchivePiece, CertificateCache, type FoundDocument, parsePiece } from "@onionwire/archive";
 import {
   type AnyDocument,
+  type AuthorityCert,
   contentOf,
   type NetdocLimits,
   PieceReader,
-  type Signed,
   timeOfList,
   type TimeOptions,
   Unverified,
 } from "@onionwire/netdoc";
-import { type FolderSettings, OutputFolder, type SegmentRecord } from "./folder.js";
+import { type FolderSettings, OutputFolder } from "./folder.js";
 import { CsvEncoder } from "./formats/csv.js";
 import type { TableEncoder, TableFormat } from "./formats/encoder.js";
 import { jsonLinesEncoder } from "./formats/jsonl.js";
+import type { SegmentRecord } from "./ledger.js";
 import type { Part } from "./parts.js";
-import { type Table, Tables, withoutEntries } from "./schema/tables.js";
+import { type OwnTypes, type Table, Tables, withoutEntries } from "./schema/tables.js";
 
 /** What is the same for every part, as plain data. */
 export interface PartSettings extends FolderSettings, TimeOptions {
@@ -48,6 +49,12 @@ export interface PartOutcome {
   readonly errors: readonly BadInput[];
 }
 
+/** What a part's documents are checked against. */
+interface Trust extends TimeOptions {
+  readonly authorities: readonly string[] | undefined;
+  readonly certs: readonly Unverified<AuthorityCert>[];
+}
+
 type EncoderMaker = (table: Table) => TableEncoder;
 
 /** The Parquet library is loaded only for those who use it. */
@@ -69,6 +76,7 @@ class PartRows {
     this.#makeEncoder = makeEncoder;
   }
 
+  /** Adds a row for each record, which also has the members of `common`. */
   add(table: Table, records: readonly object[], common: object): void {
     if (records.length === 0) return;
     const encoder = this.#encoders.get(table.name) ?? this.#makeEncoder(table);
@@ -77,6 +85,7 @@ class PartRows {
     encoder.add(records, common);
   }
 
+  /** The content of each table's file. */
   files(): Map<string, Uint8Array> {
     return new Map(Array.from(this.#encoders, ([name, encoder]) => [name, encoder.finish()]));
   }
@@ -91,7 +100,7 @@ export class PartWriter {
   readonly #certificates = new CertificateCache();
 
   /** `types` has the user's own classes, which cannot be sent to another thread. */
-  constructor(settings: PartSettings, types: Readonly<Record<string, new () => object>> = {}) {
+  constructor(settings: PartSettings, types: OwnTypes = {}) {
     this.#settings = settings;
     this.#reader = new PieceReader({ ...settings.limits, types });
     this.#tables = new Tables(types, settings.hasVerdicts);
@@ -102,12 +111,12 @@ export class PartWriter {
   async write(task: PartTask): Promise<PartOutcome> {
     const rows = new PartRows(await encoderMakerFor(this.#settings.format));
     const { at, authorities } = this.#settings;
-    const checks = { at, authorities, certs: this.#certificates.of(task.certificates) };
+    const trust = { at, authorities, certs: this.#certificates.of(task.certificates) };
     const segments: SegmentRecord[] = [];
     let next = 0;
     for (const { id, end, pieceCount } of task.segments) {
       const errorsBefore = rows.errors.length;
-      for (const piece of task.pieces.slice(next, next + pieceCount)) this.#addPiece(piece, checks, rows);
+      for (const piece of task.pieces.slice(next, next + pieceCount)) this.#addPiece(piece, trust, rows);
       next += pieceCount;
       segments.push({ id, end, errors: rows.errors.length - errorsBefore });
     }
@@ -116,12 +125,12 @@ export class PartWriter {
     return { bytes: task.bytes, documents: rows.documents, rows: rows.counts, errors: rows.errors };
   }
 
-  #addPiece(piece: ArchivePiece, checks: TimeOptions, rows: PartRows): void {
+  #addPiece(piece: ArchivePiece, trust: Trust, rows: PartRows): void {
     for (const found of parsePiece(piece, this.#reader)) {
       if (found.type === "error") {
         rows.errors.push({ path: found.path, line: found.line, code: found.code, message: found.message });
       } else {
-        const verdict = this.#settings.hasVerdicts ? verdictOn(found, checks, rows.errors) : undefined;
+        const verdict = this.#settings.hasVerdicts ? verdictOn(found, trust, rows.errors) : undefined;
         this.#addDocument(found, verdict, rows);
       }
     }
@@ -139,6 +148,7 @@ export class PartWriter {
     };
     rows.documents++;
     if (!entries || !("relays" in document)) return rows.add(documents, [document], notes);
+    // A list of relays has a row of its own, and one in another table for each entry.
     const source = sourceOfEntries(document);
     const flavor = document.type === "consensus" ? document.flavor : undefined;
     rows.add(documents, [withoutEntries(document)], { documentTime: source.documentTime, ...notes });
@@ -160,9 +170,9 @@ export function sourceOfEntries(document: Extract<AnyDocument, { relays: unknown
 }
 
 /** `good`, `unchecked` or `bad`. For a bad document, the reason is added to `errors`. */
-function verdictOn({ document, path, line }: FoundDocument, checks: TimeOptions, errors: BadInput[]): string {
+function verdictOn({ document, path, line }: FoundDocument, trust: Trust, errors: BadInput[]): string {
   if (!(document instanceof Unverified)) return "unchecked";
-  const { error } = (document as Unverified<Signed>).check(checks as never);
+  const { error } = document.check(trust);
   if (!error) return "good";
   if (error.code === "Unverifiable") return "unchecked";
   errors.push({ path, line, code: error.code, message: error.message });

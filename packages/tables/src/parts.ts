@@ -5,7 +5,7 @@
 import { createHash, type Hash } from "node:crypto";
 import { basename } from "node:path";
 import { type ArchivePiece, sizeOf } from "@onionwire/archive";
-import type { Ledger, SegmentRecord } from "./folder.js";
+import type { Ledger, SegmentRecord } from "./ledger.js";
 
 /**
  * Large enough that a relay repeats within a file, and small enough to spread a day's consensuses over threads.
@@ -16,6 +16,7 @@ export const PART_BYTES = 16 << 20;
 /** A stretch of one file. */
 export interface Segment {
   readonly id: string;
+  /** How much of the file's content reaches to its end. */
   readonly end: number;
   readonly pieceCount: number;
 }
@@ -29,6 +30,14 @@ export interface Part {
   readonly bytes: number;
 }
 
+/** A part that is still being filled. */
+interface OpenPart {
+  readonly segments: Segment[];
+  readonly pieces: ArchivePiece[];
+  bytes: number;
+}
+
+/** The first 16 bytes of a hash so far, in hex. The hash can go on. */
 const digestOf = (hash: Hash): string => hash.copy().digest().toString("hex", 0, 16);
 
 /** Takes pieces in the order of the input, and gives parts. */
@@ -48,7 +57,7 @@ export class PartCutter {
   #offset = 0;
   #segmentStart = 0;
   #segmentPieces: ArchivePiece[] = [];
-  #part = { segments: [] as Segment[], pieces: [] as ArchivePiece[], bytes: 0 };
+  #part: OpenPart = { segments: [], pieces: [], bytes: 0 };
 
   /** `onDone` is told of each segment that is left out. */
   constructor({ segments, cuts }: Ledger, onDone: (segment: SegmentRecord, bytes: number) => void) {
@@ -97,12 +106,14 @@ export class PartCutter {
 
   #append(piece: ArchivePiece): void {
     const size = sizeOf(piece);
-    this.#hash.update(`\0${piece.path.slice(this.#file.length)}\0${size}\0`);
+    const pathInFile = piece.path.slice(this.#file.length);
+    this.#hash.update(`\0${pathInFile}\0${size}\0`);
     this.#hash.update(piece.type === "error" ? piece.code : piece.bytes);
     this.#segmentPieces.push(piece);
     this.#offset += size;
   }
 
+  /** Whether the segment is full, or ends where one of an earlier run did. */
   #isAtCut(): boolean {
     if (this.#offset - this.#segmentStart >= PART_BYTES) return true;
     return this.#cutOffsets.has(this.#offset) && this.#cutIds.has(this.#idFor(digestOf(this.#hash)));
@@ -151,7 +162,8 @@ export class PartCutter {
   #endPart(): void {
     const part = this.#part;
     if (part.segments.length === 0) return;
-    const id = digestOf(createHash("sha256").update(part.segments.map((segment) => segment.id).join()));
+    const segmentIds = part.segments.map((segment) => segment.id).join();
+    const id = digestOf(createHash("sha256").update(segmentIds));
     this.#ready.push({ id, ...part });
     this.#part = { segments: [], pieces: [], bytes: 0 };
   }

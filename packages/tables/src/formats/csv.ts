@@ -60,6 +60,7 @@ export class CsvEncoder implements TableEncoder {
     else if (text === "" || !this.#sink.textOf(UNQUOTED, text)) this.#sink.text(quoted(text));
   }
 
+  /** The cell of a frozen value is made once. */
   #object(value: object): void {
     const sink = this.#sink;
     if (isPlainValue(value)) return sink.plainValue(value);

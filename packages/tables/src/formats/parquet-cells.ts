@@ -5,8 +5,11 @@ import type { Fields, Shape } from "../schema/shape.js";
 import { hasJsonForm } from "../text/json.js";
 import { printsAsHex } from "../text/sink.js";
 
-/** Is given neither `undefined` nor `null`. */
-export type Converter = (value: unknown) => unknown;
+/** Makes the cell for a value, which is neither `undefined` nor `null`. */
+export type Converter = (value: NonNullable<unknown>) => unknown;
+
+/** The same for a member of a list, a map or a struct, which may be missing. */
+type MemberConverter = (value: unknown) => unknown;
 
 /** A relay is in many documents of one file. Its text is made once, and the writer then hashes it once. */
 class TextForms {
@@ -25,6 +28,7 @@ class TextForms {
   }
 
   ofDigest({ bytes }: PublicBytes): string {
+    // Any four bytes of a digest tell nearly all apart.
     const key = (bytes[4]! << 24) | (bytes[5]! << 16) | (bytes[6]! << 8) | bytes[7]!;
     const known = this.#digests.get(key);
     if (known && equalBytes(known.bytes, bytes)) return known.text;
@@ -63,12 +67,13 @@ export class Converters {
     }
   }
 
+  /** Notes that a value does not fit, and gives the null that stands for it. */
   #misfit(): undefined {
     this.hasMisfit = true;
     return undefined;
   }
 
-  #orNull(shape: Shape): Converter {
+  #orNull(shape: Shape): MemberConverter {
     const convert = this.to(shape);
     return (value) => (value === undefined || value === null ? undefined : convert(value));
   }
@@ -94,7 +99,7 @@ export class Converters {
       if (typeof value === "string") return value;
       if (value instanceof Ipv4Address) return this.#texts.ofAddress(value);
       if (value instanceof SocketAddress) return value.toString();
-      return printsAsHex(value as object) ? this.#texts.ofDigest(value as PublicBytes) : other(value);
+      return printsAsHex(value) ? this.#texts.ofDigest(value) : other(value);
     };
   }
 
@@ -105,14 +110,14 @@ export class Converters {
       const number = plain(value);
       let cell = known.get(number);
       if (cell !== undefined) return cell;
-      if (!Number.isSafeInteger(number)) return this.#misfit();
-      cell = BigInt(number as number);
+      if (typeof number !== "number" || !Number.isSafeInteger(number)) return this.#misfit();
+      cell = BigInt(number);
       known.set(number, cell);
       return cell;
     };
   }
 
-  #toList(element: Converter): Converter {
+  #toList(element: MemberConverter): Converter {
     return (value) => {
       const list = Array.isArray(value) ? value : plain(value);
       if (Array.isArray(list)) return list.map(element);
@@ -120,7 +125,7 @@ export class Converters {
     };
   }
 
-  #toMap(element: Converter): Converter {
+  #toMap(element: MemberConverter): Converter {
     return (map) =>
       map instanceof Map
         ? Array.from(map, ([key, value]) => ({ key: String(key), value: element(value) }))
@@ -130,10 +135,10 @@ export class Converters {
   #toStruct(fields: Fields): Converter {
     const converters = new Map(Array.from(fields, ([name, shape]) => [name, this.#orNull(shape)]));
     return (value) => {
-      if (typeof value !== "object" || isBytes(value) || hasJsonForm(value!)) return this.#misfit();
-      if (JSON_EXTRAS in value!) this.#misfit();
+      if (typeof value !== "object" || isBytes(value) || hasJsonForm(value)) return this.#misfit();
+      if (JSON_EXTRAS in value) this.#misfit();
       const struct: Record<string, unknown> = {};
-      for (const [name, member] of Object.entries(value!)) {
+      for (const [name, member] of Object.entries(value)) {
         const convert = converters.get(name);
         if (convert) struct[name] = convert(member);
         else if (member !== undefined) this.#misfit();

@@ -5,6 +5,7 @@ import type { TableEncoder } from "./encoder.js";
 import { type Converter, Converters } from "./parquet-cells.js";
 import { Row } from "./row.js";
 
+/** The Parquet type of each kind of shape that has no parts. */
 const LEAVES: Readonly<Record<string, Partial<SchemaElement>>> = {
   text: { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } },
   json: { type: "BYTE_ARRAY", converted_type: "JSON", logical_type: { type: "JSON" } },
@@ -56,7 +57,7 @@ interface Column {
   lastCell: unknown;
 }
 
-/** `empty` has a cell for each row, and serves all the columns that have no value. */
+/** A column as the library takes it. `empty` has a cell for each row, and serves all the columns that have no value. */
 function sourceOf({ name, shape, cells }: Column, empty: unknown[]): ColumnSource {
   if (cells.length === 0) return { name, data: empty, encoding: "PLAIN", statistics: false, offsetIndex: false };
   cells.length = empty.length;
@@ -132,6 +133,7 @@ export class ParquetEncoder implements TableEncoder {
     const cell = value === column.lastValue ? column.lastCell : column.convert(value);
     if (column.cells.length < this.#capacity) column.cells.length = this.#capacity;
     column.cells[this.#rowCount] = cell;
+    // What did not fit is kept whole among the other fields.
     if (this.#converters.hasMisfit) {
       this.#converters.hasMisfit = false;
       this.#row.setAside(column.name, value);

@@ -10,6 +10,8 @@ export class Row {
   readonly filled: number[] = [];
   readonly #places: ReadonlyMap<string, number>;
   readonly #otherFieldsAt: number;
+  /** The value of the column of other fields, once this row has one. */
+  #otherFields: Map<string, unknown> | undefined;
 
   constructor(columns: Fields) {
     this.#places = new Map(Array.from(columns.keys(), (name, place) => [name, place]));
@@ -19,7 +21,8 @@ export class Row {
 
   /** Takes the values of a record, and of what it has in common with others. */
   load(record: { [JSON_EXTRAS]?: object }, common: object): void {
-    while (this.filled.length > 0) this.values[this.filled.pop()!] = undefined;
+    for (let place = this.filled.pop(); place !== undefined; place = this.filled.pop()) this.values[place] = undefined;
+    this.#otherFields = undefined;
     this.#place(record);
     this.#place(common);
     const extras = record[JSON_EXTRAS];
@@ -28,13 +31,17 @@ export class Row {
 
   /** Keeps a value that its column cannot hold. */
   setAside(name: string, value: unknown): void {
-    if (this.values[this.#otherFieldsAt] === undefined) this.#fill(this.#otherFieldsAt, new Map());
-    const others = this.values[this.#otherFieldsAt] as Map<string, unknown>;
-    others.set(name, value);
+    if (!this.#otherFields) {
+      this.#otherFields = new Map();
+      this.#fill(this.#otherFieldsAt, this.#otherFields);
+    }
+    this.#otherFields.set(name, value);
   }
 
+  /** Puts each member in its column, or aside if it has none or that is taken. */
   #place(members: object): void {
     for (const name in members) {
+      // `for in` gives only names that the object has.
       const value = (members as Record<string, unknown>)[name];
       if (value === undefined) continue;
       const place = this.#places.get(name);

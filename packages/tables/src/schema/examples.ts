@@ -11,6 +11,7 @@ const MAX_ATTEMPTS = 10 * EXAMPLES;
 function fixedChoices(): Choices {
   let state = 1;
   function fraction(): number {
+    // A linear congruential generator.
     state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
     return state / 2 ** 32;
   }
@@ -29,8 +30,9 @@ const known = new WeakMap<object, readonly object[]>();
  * @throws {NetdocError} If a field's type has no `sample` function.
  */
 export function examplesOf(type: new () => object): readonly object[] {
-  const examples: object[] = [...(known.get(type) ?? [])];
-  if (examples.length > 0) return examples;
+  const made = known.get(type);
+  if (made) return made;
+  const examples: object[] = [];
   const choices = fixedChoices();
   for (let attempt = 1; examples.length < EXAMPLES; attempt++) {
     const sample = sampleDocument(type, choices);

@@ -45,7 +45,7 @@ export function fieldsOf(record: object): Fields {
   return new Map(Object.entries(record).map(([name, value]) => [name, shapeOf(value)]));
 }
 
-/** It follows the value's JSON form, but that times stay times and maps stay maps. */
+/** The shape of a value's JSON form, except that times stay times and maps stay maps. */
 function shapeOf(value: unknown): Shape {
   if (value === undefined || value === null) return UNKNOWN;
   if (typeof value === "number") return Number.isSafeInteger(value) ? INTEGER : NUMBER;

@@ -10,7 +10,9 @@ const CLOSE_LIST = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 const UNESCAPED = printableExcept('"\\');
+/** How many names have their text kept, and in characters how long each may be. */
 const MAX_KNOWN_NAMES = 4096;
+const MAX_KNOWN_NAME_LENGTH = 63;
 
 /** A string as JSON that a terminal does not act on. */
 const jsonString = (text: string): string => escapeControls(JSON.stringify(text));
@@ -61,6 +63,7 @@ export class JsonWriter {
     const sink = this.#sink;
     sink.byte(QUOTE);
     if (sink.textOf(UNESCAPED, text)) sink.byte(QUOTE);
+    // The opening quote has been written.
     else sink.text(jsonString(text).slice(1));
   }
 
@@ -104,6 +107,7 @@ export class JsonWriter {
   #members(object: object, before: number): number {
     let count = before;
     for (const name in object) {
+      // `for in` gives only names that the object has.
       const member = (object as Record<string, unknown>)[name];
       if (member !== undefined) this.#member(name, member, count++);
     }
@@ -115,6 +119,7 @@ export class JsonWriter {
     for (const [key, member] of map) if (member !== undefined) this.#member(String(key), member, count++);
   }
 
+  /** Writes the members that a document keeps beside its declared fields, after `before` others. */
   #extras(object: { [JSON_EXTRAS]?: object }, before: number): void {
     const extras = object[JSON_EXTRAS];
     if (extras) this.#members(extras, before);
@@ -130,7 +135,7 @@ export class JsonWriter {
     const text = snippetOf(Buffer.from(`${jsonString(name)}:`));
     // A map's keys come from documents, so there is no end to them.
     if (this.#names.size >= MAX_KNOWN_NAMES) this.#names.clear();
-    if (name.length < 64) this.#names.set(detached(name), text);
+    if (name.length <= MAX_KNOWN_NAME_LENGTH) this.#names.set(detached(name), text);
     return text;
   }
 }

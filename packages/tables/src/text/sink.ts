@@ -7,13 +7,14 @@ const HEX_PAIRS = new Uint16Array(256).map((_, byte) => {
   const digits = "0123456789ABCDEF";
   return (digits.charCodeAt(byte >> 4) << 8) | digits.charCodeAt(byte & 15);
 });
+const DOT = 0x2e;
 const ZERO = 0x30;
 const COLON = 0x3a;
 const LETTER_Z = 0x5a;
 const DAY_MS = 86_400_000;
 const INITIAL_BYTES = 1 << 17;
 /** The longest of the values that {@link TextSink.plainValue} writes: a SHA-256 digest. */
-const MAX_PLAIN_VALUE = 64;
+const MAX_PLAIN_VALUE_BYTES = 64;
 const MAX_KNOWN_DAYS = 4096;
 
 /** Whether a value prints as upper-case hex. */
@@ -114,7 +115,8 @@ export class TextSink {
 
   /** Writes a finite number as JSON does. */
   number(value: number): void {
-    if (value !== (value & 0x7fffffff)) return this.text(String(value));
+    const isSmallCount = value === (value & 0x7fffffff);
+    if (!isSmallCount) return this.text(String(value));
     let digits = 1;
     for (let power = 10; power <= value; power *= 10) digits++;
     this.#digits(value, digits);
@@ -122,12 +124,13 @@ export class TextSink {
 
   /** Writes the text of a value's JSON form, without quotes. */
   plainValue(value: PublicBytes | Date | Ipv4Address): void {
-    this.#reserve(MAX_PLAIN_VALUE);
+    this.#reserve(MAX_PLAIN_VALUE_BYTES);
     if (value instanceof Date) this.#time(value);
     else if (value instanceof Ipv4Address) this.#address(value.value);
     else this.#hex(value.bytes);
   }
 
+  /** This and {@link #twoDigitsThen} write into the room that {@link plainValue} has reserved. */
   #hex(bytes: Uint8Array): void {
     const view = this.#view;
     const start = this.#length;
@@ -138,7 +141,7 @@ export class TextSink {
   #address(address: number): void {
     for (let shift = 24; shift >= 0; shift -= 8) {
       this.number((address >>> shift) & 0xff);
-      if (shift > 0) this.byte(0x2e);
+      if (shift > 0) this.byte(DOT);
     }
   }
 
@@ -170,11 +173,15 @@ export class TextSink {
 
   #digits(value: number, count: number): void {
     const target = this.#reserve(count);
-    for (let at = this.#length + count - 1, left = value | 0; at >= this.#length; at--, left = (left / 10) | 0)
+    let left = value | 0;
+    for (let at = this.#length + count - 1; at >= this.#length; at--) {
       target[at] = ZERO + (left % 10);
+      left = (left / 10) | 0;
+    }
     this.#length += count;
   }
 
+  /** Makes room for `count` more bytes, and returns the buffer, which may be a new one. */
   #reserve(count: number): Buffer {
     if (this.#length + count > this.#bytes.length) {
       const larger = Buffer.allocUnsafe(2 * (this.#length + count));
