@@ -4,7 +4,7 @@ import { readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { be, type BytesLike, equalBytes, type Kind, quote, toHex, utf8Bytes } from "@onionwire/bytes";
 import { randomBytes } from "@onionwire/llcrypto";
-import { ControlError, must } from "./error.js";
+import { ControlError, isRefusal, must } from "./error.js";
 import type { Reply } from "./replies.js";
 import { parseArguments } from "./syntax.js";
 
@@ -23,6 +23,7 @@ export interface Credentials {
   method?: AuthenticationMethod | undefined;
 }
 
+/** What PROTOCOLINFO calls each method. */
 const NAMES: Readonly<Record<AuthenticationMethod, string>> = {
   none: "NULL",
   password: "HASHEDPASSWORD",
@@ -30,7 +31,9 @@ const NAMES: Readonly<Record<AuthenticationMethod, string>> = {
   cookie: "COOKIE",
 };
 const COOKIE_BYTES = 32;
+const NONCE_BYTES = 32;
 
+/** What the members of {@link Credentials} must be. */
 export const CREDENTIALS: Readonly<Record<keyof Credentials, Kind>> = {
   password: be.string,
   cookie: be.bytes,
@@ -38,6 +41,7 @@ export const CREDENTIALS: Readonly<Record<keyof Credentials, Kind>> = {
   method: be.oneOf(...Object.keys(NAMES)),
 };
 
+/** Sends a command, and gives its reply if that is a success. */
 type Request = (line: string) => Promise<Reply>;
 
 const failed = (message: string, details?: { status?: number | undefined; cause?: unknown }): ControlError =>
@@ -45,19 +49,20 @@ const failed = (message: string, details?: { status?: number | undefined; cause?
 
 /** The named values of the line that starts with `keyword`. */
 function valuesAfter(keyword: string, { lines }: Reply): Map<string, string> {
-  return parseArguments(lines.find(({ text }) => text.startsWith(`${keyword} `))?.text ?? "").values;
+  const line = lines.find(({ text }) => text.startsWith(`${keyword} `));
+  return parseArguments(line?.text ?? "").values;
 }
 
+/** The first method that tor offers and that the credentials allow. */
 function chooseMethod(offered: readonly string[], { password, method }: Credentials): AuthenticationMethod {
   const wanted: AuthenticationMethod[] = method ? [method] : ["none", "password", "safe-cookie", "cookie"];
   const chosen = wanted.find(
     (each) => offered.includes(NAMES[each]) && (each !== "password" || password !== undefined),
   );
   if (chosen) return chosen;
-  const needsPassword = offered.includes(NAMES.password) && password === undefined;
-  throw failed(
-    needsPassword ? "tor wants a password; give it as the option password" : `tor offers only ${quote(offered.join())}`,
-  );
+  if (offered.includes(NAMES.password) && password === undefined)
+    throw failed("tor wants a password; give it as the option password");
+  throw failed(`tor offers only ${quote(offered.join())}`);
 }
 
 async function readCookie(path: string | undefined): Promise<Uint8Array> {
@@ -67,6 +72,7 @@ async function readCookie(path: string | undefined): Promise<Uint8Array> {
     const status = await stat(path);
     if (status.isFile() && status.size === COOKIE_BYTES) return await readFile(path);
   } catch (cause) {
+    // The file system's errors have a code.
     const { code } = cause as NodeJS.ErrnoException;
     const advice =
       code === "EACCES" ? "join tor's group, with CookieAuthFileGroupReadable 1" : "give the option cookieFile";
@@ -75,6 +81,7 @@ async function readCookie(path: string | undefined): Promise<Uint8Array> {
   throw failed(`${quote(path)} is not a cookie of ${COOKIE_BYTES} bytes`);
 }
 
+/** The cookie that was given, or else the one in the file that was given, or else in the file that tor `named`. */
 async function cookieFor(
   method: AuthenticationMethod,
   named: string | undefined,
@@ -91,8 +98,9 @@ async function cookieFor(
 
 /** Each side shows that it knows the cookie, tor first, and neither sends it. */
 async function safeCookieProof(request: Request, cookie: Uint8Array): Promise<Uint8Array> {
-  const nonce = randomBytes(32);
-  const values = valuesAfter("AUTHCHALLENGE", await request(`AUTHCHALLENGE SAFECOOKIE ${toHex(nonce)}`));
+  const nonce = randomBytes(NONCE_BYTES);
+  const challenge = await request(`AUTHCHALLENGE SAFECOOKIE ${toHex(nonce)}`);
+  const values = valuesAfter("AUTHCHALLENGE", challenge);
   const bytesOf = (key: string): Uint8Array => Buffer.from(values.get(key) ?? "", "hex");
   const proof = (direction: string): Uint8Array =>
     createHmac("sha256", `Tor safe cookie authentication ${direction} hash`)
@@ -105,18 +113,28 @@ async function safeCookieProof(request: Request, cookie: Uint8Array): Promise<Ui
   return proof("controller-to-server");
 }
 
-/** Returns the method that was used. */
+/** What AUTHENTICATE is to carry under a method. `cookiePath` is where tor says that its cookie is. */
+async function secretFor(
+  method: AuthenticationMethod,
+  cookiePath: string | undefined,
+  credentials: Credentials,
+  request: Request,
+): Promise<Uint8Array> {
+  if (method === "none") return new Uint8Array(0);
+  if (method === "password") return utf8Bytes(credentials.password ?? "");
+  const cookie = await cookieFor(method, cookiePath, credentials);
+  return method === "cookie" ? cookie : safeCookieProof(request, cookie);
+}
+
+/** Authenticates a new connection, and returns the method that was used. Throws `AuthenticationFailed`. */
 export async function authenticate(request: Request, credentials: Credentials): Promise<AuthenticationMethod> {
   const offer = valuesAfter("AUTH", await request("PROTOCOLINFO 1"));
   const method = chooseMethod(offer.get("METHODS")?.split(",") ?? [], credentials);
-  let secret = utf8Bytes(method === "password" ? (credentials.password ?? "") : "");
-  if (method === "cookie" || method === "safe-cookie")
-    secret = await cookieFor(method, offer.get("COOKIEFILE"), credentials);
-  if (method === "safe-cookie") secret = await safeCookieProof(request, secret);
+  const secret = await secretFor(method, offer.get("COOKIEFILE"), credentials, request);
   try {
     await request(`AUTHENTICATE ${toHex(secret)}`.trim());
   } catch (error) {
-    if (!(error instanceof ControlError) || error.code !== "Refused") throw error;
+    if (!isRefusal(error)) throw error;
     // Its words are left out, since a peer could put what it was sent in them.
     throw failed(`tor refused the ${method === "password" ? "password" : "cookie"}`, { status: error.status });
   }

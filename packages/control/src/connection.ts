@@ -2,10 +2,12 @@
 import type { Socket } from "node:net";
 import { escapeControls } from "@onionwire/bytes";
 import { ControlError, misuse } from "./error.js";
-import { type Reply, ReplyDecoder } from "./replies.js";
+import { firstLineOf, type Reply, ReplyDecoder } from "./replies.js";
 import { bounded, type ControlWaitOptions } from "./wait.js";
 
-const EVENT = 650;
+/** How much of tor's words a refusal quotes, in characters. */
+const MAX_QUOTED_LENGTH = 300;
+const EVENT_STATUS = 650;
 
 interface Pending {
   resolve(reply: Reply): void;
@@ -14,12 +16,15 @@ interface Pending {
 
 /** What a connection tells its owner. */
 export interface Listener {
+  /** `size` is what the event takes in memory, in bytes. */
   event(reply: Reply, size: number): void;
   /** With no error, this side closed it. */
   ended(error: ControlError | undefined): void;
 }
 
+/** Sends commands, and pairs each with its reply. */
 export class Connection {
+  /** Who is told of events, and of the end. */
   listener: Listener | undefined;
   /** Resolves when it is over, with the reason unless this side closed it. */
   readonly closed: Promise<ControlError | undefined>;
@@ -37,12 +42,10 @@ export class Connection {
       this.#resolveClosed = resolve;
     });
     const decoder = new ReplyDecoder(maxReplyBytes, (reply, size) => this.#take(reply, size));
-    const lost = (cause?: unknown): void =>
-      this.#end(
-        new ControlError("Closed", `tor closed the connection${decoder.isInReply ? " in the middle of a reply" : ""}`, {
-          cause,
-        }),
-      );
+    const lost = (cause?: unknown): void => {
+      const when = decoder.isInReply ? " in the middle of a reply" : "";
+      this.#end(new ControlError("Closed", `tor closed the connection${when}`, { cause }));
+    };
     socket.on("data", (chunk: Uint8Array) => {
       try {
         decoder.push(chunk);
@@ -56,7 +59,7 @@ export class Connection {
 
   #take(reply: Reply, size: number): void {
     if (this.#failure) return;
-    if (reply.status === EVENT) return this.listener?.event(reply, size);
+    if (reply.status === EVENT_STATUS) return this.listener?.event(reply, size);
     const pending = this.#pending.shift();
     if (!pending) throw new ControlError("ProtocolViolation", "the peer answered a command that was not sent");
     pending.resolve(reply);
@@ -71,6 +74,7 @@ export class Connection {
     this.#resolveClosed(error);
   }
 
+  /** Ends it from this side. Commands in flight fail with `Closed`. */
   close(): void {
     this.#end(undefined);
   }
@@ -85,10 +89,9 @@ export class Connection {
     const answer = new Promise<Reply>((resolve, reject) => this.#pending.push({ resolve, reject }));
     this.#socket.write(`${line}\r\n`);
     const reply = await bounded(answer, `the reply to ${keyword}`, { timeout, signal });
-    const { status, lines } = reply;
+    const { status } = reply;
     if (status >= 200 && status < 300) return reply;
-    throw new ControlError("Refused", `${keyword}: ${status} ${escapeControls(lines[0]!.text.slice(0, 300))}`, {
-      status,
-    });
+    const words = escapeControls(firstLineOf(reply).text.slice(0, MAX_QUOTED_LENGTH));
+    throw new ControlError("Refused", `${keyword}: ${status} ${words}`, { status });
   }
 }

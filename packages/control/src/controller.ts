@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { connect } from "node:net";
+import { connect, type Socket } from "node:net";
 import { be, membersOf, utf8Bytes } from "@onionwire/bytes";
 import { OnionAddress } from "@onionwire/hscrypto";
 import { RsaIdentity } from "@onionwire/llcrypto";
@@ -16,12 +16,22 @@ import {
 } from "@onionwire/netdoc";
 import { authenticate, type AuthenticationMethod, type Credentials, CREDENTIALS } from "./authenticate.js";
 import { Connection } from "./connection.js";
-import { ControlError, misuse, must } from "./error.js";
+import { ControlError, isRefusal, misuse, must } from "./error.js";
 import { type EventOptions, type EventStream, Subscriptions } from "./events.js";
-import { type AddedOnion, addOnionCommand, identityFor, ONION_OPTIONS, type OnionOptions } from "./onions.js";
+import {
+  type AddedOnion,
+  addOnionCommand,
+  identityFor,
+  ONION_OPTIONS,
+  type OnionOptions,
+  serviceIdOf,
+} from "./onions.js";
 import type { Reply } from "./replies.js";
 import { aWord, quoteArgument, splitPair, unquoted } from "./syntax.js";
 import { bounded, type ControlWaitOptions, WAIT } from "./wait.js";
+
+const DEFAULT_TIMEOUT_MS = 30_000;
+const DEFAULT_MAX_REPLY_BYTES = 128 << 20;
 
 /** Where tor is, and how to authenticate. */
 export interface ControllerOptions extends Credentials, ControlWaitOptions {
@@ -68,11 +78,15 @@ const aScalar = be.satisfying("a string, a number or a boolean", (value) =>
 const aRelay = be.textOr(be.instanceOf(RsaIdentity));
 const utf8 = new TextDecoder();
 
+/** A setting as arguments of RESETCONF: one for each of its values, or else its name alone. */
 function settingArguments([name, value]: [string, ConfigValue]): string[] {
   must(name, anOptionName, "each key of settings");
   const values = value === null ? [] : [value].flat().map((each) => must(each, aScalar, `settings.${name}`));
   if (values.length === 0) return [name];
-  return values.map((each) => `${name}=${quoteArgument(String(typeof each === "boolean" ? Number(each) : each))}`);
+  return values.map((each) => {
+    const text = String(typeof each === "boolean" ? Number(each) : each);
+    return `${name}=${quoteArgument(text)}`;
+  });
 }
 
 /** The end of a GETINFO key that names one relay. */
@@ -80,10 +94,30 @@ function keyOfRelay(relay: RsaIdentity | string): string {
   must(relay, aRelay, "relay");
   if (typeof relay === "string" && /^[a-z\d]{1,19}$/i.test(relay)) return `name/${relay}`;
   try {
-    return `id/${(typeof relay === "string" ? RsaIdentity.parse(relay) : relay).toHex()}`;
+    const fingerprint = typeof relay === "string" ? RsaIdentity.parse(relay) : relay;
+    return `id/${fingerprint.toHex()}`;
   } catch {
     throw misuse("relay must be a fingerprint or a nickname");
   }
+}
+
+/** Where tor listens. */
+type Endpoint = { readonly path: string } | { readonly host: string; readonly port: number };
+
+function endpointOf({ port, host = "127.0.0.1", path }: ControllerOptions): Endpoint {
+  if (port !== undefined && path === undefined) return { host, port };
+  if (path !== undefined && port === undefined) return { path };
+  throw misuse("options must have either port or path");
+}
+
+/** Waits until a socket is open. Throws `ConnectFailed`. */
+async function opening(socket: Socket, endpoint: Endpoint): Promise<void> {
+  await once(socket, "connect").catch((cause: NodeJS.ErrnoException) => {
+    const place = "path" in endpoint ? endpoint.path : `${endpoint.host}:${endpoint.port}`;
+    const setting = "path" in endpoint ? "ControlSocket" : "ControlPort";
+    const message = `cannot connect to ${place} (${cause.code}); is tor running, with that ${setting}?`;
+    throw new ControlError("ConnectFailed", message, { cause });
+  });
 }
 
 /** A connection to the control port of a running tor. Any number of commands may be in flight together. */
@@ -105,28 +139,17 @@ export class Controller implements AsyncDisposable {
   /** Connects to a `port` or a `path`, and authenticates. */
   static async connect(options: ControllerOptions): Promise<Controller> {
     const settings = must(options, OPTIONS, "options");
-    const { port, host = "127.0.0.1", path, signal, timeout = 30_000, maxReplyBytes = 128 << 20 } = settings;
-    if ((port === undefined) === (path === undefined)) throw misuse("options must have either port or path");
+    const { signal, timeout = DEFAULT_TIMEOUT_MS, maxReplyBytes = DEFAULT_MAX_REPLY_BYTES } = settings;
+    const endpoint = endpointOf(settings);
     signal?.throwIfAborted();
-    const socket = path === undefined ? connect({ host, port: port!, noDelay: true }) : connect({ path });
+    const socket = connect("path" in endpoint ? endpoint : { ...endpoint, noDelay: true });
     const connection = new Connection(socket, timeout, maxReplyBytes);
-    async function open(): Promise<AuthenticationMethod> {
-      await once(socket, "connect").catch((cause: NodeJS.ErrnoException) => {
-        const setting = path === undefined ? "ControlPort" : "ControlSocket";
-        throw new ControlError(
-          "ConnectFailed",
-          `cannot connect to ${path ?? `${host}:${port}`} (${cause.code}); is tor running, with that ${setting}?`,
-          { cause },
-        );
-      });
-      return authenticate((line) => connection.request(line, { timeout: Infinity }), settings);
-    }
+    // One timeout covers the connection and all the steps of authentication.
+    const request = (line: string): Promise<Reply> => connection.request(line, { timeout: Infinity });
+    const authenticating = opening(socket, endpoint).then(() => authenticate(request, settings));
     try {
-      return new Controller(
-        connection,
-        await bounded(open(), "tor's control port", { timeout, signal }),
-        maxReplyBytes,
-      );
+      const method = await bounded(authenticating, "tor's control port", { timeout, signal });
+      return new Controller(connection, method, maxReplyBytes);
     } catch (error) {
       connection.close();
       throw error;
@@ -138,6 +161,7 @@ export class Controller implements AsyncDisposable {
     return this.#connection.request(must(command, be.string, "command"), must(options, WAIT_OPTIONS, "options"));
   }
 
+  /** The bytes that GETINFO gives for a key. */
   async #info(key: string, options: ControlWaitOptions | undefined): Promise<Uint8Array> {
     const { lines } = await this.send(`GETINFO ${must(key, aWord, "key")}`, options);
     const answer = lines.find(({ text }) => text.startsWith(`${key}=`));
@@ -193,13 +217,11 @@ export class Controller implements AsyncDisposable {
   /** tor's consensus, of the given flavor, or else of the first that it has. A client has only `microdesc`. */
   async consensus(options?: ControlWaitOptions & { flavor?: Flavor | undefined }): Promise<Unverified<Consensus>> {
     const { flavor, ...wait } = must(options ?? {}, CONSENSUS_OPTIONS, "options");
+    const suffix = flavor === "microdesc" ? "-microdesc" : "";
     try {
-      return parseNetdoc(
-        Consensus,
-        await this.#info(`dir/status-vote/current/consensus${flavor === "microdesc" ? "-microdesc" : ""}`, wait),
-      );
+      return parseNetdoc(Consensus, await this.#info(`dir/status-vote/current/consensus${suffix}`, wait));
     } catch (error) {
-      if (flavor || !(error instanceof ControlError) || error.code !== "Refused") throw error;
+      if (flavor || !isRefusal(error)) throw error;
       return this.consensus({ ...wait, flavor: "microdesc" });
     }
   }
@@ -248,10 +270,8 @@ export class Controller implements AsyncDisposable {
   /** Stops a service that this controller added, or one that was detached. */
   async removeOnion(address: OnionAddress | string, options?: ControlWaitOptions): Promise<void> {
     must(address, be.textOr(be.instanceOf(OnionAddress)), "address");
-    await this.send(
-      `DEL_ONION ${serviceIdOf(typeof address === "string" ? OnionAddress.parse(address) : address)}`,
-      options,
-    );
+    const parsed = typeof address === "string" ? OnionAddress.parse(address) : address;
+    await this.send(`DEL_ONION ${serviceIdOf(parsed)}`, options);
   }
 
   /** Ends the connection. Commands in flight fail with `Closed`, and event streams end. */
@@ -264,5 +284,3 @@ export class Controller implements AsyncDisposable {
     this.close();
   }
 }
-
-const serviceIdOf = (address: OnionAddress): string => address.toString().replace(/\.onion$/, "");

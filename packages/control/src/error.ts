@@ -41,3 +41,8 @@ export class ControlError extends Error {
 export const misuse = (message: string): ControlError => new ControlError("InvalidArgument", message);
 
 export const must: Must = checker(misuse);
+
+/** Whether tor answered a command with an error. */
+export function isRefusal(error: unknown): error is ControlError & { code: "Refused" } {
+  return error instanceof ControlError && error.code === "Refused";
+}

@@ -1,9 +1,11 @@
 // Events, for any number of listeners on one connection (control-spec §3.4, §4.1).
 import type { Connection, Listener } from "./connection.js";
-import { ControlError } from "./error.js";
-import type { Reply, ReplyLine } from "./replies.js";
+import { ControlError, isRefusal } from "./error.js";
+import { firstLineOf, type Reply, type ReplyLine } from "./replies.js";
 import { parseArguments } from "./syntax.js";
 import { bounded, type ControlWaitOptions } from "./wait.js";
+
+const DEFAULT_MAX_QUEUED_EVENTS = 10_000;
 
 /** Something that tor reports by itself. */
 export interface ControlEvent {
@@ -37,14 +39,25 @@ export interface EventStream extends AsyncIterableIterator<ControlEvent> {
   return(): Promise<IteratorResult<ControlEvent, undefined>>;
 }
 
-export function eventOf({ lines }: Reply): ControlEvent {
-  const { text: whole, data } = lines[0]!;
-  const [type = ""] = whole.split(" ", 1);
-  const text = whole.slice(type.length + 1);
-  const { positional, values } = parseArguments(text);
-  return { type, text, arguments: positional, values, data, lines };
+/** An event's type is its first word. */
+function typeOf(reply: Reply): string {
+  const [type = ""] = firstLineOf(reply).text.split(" ", 1);
+  return type;
 }
 
+/** The event in a reply whose status is 650. */
+export function eventOf(reply: Reply): ControlEvent {
+  const type = typeOf(reply);
+  const first = firstLineOf(reply);
+  const text = first.text.slice(type.length + 1);
+  const { positional, values } = parseArguments(text);
+  return { type, text, arguments: positional, values, data: first.data, lines: reply.lines };
+}
+
+/** How a subscription ends: with an error that its iterator throws once, or quietly. */
+type Ending = { error: unknown } | "done";
+
+/** One listener, and the events that it has yet to read. */
 class Subscription implements EventStream {
   ready: Promise<void> = Promise.resolve();
   readonly types: readonly string[];
@@ -54,9 +67,10 @@ class Subscription implements EventStream {
   readonly #maxBytes: number;
   readonly #leave: () => void;
   readonly #queue: { reply: Reply; size: number }[] = [];
-  #bytes = 0;
-  #waiting: (() => void)[] = [];
-  #ending: { error: unknown } | "done" | undefined;
+  #queuedBytes = 0;
+  /** The calls of `next` that wait for an event or the end. */
+  readonly #waiting: (() => void)[] = [];
+  #ending: Ending | undefined;
   readonly #abort = (): void => {
     this.#queue.length = 0;
     this.end({ error: this.#options.signal?.reason });
@@ -70,19 +84,23 @@ class Subscription implements EventStream {
     options.signal?.addEventListener("abort", this.#abort);
   }
 
+  /** Queues an event, or ends the subscription if too many are unread. */
   push(reply: Reply, size: number): void {
-    const { maxQueued = 10_000 } = this.#options;
-    if (this.#queue.length >= maxQueued || this.#bytes + size > this.#maxBytes)
-      return this.end({
-        error: new ControlError("LimitExceeded", "events came faster than they were read (maxQueued, maxReplyBytes)"),
-      });
+    const { maxQueued = DEFAULT_MAX_QUEUED_EVENTS } = this.#options;
+    if (this.#queue.length >= maxQueued || this.#queuedBytes + size > this.#maxBytes) {
+      const error = new ControlError(
+        "LimitExceeded",
+        "events came faster than they were read (maxQueued, maxReplyBytes)",
+      );
+      return this.end({ error });
+    }
     this.#queue.push({ reply, size });
-    this.#bytes += size;
+    this.#queuedBytes += size;
     this.#wake();
   }
 
-  /** What is queued is still given out first. */
-  end(ending: { error: unknown } | "done"): void {
+  /** Stops listening. What is queued is still given out first. */
+  end(ending: Ending): void {
     if (this.#ending) return;
     this.#ending = ending;
     this.#options.signal?.removeEventListener("abort", this.#abort);
@@ -97,13 +115,17 @@ class Subscription implements EventStream {
   async next(): Promise<IteratorResult<ControlEvent, undefined>> {
     while (this.#queue.length === 0 && !this.#ending) {
       const news = new Promise<void>((resolve) => this.#waiting.push(resolve));
-      await bounded(news, "an event", { timeout: this.#options.timeout }).catch((error: unknown) =>
-        this.end({ error }),
-      );
+      try {
+        await bounded(news, "an event", { timeout: this.#options.timeout });
+      } catch (error) {
+        this.end({ error });
+      }
     }
     const first = this.#queue.shift();
-    this.#bytes -= first?.size ?? 0;
-    if (first) return { done: false, value: eventOf(first.reply) };
+    if (first) {
+      this.#queuedBytes -= first.size;
+      return { done: false, value: eventOf(first.reply) };
+    }
     const ending = this.#ending;
     this.#ending = "done";
     if (typeof ending === "object") throw ending.error;
@@ -133,6 +155,7 @@ export class Subscriptions implements Listener {
     connection.listener = this;
   }
 
+  /** Tells tor to send the types of the listeners that `include` picks, and no others. */
   #ask(include: (subscription: Subscription) => boolean): Promise<unknown> {
     const types = new Set([...this.#active].filter(include).flatMap((each) => each.types));
     return this.#connection.request(["SETEVENTS", ...types].join(" "));
@@ -143,11 +166,12 @@ export class Subscriptions implements Listener {
     this.#ask(() => true).catch(() => {});
   }
 
+  /** Resolves once tor has agreed to a new listener's types. */
   async #confirm(subscription: Subscription): Promise<void> {
     try {
       await this.#ask(() => true);
     } catch (error) {
-      if (!(error instanceof ControlError) || error.code !== "Refused") throw error;
+      if (!isRefusal(error)) throw error;
       // One unknown type fails the whole command, and it may have been another new listener's.
       await this.#ask((other) => other === subscription || other.isConfirmed);
       this.#refresh();
@@ -155,6 +179,7 @@ export class Subscriptions implements Listener {
     subscription.isConfirmed = true;
   }
 
+  /** Starts a listener for these types, which are in upper case. */
   add(types: readonly string[], options: EventOptions): EventStream {
     options.signal?.throwIfAborted();
     const subscription: Subscription = new Subscription(types, options, this.#maxBytes, () => {
@@ -168,7 +193,7 @@ export class Subscriptions implements Listener {
   }
 
   event(reply: Reply, size: number): void {
-    const [type = ""] = reply.lines[0]!.text.split(" ", 1);
+    const type = typeOf(reply);
     for (const subscription of this.#active) if (subscription.types.includes(type)) subscription.push(reply, size);
   }
 

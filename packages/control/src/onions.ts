@@ -30,6 +30,7 @@ export interface AddedOnion {
   readonly key: HsIdKeypair;
 }
 
+/** What {@link OnionOptions} must be. */
 export const ONION_OPTIONS: Kind = be.shape(
   { ports: be.record },
   {
@@ -42,6 +43,10 @@ export const ONION_OPTIONS: Kind = be.shape(
   },
 );
 
+/** An address as the control port has it, without `.onion`. */
+export const serviceIdOf = (address: OnionAddress): string => address.toString().replace(/\.onion$/, "");
+
+/** The identity that the options give, or a new one. */
 export function identityFor({ key }: OnionOptions): HsIdKeypair {
   if (key === undefined) return HsIdKeypair.generate();
   return key instanceof HsIdKeypair ? key : new HsIdKeypair(key);
@@ -53,6 +58,7 @@ function portArgument([port, target]: [string, number | string]): string {
   return `Port=${Number(port)},${target}`;
 }
 
+/** The command that adds a service. It holds the secret key. */
 export function addOnionCommand(
   key: HsIdKeypair,
   { ports, clients, detach, maxStreams, nonAnonymous }: OnionOptions,
@@ -62,11 +68,9 @@ export function addOnionCommand(
   // tor would take no clients for no restriction.
   if (clients?.length === 0) throw misuse("options.clients is empty; leave it out for a service that anyone can reach");
   const flags = [detach && "Detach", clients && "V3Auth", nonAnonymous && "NonAnonymous"].filter(Boolean);
-  return [
-    `ADD_ONION ${latin1Text(formatKey(key, "add-onion")).trim()}`,
-    ...(flags.length > 0 ? [`Flags=${flags.join()}`] : []),
-    ...(maxStreams === undefined ? [] : [`MaxStreams=${maxStreams}`]),
-    ...targets,
-    ...(clients ?? []).map((client) => `ClientAuthV3=${toBase32(client.bytes).toUpperCase()}`),
-  ].join(" ");
+  const words = ["ADD_ONION", latin1Text(formatKey(key, "add-onion")).trim()];
+  if (flags.length > 0) words.push(`Flags=${flags.join()}`);
+  if (maxStreams !== undefined) words.push(`MaxStreams=${maxStreams}`);
+  const clientKeys = (clients ?? []).map((client) => `ClientAuthV3=${toBase32(client.bytes).toUpperCase()}`);
+  return [...words, ...targets, ...clientKeys].join(" ");
 }

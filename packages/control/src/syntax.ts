@@ -8,24 +8,29 @@ export const aWord: Kind = be.satisfying(
   (value) => typeof value === "string" && /^[!#-~]+$/.test(value),
 );
 
+const octalEscape = (byte: string): string => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`;
+
 /** Text as one argument in quotes, whatever it holds, for `Controller.send`. */
 export function quoteArgument(text: string): string {
   if (must(text, be.string, "text").includes("\0")) throw misuse("tor cannot take an argument with a NUL");
-  const escaped = latin1Text(utf8Bytes(text)).replace(
-    /[^ !#-[\]-~]/g,
-    (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`,
-  );
+  // Quotes, backslashes and all but printable ASCII are escaped, a byte at a time.
+  const escaped = latin1Text(utf8Bytes(text)).replace(/[^ !#-[\]-~]/g, octalEscape);
   return `"${escaped}"`;
 }
 
 const ESCAPES: Readonly<Record<string, string>> = { n: "\n", r: "\r", t: "\t" };
 
+/** The byte that what follows a backslash stands for. */
+function unescaped(escape: string): string {
+  if (/^[0-3]/.test(escape)) return String.fromCharCode(Number.parseInt(escape, 8));
+  return ESCAPES[escape] ?? escape;
+}
+
 /** Text out of its quotes, if it has any. tor escapes each byte of a character as C does. */
 export function unquoted(text: string): string {
   if (text.length < 2 || !text.startsWith('"') || !text.endsWith('"')) return text;
-  const bytes = latin1Text(utf8Bytes(text.slice(1, -1))).replace(/\\([0-3][0-7]{0,2}|.)/gs, (_, escape: string) =>
-    /^[0-3]/.test(escape) ? String.fromCharCode(Number.parseInt(escape, 8)) : (ESCAPES[escape] ?? escape),
-  );
+  const inside = latin1Text(utf8Bytes(text.slice(1, -1)));
+  const bytes = inside.replace(/\\([0-3][0-7]{0,2}|.)/gs, (_, escape: string) => unescaped(escape));
   return Buffer.from(bytes, "latin1").toString();
 }
 

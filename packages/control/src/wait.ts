@@ -9,10 +9,11 @@ export interface ControlWaitOptions {
   signal?: AbortSignal | undefined;
 }
 
+/** What the members of {@link ControlWaitOptions} must be. */
 export const WAIT: Readonly<Record<keyof ControlWaitOptions, Kind>> = { timeout: be.limit, signal: be.signal };
 
 /** `setTimeout` fires at once for anything longer. */
-const MAX_TIMEOUT = 2 ** 31 - 1;
+const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** Waits for a promise, a timeout or a signal, and leaves no timer or listener behind. */
 export async function bounded<T>(
@@ -20,13 +21,13 @@ export async function bounded<T>(
   what: string,
   { timeout = Infinity, signal }: ControlWaitOptions,
 ): Promise<T> {
-  let stop!: (reason: unknown) => void;
+  let timer: NodeJS.Timeout | undefined;
+  let abort = (): void => {};
   const stopped = new Promise<never>((_, reject) => {
-    stop = reject;
+    const expire = (): void => reject(new ControlError("Timeout", `timed out after ${timeout} ms waiting for ${what}`));
+    if (timeout <= MAX_TIMEOUT_MS) timer = setTimeout(expire, timeout);
+    abort = () => reject(signal?.reason);
   });
-  const abort = (): void => stop(signal?.reason);
-  const expire = (): void => stop(new ControlError("Timeout", `timed out after ${timeout} ms waiting for ${what}`));
-  const timer = timeout <= MAX_TIMEOUT ? setTimeout(expire, timeout) : undefined;
   signal?.addEventListener("abort", abort);
   if (signal?.aborted) abort();
   try {
