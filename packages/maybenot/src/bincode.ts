@@ -1,7 +1,18 @@
 // The parts of bincode 1 that machines use, with its default options: little-endian, and integers as varints.
 import { type Codec, type Reader, u8, type Writer } from "@onionwire/bytes";
+import { tableOf } from "./tables.js";
 
 const FIRST_MARKER = 251;
+const LAST_MARKER = 253;
+
+/** How many bytes follow a marker. */
+const widthAfter = (marker: number): number => 2 << (marker - FIRST_MARKER);
+
+/** The marker of the narrowest width that holds a value. */
+function markerFor(value: bigint): number {
+  if (value < 2 ** 16) return FIRST_MARKER;
+  return value < 2 ** 32 ? FIRST_MARKER + 1 : LAST_MARKER;
+}
 
 /** Below 251, one byte. Otherwise 251, 252 or 253, then 2, 4 or 8 bytes. */
 export const bigVarint: Codec<bigint> = {
@@ -10,17 +21,14 @@ export const bigVarint: Codec<bigint> = {
     const at = r.cursor();
     const marker = r.takeU8();
     if (marker < FIRST_MARKER) return BigInt(marker);
-    if (marker > 253) throw r.invalid("an integer of at most 64 bits", `the marker ${marker}`, at);
-    return r.take(2 << (marker - FIRST_MARKER)).reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
+    if (marker > LAST_MARKER) throw r.invalid("an integer of at most 64 bits", `the marker ${marker}`, at);
+    return r.take(widthAfter(marker)).reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
   },
   writeTo(w, value) {
     if (value < FIRST_MARKER) return void w.writeU8(Number(value));
-    // The markers stand for 2, 4 and 8 bytes, in that order.
-    let size = 2;
-    if (value < 2 ** 16) size = 0;
-    else if (value < 2 ** 32) size = 1;
-    w.writeU8(FIRST_MARKER + size);
-    for (let i = 0; i < 2 << size; i++) w.writeU8(Number((value >> BigInt(8 * i)) & 255n));
+    const marker = markerFor(value);
+    w.writeU8(marker);
+    for (let i = 0; i < widthAfter(marker); i++) w.writeU8(Number((value >> BigInt(8 * i)) & 255n));
   },
 };
 
@@ -78,7 +86,7 @@ export function option<T>(type: Codec<T>): Codec<T | undefined> {
   };
 }
 
-/** No list in a machine may be empty. */
+/** Rust's `Vec`: a length, then that many values. No list in a machine may be empty. */
 export function sequence<T>(type: Codec<T>, maxLength: number): Codec<readonly T[]> {
   return {
     minLength: 1,
@@ -95,9 +103,13 @@ export function sequence<T>(type: Codec<T>, maxLength: number): Codec<readonly T
   };
 }
 
+/** A struct's fields, in the order of the format. */
 export type Fields = readonly (readonly [name: string, type: Codec<unknown>])[];
 
-/** An absent struct is written as one whose fields are all absent. */
+/**
+ * Fields one after another. An absent struct is written as one whose fields are all absent. The object is built and
+ * read by the names in `fields`, so it is for the caller to see that they are those of `T`.
+ */
 export function struct<T>(fields: Fields): Codec<T> {
   return {
     minLength: fields.reduce((sum, [, type]) => sum + (type.minLength ?? 0), 0),
@@ -121,16 +133,16 @@ export function union<Type extends string>(
   fieldsOf: (type: Type) => Fields,
 ): Codec<{ type: Type }> {
   const tag = enumeration(types);
-  const bodies = new Map(types.map((type) => [type, struct<object>(fieldsOf(type))]));
+  const bodies = tableOf(types, (type) => struct<object>(fieldsOf(type)));
   return {
     minLength: 1,
     takeFrom(r) {
       const type = r.field("type", tag);
-      return { type, ...bodies.get(type)!.takeFrom(r) };
+      return { type, ...bodies[type].takeFrom(r) };
     },
     writeTo(w, value) {
       tag.writeTo(w, value.type);
-      bodies.get(value.type)!.writeTo(w, value);
+      bodies[value.type].writeTo(w, value);
     },
   };
 }

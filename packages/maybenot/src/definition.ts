@@ -104,6 +104,7 @@ export interface MachineDefinition {
   readonly maxBlockingFraction?: number;
 }
 
+/** A definition that has been validated, with every default filled in. */
 export interface CheckedDefinition extends Required<MachineDefinition> {
   readonly allowedPaddingPackets: bigint;
   readonly allowedBlockedMicroseconds: bigint;
@@ -112,6 +113,7 @@ export interface CheckedDefinition extends Required<MachineDefinition> {
 export const MAX_U64 = 2n ** 64n - 1n;
 export const MAX_STATES = 100_000;
 
+/** Every event that a state can have transitions for. */
 export const EVENTS: readonly MachineEvent[] = [
   "NormalRecv",
   "PaddingRecv",
@@ -152,7 +154,3 @@ export const DIST_PARAMETERS = {
   Gamma: { scale: "positive", shape: "positive" },
   Beta: { alpha: "positive", beta: "positive" },
 } as const;
-
-export function keysOf<T extends object>(table: T): (keyof T & string)[] {
-  return Object.keys(table) as (keyof T & string)[];
-}

@@ -6,6 +6,7 @@ import { badArgument, MaybenotError, mismatch } from "./error.js";
 const VERSION = "02";
 const CHUNK_BYTES = 16_384;
 
+/** The error for a machine of more than `maxBytes`. */
 export function tooLarge(maxBytes: number): MaybenotError {
   return new MaybenotError(
     "LimitExceeded",
@@ -29,10 +30,8 @@ export function unwrap(text: string, maxBytes: number): Uint8Array {
     const code = /^\d\d$/.test(version) ? "UnsupportedVersion" : "InvalidEncoding";
     throw mismatch(code, [], `a machine string that starts with the version "${VERSION}"`, version);
   }
-  return inflate(
-    decoding("after the version", () => fromBase64(trimmed.slice(2))),
-    maxBytes,
-  );
+  const compressed = decoding("after the version", () => fromBase64(trimmed.slice(2)));
+  return inflate(compressed, maxBytes);
 }
 
 /** Restates the byte layer's errors, saying what their offsets count from. */

@@ -10,6 +10,7 @@ import { checker, formatPath, type Must, quoteUnlessSecret } from "@onionwire/by
 export type MaybenotErrorCode =
   "UnsupportedVersion" | "InvalidEncoding" | "InvalidMachine" | "LimitExceeded" | "InvalidArgument";
 
+/** Field names and list indexes, outermost first. */
 export type Path = readonly (string | number)[];
 
 /** The error of `onionwire/maybenot`. Read as bytes, a bad machine is a `BytesError`, like any other Readable's. */

@@ -1,7 +1,9 @@
 // Valid machines built from a source of choices, for property tests.
 import type { Choices } from "@onionwire/bytes";
-import { ACTION_FIELDS, DIST_PARAMETERS, EVENTS, keysOf, MAX_U64, OPERATIONS, TIMERS } from "./definition.js";
+import { ACTION_FIELDS, DIST_PARAMETERS, EVENTS, MAX_U64, OPERATIONS, TIMERS } from "./definition.js";
+import { keysOf, tableOf } from "./tables.js";
 
+/** A definition of one to four states, for the validator to turn into a machine. */
 export function exampleDefinition(choices: Choices): unknown {
   const flag = (): boolean => choices.pick([false, true]);
   const maybe = (make: () => unknown): unknown => (flag() ? make() : undefined);
@@ -19,7 +21,10 @@ export function exampleDefinition(choices: Choices): unknown {
     const type = choices.pick(keysOf(DIST_PARAMETERS));
     const parameters: Record<string, number> = { start: ranges.finite(), max: ranges.finite() };
     for (const [name, range] of Object.entries<keyof typeof ranges>(DIST_PARAMETERS[type]))
-      parameters[name] = ranges[range]() + (name === "high" ? parameters.low! : 0);
+      parameters[name] = ranges[range]();
+    // Only a uniform distribution has these, and its range must not be upside down.
+    const { low, high } = parameters;
+    if (low !== undefined && high !== undefined) parameters.high = low + high;
     return { type, ...parameters };
   }
 
@@ -51,7 +56,7 @@ export function exampleDefinition(choices: Choices): unknown {
     states: indexes.map(() => ({
       action: maybe(action),
       counters: { a: maybe(counter), b: maybe(counter) },
-      transitions: Object.fromEntries(EVENTS.map((event) => [event, maybe(transitions)])),
+      transitions: tableOf(EVENTS, () => maybe(transitions)),
     })),
   };
 }

@@ -24,6 +24,11 @@ function fractionOf(options: FrameworkOptions, name: "maxPaddingFraction" | "max
   return value;
 }
 
+function checkedMachine(machine: unknown, index: number): Machine {
+  if (machine instanceof Machine) return machine;
+  throw badArgument(["machines", index], "a Machine, from Machine.parse or Machine.from", machine);
+}
+
 /** Runs machines for one tunnel: events go in, actions come out. It sends nothing, and has no clock or timers. */
 export class Framework {
   /** The machines. An action's or event's `machine` is an index into this. */
@@ -36,18 +41,11 @@ export class Framework {
     checkTime(options?.now);
     const random = options.random ?? systemRandom;
     if (typeof random !== "function") throw badArgument(["random"], "a function", random);
-    this.machines = Object.freeze(
-      Array.from(machines, (machine: unknown, i) => {
-        if (machine instanceof Machine) return machine;
-        throw badArgument(["machines", i], "a Machine, from Machine.parse or Machine.from", machine);
-      }),
-    );
+    this.machines = Object.freeze(Array.from(machines, checkedMachine));
+    const maxPaddingFraction = fractionOf(options, "maxPaddingFraction");
+    const maxBlockingFraction = fractionOf(options, "maxBlockingFraction");
     this.#shared = {
-      budget: new Budget(
-        options.now,
-        fractionOf(options, "maxPaddingFraction"),
-        fractionOf(options, "maxBlockingFraction"),
-      ),
+      budget: new Budget(options.now, maxPaddingFraction, maxBlockingFraction),
       uniform: uniformFrom(random),
       zeroed: { a: false, b: false },
       signal: undefined,
@@ -87,6 +85,7 @@ export class Framework {
     return actions;
   }
 
+  /** Counts an event against the budget. Padding and timers move only their own machine, and the rest move all. */
   #dispatch(event: TriggerEvent): void {
     const { budget } = this.#shared;
     const owner = "machine" in event ? this.#runners[event.machine] : undefined;

@@ -6,19 +6,21 @@ import {
   type CheckedDefinition,
   DIST_PARAMETERS,
   EVENTS,
-  keysOf,
   MAX_STATES,
   OPERATIONS,
   TIMERS,
   type Transition,
 } from "./definition.js";
+import { keysOf } from "./tables.js";
 
+/** The two targets that are no state's index. */
 const END = 2 ** 32 - 1;
 const SIGNAL = END - 1;
 
-const dist = union(keysOf(DIST_PARAMETERS), (type) =>
-  [...Object.keys(DIST_PARAMETERS[type]), "start", "max"].map((name) => [name, name === "trials" ? varint : f64]),
-);
+const dist = union(keysOf(DIST_PARAMETERS), (type) => {
+  const names = [...Object.keys(DIST_PARAMETERS[type]), "start", "max"];
+  return names.map((name) => [name, name === "trials" ? varint : f64]);
+});
 
 const ACTION_TYPES = {
   timer: enumeration(TIMERS),
@@ -70,6 +72,7 @@ const state = struct([
   ["transitions", struct(EVENTS.map((event) => [event, transitions]))],
 ]);
 
+/** A whole machine, uncompressed. */
 export const machineLayout = struct<CheckedDefinition>([
   ["allowedPaddingPackets", bigVarint],
   ["maxPaddingFraction", f64],

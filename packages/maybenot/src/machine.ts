@@ -17,6 +17,8 @@ import { exampleDefinition } from "./example.js";
 import { machineLayout } from "./layout.js";
 import { checkDefinition } from "./validate.js";
 
+const DEFAULT_MAX_MACHINE_BYTES = 2 ** 20;
+
 /** Options of {@link Machine.parse} and {@link Machine.from}. */
 export interface MachineOptions {
   /** The most bytes that the machine may take, uncompressed. Default: 1 MiB, the most that other implementations read. */
@@ -25,7 +27,7 @@ export interface MachineOptions {
 
 function maxBytesOf(options: MachineOptions | undefined): number {
   must(options, be.optional(be.record), "options");
-  const maxBytes = options?.maxBytes ?? 2 ** 20;
+  const maxBytes = options?.maxBytes ?? DEFAULT_MAX_MACHINE_BYTES;
   if (typeof maxBytes !== "number" || !(maxBytes >= 0)) throw badArgument(["maxBytes"], "0 or more", maxBytes);
   return maxBytes;
 }
@@ -81,6 +83,7 @@ export class Machine {
       return new Machine(definition);
     } catch (error) {
       if (!(error instanceof MaybenotError)) throw error;
+      // A Readable's errors are the byte layer's, so the path is rebuilt on one of those.
       const restated: unknown = new BytesError("InvalidMessage", error.reason, { offset });
       throw error.path.reduceRight((inner, step) => within(inner, step), restated);
     }

@@ -6,6 +6,7 @@ export type Uniform = () => number;
 
 const BLOCK_BYTES = 512;
 
+/** Bytes from the platform's secure generator. */
 export function systemRandom(length: number): Uint8Array {
   return crypto.getRandomValues(new Uint8Array(length));
 }

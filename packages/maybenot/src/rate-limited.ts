@@ -32,7 +32,7 @@ export class RateLimitedFramework {
     return actions;
   }
 
-  /** Returns the rate to hold against the limit. */
+  /** Opens a new window if this one is over, and returns the rate to hold against the limit. */
   #slideTo(now: number): number {
     const elapsed = now - this.#windowStart;
     if (elapsed < WINDOW_MS) return this.#inThisWindow + (this.#inLastWindow * (WINDOW_MS - elapsed)) / WINDOW_MS;

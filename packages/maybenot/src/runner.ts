@@ -13,7 +13,8 @@ import type { Uniform } from "./random.js";
 import { sample } from "./sample.js";
 import type { TriggerAction } from "./trigger.js";
 
-const MICROSECONDS_A_DAY = 86_400e6;
+/** A day: the longest timeout or duration. */
+const MAX_MICROSECONDS = 86_400e6;
 
 /** What the machines of one framework have in common. */
 export interface Shared {
@@ -27,6 +28,7 @@ export interface Shared {
 
 /** One machine as it runs. */
 export class Runner {
+  /** How many of the padding packets were this machine's. */
   paddingSent = 0;
   /** The latest action of this batch. */
   pending: TriggerAction | undefined;
@@ -38,6 +40,7 @@ export class Runner {
   #state: State | undefined;
   /** How often the state has changed. Comparing states would miss a move away and straight back. */
   #changes = 0;
+  /** How often the state's action may still be carried out. */
   #actionsLeft = Infinity;
 
   constructor(machine: Machine, index: number, shared: Shared) {
@@ -47,10 +50,12 @@ export class Runner {
     this.#changeTo(machine.states[0]);
   }
 
+  /** Whether it has stopped for good. */
   get ended(): boolean {
     return this.#state === undefined;
   }
 
+  /** Takes one of the state's transitions for an event, or none. */
   handle(event: MachineEvent): void {
     const transitions = this.#state?.transitions?.[event];
     const to = transitions && this.#choose(transitions);
@@ -63,13 +68,16 @@ export class Runner {
   handleOwn(event: MachineEvent): void {
     const changes = this.#changes;
     this.handle(event);
-    if (this.#changes !== changes || --this.#actionsLeft > 0) return;
+    if (this.#changes !== changes) return;
+    this.#actionsLeft--;
+    if (this.#actionsLeft > 0) return;
     this.pending = undefined;
     this.handle("LimitReached");
   }
 
+  /** Picks a target by the probabilities, which are summed as 32-bit floats. A certain one uses up no randomness. */
   #choose(transitions: readonly Transition[]): Transition["to"] | undefined {
-    const point = transitions[0]!.probability === 1 ? 0 : this.#shared.uniform();
+    const point = transitions[0]?.probability === 1 ? 0 : this.#shared.uniform();
     let sum = 0;
     for (const { to, probability } of transitions) {
       sum = Math.fround(sum + probability);
@@ -85,6 +93,7 @@ export class Runner {
     this.#actionsLeft = limit === undefined ? Infinity : Math.round(sample(limit, this.#shared.uniform));
   }
 
+  /** Moves to a state, or to the same one again: updates the counters, and asks for the action. */
   #enter(state: State): void {
     if (state !== this.#state) this.#changeTo(state);
     // Decided first, since CounterZero may lead to a state with another limit.
@@ -103,26 +112,28 @@ export class Runner {
     return action.type !== "BlockOutgoing" || budget.allowsBlocking(this.#machine, action.replace === true);
   }
 
-  /** Returns whether `CounterZero` is due. */
+  /** Updates both counters, and returns whether `CounterZero` is due. */
   #count(updates: NonNullable<State["counters"]>): boolean {
     const { a, b } = this.#counters;
     const aZeroed = this.#update("a", updates.a, b);
-    return this.#update("b", updates.b, a) || aZeroed;
+    const bZeroed = this.#update("b", updates.b, a);
+    return aZeroed || bZeroed;
   }
 
+  /** The same for one counter. `other` is what the other held before this state. */
   #update(name: "a" | "b", update: CounterUpdate | undefined, other: bigint): boolean {
     if (!update) return false;
     const { uniform, zeroed } = this.#shared;
     const before = this.#counters[name];
     const operand = update.copy ? other : BigInt(Math.floor(sample(update.value ?? 1, uniform)));
-    const after =
-      update.operation === "set" ? operand : before + (update.operation === "increment" ? operand : -operand);
+    const after = applied(update.operation, before, operand);
     this.#counters[name] = saturated(after);
     if (before === 0n || after > 0n || zeroed[name]) return false;
     zeroed[name] = true;
     return true;
   }
 
+  /** What the caller is to do for an action, with its times sampled. */
   #request(action: Action): TriggerAction {
     const machine = this.#index;
     if (action.type === "Cancel") return { type: action.type, machine, timer: action.timer };
@@ -136,8 +147,14 @@ export class Runner {
   }
 
   #milliseconds(microseconds: Dist): number {
-    return Math.round(Math.min(sample(microseconds, this.#shared.uniform), MICROSECONDS_A_DAY)) / 1000;
+    const sampled = sample(microseconds, this.#shared.uniform);
+    return Math.round(Math.min(sampled, MAX_MICROSECONDS)) / 1000;
   }
+}
+
+function applied(operation: CounterUpdate["operation"], counter: bigint, operand: bigint): bigint {
+  if (operation === "set") return operand;
+  return operation === "increment" ? counter + operand : counter - operand;
 }
 
 /** The nearest value that a counter can hold. */

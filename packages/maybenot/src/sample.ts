@@ -3,10 +3,14 @@ import type { Dist, DistShape } from "./definition.js";
 import type { Uniform } from "./random.js";
 
 /** A try succeeds at least 95 times in 100, so a working source never uses them all. */
-const GAMMA_TRIES = 32;
+const MAX_GAMMA_TRIES = 32;
 /** Up to here, counting events one by one is cheaper than splitting. */
 const SMALL_COUNT = 16;
 
+/** Beyond this many terms of a small Poisson distribution, what remains is far below the source's resolution. */
+const MAX_POISSON_TERMS = 100;
+
+/** One value of a distribution, after its `start` and `max`. What is negative, infinite or no number becomes 0. */
 export function sample(dist: Dist, uniform: Uniform): number {
   if (typeof dist === "number") return dist;
   const { start = 0, max = 0 } = dist;
@@ -24,7 +28,8 @@ function draw(dist: DistShape, uniform: Uniform): number {
     case "SkewNormal": {
       // Henze's representation: a mix of a half-normal and a normal.
       const norm = Math.hypot(1, dist.shape);
-      return dist.location + dist.scale * ((dist.shape / norm) * Math.abs(normal(uniform)) + normal(uniform) / norm);
+      const halfNormal = Math.abs(normal(uniform));
+      return dist.location + dist.scale * ((dist.shape / norm) * halfNormal + normal(uniform) / norm);
     }
     case "LogNormal":
       return Math.exp(dist.mu + dist.sigma * normal(uniform));
@@ -59,7 +64,7 @@ function normal(uniform: Uniform): number {
 function gamma(shape: number, uniform: Uniform): number {
   const centre = shape - 1 / 3;
   const spread = 1 / (3 * Math.sqrt(centre));
-  for (let tries = 0; tries < GAMMA_TRIES; tries++) {
+  for (let tries = 0; tries < MAX_GAMMA_TRIES; tries++) {
     const z = normal(uniform);
     const cube = (1 + spread * z) ** 3;
     if (cube > 0 && Math.log(uniform()) < (z * z) / 2 + centre * (1 - cube + Math.log(cube))) return centre * cube;
@@ -111,13 +116,14 @@ function poisson(interval: number, uniform: Uniform): number {
     arrivals += skipped;
     interval -= time;
   }
-  // The rest is by inversion. Beyond 100 terms, what remains is far below the source's resolution.
+  // The rest is by inversion.
   let rest = uniform();
   let term = Math.exp(-interval);
   let count = 0;
-  while (rest > term && count < 100) {
+  while (rest > term && count < MAX_POISSON_TERMS) {
     rest -= term;
-    term *= interval / ++count;
+    count++;
+    term *= interval / count;
   }
   return arrivals + count;
 }

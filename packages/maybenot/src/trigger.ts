@@ -48,6 +48,7 @@ export type TriggerAction =
       replace: boolean;
     };
 
+/** Each type of event, and whether it has a `machine`. */
 const NAMES_A_MACHINE = new Map<unknown, boolean>([
   ["NormalRecv", false],
   ["PaddingRecv", false],
@@ -61,18 +62,23 @@ const NAMES_A_MACHINE = new Map<unknown, boolean>([
   ["TimerEnd", true],
 ]);
 
-export function checkEvents(events: unknown): void {
-  if (!Array.isArray(events)) throw badArgument(["events"], "an array", events);
+const isIndex = (value: unknown): boolean => typeof value === "number" && Number.isInteger(value) && value >= 0;
+
+/** Throws `InvalidArgument` unless this is a list of events. Plain JavaScript can pass anything in their place. */
+export function checkEvents(events: readonly ({ type?: unknown; machine?: unknown } | undefined)[]): void {
+  const list: unknown = events;
+  if (!Array.isArray(list)) throw badArgument(["events"], "an array", events);
   for (let i = 0; i < events.length; i++) {
-    const event = events[i] as { type?: unknown; machine?: number } | undefined;
+    const event = events[i];
     const namesMachine = NAMES_A_MACHINE.get(event?.type);
     if (namesMachine === undefined)
       throw badArgument(["events", i, "type"], `one of ${[...NAMES_A_MACHINE.keys()].join(", ")}`, event?.type);
-    if (namesMachine && !(Number.isInteger(event!.machine) && event!.machine! >= 0))
-      throw badArgument(["events", i, "machine"], "a machine's index", event!.machine);
+    if (namesMachine && !isIndex(event?.machine))
+      throw badArgument(["events", i, "machine"], "a machine's index", event?.machine);
   }
 }
 
+/** Throws `InvalidArgument` unless this is a finite number. */
 export function checkTime(now: number): void {
   if (!Number.isFinite(now)) throw badArgument(["now"], "a time in milliseconds", now);
 }

@@ -1,5 +1,6 @@
 // Turns untrusted data into a frozen machine definition with every default filled in.
 import { plural } from "@onionwire/bytes";
+import { arrayOf, type Check, invalid, number, oneOf, optional, record, variant, withDefault } from "./checks.js";
 import {
   type Action,
   ACTION_FIELDS,
@@ -8,7 +9,6 @@ import {
   type Dist,
   DIST_PARAMETERS,
   EVENTS,
-  keysOf,
   MAX_STATES,
   MAX_U64,
   OPERATIONS,
@@ -16,79 +16,21 @@ import {
   TIMERS,
   type Transition,
 } from "./definition.js";
-import { type MaybenotError, mismatch, type Path } from "./error.js";
+import type { Path } from "./error.js";
+import { keysOf, tableOf } from "./tables.js";
 
-type Check<T> = (value: unknown, path: Path) => T;
-type Checks<T> = { [Name in keyof T]: Check<T[Name]> };
-
-const invalid = (path: Path, expected: string, found: unknown): MaybenotError =>
-  mismatch("InvalidMachine", path, expected, found);
-
-/** Each test says what is allowed, so that NaN fails it. */
-function number(expected: string, allows: (value: number) => boolean): Check<number> {
-  return (value, path) => {
-    if (typeof value !== "number" || !allows(value)) throw invalid(path, expected, value);
-    return value;
-  };
-}
-
-function oneOf<T>(names: readonly T[]): Check<T> {
-  return (value, path) => {
-    if (!names.includes(value as T)) throw invalid(path, `one of ${names.join(", ")}`, value);
-    return value as T;
-  };
-}
-
-function optional<T, Default = undefined>(check: Check<T>, fallback?: Default): Check<T | Default> {
-  return (value, path) => (value === undefined ? (fallback as Default) : check(value, path));
-}
-
-function fieldsOf(value: unknown, path: Path): Record<string, unknown> {
-  if (typeof value !== "object" || value === null || Array.isArray(value)) throw invalid(path, "an object", value);
-  return value as Record<string, unknown>;
-}
-
-/** Unknown names are refused: a misspelt event or limit would otherwise make a machine that quietly does less. */
-function record<T extends object>(checks: Checks<T>): Check<T> {
-  const names = keysOf(checks);
-  return (value, path) => {
-    const fields = fieldsOf(value, path);
-    const unknown = Object.keys(fields).find((name) => !Object.hasOwn(checks, name));
-    if (unknown !== undefined) throw invalid(path, `a field among ${names.join(", ")}`, unknown);
-    const result: Partial<T> = {};
-    for (const name of names) {
-      const checked = checks[name](fields[name], [...path, name]);
-      if (checked !== undefined) result[name] = checked;
-    }
-    return Object.freeze(result) as T;
-  };
-}
-
-function variant<T, Type extends string>(
-  types: readonly Type[],
-  checksOf: (type: Type) => (readonly [string, Check<unknown>])[],
-): Check<T> {
-  const type = oneOf(types);
-  const records = new Map(types.map((name) => [name, record({ type, ...Object.fromEntries(checksOf(name)) })]));
-  return (value, path) => records.get(type(fieldsOf(value, path).type, [...path, "type"]))!(value, path) as T;
-}
-
-function arrayOf(value: unknown, path: Path): readonly unknown[] {
-  if (!Array.isArray(value)) throw invalid(path, "an array", value);
-  return value;
-}
-
-const flag = optional(oneOf([true, false]), false);
-const fraction = optional(
-  number("a fraction from 0 to 1", (x) => x >= 0 && x <= 1),
+const flag = withDefault(false, oneOf([true, false]));
+const fraction = withDefault(
   0,
+  number("a fraction from 0 to 1", (x) => x >= 0 && x <= 1),
 );
 const constant = number("a finite number of 0 or more", (x) => x >= 0 && x < Infinity);
-const cap = optional(
-  number("a number", (x) => !Number.isNaN(x)),
+const cap = withDefault(
   0,
+  number("a number", (x) => !Number.isNaN(x)),
 );
 
+/** The check for each of the ranges that `DIST_PARAMETERS` names. */
 const RANGES = {
   finite: number("a finite number", Number.isFinite),
   positive: number("a finite number above 0", (x) => x > 0 && x < Infinity),
@@ -97,12 +39,13 @@ const RANGES = {
   rate: number("a number above 0 and at most 1e42", (x) => x > 0 && x <= 1e42),
 };
 
-const distribution = variant<Exclude<Dist, number>, keyof typeof DIST_PARAMETERS>(keysOf(DIST_PARAMETERS), (type) => [
+const distribution = variant<Exclude<Dist, number>>(keysOf(DIST_PARAMETERS), (type) => [
   ...Object.entries<keyof typeof RANGES>(DIST_PARAMETERS[type]).map(([name, range]) => [name, RANGES[range]] as const),
-  ["start", optional(RANGES.finite, 0)],
+  ["start", withDefault(0, RANGES.finite)],
   ["max", cap],
 ]);
 
+/** A constant is kept as the format has it: as the `start` of a distribution that is always 0. */
 function dist(value: unknown, path: Path): Dist {
   if (typeof value === "number")
     return Object.freeze({ type: "Uniform", low: 0, high: 0, start: constant(value, path), max: 0 });
@@ -121,7 +64,7 @@ const ACTION_CHECKS = {
   duration: dist,
   limit: optional(dist),
 };
-const action = variant<Action, Action["type"]>(keysOf(ACTION_FIELDS), (type) =>
+const action = variant<Action>(keysOf(ACTION_FIELDS), (type) =>
   ACTION_FIELDS[type].map((name) => [name, ACTION_CHECKS[name]]),
 );
 
@@ -145,6 +88,7 @@ function allowance(value: unknown, path: Path): bigint {
 
 const probability = number("a probability above 0 and at most 1", (x) => Math.fround(x) > 0 && x <= 1);
 
+/** The check of one event's transitions, in a machine of so many states. An empty list is the same as none. */
 function transitionsAmong(stateCount: number): Check<readonly Transition[] | undefined> {
   const index = number(
     `a state from 0 to ${stateCount - 1}, "end" or "signal"`,
@@ -177,7 +121,7 @@ function states(value: unknown, path: Path): readonly State[] {
   const state = record<State>({
     action: optional(action),
     counters: optional(counters),
-    transitions: optional(record(Object.fromEntries(EVENTS.map((event) => [event, transitions]))), Object.freeze({})),
+    transitions: withDefault(Object.freeze({}), record(tableOf(EVENTS, () => transitions))),
   });
   return Object.freeze(Array.from(list, (item, i) => state(item, [...path, i])));
 }
@@ -190,6 +134,7 @@ const definition = record<CheckedDefinition>({
   states,
 });
 
+/** A deeply frozen copy of a definition. Throws `InvalidMachine`. */
 export function checkDefinition(value: unknown): CheckedDefinition {
   return definition(value, []);
 }
