@@ -22,9 +22,13 @@ export interface BootstrapOptions extends NetworkOptions {
   verbose?: boolean;
 }
 
-/** How often the latest progress is shown again, in milliseconds, since `Output` drops what comes too soon. */
-const REDRAW = 250;
+/** The client's options that a command sets itself. */
+export type ClientHooks = Pick<TorClientOptions, "clientKey" | "onTunnel" | "observer">;
 
+/** How often the latest progress is shown again, since `Output` drops what comes too soon. */
+const REDRAW_MS = 250;
+
+/** The relays in a list of fallbacks, shuffled. */
 function fallbacksIn(path: string): Promise<RelayLocation[]> {
   return about(path, () => {
     const { relays } = parseNetdoc(FallbackList, readFileSync(path));
@@ -44,7 +48,8 @@ async function sources({ from = [], fallbacks, cache }: BootstrapOptions, out: O
     try {
       named.push(await sourceRelay(source));
     } catch (error) {
-      if (source === from.at(-1) && named.length + listed.length === 0 && cache === undefined) throw error;
+      const wasLastHope = source === from.at(-1) && named.length + listed.length === 0 && cache === undefined;
+      if (wasLastHope) throw error;
       out.warn(`${nameOf(source)}: ${messageOf(error)}`);
     }
   }
@@ -61,17 +66,13 @@ function inTermsOfFlags(error: unknown): unknown {
 }
 
 /** Bootstraps a client, and shows its progress meanwhile. */
-export async function bootstrap(
-  options: BootstrapOptions,
-  hooks: Pick<TorClientOptions, "clientKey" | "onTunnel" | "observer">,
-  out: Output,
-): Promise<TorClient> {
+export async function bootstrap(options: BootstrapOptions, hooks: ClientHooks, out: Output): Promise<TorClient> {
   if ((options.from ?? options.fallbacks ?? options.cache) === undefined)
     throw new UsageError("required option '--from <host:orport>' not specified, nor --fallbacks or --cache");
   if (options.cache === "") throw new UsageError("--cache needs the name of a folder");
   const from = await sources(options, out);
   let latest = "connecting";
-  const redraw = setInterval(() => out.progress(() => latest), REDRAW);
+  const redraw = setInterval(() => out.progress(() => latest), REDRAW_MS);
   try {
     return await TorClient.bootstrap({
       ...hooks,

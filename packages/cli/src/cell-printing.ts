@@ -8,6 +8,7 @@ import type { Output } from "./output.js";
 /** In characters. A longer value is cut to `CUT_VALUE_LENGTH`. */
 const MAX_VALUE_LENGTH = 96;
 const CUT_VALUE_LENGTH = 80;
+/** How many of a field's bytes `--bytes` shows. */
 const MAX_SPAN_BYTES = 8;
 
 /** A value on one line, with long bytes cut short. */
@@ -47,12 +48,17 @@ export function printFields(fields: object, out: Output): void {
   for (const [name, value] of Object.entries<Json>(json)) out.line(`  ${name}: ${brief(value)}`);
 }
 
+/** The start of some bytes in hex, and two dots if there are more. */
+function firstBytes(bytes: Uint8Array): string {
+  const ellipsis = bytes.length > MAX_SPAN_BYTES ? ".." : "";
+  return toHex(bytes.subarray(0, MAX_SPAN_BYTES)) + ellipsis;
+}
+
 /** A line for each field, with its place in `bytes` and its first bytes. */
 export function printSpans(spans: readonly FieldSpan[], bytes: Uint8Array, out: Output, indent = ""): void {
   for (const { name, start, end, value, children } of spans) {
     const isLeaf = children.length === 0;
-    const ellipsis = end - start > MAX_SPAN_BYTES ? ".." : "";
-    const hex = isLeaf ? toHex(bytes.subarray(start, Math.min(end, start + MAX_SPAN_BYTES))) + ellipsis : "";
+    const hex = isLeaf ? firstBytes(bytes.subarray(start, end)) : "";
     const place = `${String(start).padStart(8)} +${String(end - start).padEnd(5)}`;
     const label = typeof name === "number" ? `[${name}]` : name;
     const shown = isLeaf && value !== undefined ? `: ${brief(toJson(value))}` : "";

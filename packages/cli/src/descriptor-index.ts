@@ -4,9 +4,11 @@ import type { ExtraInfo, ExtraInfoOptions, ServerDescriptor } from "@onionwire/n
 
 /** About three days of the public network's descriptors. */
 const MAX_ENTRIES = 40_000;
+const SHA1_BYTES = 20;
+/** Stands for a SHA-256 digest or an Ed25519 identity that a descriptor lacks. */
 const NONE = new Uint8Array(32);
 
-/** A relay publishes its descriptor and its extra-info with the same time. */
+/** A relay publishes its descriptor and its extra-info with the same time. The copy keeps no document alive. */
 const keyOf = ({ fingerprint, published }: ServerDescriptor | ExtraInfo): string =>
   Buffer.from(`${fingerprint.toBase64()}${published.getTime()}`).toString();
 
@@ -16,7 +18,7 @@ export interface IndexEntry {
   readonly packed: string;
 }
 
-/** Nothing for a descriptor that has no extra-info. */
+/** A descriptor's entry. Nothing for a descriptor that has no extra-info. */
 export function indexEntryOf(descriptor: ServerDescriptor): IndexEntry | undefined {
   const { identityKey, extraInfoDigest, extraInfoSha256, ed25519Identity, nickname } = descriptor;
   if (!extraInfoDigest) return undefined;
@@ -30,12 +32,34 @@ export function indexEntryOf(descriptor: ServerDescriptor): IndexEntry | undefin
   return { keys: [keyOf(descriptor), extraInfoDigest.toBase64()], packed: Buffer.from(packed).toString("latin1") };
 }
 
-/** A relay may publish twice in a second. The time still finds the descriptor of an extra-info that was changed. */
+/**
+ * The keys of an extra-info's descriptor. The digest comes first, since a relay may publish twice in a second. The
+ * time still finds the descriptor of an extra-info that was changed.
+ */
 export const keysToFind = (extraInfo: ExtraInfo): string[] => [extraInfo.digest.toBase64(), keyOf(extraInfo)];
+
+/** Reads a field that may be {@link NONE}. */
+function takeUnlessNone<T>(r: Reader, type: { fromBytes(bytes: Uint8Array): T }): T | undefined {
+  const bytes = r.take(NONE.length);
+  return bytes.some(Boolean) ? type.fromBytes(bytes) : undefined;
+}
+
+/** The reverse of what {@link indexEntryOf} packs. */
+function unpacked(packed: string): ExtraInfoOptions["descriptor"] {
+  const r = Reader.from(Buffer.from(packed, "latin1"));
+  return {
+    identityKey: r.extract(RsaPublicKey),
+    extraInfoDigest: Digest.fromBytes(r.take(SHA1_BYTES)),
+    extraInfoSha256: takeUnlessNone(r, Digest),
+    ed25519Identity: takeUnlessNone(r, Ed25519Identity),
+    nickname: r.extract(utf8),
+  };
+}
 
 /** The latest descriptors. */
 export class DescriptorIndex {
   readonly #entries = new Map<string, string>();
+  /** A map's iterator goes on to the keys that are added later, so it does not run out while there are any. */
   readonly #oldest = this.#entries.keys();
 
   /** Adds a descriptor, and perhaps forgets the oldest. */
@@ -54,16 +78,6 @@ export class DescriptorIndex {
     const entry = keysToFind(extraInfo)
       .map((key) => this.#entries.get(key))
       .find(Boolean);
-    if (entry === undefined) return undefined;
-    const r = Reader.from(Buffer.from(entry, "latin1"));
-    const unlessNone = <T>(type: { fromBytes(bytes: Uint8Array): T }, bytes: Uint8Array): T | undefined =>
-      bytes.some(Boolean) ? type.fromBytes(bytes) : undefined;
-    return {
-      identityKey: r.extract(RsaPublicKey),
-      extraInfoDigest: Digest.fromBytes(r.take(20)),
-      extraInfoSha256: unlessNone(Digest, r.take(32)),
-      ed25519Identity: unlessNone(Ed25519Identity, r.take(32)),
-      nickname: r.extract(utf8),
-    };
+    return entry === undefined ? undefined : unpacked(entry);
   }
 }

@@ -2,18 +2,22 @@ import { type ArchiveResult, type ArchiveSource, readArchive, type SkipReason } 
 import { plural } from "@onionwire/bytes";
 import type { DocumentTypes, NetdocLimits } from "@onionwire/netdoc";
 import { displayName, type Output, UsageError } from "./output.js";
-import { countOne, tally } from "./summary.js";
+import { type Heading, Tally } from "./tally.js";
 
+/** A document that was read, with where it came from. */
 export type Found = Exclude<ArchiveResult, { type: "error" }>;
+/** Any of Tor's documents, out of its `Unverified`. */
 export type Document = DocumentTypes[keyof DocumentTypes];
 
-export const placeOf = (found: { path: string; line: number }): string =>
-  `${displayName(found.path)}${found.line > 2 ? `:${found.line}` : ""}`;
+/** A document's file, and its line unless it is at the top. An annotation such as `@type` may take the first line. */
+export function placeOf({ path, line }: { path: string; line: number }): string {
+  return line > 2 ? `${displayName(path)}:${line}` : displayName(path);
+}
 
-const SKIPPED: Readonly<Record<SkipReason, string>> = {
-  key: "key file (not opened)",
-  other: "other file",
-  empty: "empty file",
+const SKIPPED: Readonly<Record<SkipReason, Heading>> = {
+  key: { noun: "key file", remark: "not opened" },
+  other: { noun: "other file" },
+  empty: { noun: "empty file" },
 };
 
 /** The source that the paths name. */
@@ -25,13 +29,13 @@ export function sourceOf(paths: readonly string[]): ArchiveSource {
 
 /** Counts the files that are passed over, to say so at the end. */
 export class SkippedFiles {
-  readonly #counts = new Map<string, number>();
+  readonly #tally = new Tally();
   /** For the option of that name. */
-  readonly onSkip = (_path: string, reason: SkipReason): void => countOne(this.#counts, SKIPPED[reason]);
+  readonly onSkip = (_path: string, reason: SkipReason): void => this.#tally.add(SKIPPED[reason]);
 
   /** Says how many there were, if any. */
   report(out: Output): void {
-    if (this.#counts.size > 0) out.warn(`skipped ${tally(this.#counts)}`);
+    if (this.#tally.total > 0) out.warn(`skipped ${this.#tally.toString()}`);
   }
 }
 

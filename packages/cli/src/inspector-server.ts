@@ -20,6 +20,8 @@ const TYPES: Readonly<Record<string, string>> = {
   ".css": "text/css; charset=utf-8",
   ".svg": "image/svg+xml",
 };
+/** What the Host header must be. A site whose name has been pointed at this machine sends its own name. */
+const LOOPBACK_HOST = /^(?:127\.0\.0\.1|localhost)(?::\d+)?$/;
 const HEADERS = {
   // A worker takes its policy from the header alone. The page's own tag says the same.
   "Content-Security-Policy":
@@ -48,8 +50,7 @@ export async function serveInspector(files: readonly GivenFile[], port: number):
   function answer({ method, headers, url = "" }: IncomingMessage, response: ServerResponse): void {
     const path = url.slice(prefix.length).replace(/\?.*/s, "") || "index.html";
     const content = url.startsWith(prefix) ? contents.get(path) : undefined;
-    // A site whose name has been pointed at this machine sends its own name.
-    if (!/^(?:127\.0\.0\.1|localhost)(?::\d+)?$/.test(headers.host ?? "")) response.writeHead(403).end();
+    if (!LOOPBACK_HOST.test(headers.host ?? "")) response.writeHead(403).end();
     else if (method !== "GET" && method !== "HEAD") response.writeHead(405, { Allow: "GET, HEAD" }).end();
     else if (!content) response.writeHead(404).end();
     else response.writeHead(200, { ...HEADERS, "Content-Type": TYPES[extname(path)] ?? "text/plain" }).end(content);
@@ -57,5 +58,8 @@ export async function serveInspector(files: readonly GivenFile[], port: number):
 
   const server = createServer(answer).listen(port, "127.0.0.1");
   await once(server, "listening");
-  return `http://127.0.0.1:${(server.address() as AddressInfo).port}${prefix}${files.length > 0 ? "?files" : ""}`;
+  // Only a server on a pipe, or one that is not listening, has another kind of address.
+  const address = server.address() as AddressInfo;
+  const query = files.length > 0 ? "?files" : "";
+  return `http://127.0.0.1:${address.port}${prefix}${query}`;
 }

@@ -1,35 +1,40 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Argument, Command, CommanderError, Option } from "commander";
-import {
-  collect,
-  collectFingerprint,
-  collectHostAndPort,
-  collectPorts,
-  integerIn,
-  parseFingerprint,
-  parseTime,
-  parseUrl,
-} from "./arguments.js";
+import { collectPorts, integerIn, parseFingerprint, parsePort, parseUrl } from "./arguments.js";
 import type { ExportFlags } from "./commands/export.js";
 import type { Fetchable } from "./commands/fetch.js";
 import type { NetworkOptions } from "./network.js";
 import { Output, UsageError, withoutKeys } from "./output.js";
+import {
+  at,
+  authority,
+  certs,
+  clientKey,
+  from,
+  jobs,
+  json,
+  sizeLimit,
+  timeout,
+  trace,
+  traceData,
+} from "./shared-options.js";
 
 const out = new Output();
 
-// A reader that has seen enough, such as head, is not a failure.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE" && stream === process.stdout)
+    // A reader that has seen enough, such as head, is not a failure.
+    const hasReaderLeft = error.code === "EPIPE";
+    if (!hasReaderLeft && stream === process.stdout)
       process.stderr.write(`onionwire: cannot write the output: ${error.message}\n`);
-    process.exit(error.code === "EPIPE" ? undefined : 1);
+    process.exit(hasReaderLeft ? undefined : 1);
   });
 }
 
-const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
-  version: string;
-};
+// The package's own manifest, as seen from dist/node.
+const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");
+const { version } = JSON.parse(manifest) as { version: string };
 const program = new Command("onionwire")
   .description("Read and check Tor's directory documents and cells, and fetch through a Tor network.")
   .version(version)
@@ -42,39 +47,6 @@ const program = new Command("onionwire")
   .exitOverride();
 
 const PATHS = ["[path...]", "files, folders or archives; - is standard input"] as const;
-const json = (each: string): Option => new Option("--json", `write a line of JSON for each ${each}`);
-const at = (byDefault = "now"): Option =>
-  new Option(
-    "--at <time>",
-    `the time to check at, or "published" for each document's own (default: ${byDefault})`,
-  ).argParser(parseTime);
-const authority = (): Option =>
-  new Option("--authority <fingerprint>", "trust this authority instead of the public ones; repeatable").argParser(
-    collectFingerprint,
-  );
-const clientKey = (): Option =>
-  new Option("--client-key <key|file>", "an authorized client's secret key, or its .auth_private file");
-const sizeLimit = (): Option =>
-  new Option("--max-document-bytes <n>", "refuse larger documents (default: 64 MiB)").argParser(
-    integerIn(1, 500_000_000),
-  );
-
-const jobs = (): Option =>
-  new Option("--jobs <n>", "how many threads to use (default: one for each core)").argParser(integerIn(1, 256));
-const certs = (): Option =>
-  new Option("--certs <path>", "the authorities' certificates, in a file, folder or archive; repeatable").argParser(
-    collect,
-  );
-
-const from = (): Option =>
-  new Option("--from <host:orport>", "a relay to get the directory from; repeatable").argParser(collectHostAndPort);
-const timeout = (): Option =>
-  new Option("--timeout <seconds>", "give up on a step that takes longer (default: only on one that stalls)").argParser(
-    integerIn(1, 86_400),
-  );
-
-const trace = (): Option => new Option("--trace <file>", "record every cell and decrypted message, without keys");
-const traceData = (): Option => new Option("--trace-data", "keep what the streams carry in the trace, too");
 
 // Each command is loaded when it is run, so that none pays for another's code.
 program
@@ -170,7 +142,7 @@ program
   .command("inspect")
   .description("serve a page that shows documents, cells and traces, on loopback, and print its address")
   .argument("[files...]", "files for the page to open; - is standard input")
-  .option("--port <port>", "listen on this port, and not on any that is free", integerIn(1, 0xffff))
+  .option("--port <port>", "listen on this port, and not on any that is free", parsePort)
   .action(async (paths: string[], options: object) =>
     (await import("./commands/inspect.js")).inspect(paths, options, out),
   );
@@ -233,6 +205,7 @@ try {
     out.warn(`error: ${error.message}`);
     process.exitCode = 2;
   } else if (error instanceof Error && "code" in error) {
+    // Our errors and the system's have a code. Any other is a bug, and shows its stack.
     out.fail(error.message);
   } else {
     throw error;

@@ -6,6 +6,7 @@ import type { RsaIdentity } from "@onionwire/llcrypto";
 import type { HostAndPort } from "./arguments.js";
 import { about } from "./output.js";
 
+/** The options of every command that connects to relays. */
 export interface NetworkOptions {
   from?: HostAndPort[];
   authority?: RsaIdentity[];
@@ -24,7 +25,7 @@ export async function sourceRelay({ host, port }: HostAndPort): Promise<RelayLoc
   return { addresses: found.map(({ address }) => new SocketAddress(parseIpAddress(address), port)) };
 }
 
-/** Without the right authorities nothing verifies, and the message alone does not say what to do. */
+/** Adds advice to the error for a directory that other authorities signed. Any other error is returned as it is. */
 export function withHint(error: unknown, { authority }: NetworkOptions): unknown {
   if (error instanceof CircmgrError && error.reason === "WrongAuthorities" && !authority)
     error.message += "; on a private network, name its authorities with --authority";

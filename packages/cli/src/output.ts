@@ -3,7 +3,19 @@ import { existsSync } from "node:fs";
 import { escapeControls, looksLikeKey } from "@onionwire/bytes";
 import { JsonWriter, TextSink } from "@onionwire/tables";
 
+/** How much output is gathered for one write. */
 const FLUSH_BYTES = 1 << 16;
+const MIN_PROGRESS_INTERVAL_MS = 200;
+const DEFAULT_COLUMNS = 80;
+/** Goes to the start of the line, and erases it. */
+const ERASE_LINE = "\r\x1b[K";
+
+/** Bytes as text that a terminal does not act on. Tabs and line ends are kept. */
+function forTerminal(bytes: Uint8Array): string {
+  return Buffer.from(bytes)
+    .toString()
+    .replace(/[^\n\t]+/g, (text) => escapeControls(text.replace(/\r$/, "")));
+}
 
 /** Standard output and standard error. Every line is escaped, since most hold text from a document. */
 export class Output {
@@ -12,6 +24,7 @@ export class Output {
   #progressShown = false;
   #progressAt = Date.now();
 
+  /** Writes text as one line. */
   line(text: string): void {
     this.#pending.text(`${escapeControls(text)}\n`);
   }
@@ -26,16 +39,10 @@ export class Output {
     this.#json.linesWith(records, common);
   }
 
+  /** Writes bytes, exactly so to a pipe or a file, and waits for a slow reader. */
   async bytes(bytes: Uint8Array): Promise<void> {
     this.flush();
-    // A pipe or a file gets the exact bytes. A terminal would act on any control characters in them.
-    process.stdout.write(
-      process.stdout.isTTY
-        ? Buffer.from(bytes)
-            .toString()
-            .replace(/[^\n\t]+/g, (text) => escapeControls(text.replace(/\r$/, "")))
-        : bytes,
-    );
+    process.stdout.write(process.stdout.isTTY ? forTerminal(bytes) : bytes);
     await this.drain();
   }
 
@@ -45,12 +52,14 @@ export class Output {
     if (process.stdout.writableNeedDrain) await once(process.stdout, "drain");
   }
 
+  /** Hands over the lines that have been gathered. */
   flush(): void {
     if (this.#pending.length === 0) return;
     this.clearProgress();
     process.stdout.write(this.#pending.take());
   }
 
+  /** Writes a line to standard error, after all the output so far. */
   warn(text: string): void {
     this.flush();
     this.clearProgress();
@@ -65,14 +74,17 @@ export class Output {
 
   /** Shown only on a terminal, and at most five times a second. */
   progress(describe: () => string): void {
-    if (!process.stderr.isTTY || Date.now() - this.#progressAt < 200) return;
+    if (!process.stderr.isTTY || Date.now() - this.#progressAt < MIN_PROGRESS_INTERVAL_MS) return;
     this.#progressAt = Date.now();
     this.#progressShown = true;
-    process.stderr.write(`\r\x1b[K${escapeControls(describe()).slice(0, (process.stderr.columns || 80) - 1)}`);
+    // A line that wrapped could not be erased.
+    const width = (process.stderr.columns || DEFAULT_COLUMNS) - 1;
+    process.stderr.write(ERASE_LINE + escapeControls(describe()).slice(0, width));
   }
 
+  /** Erases the line of progress, if one is shown. */
   clearProgress(): void {
-    if (this.#progressShown) process.stderr.write("\r\x1b[K");
+    if (this.#progressShown) process.stderr.write(ERASE_LINE);
     this.#progressShown = false;
   }
 }
@@ -84,6 +96,7 @@ export function withoutKeys(text: string): string {
   return keys.reduce((rest, key) => rest.replaceAll(key, "(a key, not shown)"), text);
 }
 
+/** A path as messages name it. */
 export const displayName = (path: string): string => (path === "-" ? "standard input" : path);
 
 /** Wrong usage that only a command can detect. It exits with status 2. */

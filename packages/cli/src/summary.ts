@@ -1,4 +1,4 @@
-// Documents and counts in a few words.
+// Documents in a few words.
 import { isoTime, plural, toHex } from "@onionwire/bytes";
 import { type DocumentTypes, timeOfList } from "@onionwire/netdoc";
 
@@ -47,16 +47,4 @@ export function summarize(document: DocumentTypes[keyof DocumentTypes]): string 
     case "onion-descriptor-v2":
       return `${document.address}, published ${isoTime(document.published)}`;
   }
-}
-
-/** "3 microdescriptors, 1 consensus" */
-export function tally(counts: ReadonlyMap<string, number>): string {
-  return Array.from(counts, ([words, count]) => {
-    const [noun = "", remark] = words.split(" (");
-    return plural(count, noun).replace(/uss$/, "uses").replace(/ss$/, "s") + (remark ? ` (${remark}` : "");
-  }).join(", ");
-}
-
-export function countOne(counts: Map<string, number>, noun: string): void {
-  counts.set(noun, (counts.get(noun) ?? 0) + 1);
 }

@@ -32,23 +32,24 @@ function print(captured: CapturedCell, options: CellsOptions, out: Output): void
   else printFields(message ? { ...message, command: undefined, streamId: undefined } : rest, out);
 }
 
+/** Why the cells may be framed wrongly, if they may. `given` is `--link-version`. */
 function doubtAboutVersion(
   { linkVersion, isLinkVersionGuessed }: Capture,
   given: LinkVersion | undefined,
 ): string | undefined {
-  if (isLinkVersionGuessed)
-    return given
-      ? undefined
-      : `link version ${linkVersion} is a guess, and if it is wrong so are the cells; give --link-version, or both directions`;
-  const framesOtherwise = given && linkVersion && (given === 3) !== (linkVersion === 3);
-  return framesOtherwise
-    ? `the handshake shows link version ${linkVersion}, but --link-version says ${given}`
-    : undefined;
+  if (isLinkVersionGuessed) {
+    if (given) return undefined;
+    return `link version ${linkVersion} is a guess, and if it is wrong so are the cells; give --link-version, or both directions`;
+  }
+  // Versions 4 and 5 frame cells alike.
+  if (!given || !linkVersion || (given === 3) === (linkVersion === 3)) return undefined;
+  return `the handshake shows link version ${linkVersion}, but --link-version says ${given}`;
 }
 
 /** What may be why not even the first cell decodes, as the end of a message. */
 function hintFor(error: BytesError, bytes: Uint8Array, { linkVersion }: CellsOptions): string {
-  if (bytes[0] === 0x16 && bytes[1] === 3) return "; this looks like TLS records, but the bytes inside TLS are needed";
+  const startsAsTlsHandshake = bytes[0] === 0x16 && bytes[1] === 3;
+  if (startsAsTlsHandshake) return "; this looks like TLS records, but the bytes inside TLS are needed";
   if (!linkVersion && error.code === "InvalidMessage")
     return "; if the capture starts after the handshake, give --link-version";
   return "";

@@ -43,6 +43,7 @@ function report(summary: ExportSummary, seconds: number, errorsShown: number, fl
     out.fail(`${plural(summary.errors, "error")} in all; see the table ${join(flags.out, "errors")}`);
 }
 
+/** Writes the documents in some paths as tables, and prints how many rows each got. */
 export async function exportCommand(paths: string[], flags: ExportFlags, out: Output): Promise<void> {
   const { format, jobs, at, maxDocumentBytes } = flags;
   const source = sourceOf(paths);
@@ -62,7 +63,8 @@ export async function exportCommand(paths: string[], flags: ExportFlags, out: Ou
     onError(error) {
       if (errorsShown >= MAX_ERRORS_SHOWN) return;
       errorsShown++;
-      out.fail(faultText(error) + (error.code === "InsufficientSignatures" && !flags.certs ? CERTS_HINT : ""));
+      const hint = error.code === "InsufficientSignatures" && !flags.certs ? CERTS_HINT : "";
+      out.fail(faultText(error) + hint);
     },
   });
   skipped.report(out);

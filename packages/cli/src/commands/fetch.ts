@@ -17,9 +17,10 @@ interface Fetched {
   missing?: number;
 }
 
-/** For the channel, and again for its circuit, in milliseconds. */
-const CONNECT_TIMEOUT = 30_000;
+/** For the channel, and again for its circuit. */
+const CONNECT_TIMEOUT_MS = 30_000;
 
+/** Downloads and verifies over a circuit of one hop to the relay. */
 async function fetchFrom(
   source: HostAndPort,
   what: Fetchable,
@@ -27,7 +28,7 @@ async function fetchFrom(
   observer: Observer | undefined,
 ): Promise<Fetched> {
   const wait = { timeout: 1000 * (options.timeout ?? Infinity) };
-  const connecting = { timeout: Math.min(wait.timeout, CONNECT_TIMEOUT) };
+  const connecting = { timeout: Math.min(wait.timeout, CONNECT_TIMEOUT_MS) };
   const channel = await Channel.connect(connectTls, await sourceRelay(source), { ...connecting, observer });
   try {
     const circuit = await ClientCirc.build(channel, [], connecting);

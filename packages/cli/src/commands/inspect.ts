@@ -11,7 +11,7 @@ export async function inspect(paths: string[], { port = 0 }: { port?: number }, 
   const files: GivenFile[] = [];
   let total = 0;
   for (const path of paths) {
-    const content = await about(path, () => readContent(path === "-" ? process.stdin : path));
+    const content = await about(path, () => readContent(path));
     total += content.length;
     if (total > MAX_INSPECTED_BYTES)
       throw new UsageError(`the files are over ${MAX_INSPECTED_BYTES >> 20} MiB together; open fewer`);

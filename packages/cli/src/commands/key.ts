@@ -4,6 +4,10 @@ import { formatKey, type KeyForm, parseKey, type StoredKey, type WrittenKeyForm 
 import { ExpandedSecretKey, SigningKey } from "@onionwire/llcrypto";
 import { about, type Output, UsageError } from "../output.js";
 
+/** Far more than any key's file has. */
+const MAX_KEY_FILE_BYTES = 1 << 20;
+
+/** The options of `key`. */
 export interface KeyOptions {
   to?: WrittenKeyForm;
   json?: boolean;
@@ -20,28 +24,25 @@ const FORM_NAMES: Readonly<Record<KeyForm, string>> = {
   spki: "SPKI",
   jwk: "JWK",
 };
-const MAX_BYTES = 1 << 20;
+/** What `--json` says of a key. It has no secret. */
+function jsonOf({ form, algorithm, publicKey, secretKey, address }: StoredKey): object {
+  return {
+    form,
+    algorithm,
+    hasSecret: secretKey !== undefined,
+    hasSeed: secretKey instanceof SigningKey,
+    publicKey,
+    publicKeyHex: toHex(publicKey.bytes),
+    address,
+  };
+}
 
-function describe(
-  { form, algorithm, publicKey, secretKey, address }: StoredKey,
-  { json }: KeyOptions,
-  out: Output,
-): void {
-  const hasSeed = secretKey instanceof SigningKey;
-  if (json)
-    return out.json({
-      form,
-      algorithm,
-      hasSecret: secretKey !== undefined,
-      hasSeed,
-      publicKey,
-      publicKeyHex: toHex(publicKey.bytes),
-      address,
-    });
+function describe({ form, algorithm, publicKey, secretKey, address }: StoredKey, out: Output): void {
+  const curve = algorithm === "ed25519" ? "Ed25519" : "X25519";
+  const half = secretKey ? "secret" : "public";
+  const remark = secretKey instanceof ExpandedSecretKey ? ", expanded (it has no seed)" : "";
   out.line(`form        ${FORM_NAMES[form]}`);
-  out.line(
-    `kind        ${algorithm === "ed25519" ? "Ed25519" : "X25519"} ${secretKey ? "secret" : "public"} key${secretKey instanceof ExpandedSecretKey ? ", expanded (it has no seed)" : ""}`,
-  );
+  out.line(`kind        ${curve} ${half} key${remark}`);
   out.line(`public key  ${publicKey.toBase64()}`);
   if (address) out.line(`address     ${address.toString()}`);
 }
@@ -58,10 +59,12 @@ async function convert(stored: StoredKey, form: WrittenKeyForm, out: Output): Pr
   await out.bytes(bytes);
 }
 
+/** Describes the key in a file, or writes it in another form. */
 export async function key(path: string, options: KeyOptions, out: Output): Promise<void> {
   await about(path, async () => {
-    const stored = parseKey(await readContent(path, { maxBytes: MAX_BYTES }));
+    const stored = parseKey(await readContent(path, { maxBytes: MAX_KEY_FILE_BYTES }));
     if (options.to) await convert(stored, options.to, out);
-    else describe(stored, options, out);
+    else if (options.json) out.json(jsonOf(stored));
+    else describe(stored, out);
   });
 }

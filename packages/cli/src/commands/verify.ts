@@ -21,6 +21,7 @@ export interface VerifyFlags extends VerdictFlags {
 /** Starting threads takes longer than checking this much: a consensus, or a few hundred descriptors. */
 const WORK_BEFORE_THREADS = { bytes: 4 << 20, pieces: 600 };
 
+/** Checks the documents in some paths, in other threads too once there are enough of them. */
 export async function verify(paths: string[], flags: VerifyFlags, out: Output): Promise<void> {
   const { at, strict, json, batch, maxDocumentBytes } = flags;
   const authorities = flags.authority?.map((fingerprint) => fingerprint.toHex());

@@ -1,15 +1,8 @@
 // Checks documents. It runs in any thread.
-import {
-  type AuthorityCert,
-  type NetdocLimits,
-  type Signed,
-  Unverified,
-  type Verdict,
-  verifyNetdocBatch,
-} from "@onionwire/netdoc";
+import { type AuthorityCert, type NetdocLimits, Unverified, type Verdict, verifyNetdocBatch } from "@onionwire/netdoc";
 import { type DescriptorIndex, type IndexEntry, indexEntryOf } from "../descriptor-index.js";
 import type { Found } from "../documents.js";
-import { type Report, reportOn, UNSIGNED, type VerdictFlags } from "./report.js";
+import { type Judged, type Report, reportOn, UNSIGNED, type VerdictFlags } from "./report.js";
 
 /** What is the same for every document, as plain data. */
 export interface JudgeSettings extends VerdictFlags {
@@ -19,6 +12,9 @@ export interface JudgeSettings extends VerdictFlags {
   readonly batch?: boolean;
   readonly limits: NetdocLimits;
 }
+
+/** A server descriptor that was read. */
+export type FoundDescriptor = Extract<Found, { type: "server-descriptor" }>;
 
 /** What comes of one document, as plain data. */
 export interface Judgement {
@@ -39,19 +35,24 @@ export class Judge {
     this.#descriptors = descriptors;
   }
 
+  get #at(): Date | "published" {
+    return this.#settings.at ?? this.#settings.now;
+  }
+
   /** Makes every check on one document. */
-  check(found: Found, at = this.#settings.at ?? this.#settings.now): Verdict {
+  check(found: Found, at = this.#at): Verdict {
     if (!(found.document instanceof Unverified)) return UNSIGNED;
     const descriptor =
       found.type === "extra-info" ? this.#descriptors?.find(found.document.dangerouslyAssumeValid()) : undefined;
     const options = { at, certs: this.#certs, authorities: this.#settings.authorities, descriptor };
-    return (found.document as Unverified<Signed>).check(options as never);
+    return found.document.check(options);
   }
 
-  /** Checks server descriptors, with their Ed25519 signatures in one batch. */
-  checkBatch(descriptors: readonly Found[]): Verdict[] {
-    const documents = descriptors.map(({ document }) => document as Unverified<Signed>);
-    return verifyNetdocBatch(documents, { at: this.#settings.at ?? this.#settings.now } as never);
+  /** Checks server descriptors, with their Ed25519 signatures in one batch. The verdicts are in the same order. */
+  checkBatch(descriptors: readonly FoundDescriptor[]): Map<Found, Verdict> {
+    const documents = descriptors.map(({ document }) => document);
+    const verdicts = verifyNetdocBatch(documents, { at: this.#at });
+    return new Map(verdicts.map((verdict, i) => [descriptors[i]!, verdict]));
   }
 
   /** What to make of a verdict. */
@@ -59,7 +60,7 @@ export class Judge {
     const { at, strict } = this.#settings;
     // tor keeps documents for a while after they expire, so that is no fault in its folder, unless a time was asked for.
     const mayHaveExpired = first.error?.code === "Expired" && found.isInDataDirectory && !at && !strict;
-    const verdict = mayHaveExpired ? { ...this.check(found, "published"), hasExpired: true as const } : first;
+    const verdict: Judged = mayHaveExpired ? { ...this.check(found, "published"), hasExpired: true } : first;
     const isGoodDescriptor = found.type === "server-descriptor" && !verdict.error;
     return {
       report: reportOn(found, verdict, this.#settings),

@@ -4,6 +4,7 @@ import { type Check, contentOf, type Verdict } from "@onionwire/netdoc";
 import { type Document, type Found, placeOf } from "../documents.js";
 import type { Output } from "../output.js";
 import { summarize } from "../summary.js";
+import type { Heading } from "../tally.js";
 
 /** The options that decide a verdict and its wording, as plain data. */
 export interface VerdictFlags {
@@ -21,14 +22,16 @@ export interface Report {
   readonly lines: readonly string[];
   readonly failure: string | undefined;
   /** The words under which it is counted. */
-  readonly countedAs: string;
+  readonly countedAs: Heading;
 }
 
+/** The verdict on every document of a kind that has no signature. */
 export const UNSIGNED: Verdict = {
   error: undefined,
   checks: [{ name: "signature", status: "unchecked", detail: "this kind of document is not signed" }],
 };
 
+/** The end of a message about signatures that could not be checked. */
 export const CERTS_HINT = "; give the authorities' certificates with --certs FILE";
 
 const leftUncounted = ({ checks }: Verdict, why: Check["notCounted"]): boolean =>
@@ -37,6 +40,7 @@ const leftUncounted = ({ checks }: Verdict, why: Check["notCounted"]): boolean =
 /** Whether a signature could not be checked for want of its authority's certificate. */
 export const lacksCertificate = (verdict: Verdict): boolean => leftUncounted(verdict, "noCertificate");
 
+/** The option that would have helped, as the end of a message. */
 function hintFor(verdict: Verdict, flags: VerdictFlags): string {
   const code = verdict.error?.code;
   if (code === "Expired" || code === "NotYetValid")
@@ -52,6 +56,7 @@ function statusOf(verdict: Verdict): Check["status"] {
   return verdict.error ? "bad" : "good";
 }
 
+/** The checks of authorities' signatures, which are named by their items' keywords. */
 const signaturesIn = ({ checks }: Verdict): Check[] =>
   checks.filter(({ name }) => name === "directory-signature" || name === "additional-signature");
 
@@ -84,17 +89,19 @@ function linesOf(heading: () => string, verdict: Verdict): string[] {
   return [`${heading()}, ${plural(countGood(signatures), "good signature")}`, ...remarks];
 }
 
+/** Why a document fails the command, if it does. With `--strict`, any check that is not good is a reason. */
 function reasonToFail(verdict: Verdict, flags: VerdictFlags): string | undefined {
-  if (statusOf(verdict) === "bad") return `${verdict.error!.message}${hintFor(verdict, flags)}`;
+  if (verdict.error && statusOf(verdict) === "bad") return `${verdict.error.message}${hintFor(verdict, flags)}`;
   const doubt = flags.strict ? verdict.checks.find((check) => check.status !== "good") : undefined;
   return doubt && [doubt.name, doubt.subject, doubt.status, doubt.detail].filter(Boolean).join(": ");
 }
 
-function countedAs({ type }: Found, verdict: Judged): string {
+function countedAs({ type }: Found, verdict: Judged): Heading {
   const status = statusOf(verdict);
-  let why = verdict.hasExpired ? " (since expired)" : "";
-  if (status === "unchecked") why = type === "extra-info" ? " (no matching server descriptor given)" : " (not signed)";
-  return `${status} ${type === "server-descriptor" ? "descriptor" : type}${why}`;
+  const noun = `${status} ${type === "server-descriptor" ? "descriptor" : type}`;
+  if (status === "unchecked")
+    return { noun, remark: type === "extra-info" ? "no matching server descriptor given" : "not signed" };
+  return { noun, remark: verdict.hasExpired && "since expired" };
 }
 
 /** What to say about a document. */

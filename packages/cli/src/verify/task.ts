@@ -43,13 +43,12 @@ export function taskRunner(settings: JudgeSettings): (task: VerifyTask) => Outco
     const judge = new Judge(settings, certificates.of(task.certificates));
     const parsed = task.pieces.map((piece) => parsePiece(piece, reader));
     const batch = settings.batch ? parsed.flat().filter((found) => found.type === "server-descriptor") : [];
-    const verdicts = new Map<Found, Verdict>(judge.checkBatch(batch).map((verdict, i) => [batch[i]!, verdict]));
+    const verdicts = judge.checkBatch(batch);
     return parsed.map((results) =>
-      results.map((found) =>
-        found.type === "error"
-          ? { fault: faultText(found) }
-          : outcomeOf(found, verdicts.get(found) ?? judge.check(found), judge),
-      ),
+      results.map((found) => {
+        if (found.type === "error") return { fault: faultText(found) };
+        return outcomeOf(found, verdicts.get(found) ?? judge.check(found), judge);
+      }),
     );
   };
 }

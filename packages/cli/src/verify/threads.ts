@@ -6,6 +6,7 @@ import type { Verifier } from "./verifier.js";
 /** About 256 server descriptors. */
 const TASK_BYTES = 1 << 19;
 
+/** A task that a thread has, or will have. */
 interface Sent {
   readonly pieces: readonly ArchivePiece[];
   readonly knownCertificates: number;
@@ -16,7 +17,7 @@ interface Sent {
 export class Threads {
   readonly #pool: WorkerPool<VerifyTask, Outcome[][]>;
   readonly #verifier: Verifier;
-  readonly #mostSent: number;
+  readonly #maxSent: number;
   readonly #sent: Sent[] = [];
   #pieces: ArchivePiece[] = [];
   #bytes = 0;
@@ -24,7 +25,7 @@ export class Threads {
   constructor(jobs: number, settings: JudgeSettings, verifier: Verifier) {
     this.#pool = new WorkerPool(new URL("./verify-worker.js", import.meta.url), settings, jobs);
     this.#verifier = verifier;
-    this.#mostSent = 2 * jobs;
+    this.#maxSent = 2 * jobs;
   }
 
   /** Takes the next piece. It waits while the threads have enough to do. */
@@ -32,7 +33,7 @@ export class Threads {
     this.#pieces.push(piece);
     this.#bytes += sizeOf(piece);
     if (this.#bytes >= TASK_BYTES) this.#send();
-    if (this.#sent.length > this.#mostSent) await this.#receiveOldest();
+    if (this.#sent.length > this.#maxSent) await this.#receiveOldest();
   }
 
   /** Waits until the verifier has had every piece. */
@@ -56,7 +57,10 @@ export class Threads {
   }
 
   async #receiveOldest(): Promise<void> {
-    const { pieces, knownCertificates, outcomes } = this.#sent.shift()!;
-    (await outcomes).forEach((each, i) => this.#verifier.takeOutcomes(pieces[i]!, each, knownCertificates));
+    const oldest = this.#sent.shift();
+    if (!oldest) return;
+    const { pieces, knownCertificates } = oldest;
+    const outcomes = await oldest.outcomes;
+    for (const [i, piece] of pieces.entries()) this.#verifier.takeOutcomes(piece, outcomes[i]!, knownCertificates);
   }
 }

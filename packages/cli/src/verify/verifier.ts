@@ -1,12 +1,12 @@
 // The part of `onionwire verify` that depends on the order of documents: certificates and descriptors that one
 // document brings, and another needs.
 import { type ArchivePiece, certificateText, MAX_CERTIFICATES, parsePiece } from "@onionwire/archive";
-import { type AuthorityCert, originOf, PieceReader, type Unverified } from "@onionwire/netdoc";
+import { type AuthorityCert, originOf, PieceReader, type Unverified, type Verdict } from "@onionwire/netdoc";
 import { DescriptorIndex } from "../descriptor-index.js";
 import { faultText, type Found, warningsOn } from "../documents.js";
 import type { Output } from "../output.js";
-import { countOne, tally } from "../summary.js";
-import { Judge, type Judgement, type JudgeSettings } from "./judge.js";
+import { Tally } from "../tally.js";
+import { type FoundDescriptor, Judge, type Judgement, type JudgeSettings } from "./judge.js";
 import { lacksCertificate, print } from "./report.js";
 import type { Outcome } from "./task.js";
 
@@ -27,13 +27,15 @@ export class Verifier {
   readonly #out: Output;
   readonly #descriptors = new DescriptorIndex();
   readonly #judge: Judge;
-  readonly #counts = new Map<string, number>();
+  readonly #tally = new Tally();
+  /** Documents that are checked again at the end, since what they lack may yet come. */
   readonly #waiting: Found[] = [];
   #waitingBytes = 0;
-  #batch: Found[] = [];
+  #batch: FoundDescriptor[] = [];
 
   constructor(settings: JudgeSettings, certs: readonly Unverified<AuthorityCert>[], out: Output) {
     this.reader = new PieceReader(settings.limits);
+    // Each was parsed, and so has an origin.
     this.certificates = certs.map((cert) => certificateText(originOf(cert)!.bytes));
     this.#certs = [...certs];
     this.#wereCertsGiven = certs.length > 0;
@@ -70,9 +72,10 @@ export class Verifier {
   finish(): void {
     this.#finishBatch();
     for (const found of this.#waiting) this.#record(this.#judge.conclude(found, this.#judge.check(found)));
-    if (!this.#settings.json && this.#counts.size > 0) this.#out.line(tally(this.#counts));
+    if (!this.#settings.json && this.#tally.total > 0) this.#out.line(this.#tally.toString());
   }
 
+  /** Whether this thread, which knows what came before, might conclude otherwise or must keep the document. */
   #couldDifferHere(outcome: Outcome, knownCertificates: number): boolean {
     if (outcome.fault !== undefined) return false;
     const mayWait = this.#waitingBytes <= MAX_WAITING_BYTES;
@@ -84,7 +87,8 @@ export class Verifier {
   #takeDocument(found: Found): void {
     for (const warning of warningsOn(found)) this.#out.warn(warning);
     if (this.#settings.batch && found.type === "server-descriptor") {
-      if (this.#batch.push(found) >= BATCH_DOCUMENTS) this.#finishBatch();
+      this.#batch.push(found);
+      if (this.#batch.length >= BATCH_DOCUMENTS) this.#finishBatch();
       return;
     }
     this.#finishBatch();
@@ -93,23 +97,28 @@ export class Verifier {
       this.certificates.push(certificateText(found.bytes));
     }
     const verdict = this.#judge.check(found);
-    const mayImprove =
-      verdict.error?.code === "Unverifiable" || (verdict.error && !this.#wereCertsGiven && lacksCertificate(verdict));
+    const mayImprove = this.#mayImprove(verdict);
     if (mayImprove) this.#waitingBytes += found.bytes.length;
     if (mayImprove && this.#waitingBytes <= MAX_WAITING_BYTES) this.#waiting.push(found);
     else this.#record(this.#judge.conclude(found, verdict));
+  }
+
+  /** Whether a descriptor or a certificate later in the input could change a verdict. */
+  #mayImprove(verdict: Verdict): boolean {
+    if (!verdict.error) return false;
+    return verdict.error.code === "Unverifiable" || (!this.#wereCertsGiven && lacksCertificate(verdict));
   }
 
   #finishBatch(): void {
     const batch = this.#batch;
     if (batch.length === 0) return;
     this.#batch = [];
-    this.#judge.checkBatch(batch).forEach((verdict, i) => this.#record(this.#judge.conclude(batch[i]!, verdict)));
+    for (const [found, verdict] of this.#judge.checkBatch(batch)) this.#record(this.#judge.conclude(found, verdict));
   }
 
   #record({ report, indexEntry }: Judgement): void {
     if (indexEntry) this.#descriptors.add(indexEntry);
     print(report, this.#out);
-    countOne(this.#counts, report.countedAs);
+    this.#tally.add(report.countedAs);
   }
 }
