@@ -209,6 +209,28 @@ describe.skipIf(lacks("chromium", "the inspector"))("the inspector", () => {
     expect(await litBytes(page)).toEqual([[21, "81"]]);
   });
 
+  test("frames every cell of link version 3 as the first after VERSIONS shows", async () => {
+    const { page } = await visit();
+    const cells = ["0000070006000300040005", "0000800000", "010204".padEnd(1024, "0")];
+    await open(page, Buffer.from(cells.join(""), "hex"));
+    await page.getByRole("listbox", { name: "Cells" }).press("End");
+    await shown(page, ".detail h2").toBe("DESTROYcircuit 258 · 512 bytes at 16");
+  });
+
+  test("reads both directions of a channel, and points at a fault in its own", async () => {
+    const { page } = await visit();
+    const responder = Buffer.from(sample("relay-stream.bin")).toString("hex");
+    await open(page, `000007000400040005\n\t${responder}0000002a81\n00000000800001ff\n`);
+    await shown(page, ".entry > :first-child").toBe("VERSIONS|VERSIONS|CERTS|AUTH_CHALLENGE|NETINFO|VPADDING");
+    await shown(page, ".at-fault .gutter").toBe(((responder.length / 2) & ~15).toString(16).padStart(6, "0"));
+    await page.locator(".entry", { hasText: "CERTS" }).click();
+    await shown(page, ".detail h2").toMatch(/^CERTSresponder · circuit 0 · .* at 11$/);
+    await page.locator(".entry", { hasText: "VPADDING" }).click();
+    await shown(page, ".detail h2").toBe("VPADDINGinitiator · circuit 0 · 8 bytes at 9");
+    await page.locator(".field", { hasText: "command" }).hover();
+    expect(await litBytes(page)).toEqual([[13, "80"]]);
+  });
+
   test("reads a capture that starts after the handshake, up to its limit", async () => {
     const { page } = await visit();
     await open(page, Buffer.from("00000000800000".repeat(100_001), "hex"));
@@ -279,6 +301,9 @@ describe.skipIf(lacks("chromium", "the inspector"))("the inspector", () => {
     await shown(page, ".detail h2").toMatch(/^BEGINto onion service/);
     await page.locator(".field", { hasText: "host" }).hover();
     expect(Buffer.from((await litBytes(page)).map(([, pair]) => pair).join(""), "hex").toString()).toBe(":80\0");
+    const status = await page.textContent("#status");
+    await open(page, Buffer.from(`\ufeff${sampleText("onion-trace.jsonl")}`, "utf16le"));
+    expect(await page.textContent("#status")).toBe(status);
   });
 
   test("plots each conflux leg, and keeps 100,000 cells to a few elements", async () => {

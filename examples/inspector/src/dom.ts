@@ -9,7 +9,8 @@ const visible = (text: string): string => text.split("\n").map(escapeControls).j
 
 /** Replaces what an element holds. */
 export function fill(parent: Element, ...children: Child[]): void {
-  parent.replaceChildren(...children.flatMap((child) => (typeof child === "string" ? visible(child) : child || [])));
+  const present = children.filter((child) => child !== false && child !== undefined);
+  parent.replaceChildren(...present.map((child) => (typeof child === "string" ? visible(child) : child)));
 }
 
 /** Makes an element, given its class or its properties. */
@@ -24,9 +25,23 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
+/** An entry of a menu. */
+export type Choice = readonly [value: string, label: string];
+
+/** The elements for a menu's entries. */
+export const optionsFor = (choices: readonly Choice[]): HTMLOptionElement[] =>
+  choices.map(([value, label]) => h("option", { value }, label));
+
 /** A menu of values and their labels. */
-export const menu = (options: readonly (readonly [string, string])[], onchange: () => void): HTMLSelectElement =>
-  h("select", { onchange }, ...options.map(([value, label]) => h("option", { value }, label)));
+export const menu = (choices: readonly Choice[], onchange: () => void): HTMLSelectElement =>
+  h("select", { onchange }, ...optionsFor(choices));
+
+/** The element of index.html that has this id, and is of this class. */
+export function byId<T extends HTMLElement>(id: string, type: new () => T): T {
+  const element = document.getElementById(id);
+  if (!(element instanceof type)) throw new Error(`the page has no ${type.name} with the id ${id}`);
+  return element;
+}
 
 /** A control with its label. */
 export const labelled = (text: string, control: HTMLElement): HTMLElement =>

@@ -12,17 +12,20 @@ export class Engine {
     this.#worker.onmessage = ({ data }: MessageEvent<Reply>) => {
       if ("progress" in data) return onProgress(data.progress);
       if ("error" in data) onFailure(data.error);
+      // The reply to a call has the type that its method returns.
       else this.#waiting.get(data.id)?.(data.value as never);
       this.#waiting.delete(data.id);
     };
   }
 
+  /** Runs one of the worker's methods. */
   call<Name extends keyof Methods>(
     method: Name,
     ...args: Parameters<Methods[Name]>
   ): Promise<Awaited<ReturnType<Methods[Name]>>> {
     return new Promise((resolve) => {
-      this.#waiting.set(++this.#lastId, resolve);
+      this.#lastId++;
+      this.#waiting.set(this.#lastId, resolve);
       this.#worker.postMessage({ id: this.#lastId, method, args } satisfies Call);
     });
   }

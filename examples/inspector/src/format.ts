@@ -16,3 +16,6 @@ export const clip = (text: string, length: number): string =>
 
 /** The message of whatever was thrown. */
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** The words of a search, as they were typed. */
+export const wordsOf = (text: string): string[] => text.split(/\s+/).filter(Boolean);

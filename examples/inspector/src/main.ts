@@ -1,108 +1,69 @@
-// The page: where input comes from, and which view shows it.
-import { fill, h, labelled, menu } from "./dom.js";
+// The page: what is open, and which view shows it.
+import { byId, fill, h, optionsFor } from "./dom.js";
 import { Engine } from "./engine.js";
 import { clip, count } from "./format.js";
 import { givenFiles } from "./given-files.js";
 import type { DocumentRow, Opened, ReadSettings } from "./model.js";
+import { SAMPLES, STARTERS } from "./sample-names.js";
+import { onUserInput } from "./user-input.js";
+import { CellSettings } from "./views/cell-settings.js";
 import { cellsView } from "./views/cells.js";
-import { documentsView } from "./views/documents.js";
+import { DocumentsView } from "./views/documents.js";
 import { estimatorView } from "./views/estimator.js";
 import { problemView } from "./views/problem.js";
 import { TraceView } from "./views/trace.js";
 import { TrustPanel } from "./views/trust.js";
 
-const SAMPLES = {
-  consensus: "Consensus",
-  "consensus-microdesc": "Microdesc consensus",
-  vote: "Vote",
-  certs: "Authority certificates",
-  "server-descriptors": "Server descriptors",
-  microdescs: "Microdescriptors",
-  "extra-infos": "Extra-infos",
-  "detached-signatures": "Detached signatures",
-  "consensus-diff": "Consensus diff",
-  "onion-open": "Onion service descriptor",
-  "relay-stream.bin": "Cells: a relay’s handshake",
-  "relay-cells": "Cells: plaintext relay messages",
-  "onion-trace.jsonl": "Trace: an onion connection",
-  "tampered-consensus": "A tampered consensus",
-  "malformed-consensus": "A malformed consensus",
-};
-const STARTERS = [
-  ["consensus", "Signatures, relays and plots"],
-  ["onion-trace.jsonl", "Every message, hop by hop"],
-  ["relay-stream.bin", "Every field beside its bytes"],
-  ["server-descriptors", "Many documents at once"],
-  ["malformed-consensus", "An error that points at its line"],
-] as const;
-
-const byId = <T extends HTMLElement>(id: string): T => document.getElementById(id) as T;
-const result = byId("result");
-const status = byId("status");
-const settings = byId("settings");
-const samples = byId<HTMLSelectElement>("samples");
-const readAs = byId<HTMLSelectElement>("read-as");
-const picker = byId<HTMLInputElement>("files");
-const dialog = byId<HTMLDialogElement>("paste-dialog");
+/** What the rows of each kind of input are called. */
 const NOUNS = { documents: "document", cells: "cell", trace: "message" };
+
+const result = byId("result", HTMLElement);
+const status = byId("status", HTMLElement);
+const settings = byId("settings", HTMLElement);
+const samples = byId("samples", HTMLSelectElement);
+const readAs = byId("read-as", HTMLSelectElement);
+const trust = new TrustPanel();
+const cellSettings = new CellSettings(reread);
 
 let files: File[] = [];
 let engine: Engine | undefined;
-const trust = new TrustPanel();
-const linkVersion = menu(
-  [
-    ["", "from VERSIONS"],
-    ["3", "3"],
-    ["4", "4"],
-    ["5", "5"],
-  ],
-  reread,
-);
-const relayFormat = menu(
-  [
-    ["", "encrypted"],
-    ["0", "plaintext, format 0"],
-    ["1", "plaintext, format 1"],
-  ],
-  reread,
-);
-const cellSettings = h(
-  "div",
-  "card controls",
-  labelled("Link version", linkVersion),
-  labelled("Relay bodies", relayFormat),
-);
 
 function setBusy(text: string, busy: boolean): void {
   fill(status, text);
   result.ariaBusy = String(busy);
 }
 
+function readSettings(): ReadSettings {
+  const { value } = readAs;
+  return { ...cellSettings.value, readAs: value === "documents" || value === "cells" ? value : "auto" };
+}
+
+function nameOfInput(): string {
+  const [first, second] = files;
+  return first && !second ? clip(first.name, 60) : count(files.length, "file");
+}
+
+/** Reads the files in a new worker, and abandons whatever the last one was doing. */
 async function read(): Promise<void> {
   engine?.stop();
   trust.onChange = undefined;
-  const name = files.length === 1 ? clip(files[0]!.name, 60) : count(files.length, "file");
+  const name = nameOfInput();
   setBusy(`Reading ${name}…`, true);
-  const current = new Engine(
-    (text) => fill(status, text),
-    (message) => {
-      fill(settings);
-      fill(result, problemView({ code: "Unreadable", message, excerpt: [] }));
-      setBusy(name, false);
-    },
-  );
+  function showFailure(message: string): void {
+    fill(settings);
+    fill(result, problemView({ code: "Unreadable", message, excerpt: [] }));
+    setBusy(name, false);
+  }
+  const current = new Engine((text) => fill(status, text), showFailure);
   engine = current;
-  const opened = await current.call("open", files, {
-    readAs: readAs.value,
-    linkVersion: linkVersion.value ? Number(linkVersion.value) : undefined,
-    relayFormat: relayFormat.value ? Number(relayFormat.value) : undefined,
-  } as ReadSettings);
+  const opened = await current.call("open", files, readSettings());
   await show(current, opened, `${name}: ${count(opened.rows.length, NOUNS[opened.kind])}`);
 }
 
 async function show(current: Engine, opened: Opened, summary: string): Promise<void> {
   const problem = opened.problem && problemView(opened.problem);
-  const panel = { documents: trust.element, cells: cellSettings, trace: undefined }[opened.kind];
+  const panel = { documents: trust.element, cells: cellSettings.element, trace: undefined }[opened.kind];
+  // A panel that is put in again would lose the focus.
   if (!panel?.isConnected) fill(settings, panel);
   if (opened.kind === "documents") return showDocuments(current, opened.rows, problem, summary);
   if (opened.rows.length === 0) fill(result, problem);
@@ -111,13 +72,14 @@ async function show(current: Engine, opened: Opened, summary: string): Promise<v
   setBusy(summary, false);
 }
 
+/** Shows documents at once, and checks them now and whenever the trust changes. */
 async function showDocuments(
   current: Engine,
   rows: DocumentRow[],
   problem: HTMLElement | undefined,
   summary: string,
 ): Promise<void> {
-  const view = documentsView(current, rows);
+  const view = new DocumentsView(current, rows);
   fill(result, problem, view.element);
   const verify = async (): Promise<void> => {
     setBusy("Checking signatures…", true);
@@ -135,13 +97,13 @@ function reread(): void {
   if (files.length > 0) void read();
 }
 
+/** Opens the user's files, or the sample of this name, with the controls set afresh. */
 function open(chosen: File[], sample = ""): void {
   if (chosen.length === 0) return;
   files = chosen;
   samples.value = sample;
   readAs.value = "auto";
-  linkVersion.value = sample === "relay-cells" ? "5" : "";
-  relayFormat.value = sample === "relay-cells" ? "0" : "";
+  cellSettings.value = sample === "relay-cells" ? { linkVersion: 5, relayFormat: 0 } : {};
   if (!sample) trust.leaveSample();
   if (location.hash === "#estimate") location.hash = "#inspect";
   reread();
@@ -150,64 +112,36 @@ function open(chosen: File[], sample = ""): void {
 async function openSample(name: string): Promise<void> {
   setBusy("Loading the sample…", true);
   const { sampleFile } = await import("./samples.js");
-  trust.enterSample((name === "extra-infos" ? ["certs", "server-descriptors"] : ["certs"]).map(sampleFile));
+  const support = name === "extra-infos" ? ["certs", "server-descriptors"] : ["certs"];
+  trust.enterSample(support.map(sampleFile));
   open([sampleFile(name)], name);
 }
 
-const openText = (text: string): void => open([new File([text], "pasted text")]);
+function offerSamples(): void {
+  samples.append(...optionsFor(Object.entries(SAMPLES)));
+  samples.onchange = () => {
+    if (samples.value) void openSample(samples.value);
+  };
+  const buttons = STARTERS.map(([name, about]) =>
+    h("button", { onclick: () => void openSample(name) }, h("strong", {}, SAMPLES[name]), h("span", "muted", about)),
+  );
+  fill(byId("starters", HTMLElement), ...buttons);
+}
 
+/** Shows the inspector or the estimator, as the address says. */
 function route(): void {
   const estimating = location.hash === "#estimate";
-  const estimator = byId("estimate-view");
-  byId("inspect-view").hidden = estimating;
+  const estimator = byId("estimate-view", HTMLElement);
+  byId("inspect-view", HTMLElement).hidden = estimating;
   estimator.hidden = !estimating;
   if (estimating && !estimator.hasChildNodes()) fill(estimator, estimatorView());
   for (const link of document.querySelectorAll<HTMLAnchorElement>("nav a"))
     link.ariaCurrent = (link.hash === "#estimate") === estimating ? "page" : null;
 }
 
-samples.append(...Object.entries(SAMPLES).map(([value, label]) => h("option", { value }, label)));
-samples.onchange = () => void (samples.value && openSample(samples.value));
-fill(
-  byId("starters"),
-  ...STARTERS.map(([name, about]) =>
-    h("button", { onclick: () => void openSample(name) }, h("strong", {}, SAMPLES[name]), h("span", "muted", about)),
-  ),
-);
+offerSamples();
+onUserInput(open);
 readAs.onchange = reread;
-byId("open").onclick = () => picker.click();
-picker.onchange = () => {
-  open([...picker.files!]);
-  picker.value = "";
-};
-byId("paste").onclick = () => dialog.showModal();
-byId("paste-cancel").onclick = () => dialog.close();
-byId("paste-done").onclick = () => {
-  dialog.close();
-  openText(byId<HTMLTextAreaElement>("pasted").value);
-};
-
-const isEditable = (target: EventTarget | null): boolean =>
-  target instanceof Element && target.matches("input, textarea");
-
-function receive(event: Event, data: DataTransfer | null): void {
-  if (!data || (data.files.length === 0 && isEditable(event.target))) return;
-  event.preventDefault();
-  dialog.close();
-  if (data.files.length > 0) open([...data.files]);
-  else if (data.getData("text/plain")) openText(data.getData("text/plain"));
-}
-
-addEventListener("paste", (event) => receive(event, event.clipboardData));
-addEventListener("dragover", (event) => {
-  event.preventDefault();
-  document.body.classList.add("dropping");
-});
-addEventListener("dragleave", () => document.body.classList.remove("dropping"));
-addEventListener("drop", (event) => {
-  document.body.classList.remove("dropping");
-  receive(event, event.dataTransfer);
-});
 addEventListener("hashchange", route);
 route();
 if (location.search === "?files") void givenFiles().then((given) => open(given));

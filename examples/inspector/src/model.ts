@@ -1,6 +1,6 @@
 // What the page and its worker say to each other. All of it is plain data.
 import type { Json } from "onionwire/bytes";
-import type { CaptureOptions } from "onionwire/cell";
+import type { CaptureOptions, Sender } from "onionwire/cell";
 import type { Check } from "onionwire/netdoc";
 
 /** Bounds on what is read, which keep the tab alive. */
@@ -62,8 +62,8 @@ export interface RelayRow {
   addressOrder: number;
   flags: string[];
   version: string;
-  /** Such as `0.4.8`. */
-  series: string;
+  /** Such as `0.4.8`. Absent if the version is not one of tor's. */
+  series: string | undefined;
   /** Grows with the version. */
   versionOrder: number;
   bandwidth: number | undefined;
@@ -84,8 +84,10 @@ export interface Judgement {
   checks: (Check & { nickname?: string | undefined })[];
 }
 
-/** A cell in a list. */
+/** A cell in a list. Its offsets count in its own direction's bytes. */
 export interface CellRow {
+  /** Absent if the capture has one direction. */
+  sender: Sender | undefined;
   command: string;
   circId: number;
   start: number;
@@ -93,7 +95,7 @@ export interface CellRow {
   malformed: boolean;
 }
 
-/** A field of a cell. Offsets count from the start of the capture, and a field comes before those inside it. */
+/** A field of a cell. Offsets count from the start of its direction, and a field comes before those inside it. */
 export interface CellField {
   name: string;
   depth: number;

@@ -22,6 +22,7 @@ function relayCells(): Uint8Array {
   );
 }
 
+/** The samples that are not a text file as it is. */
 const MADE = new Map<string, () => string | Uint8Array>([
   ["relay-stream.bin", () => fromBase64(handshake.slice(handshake.indexOf(",") + 1))],
   ["relay-cells", relayCells],
@@ -30,4 +31,7 @@ const MADE = new Map<string, () => string | Uint8Array>([
 ]);
 
 /** A file from samples/, or one that is made from them. */
-export const sampleFile = (name: string): File => new File([(MADE.get(name)?.() ?? textOf(name)) as BlobPart], name);
+export function sampleFile(name: string): File {
+  const content = MADE.get(name)?.() ?? textOf(name);
+  return new File([typeof content === "string" ? content : content.slice()], name);
+}

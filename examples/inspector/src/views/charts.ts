@@ -3,7 +3,11 @@ import { card, fill, h } from "../dom.js";
 import { count, number } from "../format.js";
 import type { RelayRow } from "../model.js";
 
-const MAX_BARS = 16;
+const MAX_FLAG_BARS = 16;
+const MAX_VERSION_BARS = 12;
+
+/** The bar, and the search term, for relays whose version is not one of tor's. */
+export const OTHER_SERIES = "other";
 
 /** A plot that can be told which relays match. */
 export interface Chart {
@@ -11,6 +15,7 @@ export interface Chart {
   show(matches: readonly RelayRow[]): void;
 }
 
+/** How one chart sorts relays into bars. */
 interface Grouping {
   title: string;
   groupsOf(relay: RelayRow): readonly string[];
@@ -20,26 +25,50 @@ interface Grouping {
   prefix?: string;
 }
 
-const BANDS = ["under 10", "10 – 100", "100 – 1k", "1k – 3k", "3k – 10k", "10k – 30k", "30k – 100k", "100k and up"];
-const BAND_ENDS = [10, 100, 1000, 3000, 10_000, 30_000, 100_000, Infinity];
+/** The bars of bandwidth. Each ends just below its `end`. */
+const BANDS = [
+  { label: "under 10", end: 10 },
+  { label: "10 – 100", end: 100 },
+  { label: "100 – 1k", end: 1000 },
+  { label: "1k – 3k", end: 3000 },
+  { label: "3k – 10k", end: 10_000 },
+  { label: "10k – 30k", end: 30_000 },
+  { label: "30k – 100k", end: 100_000 },
+  { label: "100k and up", end: Infinity },
+];
+const NO_BAND = "not given";
+
+function bandOf({ bandwidth }: RelayRow): string {
+  const band = BANDS.find(({ end }) => bandwidth !== undefined && bandwidth < end);
+  return band?.label ?? NO_BAND;
+}
+
+const newestFirst = (a: string, b: string): number => b.localeCompare(a, "en", { numeric: true });
 
 const GROUPINGS: readonly Grouping[] = [
-  { title: "Flags", prefix: "flag:", groupsOf: ({ flags }) => flags, arrange: (groups) => groups.slice(0, MAX_BARS) },
+  {
+    title: "Flags",
+    prefix: "flag:",
+    groupsOf: ({ flags }) => flags,
+    arrange: (groups) => groups.slice(0, MAX_FLAG_BARS),
+  },
   {
     title: "Versions",
     prefix: "version:",
-    groupsOf: ({ version, series }) => [series === "other" ? series : version],
-    arrange: (groups) => groups.slice(0, 12).sort((a, b) => b.localeCompare(a, "en", { numeric: true })),
+    groupsOf: ({ version, series }) => [series ? version : OTHER_SERIES],
+    arrange: (groups) => groups.slice(0, MAX_VERSION_BARS).sort(newestFirst),
   },
   {
     title: "Bandwidth weight, about kB/s",
-    groupsOf: ({ bandwidth }) => [
-      bandwidth === undefined ? "not given" : BANDS[BAND_ENDS.findIndex((end) => bandwidth < end)]!,
-    ],
-    arrange: (groups) => [...BANDS.toReversed(), ...groups.filter((group) => group === "not given")],
+    groupsOf: (relay) => [bandOf(relay)],
+    arrange(groups) {
+      const bands = BANDS.map(({ label }) => label).reverse();
+      return groups.includes(NO_BAND) ? [...bands, NO_BAND] : bands;
+    },
   },
 ];
 
+/** How many relays each group has. */
 function tally(relays: readonly RelayRow[], grouping: Grouping): Map<string, number> {
   const counts = new Map<string, number>();
   for (const relay of relays)
@@ -59,8 +88,10 @@ function chart(relays: readonly RelayRow[], grouping: Grouping, onPick: (term: s
     all.style.width = width(totals.get(group));
     const content = [h("span", {}, group), h("span", "track", all, part), figure];
     const { prefix } = grouping;
+    // A version may have remarks after it, and a search term is one word.
+    const [word = ""] = group.split(" ", 1);
     const element = prefix
-      ? h("button", { className: "bar", onclick: () => onPick(prefix + group.split(" ", 1)[0]!) }, ...content)
+      ? h("button", { className: "bar", onclick: () => onPick(prefix + word) }, ...content)
       : h("div", "bar", ...content);
     return { group, part, figure, element };
   });

@@ -1,122 +1,65 @@
 // A list of documents, and the one that is chosen from it.
-import { badge, card, fill, h, menu } from "../dom.js";
+import { card, fill, h } from "../dom.js";
 import type { Engine } from "../engine.js";
-import { count, number } from "../format.js";
-import type { DocumentRow, Judgement, Status } from "../model.js";
+import type { DocumentRow, Status } from "../model.js";
+import { DocumentList } from "./document-list.js";
 import { fieldsView } from "./fields.js";
 import { problemView } from "./problem.js";
-import { relaysView } from "./relays.js";
-import { VirtualList } from "./virtual-list.js";
-
-const MAX_CHECKS = 200;
-
-function verdictView({ status, summary, hint, checks }: Judgement): HTMLElement {
-  const items = checks
-    .slice(0, MAX_CHECKS)
-    .map(({ name, subject, nickname, status: outcome, detail }) =>
-      h(
-        "li",
-        {},
-        badge(outcome),
-        h("div", {}, nickname ?? name, subject && h("small", "mono muted", subject), detail && h("small", {}, detail)),
-      ),
-    );
-  return h(
-    "section",
-    `card verdict ${status}`,
-    h("p", "headline", badge(status), h("span", {}, summary)),
-    hint && h("p", "muted", hint),
-    items.length > 0 && h("ul", "checks", ...items),
-    checks.length > MAX_CHECKS && h("p", "muted", `and ${count(checks.length - MAX_CHECKS, "more check")}`),
-  );
-}
+import { RelaysView } from "./relays.js";
+import { verdictView } from "./verdict.js";
 
 /** Shows documents. Their verdicts come later, and again whenever the trust changes. */
-export function documentsView(
-  engine: Engine,
-  rows: readonly DocumentRow[],
-): { element: HTMLElement; showStatuses(statuses: Status[]): Promise<void> } {
-  const detail = h("div", "stack detail");
-  const verdict = h("div");
-  let statuses: Status[] | undefined;
-  let chosen = Math.max(
-    0,
-    rows.findIndex(({ type }) => type === "consensus"),
-  );
+export class DocumentsView {
+  readonly element: HTMLElement;
+  readonly #engine: Engine;
+  readonly #rows: readonly DocumentRow[];
+  readonly #list: DocumentList;
+  readonly #detail = h("div", "stack detail");
+  readonly #verdict = h("div");
+  /** The index of the document that is shown. An answer about any other has come too late. */
+  #chosen = 0;
+  #areChecked = false;
 
-  async function showVerdict(): Promise<void> {
-    if (!statuses) return fill(verdict, h("p", "card muted", "Checking signatures…"));
-    const index = chosen;
-    const judgement = await engine.call("judgement", index);
-    if (index === chosen) fill(verdict, verdictView(judgement));
+  constructor(engine: Engine, rows: readonly DocumentRow[]) {
+    this.#engine = engine;
+    this.#rows = rows;
+    this.#list = new DocumentList(rows, (index) => void this.#choose(index));
+    // Beside a consensus, the other documents are usually there to support it.
+    const consensus = rows.findIndex(({ type }) => type === "consensus");
+    this.#list.select(Math.max(0, consensus));
+    this.element = rows.length > 1 ? h("div", "split", this.#list.element, this.#detail) : this.#detail;
   }
 
-  async function choose(index: number): Promise<void> {
-    chosen = index;
-    const [{ fields, relays, problems }] = await Promise.all([engine.call("document", index), showVerdict()]);
-    if (index !== chosen) return;
-    const { type, title, place } = rows[index]!;
-    const readable = fields !== undefined;
+  /** Takes every document's status, and resolves when the chosen one's verdict is shown. */
+  showStatuses(statuses: readonly Status[]): Promise<void> {
+    this.#areChecked = true;
+    this.#list.showStatuses(statuses);
+    return this.#showVerdict();
+  }
+
+  async #showVerdict(): Promise<void> {
+    if (!this.#areChecked) return fill(this.#verdict, h("p", "card muted", "Checking signatures…"));
+    const index = this.#chosen;
+    const judgement = await this.#engine.call("judgement", index);
+    if (index === this.#chosen) fill(this.#verdict, verdictView(judgement));
+  }
+
+  async #choose(index: number): Promise<void> {
+    this.#chosen = index;
+    const [{ fields, relays, problems }] = await Promise.all([
+      this.#engine.call("document", index),
+      this.#showVerdict(),
+    ]);
+    if (index !== this.#chosen) return;
+    const { type, title, place } = this.#rows[index]!;
+    const isReadable = fields !== undefined;
     fill(
-      detail,
-      h("h2", {}, type, h("span", "muted", readable ? title : place)),
-      readable && verdict,
+      this.#detail,
+      h("h2", {}, type, h("span", "muted", isReadable ? title : place)),
+      isReadable && this.#verdict,
       ...problems.map(problemView),
-      relays && relaysView(relays, (relay) => engine.call("relay", index, relay)),
-      readable && card("", "Fields", fieldsView(fields)),
+      relays && new RelaysView(relays, (relay) => this.#engine.call("relay", index, relay)).element,
+      isReadable && card("", "Fields", fieldsView(fields)),
     );
   }
-
-  const list = new VirtualList<number>({
-    label: "Documents",
-    rowHeight: 50,
-    onSelect: (index) => void choose(index),
-    render(index) {
-      const { type, title, place } = rows[index]!;
-      const status = statuses?.[index];
-      return h(
-        "div",
-        "entry",
-        h("span", {}, title),
-        status ? badge(status) : h("span"),
-        h("small", "muted", `${type} · ${place}`),
-      );
-    },
-  });
-  const search = h("input", { type: "search", placeholder: "Search documents", ariaLabel: "Search documents" });
-  const only = Object.assign(
-    menu([["", "all"]], () => filter()),
-    { ariaLabel: "Verdict" },
-  );
-  const tally = h("small", "muted tally");
-  const haystacks = rows.map(({ type, title, place }) => `${type} ${title} ${place}`.toLowerCase());
-
-  function filter(keepPlace = false): void {
-    const words = search.value.toLowerCase().split(/\s+/);
-    const matches = [...rows.keys()].filter(
-      (index) =>
-        (!only.value || statuses?.[index] === only.value) && words.every((word) => haystacks[index]!.includes(word)),
-    );
-    list.show(matches, { keepPlace });
-    fill(tally, `${number(matches.length)} of ${count(rows.length, "document")}`);
-  }
-  search.oninput = () => filter();
-  filter();
-  list.select(chosen);
-
-  const sidebar = h("aside", "card sidebar", h("div", "controls", search, only, tally), list.element);
-  return {
-    element: rows.length > 1 ? h("div", "split", sidebar, detail) : detail,
-    showStatuses(given) {
-      statuses = given;
-      const counts = new Map<string, number>();
-      for (const status of given) counts.set(status, (counts.get(status) ?? 0) + 1);
-      const kept = counts.has(only.value) ? only.value : "";
-      const options = Array.from(counts, ([value, total]) => h("option", { value }, `${number(total)} ${value}`));
-      fill(only, h("option", { value: "" }, "all"), ...options);
-      only.value = kept;
-      filter(true);
-      return showVerdict();
-    },
-  };
 }

@@ -8,6 +8,7 @@ const machines = Object.values(
   import.meta.glob<Samples>("../../../../bench/samples/*.json", { eager: true, import: "default" }),
 );
 const MAX_SIZE = 1e9;
+const BAD_SIZE = `The size must be a whole number from 1 to ${number(MAX_SIZE)}.`;
 const TITLES: Readonly<Record<string, string>> = {
   "batch-verify": "Verifying a batch of Ed25519 signatures",
   multiscalar: "Multiscalar multiplication",
@@ -24,19 +25,21 @@ const TITLES: Readonly<Record<string, string>> = {
   "point-decode": "Decoding points",
 };
 
+/** Each library's time on one machine, the fastest first, beside the plot. Nothing, if it was not measured there. */
 function machineView({ machine, operations }: Samples, operation: string, size: number): HTMLElement | undefined {
   const libraries = operations[operation];
   if (!libraries) return undefined;
   const estimates = Object.entries(libraries)
     .map(([library, series]) => ({ library, ...estimate(series, size) }))
     .sort((a, b) => a.seconds - b.seconds);
+  const fastest = Math.min(...estimates.map(({ seconds }) => seconds));
   const rows = estimates.map(({ library, seconds, method }) =>
     h(
       "tr",
       {},
       h("th", { scope: "row" }, library, h("small", "muted", method)),
       h("td", "numeric", duration(seconds)),
-      h("td", "numeric muted", `${(seconds / estimates[0]!.seconds).toFixed(1)}×`),
+      h("td", "numeric muted", `${(seconds / fastest).toFixed(1)}×`),
     ),
   );
   // The only markup that the page parses. It is made from the project's own measurements, never from input.
@@ -71,22 +74,15 @@ export function estimatorView(): HTMLElement {
   });
   const slider = h("input", { type: "range", min: "0", max: "7", step: "0.05", ariaLabel: "Size, as a power of ten" });
   slider.oninput = () => {
-    size.value = String(Math.round(Number((10 ** slider.valueAsNumber).toPrecision(2))));
+    const twoDigits = Number((10 ** slider.valueAsNumber).toPrecision(2));
+    size.value = String(Math.round(twoDigits));
     draw();
   };
   const output = h("div", "stack");
   function draw(): void {
     if (size.validity.valid)
       fill(output, ...machines.map((each) => machineView(each, operation.value, size.valueAsNumber)));
-    else
-      fill(
-        output,
-        h(
-          "p",
-          { className: "complaint", role: "alert" },
-          `The size must be a whole number from 1 to ${number(MAX_SIZE)}.`,
-        ),
-      );
+    else fill(output, h("p", { className: "complaint", role: "alert" }, BAD_SIZE));
   }
   function update(): void {
     if (size.validity.valid) slider.valueAsNumber = Math.log10(size.valueAsNumber);

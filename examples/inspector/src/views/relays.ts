@@ -1,9 +1,9 @@
 // The relay table, with plots that follow its search.
 import type { Json } from "onionwire/bytes";
 import { card, fill, h } from "../dom.js";
-import { count, number } from "../format.js";
+import { count, number, wordsOf } from "../format.js";
 import type { RelayRow } from "../model.js";
-import { relayCharts } from "./charts.js";
+import { type Chart, OTHER_SERIES, relayCharts } from "./charts.js";
 import { fieldsView } from "./fields.js";
 import { VirtualList } from "./virtual-list.js";
 
@@ -11,22 +11,26 @@ interface Column {
   title: string;
   className: string;
   text(relay: RelayRow): string;
+  /** What it sorts by. */
   key(relay: RelayRow): string | number;
   largestFirst?: boolean;
 }
+
+/** The column that the table is first sorted by. */
+const BANDWIDTH: Column = {
+  title: "Bandwidth",
+  className: "numeric",
+  text: (r) => (r.bandwidth === undefined ? "" : number(r.bandwidth)),
+  key: (r) => r.bandwidth ?? -1,
+  largestFirst: true,
+};
 
 const COLUMNS: readonly Column[] = [
   { title: "Nickname", className: "nickname", text: (r) => r.nickname, key: (r) => r.nickname.toLowerCase() },
   { title: "Fingerprint", className: "mono muted", text: (r) => r.fingerprint, key: (r) => r.fingerprint },
   { title: "Address", className: "mono", text: (r) => r.address, key: (r) => r.addressOrder },
   { title: "Version", className: "", text: (r) => r.version, key: (r) => r.versionOrder, largestFirst: true },
-  {
-    title: "Bandwidth",
-    className: "numeric",
-    text: (r) => (r.bandwidth === undefined ? "" : number(r.bandwidth)),
-    key: (r) => r.bandwidth ?? -1,
-    largestFirst: true,
-  },
+  BANDWIDTH,
   {
     title: "Flags",
     className: "muted",
@@ -38,66 +42,94 @@ const COLUMNS: readonly Column[] = [
 
 /** A term with a prefix must match whole, so that `flag:Exit` does not find BadExit. */
 const needleOf = (word: string): string => (/^(?:flag|version):/.test(word) ? ` ${word} ` : word.replace(/^\$/, ""));
-const haystackOf = ({ nickname, fingerprint, address, version, series, flags }: RelayRow): string =>
-  [nickname, fingerprint, address, `version:${version} version:${series}`, ...flags.map((flag) => `flag:${flag}`), ""]
-    .join(" ")
-    .toLowerCase();
+/** What a search looks through. Each term has a space on both sides. */
+function haystackOf({ nickname, fingerprint, address, version, series = OTHER_SERIES, flags }: RelayRow): string {
+  const terms = [`version:${version}`, `version:${series}`, ...flags.map((flag) => `flag:${flag}`)];
+  return `${nickname} ${fingerprint} ${address} ${terms.join(" ")} `.toLowerCase();
+}
 
-/** Shows relays. `fieldsOf` gives the rest of what is known about one. */
-export function relaysView(relays: readonly RelayRow[], fieldsOf: (index: number) => Promise<Json>): HTMLElement {
-  const haystacks = relays.map(haystackOf);
-  const search = h("input", {
+function sorted(relays: readonly RelayRow[], column: Column, isDescending: boolean): RelayRow[] {
+  const sign = isDescending ? -1 : 1;
+  const keyed = relays.map((relay) => ({ relay, key: column.key(relay) }));
+  keyed.sort((a, b) => sign * (Number(a.key > b.key) - Number(a.key < b.key)));
+  return keyed.map(({ relay }) => relay);
+}
+
+const rowView = (relay: RelayRow): HTMLElement =>
+  h("div", "relay", ...COLUMNS.map((column) => h("span", column.className, column.text(relay))));
+
+/** Shows relays. */
+export class RelaysView {
+  readonly element: HTMLElement;
+  readonly #relays: readonly RelayRow[];
+  readonly #haystacks: readonly string[];
+  readonly #list: VirtualList<RelayRow>;
+  readonly #charts: Chart;
+  readonly #search = h("input", {
     type: "search",
     ariaLabel: "Search relays",
     placeholder: "Nickname, fingerprint, address, flag:Exit, version:0.4.8",
-    oninput: filter,
+    oninput: () => this.#filter(),
   });
-  const tally = h("span", { className: "muted tally", role: "status" });
-  const chosen = h("div", "chosen-relay");
-  const list = new VirtualList<RelayRow>({
-    label: "Relays",
-    rowHeight: 28,
-    render: (relay) => h("div", "relay", ...COLUMNS.map((column) => h("span", column.className, column.text(relay)))),
-    onSelect: ({ index, nickname }) =>
-      void fieldsOf(index).then((fields) => fill(chosen, h("h3", {}, nickname), fieldsView(fields))),
-  });
-  const charts = relayCharts(relays, (term) => {
-    const words = search.value.split(/\s+/).filter(Boolean);
-    search.value = (words.includes(term) ? words.filter((word) => word !== term) : [...words, term]).join(" ");
-    filter();
-  });
-  const heads = COLUMNS.map((column) => h("button", { onclick: () => sortBy(column) }));
-  let sorted = relays;
-  let order: { column: Column; descending: boolean } | undefined;
+  readonly #tally = h("span", { className: "muted tally", role: "status" });
+  readonly #heads = new Map(COLUMNS.map((column) => [column, h("button", { onclick: () => this.#sortBy(column) })]));
+  #sorted: readonly RelayRow[] = [];
+  #sortColumn: Column | undefined;
+  #isDescending = false;
 
-  function filter(): void {
-    const needles = search.value.toLowerCase().split(/\s+/).filter(Boolean).map(needleOf);
-    const matches = sorted.filter(({ index }) => needles.every((needle) => haystacks[index]!.includes(needle)));
-    list.show(matches);
-    charts.show(matches);
-    fill(tally, `${needles.length > 0 ? `${number(matches.length)} of ` : ""}${count(relays.length, "relay")}`);
-  }
-
-  function sortBy(column: Column): void {
-    const descending = order?.column === column ? !order.descending : (column.largestFirst ?? false);
-    order = { column, descending };
-    const keys = relays.map((relay) => column.key(relay));
-    const sign = descending ? -1 : 1;
-    const isAfter = (a: RelayRow, b: RelayRow): number => Number(keys[a.index]! > keys[b.index]!);
-    sorted = relays.toSorted((a, b) => sign * (isAfter(a, b) - isAfter(b, a)));
-    COLUMNS.forEach((other, i) => {
-      fill(heads[i]!, other.title, other === column && (descending ? " ↓" : " ↑"));
-      heads[i]!.ariaPressed = String(other === column);
+  /** `fieldsOf` gives the rest of what is known about a relay. */
+  constructor(relays: readonly RelayRow[], fieldsOf: (index: number) => Promise<Json>) {
+    this.#relays = relays;
+    this.#haystacks = relays.map(haystackOf);
+    const chosen = h("div", "chosen-relay");
+    async function choose({ index, nickname }: RelayRow): Promise<void> {
+      const fields = await fieldsOf(index);
+      fill(chosen, h("h3", {}, nickname), fieldsView(fields));
+    }
+    this.#list = new VirtualList({
+      label: "Relays",
+      rowHeight: 28,
+      render: rowView,
+      onSelect: (relay) => void choose(relay),
     });
-    filter();
-  }
-  sortBy(COLUMNS.find(({ title }) => title === "Bandwidth")!);
+    this.#charts = relayCharts(relays, (term) => this.#toggleTerm(term));
+    this.#sortBy(BANDWIDTH);
 
-  const table = h("div", "table", h("div", {}, h("div", "relay head", ...heads), list.element));
-  return h(
-    "div",
-    "stack",
-    charts.element,
-    card("relays", "Relays", h("div", "controls", search, tally), table, chosen),
-  );
+    const head = h("div", "relay head", ...this.#heads.values());
+    const table = h("div", "table", h("div", {}, head, this.#list.element));
+    const controls = h("div", "controls", this.#search, this.#tally);
+    this.element = h("div", "stack", this.#charts.element, card("relays", "Relays", controls, table, chosen));
+  }
+
+  /** Adds a term to the search, or takes it out if it is there. */
+  #toggleTerm(term: string): void {
+    const words = wordsOf(this.#search.value);
+    const toggled = words.includes(term) ? words.filter((word) => word !== term) : [...words, term];
+    this.#search.value = toggled.join(" ");
+    this.#filter();
+  }
+
+  #filter(): void {
+    const needles = wordsOf(this.#search.value.toLowerCase()).map(needleOf);
+    const matches = this.#sorted.filter(({ index }) =>
+      needles.every((needle) => this.#haystacks[index]!.includes(needle)),
+    );
+    this.#list.show(matches);
+    this.#charts.show(matches);
+    const total = count(this.#relays.length, "relay");
+    fill(this.#tally, needles.length > 0 ? `${number(matches.length)} of ${total}` : total);
+  }
+
+  /** Sorts by a column, or the other way round if the table is sorted by it already. */
+  #sortBy(column: Column): void {
+    this.#isDescending = column === this.#sortColumn ? !this.#isDescending : (column.largestFirst ?? false);
+    this.#sortColumn = column;
+    this.#sorted = sorted(this.#relays, column, this.#isDescending);
+    const arrow = this.#isDescending ? " ↓" : " ↑";
+    for (const [other, head] of this.#heads) {
+      fill(head, other.title, other === column && arrow);
+      head.ariaPressed = String(other === column);
+    }
+    this.#filter();
+  }
 }

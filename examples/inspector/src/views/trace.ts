@@ -1,9 +1,9 @@
 // A trace as a sequence diagram: a lane for the client and for each hop, and an arrow for each message.
-import { fill, h, labelled, menu } from "../dom.js";
+import { type Choice, fill, h, labelled, menu, optionsFor } from "../dom.js";
 import type { Engine } from "../engine.js";
 import { count, number } from "../format.js";
 import type { TraceCircuit, TraceModel, TraceRow } from "../model.js";
-import { hexView } from "./bytes.js";
+import { BytesView } from "./bytes.js";
 import { problemView } from "./problem.js";
 import { tracePlots } from "./trace-plots.js";
 import { VirtualList } from "./virtual-list.js";
@@ -11,16 +11,18 @@ import { VirtualList } from "./virtual-list.js";
 /** A menu with more entries than this is slow to open, and no use. */
 const MAX_CHOICES = 2000;
 
-type Choice = readonly [value: string, label: string];
+const ALL: Choice = ["", "all"];
 
-const describe = ({ name, hops, set }: TraceCircuit): string =>
-  `${name}${set === undefined ? "" : `, a leg of set ${set}`}: ${hops.join(" → ")}`;
+function describe({ name, hops, set }: TraceCircuit): string {
+  const leg = set === undefined ? "" : `, a leg of set ${set}`;
+  return `${name}${leg}: ${hops.join(" → ")}`;
+}
 
 /** Every circuit and channel, and each conflux set as a whole. */
 function circuitChoices(circuits: readonly TraceCircuit[]): Choice[] {
   const sets = new Set(circuits.flatMap(({ set }) => set ?? []));
   return [
-    ["", "all"] as const,
+    ALL,
     ...Array.from(sets, (set): Choice => [`set ${set}`, `conflux set ${set}`]),
     ...circuits.map((circuit, index): Choice => [String(index), describe(circuit)]),
   ].slice(0, MAX_CHOICES);
@@ -41,12 +43,13 @@ export class TraceView {
   readonly #lanes = h("div", "lanes");
   readonly #plots = h("div");
   readonly #detail = h("div", "stack detail");
-  readonly #list = new VirtualList<number>({
+  readonly #list = new VirtualList<TraceRow>({
     label: "Messages",
     rowHeight: 26,
-    onSelect: (index) => void this.#choose(index),
-    render: (index) => this.#arrow(this.#model.rows[index]!),
+    onSelect: (row) => void this.#choose(row),
+    render: (row) => this.#arrow(row),
   });
+  /** The indexes of the circuits that are chosen. */
   #circuits: ReadonlySet<number> = new Set();
   #laneCount = 2;
 
@@ -67,6 +70,7 @@ export class TraceView {
     this.#showCircuits();
   }
 
+  /** Draws the lanes, the streams, the plots and the arrows of the circuits that are chosen. */
   #showCircuits(): void {
     const { circuits, rows } = this.#model;
     const { value } = this.#circuitMenu;
@@ -77,8 +81,8 @@ export class TraceView {
     this.element.style.setProperty("--lanes", String(this.#laneCount));
     fill(this.#lanes, ...this.#laneNames().map((name) => h("span", {}, name)));
     const streams = [...new Set(own.map(({ stream }) => String(stream)))].filter((id) => id !== "0");
-    const options = streams.slice(0, MAX_CHOICES).map((id) => h("option", { value: id }, `#${id}`));
-    fill(this.#streamMenu, h("option", { value: "" }, "all"), ...options);
+    const choices = streams.slice(0, MAX_CHOICES).map((id): Choice => [id, `#${id}`]);
+    fill(this.#streamMenu, ...optionsFor([ALL, ...choices]));
     fill(this.#plots, tracePlots(this.#model, this.#circuits));
     this.#showRows();
   }
@@ -97,7 +101,7 @@ export class TraceView {
     const { rows } = this.#model;
     const stream = Number(this.#streamMenu.value);
     const matches = (row: TraceRow): boolean => this.#circuits.has(row.circuit) && (!stream || row.stream === stream);
-    const shown = [...rows.keys()].filter((index) => matches(rows[index]!));
+    const shown = rows.filter(matches);
     this.#list.show(shown);
     this.#list.select(0);
     fill(this.#tally, `${number(shown.length)} of ${count(rows.length, "message")}`);
@@ -117,9 +121,8 @@ export class TraceView {
     return element;
   }
 
-  async #choose(index: number): Promise<void> {
-    const cell = await this.#engine.call("traced", index);
-    const row = this.#model.rows[index]!;
+  async #choose(row: TraceRow): Promise<void> {
+    const cell = await this.#engine.call("traced", this.#model.rows.indexOf(row));
     const circuit = this.#model.circuits[row.circuit]!;
     const peer = circuit.hops[row.hop] ?? `hop ${row.hop}`;
     const ranges = cell.redacted.map(([start, end]) => `${start} to ${end - 1}`).join(", ");
@@ -128,7 +131,7 @@ export class TraceView {
       h("h2", {}, row.command, h("span", "muted", `${row.isSent ? "to" : "from"} ${peer}, on ${circuit.name}`)),
       ranges !== "" && h("p", "muted", `The trace leaves out bytes ${ranges}, which are shown as zeros.`),
       cell.problem && problemView(cell.problem),
-      hexView(cell),
+      new BytesView(cell).element,
     );
   }
 }

@@ -3,6 +3,7 @@ import { fill, h, labelled, menu } from "../dom.js";
 import { clip } from "../format.js";
 import type { Trust } from "../model.js";
 
+/** What the controls hold, whether or not it makes sense. */
 interface State {
   when: string;
   time: string;
@@ -11,9 +12,35 @@ interface State {
   files: File[];
 }
 
+/** Settings that make sense. Without `at`, documents are checked at the moment when that is asked for. */
+type Accepted = Partial<Pick<Trust, "at" | "authorities">>;
+
+const FINGERPRINT = /^\$?[\da-f]{40}$/i;
+
+const listedIn = ({ listed }: State): string[] => listed.split(/[\s,]+/).filter(Boolean);
+
+function timeIn({ when, time }: State): Accepted["at"] {
+  if (when === "published") return when;
+  return when === "chosen" ? new Date(`${time}Z`) : undefined;
+}
+
+function authoritiesIn(state: State): Accepted["authorities"] {
+  if (state.network === "test") return facts.authorities;
+  return state.network === "listed" ? listedIn(state).map((word) => word.replace("$", "")) : undefined;
+}
+
+/** What is wrong with the controls, if anything. */
+function complaintAbout(state: State): string | undefined {
+  const at = timeIn(state);
+  if (at instanceof Date && Number.isNaN(at.getTime())) return "The time is incomplete.";
+  const wrong = state.network === "listed" ? listedIn(state).find((word) => !FINGERPRINT.test(word)) : undefined;
+  return wrong && `“${clip(wrong, 60)}” is not a fingerprint of 40 hex digits.`;
+}
+
 /** The controls that say when, and against whom, documents are checked. */
 export class TrustPanel {
   readonly element: HTMLElement;
+  /** Called when the user has changed the settings to ones that make sense. */
   onChange: (() => void) | undefined;
   readonly #changed = (): void => {
     if (this.#refresh()) this.onChange?.();
@@ -45,14 +72,14 @@ export class TrustPanel {
   readonly #support = h("span", "chips support");
   readonly #complaint = h("p", { className: "complaint", role: "alert" });
   #files: File[] = [];
-  #accepted: Pick<Trust, "authorities"> & { at: Trust["at"] | undefined } = { at: undefined, authorities: undefined };
+  #accepted: Accepted = {};
   /** The user's own settings, while a sample's are in force. */
   #own: State | undefined;
 
   constructor() {
     const picker = h("input", { type: "file", id: "support-files", multiple: true, hidden: true });
     picker.onchange = () => {
-      this.#files = [...this.#files, ...picker.files!];
+      this.#files = [...this.#files, ...(picker.files ?? [])];
       picker.value = "";
       this.#changed();
     };
@@ -80,15 +107,9 @@ export class TrustPanel {
 
   /** Trusts the test network, at the time when the samples were made. */
   enterSample(files: File[]): void {
-    const listed = this.#listed.value;
-    this.#own ??= {
-      when: this.#when.value,
-      time: this.#time.value,
-      network: this.#network.value,
-      listed,
-      files: this.#files,
-    };
-    this.#set({ when: "chosen", time: facts.validAt.slice(0, 19), network: "test", listed, files });
+    const current = this.#state();
+    this.#own ??= current;
+    this.#set({ ...current, when: "chosen", time: facts.validAt.slice(0, 19), network: "test", files });
   }
 
   /** A sample's trust must not carry over to the user's own documents. */
@@ -109,39 +130,36 @@ export class TrustPanel {
     fill(this.#support, ...summaries.map((summary, i) => h("span", {}, summary, button(i))));
   }
 
+  #state(): State {
+    return {
+      when: this.#when.value,
+      time: this.#time.value,
+      network: this.#network.value,
+      listed: this.#listed.value,
+      files: this.#files,
+    };
+  }
+
   #set({ when, time, network, listed, files }: State): void {
     this.#when.value = when;
     this.#time.value = time;
     this.#network.value = network;
     this.#listed.value = listed;
     this.#files = files;
-    this.#accepted = { at: undefined, authorities: undefined };
+    this.#accepted = {};
     this.#refresh();
   }
 
   /** Accepts what the controls say, or complains. */
   #refresh(): boolean {
-    const when = this.#when.value;
-    const network = this.#network.value;
-    this.#time.hidden = when !== "chosen";
-    this.#listed.hidden = network !== "listed";
-    const at = new Map<string, Trust["at"]>([
-      ["chosen", new Date(`${this.#time.value}Z`)],
-      ["published", "published"],
-    ]).get(when);
-    const listed = this.#listed.value.split(/[\s,]+/).filter(Boolean);
-    const wrong = listed.find((word) => !/^\$?[\da-f]{40}$/i.test(word));
-    let complaint = "";
-    if (at instanceof Date && Number.isNaN(at.getTime())) complaint = "The time is incomplete.";
-    else if (network === "listed" && wrong) complaint = `“${clip(wrong, 60)}” is not a fingerprint of 40 hex digits.`;
+    const state = this.#state();
+    this.#time.hidden = state.when !== "chosen";
+    this.#listed.hidden = state.network !== "listed";
+    const complaint = complaintAbout(state);
     fill(this.#complaint, complaint && `${complaint} The verdicts below are for the previous settings.`);
     this.#complaint.hidden = !complaint;
     if (complaint) return false;
-    const own = listed.map((word) => word.replace("$", ""));
-    this.#accepted = {
-      at,
-      authorities: { test: facts.authorities, listed: own }[network],
-    };
+    this.#accepted = { at: timeIn(state), authorities: authoritiesIn(state) };
     return true;
   }
 }

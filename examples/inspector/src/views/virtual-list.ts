@@ -2,11 +2,15 @@ import { h } from "../dom.js";
 
 /** Rows kept beyond each edge, so that a fast scroll shows no gap. */
 const SPARE_ROWS = 8;
+/** The height to draw for, in pixels, while the list is not yet in the page. */
+const DEFAULT_HEIGHT = 600;
+
 let lastId = 0;
 
 /** Settings of a {@link VirtualList}. */
 export interface ListOptions<T> {
   label: string;
+  /** In pixels. */
   rowHeight: number;
   render(item: T): HTMLElement;
   /** Makes it a list box, in which a click or the arrow keys select. */
@@ -19,12 +23,14 @@ export class VirtualList<T> {
   readonly #options: ListOptions<T>;
   readonly #content = h("div", "rows");
   readonly #rows = new Map<number, HTMLElement>();
-  readonly #id = `list-${++lastId}`;
+  readonly #id: string;
   #items: readonly T[] = [];
   #selected: T | undefined;
 
   constructor(options: ListOptions<T>) {
     this.#options = options;
+    lastId++;
+    this.#id = `list-${lastId}`;
     const role = "onSelect" in options ? "listbox" : "group";
     this.element = h("div", { className: "list", tabIndex: 0, role, ariaLabel: options.label }, this.#content);
     this.element.onscroll = () => this.#draw();
@@ -33,6 +39,7 @@ export class VirtualList<T> {
     new ResizeObserver(() => requestAnimationFrame(() => this.#draw())).observe(this.element);
   }
 
+  /** Replaces the items, and scrolls to the top unless told to keep the place. */
   show(items: readonly T[], { keepPlace = false } = {}): void {
     this.#items = items;
     this.#rows.clear();
@@ -42,6 +49,7 @@ export class VirtualList<T> {
     this.#draw();
   }
 
+  /** Selects the item at an index, as a click does, and scrolls to it. */
   select(index: number): void {
     this.#selected = this.#items[index];
     this.reveal(index);
@@ -58,25 +66,37 @@ export class VirtualList<T> {
 
   #onKey(event: KeyboardEvent): void {
     const page = Math.floor(this.element.clientHeight / this.#options.rowHeight);
-    const step = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, End: Infinity, Home: -Infinity }[
-      event.key
-    ];
+    const steps: Record<string, number> = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: page,
+      PageUp: -page,
+      End: Infinity,
+      Home: -Infinity,
+    };
+    const step = steps[event.key];
     if (step === undefined) return;
     event.preventDefault();
-    this.select(Math.max(0, Math.min(this.#items.length - 1, this.#items.indexOf(this.#selected!) + step)));
+    const current = this.#items.findIndex((item) => item === this.#selected);
+    this.select(Math.max(0, Math.min(this.#items.length - 1, current + step)));
   }
 
+  /** Removes the rows that have left the sight, and makes those that have come into it. */
   #draw(): void {
     const { rowHeight } = this.#options;
     const { scrollTop, clientHeight } = this.element;
     const first = Math.max(0, Math.floor(scrollTop / rowHeight) - SPARE_ROWS);
-    const end = Math.min(this.#items.length, Math.ceil((scrollTop + (clientHeight || 600)) / rowHeight) + SPARE_ROWS);
+    const end = Math.min(
+      this.#items.length,
+      Math.ceil((scrollTop + (clientHeight || DEFAULT_HEIGHT)) / rowHeight) + SPARE_ROWS,
+    );
     for (const [index, row] of this.#rows) {
       if (index >= first && index < end) continue;
       row.remove();
       this.#rows.delete(index);
     }
     this.element.removeAttribute("aria-activedescendant");
+    // From the last row up, so that the elements are in the order of the items.
     let next: HTMLElement | null = null;
     for (let index = end - 1; index >= first; index--) {
       const row: HTMLElement = this.#rows.get(index) ?? this.#content.insertBefore(this.#make(index), next);

@@ -1,6 +1,13 @@
 // Reading documents, and turning them into what the page shows.
 import { type Json, toJson } from "onionwire/bytes";
-import { type DocumentTypes, type NetdocResult, readNetdocs, type StatusEntry, Unverified } from "onionwire/netdoc";
+import {
+  type DocumentTypes,
+  type NetdocFailure,
+  type NetdocResult,
+  readNetdocs,
+  type StatusEntry,
+  Unverified,
+} from "onionwire/netdoc";
 import { clip, count, utc } from "../format.js";
 import { type DocumentDetail, type DocumentRow, LIMITS, type Problem, type RelayRow } from "../model.js";
 import { documentProblem, limitProblem } from "./problems.js";
@@ -10,6 +17,9 @@ const MAX_WARNINGS = 20;
 
 /** A document or an error, and the file that it came from if there were several. */
 export type Entry = NetdocResult & { file: string };
+
+/** An entry that is a document. */
+export type DocumentEntry = Exclude<Entry, NetdocFailure>;
 
 /** Reports on long work. The text is made only if it will be shown. */
 export type Progress = (text: () => string) => void;
@@ -30,7 +40,7 @@ export async function readEntries(
 }
 
 /** An inspector shows what a document says whether or not it is genuine, and gives the verdict beside it. */
-export const contentIn = ({ document }: Entry): Document | undefined =>
+export const contentIn = ({ document }: DocumentEntry): Document =>
   document instanceof Unverified ? document.dangerouslyAssumeValid() : document;
 
 function titleOf(document: Document): string {
@@ -66,12 +76,9 @@ function titleOf(document: Document): string {
 
 /** A document's line in the list. */
 export function describe(entry: Entry): DocumentRow {
-  const title = entry.error ? clip(entry.error.reason, 100) : titleOf(contentIn(entry)!);
-  return {
-    type: entry.type,
-    title,
-    place: `${entry.file && `${entry.file}, `}line ${entry.error?.line ?? entry.line}`,
-  };
+  const title = entry.type === "error" ? clip(entry.error.reason, 100) : titleOf(contentIn(entry));
+  const line = `line ${entry.error?.line ?? entry.line}`;
+  return { type: entry.type, title, place: entry.file ? `${entry.file}, ${line}` : line };
 }
 
 function statusEntries(document: Document): readonly StatusEntry[] | undefined {
@@ -87,20 +94,23 @@ function statusEntries(document: Document): readonly StatusEntry[] | undefined {
   }
 }
 
+/** The number that has these digits, the highest first. */
+const inBase = (radix: number, digits: number[]): number => digits.reduce((sum, digit) => sum * radix + digit, 0);
+
 function relayRow(relay: StatusEntry, index: number): RelayRow {
   const { nickname, bandwidth, torVersion: tor } = relay;
   const address = relay.address.toString();
-  const base = (radix: number, digits: number[]): number => digits.reduce((sum, digit) => sum * radix + digit, 0);
+
   return {
     index,
     nickname,
     fingerprint: relay.fingerprint.toHex(),
     address: `${address}:${relay.orPort}`,
-    addressOrder: base(256, address.split(".").map(Number)) * 65_536 + relay.orPort,
+    addressOrder: inBase(256, address.split(".").map(Number)) * 65_536 + relay.orPort,
     flags: [...relay.flags],
     version: clip(relay.version?.replace(/^Tor /, "") ?? "", 100),
-    series: tor ? `${tor.major}.${tor.minor}.${tor.micro}` : "other",
-    versionOrder: tor ? base(1000, [tor.major, tor.minor, tor.micro, tor.patch]) : -1,
+    series: tor && `${tor.major}.${tor.minor}.${tor.micro}`,
+    versionOrder: tor ? inBase(1000, [tor.major, tor.minor, tor.micro, tor.patch]) : -1,
     bandwidth,
   };
 }
@@ -108,8 +118,9 @@ function relayRow(relay: StatusEntry, index: number): RelayRow {
 /** A document's fields. Relays that go in a table are left out of them. */
 export function detailOf(entry: Entry): DocumentDetail {
   if (entry.type === "error") return { problems: [documentProblem(entry.error, entry)] };
-  const document = contentIn(entry)!;
+  const document = contentIn(entry);
   const relays = statusEntries(document)?.map(relayRow);
+  // A document's JSON form is an object.
   const fields = toJson(document) as Record<string, Json>;
   if (relays) delete fields.relays;
   if (entry.annotations.length > 0)
@@ -121,4 +132,6 @@ export function detailOf(entry: Entry): DocumentDetail {
 }
 
 /** Everything that a status document says about one relay. */
-export const relayFields = (entry: Entry, index: number): Json => toJson(statusEntries(contentIn(entry)!)![index]);
+export function relayFields(entry: Entry, index: number): Json {
+  return entry.type === "error" ? null : toJson(statusEntries(contentIn(entry))?.[index]);
+}

@@ -1,27 +1,30 @@
 // The worker, which does all decompressing, parsing and verifying.
-import { isTrace } from "onionwire/cell";
+
 import { count, messageOf, number } from "../format.js";
 import type { Call, Methods, Reply } from "../model.js";
-import { Capture } from "./capture.js";
+import { CaptureIndex } from "./capture.js";
 import { describe, detailOf, type Entry, readEntries, relayFields } from "./documents.js";
-import { contentOf, isCapture } from "./input.js";
+import { contentOf, isCapture, traceIn } from "./input.js";
 import { TraceIndex } from "./trace.js";
 import { type Judged, judgementOf, prepareChecks } from "./verdicts.js";
 
 /** Checking pauses this often, so that documents can be browsed meanwhile. */
 const TURN_MS = 50;
+const MIN_PROGRESS_INTERVAL_MS = 100;
 
+// A worker holds one input, which is documents, a capture or a trace.
 const entries: Entry[] = [];
+let capture: CaptureIndex | undefined;
+let trace: TraceIndex | undefined;
+/** Counts the calls of `verify`, each of which cancels the one before. */
 let latestRun = 0;
 let verdicts: Judged[] = [];
-let capture: Capture | undefined;
-let trace: TraceIndex | undefined;
 let lastProgress = performance.now();
 
 const send = (reply: Reply): void => self.postMessage(reply);
 
 function progress(text: () => string): void {
-  if (performance.now() - lastProgress < 100) return;
+  if (performance.now() - lastProgress < MIN_PROGRESS_INTERVAL_MS) return;
   lastProgress = performance.now();
   send({ progress: text() });
 }
@@ -32,14 +35,15 @@ const methods: Methods = {
     let problem;
     for (const file of files) {
       const bytes = await contentOf(file, budget);
-      if (isTrace(bytes)) {
+      const traceBytes = traceIn(bytes);
+      if (traceBytes) {
         if (files.length > 1) throw new Error(`${file.name} is a trace, so open it by itself`);
-        trace = new TraceIndex(bytes, progress);
+        trace = new TraceIndex(traceBytes, progress);
         return { kind: "trace", rows: trace.rows, circuits: trace.circuits, problem: trace.problem };
       }
       if (settings.readAs === "cells" || (settings.readAs === "auto" && (await isCapture(bytes)))) {
         if (files.length > 1) throw new Error(`${file.name} is read as a capture of cells, so open it by itself`);
-        capture = new Capture(bytes, settings);
+        capture = new CaptureIndex(bytes, settings);
         return { kind: "cells", rows: capture.rows, problem: capture.problem };
       }
       problem ??= await readEntries(bytes, files.length > 1 ? file.name : "", entries, progress);
@@ -47,13 +51,14 @@ const methods: Methods = {
     return { kind: "documents", rows: entries.map(describe), problem };
   },
   async verify(trust) {
-    const run = ++latestRun;
+    latestRun++;
+    const run = latestRun;
     const { judge, support } = await prepareChecks(entries, trust, progress);
     const judged: Judged[] = [];
     let paused = performance.now();
     for (const entry of entries) {
       if (run !== latestRun) return undefined;
-      judged.push(judge(entry));
+      judged.push(judge.judge(entry));
       if (performance.now() - paused < TURN_MS) continue;
       progress(() => `Checked ${number(judged.length)} of ${count(entries.length, "document")}…`);
       await new Promise((resolve) => setTimeout(resolve));
@@ -63,6 +68,7 @@ const methods: Methods = {
     verdicts = judged;
     return { statuses: judged.map(({ status }) => status), support };
   },
+  // The page asks only about rows that `open` gave it, and about verdicts only after `verify`.
   judgement: (index) => judgementOf(entries[index]!, verdicts[index]!),
   document: (index) => detailOf(entries[index]!),
   relay: (index, relay) => relayFields(entries[index]!, relay),
@@ -72,7 +78,9 @@ const methods: Methods = {
 
 self.onmessage = async ({ data: { id, method, args } }: MessageEvent<Call>) => {
   try {
-    send({ id, value: await (methods[method] as (...args: unknown[]) => unknown)(...args) });
+    // `Engine.call` has seen to it that the arguments are the method's.
+    const run = methods[method] as (...args: unknown[]) => unknown;
+    send({ id, value: await run(...args) });
   } catch (error) {
     send({ id, error: messageOf(error) });
   }

@@ -10,7 +10,7 @@ import {
 } from "onionwire/cell";
 import { count } from "../format.js";
 import { LIMITS, type Methods, type Problem, type TraceCircuit, type TraceRow } from "../model.js";
-import { Capture } from "./capture.js";
+import { detailOfCell } from "./cell-detail.js";
 import type { Progress } from "./documents.js";
 import { limitProblem } from "./problems.js";
 
@@ -23,6 +23,7 @@ interface Kept extends Pick<CellEvent, "bytes" | "redacted"> {
 
 const RELAY_COMMAND = 3;
 
+/** What comes before the body of a RELAY cell, in link version 4 or 5. */
 function cellHeader(circuitId: number): Uint8Array {
   const header = Uint8Array.of(0, 0, 0, 0, RELAY_COMMAND);
   new DataView(header.buffer).setUint32(0, circuitId);
@@ -62,7 +63,8 @@ export class TraceIndex {
   detail(index: number): ReturnType<Methods["traced"]> {
     const { bytes, redacted, options, circuitId } = this.#kept[index]!;
     const header = circuitId === undefined ? new Uint8Array(0) : cellHeader(circuitId);
-    const detail = new Capture(concatBytes(header, bytes), options).detail(0);
+    const cell = concatBytes(header, bytes);
+    const detail = detailOfCell(cell, { start: 0, end: cell.length }, [], options);
     return { ...detail, redacted: redacted.map(([start, end]) => [start + header.length, end + header.length]) };
   }
 
@@ -77,15 +79,18 @@ export class TraceIndex {
     else if (event.type === "hop") circuit.hops[event.hop] = event.virtual ? "onion service" : nameOf(event);
   }
 
+  /** The index of an event's circuit, which is added if it is new. Circuit id 0 stands for the channel itself. */
   #placeOf({ channel, circuit }: TraceEvent): number {
     const key = `${channel} ${circuit}`;
     const known = this.#places.get(key);
     if (known !== undefined) return known;
     if (circuit !== 0) this.#circuitCount++;
     const name = circuit === 0 ? `channel ${channel}` : `circuit ${this.#circuitCount}`;
-    this.#places.set(key, this.circuits.length);
     const tint = circuit === 0 ? "tint-none" : `tint-${(this.#circuitCount - 1) % 4}`;
-    return this.circuits.push({ name, tint, hops: [], set: undefined, windows: [] }) - 1;
+    const place = this.circuits.length;
+    this.circuits.push({ name, tint, hops: [], set: undefined, windows: [] });
+    this.#places.set(key, place);
+    return place;
   }
 
   #addMessage(event: RelayMessageEvent, circuit: number): void {

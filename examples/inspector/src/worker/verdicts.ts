@@ -3,13 +3,13 @@ import {
   type AuthorityCert,
   type Check,
   type ServerDescriptor,
-  type Signed,
+  type ExtraInfo,
   Unverified,
   type Verdict,
 } from "onionwire/netdoc";
 import { count, messageOf } from "../format.js";
 import type { Judgement, Status, Trust } from "../model.js";
-import { contentIn, type Entry, type Progress, readEntries } from "./documents.js";
+import { contentIn, type DocumentEntry, type Entry, type Progress, readEntries } from "./documents.js";
 import { contentOf } from "./input.js";
 
 /** A document's status, and the library's verdict if it is signed. */
@@ -29,15 +29,21 @@ function statusOf(verdict: Verdict): Status {
   return verdict.error.code === "Unverifiable" || lacksMeansToCheck(verdict) ? "unchecked" : "invalid";
 }
 
-/** The checks to show. Without a quorum there are no certificates whose dates could be good. */
+/** Whether a check is of the dates of a quorum that there is not. The library's published types leave the field out. */
+const isVacuous = (check: Check): boolean => "notCounted" in check && check.notCounted === "noQuorum";
+
+/** The checks to show. The quorum that was missed loses its detail, which the summary has. */
 function shownChecks(verdict: Verdict): readonly Check[] {
-  if (verdict.error?.code !== "InsufficientSignatures") return verdict.checks;
-  const quorum = lacksMeansToCheck(verdict) ? "unchecked" : "bad";
-  return verdict.checks
-    .filter(({ name }) => name !== "signing certificates")
-    .map((check) => (check.name === "quorum" ? { name: check.name, status: quorum } : check));
+  const { error, checks } = verdict;
+  if (error?.code !== "InsufficientSignatures") return checks;
+  const status = lacksMeansToCheck(verdict) ? "unchecked" : "bad";
+  const isMissedQuorum = (check: Check): boolean => check.name === error.check && check.status !== "good";
+  return checks
+    .filter((check) => !isVacuous(check))
+    .map((check) => (isMissedQuorum(check) ? { name: check.name, status } : check));
 }
 
+/** Reads one of the trust's files, and says what it held or why it could not be read. */
 async function readSupport(file: File, progress: Progress): Promise<{ entries: Entry[]; summary: string }> {
   const entries: Entry[] = [];
   try {
@@ -57,39 +63,67 @@ async function readSupport(file: File, progress: Progress): Promise<{ entries: E
   return { entries, summary: `${file.name}: ${parts.filter(Boolean).join(", ") || "no certificates or descriptors"}` };
 }
 
+/** A relay publishes its descriptor and its extra-info with the same time. */
+const keyOf = ({ fingerprint, published }: ServerDescriptor | ExtraInfo): string =>
+  `${fingerprint.toHex()} ${published.getTime()}`;
+
+type DescriptorEntry = Extract<Entry, { type: "server-descriptor" }>;
+
+/** Checks documents against the certificates and descriptors among some entries. None is checked twice. */
+export class Judge {
+  readonly #trust: Trust;
+  readonly #certs: Unverified<AuthorityCert>[] = [];
+  readonly #descriptors = new Map<string, DescriptorEntry[]>();
+  readonly #known = new Map<Entry, Judged>();
+
+  constructor(entries: readonly Entry[], trust: Trust) {
+    this.#trust = trust;
+    for (const entry of entries) {
+      if (entry.type === "authority-cert") this.#certs.push(entry.document);
+      else if (entry.type === "server-descriptor") this.#addDescriptor(entry);
+    }
+  }
+
+  /** The status of a document, or of input that was none. */
+  judge(entry: Entry): Judged {
+    if (entry.type === "error") return { status: "malformed" };
+    const judged = this.#known.get(entry) ?? this.#check(entry);
+    this.#known.set(entry, judged);
+    return judged;
+  }
+
+  #addDescriptor(entry: DescriptorEntry): void {
+    const key = keyOf(entry.document.dangerouslyAssumeValid());
+    const sameKey = this.#descriptors.get(key) ?? [];
+    sameKey.push(entry);
+    this.#descriptors.set(key, sameKey);
+  }
+
+  #check(entry: DocumentEntry): Judged {
+    if (!(entry.document instanceof Unverified)) return { status: "unsigned" };
+    const document = contentIn(entry);
+    const descriptor = document.type === "extra-info" ? this.#voucherFor(document) : undefined;
+    const { at, authorities } = this.#trust;
+    const options = { at, authorities, certs: this.#certs, descriptor };
+    const verdict = entry.document.check(options);
+    return { status: statusOf(verdict), verdict };
+  }
+
+  /** The valid descriptor that was published with an extra-info. */
+  #voucherFor(extraInfo: ExtraInfo): ServerDescriptor | undefined {
+    const valid = this.#descriptors.get(keyOf(extraInfo))?.find((entry) => this.judge(entry).status === "valid");
+    return valid?.document.dangerouslyAssumeValid();
+  }
+}
+
 /** Makes the judge of documents. Certificates and descriptors count in the input and in the trust's files. */
 export async function prepareChecks(
   entries: readonly Entry[],
-  { at, authorities, files }: Trust,
+  trust: Trust,
   progress: Progress,
-): Promise<{ judge: (entry: Entry) => Judged; support: string[] }> {
-  const support = await Promise.all(files.map((file) => readSupport(file, progress)));
-  const certs: AuthorityCert[] = [];
-  const byExtraInfo = new Map<string, Entry[]>();
-  // A relay publishes its descriptor and its extra-info with the same time.
-  const keyOf = ({ fingerprint, published }: Pick<ServerDescriptor, "fingerprint" | "published">): string =>
-    `${fingerprint.toHex()} ${published.getTime()}`;
-  for (const entry of [...entries, ...support.flatMap((file) => file.entries)]) {
-    const document = contentIn(entry);
-    if (document?.type === "authority-cert") certs.push(document);
-    if (document?.type !== "server-descriptor") continue;
-    if (!byExtraInfo.get(keyOf(document))?.push(entry)) byExtraInfo.set(keyOf(document), [entry]);
-  }
-
-  const known = new Map<Entry, Judged>();
-  function judge(entry: Entry): Judged {
-    if (!(entry.document instanceof Unverified)) return { status: entry.error ? "malformed" : "unsigned" };
-    if (known.has(entry)) return known.get(entry)!;
-    const document = contentIn(entry)!;
-    const voucher =
-      document.type === "extra-info" &&
-      byExtraInfo.get(keyOf(document))?.find((other) => judge(other).status === "valid");
-    const options = { at, authorities, certs, descriptor: voucher ? contentIn(voucher) : undefined };
-    const verdict = (entry.document as Unverified<Signed<typeof options>>).check(options);
-    const status = statusOf(verdict);
-    known.set(entry, { status, verdict });
-    return { status, verdict };
-  }
+): Promise<{ judge: Judge; support: string[] }> {
+  const support = await Promise.all(trust.files.map((file) => readSupport(file, progress)));
+  const judge = new Judge([...entries, ...support.flatMap((file) => file.entries)], trust);
   return { judge, support: support.map(({ summary }) => summary) };
 }
 
@@ -105,8 +139,9 @@ function hintFor(verdict: Verdict): string | undefined {
 
 /** A verdict in words. */
 export function judgementOf(entry: Entry, { status, verdict }: Judged): Judgement {
-  if (!verdict) return { status, summary: "This kind of document has no signature to check.", checks: [] };
-  const document = contentIn(entry)!;
+  if (!verdict || entry.type === "error")
+    return { status, summary: "This kind of document has no signature to check.", checks: [] };
+  const document = contentIn(entry);
   const sources = document.type === "consensus" ? document.authorities : [];
   const nicknames = new Map(sources.map(({ fingerprint, nickname }) => [fingerprint.toHex(), nickname]));
   const isGood = ({ status: outcome }: Check): boolean => outcome === "good";
