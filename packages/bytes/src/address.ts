@@ -1,12 +1,14 @@
 import * as be from "./kinds.js";
+import { aReader, aWriter } from "./arguments.js";
 import type { Choices } from "./choices.js";
+import { decode } from "./decode.js";
 import { mismatch, must, plainBytes } from "./error.js";
 import type { Kind } from "./kinds.js";
 import { fromPool } from "./radix.js";
-import { aReader, decode, type Reader } from "./reader.js";
+import type { Reader } from "./reader.js";
 import { equalBytes, quoteUnlessSecret, utf8Bytes } from "./text.js";
 import { type BytesLike, kindOf } from "./values.js";
-import { aWriter, encode, type Writer } from "./writer.js";
+import { encode, type Writer } from "./writer.js";
 
 /** A dotted quad as a 32-bit number, or -1. Leading zeros are refused, since some software reads them as octal. */
 export function scanIpv4(text: Uint8Array, start: number, end: number): number {

@@ -3,7 +3,7 @@ import { mismatch, misuse, must, within } from "./error.js";
 import { namedMembers } from "./names.js";
 import { define } from "./part.js";
 import type { BitField, BitSlice } from "./plan.js";
-import type { FieldObserver } from "./reader.js";
+import type { FieldObserver } from "./reader-options.js";
 import { kindOf } from "./values.js";
 import type { Codec, Writer } from "./writer.js";
 

@@ -1,7 +1,8 @@
 // Reads and writes the elements of a list, whatever gives their number.
 import { type BytesError, mismatch, misuse, needingAlso, within } from "./error.js";
 import type { Part } from "./plan.js";
-import { type Reader, takesRest } from "./reader.js";
+import type { Reader } from "./reader.js";
+import { takesRest } from "./region.js";
 import { kindOf } from "./values.js";
 import type { Writer } from "./writer.js";
 

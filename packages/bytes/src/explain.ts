@@ -1,4 +1,6 @@
-import { type ByteType, decode, type FieldObserver } from "./reader.js";
+import { decode } from "./decode.js";
+import type { FieldObserver } from "./reader-options.js";
+import type { ByteType } from "./reader.js";
 import type { BytesLike } from "./values.js";
 
 /** The bytes of one named field, and of the fields inside it. */

@@ -1,9 +1,10 @@
 import * as be from "./kinds.js";
+import { aByteType } from "./arguments.js";
 import { installCompiler } from "./declared.js";
 import { Declarations, type FieldDecorator } from "./decorators.js";
 import { misuse, must } from "./error.js";
 import { chosen, DependentField } from "./fields.js";
-import { aByteType, type ByteType } from "./reader.js";
+import type { ByteType } from "./reader.js";
 import { type Declared, declaredField, layoutOf } from "./struct-layout.js";
 import { structCodec } from "./struct.js";
 import type { Codec } from "./writer.js";

@@ -13,9 +13,11 @@ export { membersOf, namedMembers } from "./names.js";
 export { latin1Text } from "./primitives.js";
 export { sampleOf } from "./sampling.js";
 export { classCodec } from "./variants.js";
-export { aByteType, aReader, readableOf, takesRest } from "./reader.js";
+export { aByteType, aReader, aWriter } from "./arguments.js";
+export { readableOf } from "./reader.js";
+export { takesRest } from "./region.js";
 export { aSource, chunksOf } from "./stream.js";
-export { aWriter, isUnwritable } from "./writer.js";
+export { isUnwritable } from "./writer.js";
 export { compareBytes, joinBytes, looksLikeKey, quote, quoteUnlessSecret, utf8Bytes } from "./text.js";
 export { isBytes, isThenable, kindOf, tagOf, viewOfBytes } from "./values.js";
 

@@ -1,9 +1,10 @@
 import * as be from "./kinds.js";
 import { BytesError, must } from "./error.js";
+import type { Cursor } from "./message.js";
 import type { IntegerCodec } from "./numbers.js";
 import { AdaptivePart, partOf } from "./part.js";
 import type { Part } from "./plan.js";
-import type { Cursor, Reader } from "./reader.js";
+import type { Reader } from "./reader.js";
 import { kindOf } from "./values.js";
 import type { Codec, Writer } from "./writer.js";
 

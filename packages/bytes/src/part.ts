@@ -1,16 +1,17 @@
 // What the built-in types are made of. A part reads and writes by closures, and has a plan from which the same work
 // can be generated as code. Parts call each other directly; users get each one wrapped as a Codec.
 import * as be from "./kinds.js";
+import { aReader, aWriter } from "./arguments.js";
 import type { Choices } from "./choices.js";
 import { isHot } from "./compile/generate.js";
 import { compileRead } from "./compile/read.js";
 import { compileWrite } from "./compile/write.js";
 import { finished, must } from "./error.js";
 import type { Definition, Fixed, Part } from "./plan.js";
-import { aReader, type ByteType, readableOf, Reader } from "./reader.js";
+import { type ByteType, readableOf, Reader } from "./reader.js";
 import { sampleOf } from "./sampling.js";
 import { ownStore, sharedStore } from "./sites/store.js";
-import { aWriter, type Codec, codecOf, Writer } from "./writer.js";
+import { type Codec, codecOf, Writer } from "./writer.js";
 
 /** How often a part runs by closures before it is compiled. Generating code costs about as much as a thousand runs. */
 const HOT_RUNS = 200;

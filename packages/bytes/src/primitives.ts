@@ -1,9 +1,11 @@
 // Bytes and text.
 import type { Choices } from "./choices.js";
 import { mismatch, requireCount } from "./error.js";
+import type { Cursor } from "./message.js";
 import { define, fixedPart } from "./part.js";
 import type { Definition } from "./plan.js";
-import { type Cursor, type Reader, takesRest } from "./reader.js";
+import type { Reader } from "./reader.js";
+import { takesRest } from "./region.js";
 import { utf8Bytes } from "./text.js";
 import { byteCount, kindOf, viewOfBytes } from "./values.js";
 import type { Codec, Writer } from "./writer.js";

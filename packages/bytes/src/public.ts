@@ -7,6 +7,7 @@ export { bits } from "./bits.js";
 export type { Choices } from "./choices.js";
 export { constant, lazy, mapped, type Mapping, trailing } from "./combinators.js";
 export { type CodeGeneration, setCodeGeneration } from "./compile/generate.js";
+export { decode } from "./decode.js";
 export type { FieldCheck, FieldDecorator } from "./decorators.js";
 export { flags, openEnum } from "./enums.js";
 export { BytesError, type BytesErrorCode, type BytesErrorDetails } from "./error.js";
@@ -18,19 +19,13 @@ export type { Done } from "./kinds.js";
 export { align, compressible, embedded, type Filler, magic, padding, type PointerFormat } from "./layout.js";
 export type { LengthType } from "./lengths.js";
 export { array, counted, list } from "./lists.js";
+export type { Cursor } from "./message.js";
 export { f32, f32le, f64, f64le, i8, i16, i16le, i24, i24le, i32, i32le, i64, i64le } from "./numbers.js";
 export { type IntegerCodec, u8, u16, u16le, u24, u24le, u32, u32le, u64, u64le, u128 } from "./numbers.js";
 export { fixedBytes, latin1, restBytes, utf8 } from "./primitives.js";
 export { fromBase32, fromBase64, fromHex, toBase32, toBase64, toHex } from "./radix.js";
-export {
-  type ByteType,
-  type Cursor,
-  decode,
-  type FieldObserver,
-  type Readable,
-  Reader,
-  type ReaderOptions,
-} from "./reader.js";
+export { type ByteType, type Readable, Reader } from "./reader.js";
+export type { FieldObserver, ReaderOptions } from "./reader-options.js";
 export { cString, fixedString, prefixed, sized, terminated } from "./regions.js";
 export { type ByteSource, decoderTransform, decodeStream, StreamDecoder, type StreamOptions } from "./stream.js";
 export { type HoldersIn, type Infer, type Loosened, struct, type StructFields, type StructValue } from "./struct.js";

@@ -1,5 +1,5 @@
 import * as be from "./kinds.js";
-import { declaredCodec, isDeclared } from "./declared.js";
+import { declaredCodec } from "./declared.js";
 import {
   BytesError,
   finished,
@@ -14,8 +14,18 @@ import {
   requireName,
   within,
 } from "./error.js";
-import type { Kind } from "./kinds.js";
-import { byteCount, type BytesLike, kindOf } from "./values.js";
+import { type Cursor, type Message, newMessage } from "./message.js";
+import {
+  DEFAULT_MAX_DEPTH,
+  DEFAULT_MAX_REREAD_BYTES,
+  type FieldObserver,
+  READER_OPTIONS,
+  type ReaderOptions,
+} from "./reader-options.js";
+import { byteCount, type BytesLike, isObject, kindOf } from "./values.js";
+
+/** How many values of no length one message may have. */
+const MAX_EMPTY_ELEMENTS = 65_536;
 
 /** Something that can be taken from a {@link Reader}. A class with a static `takeFrom` is one. */
 export interface Readable<T> {
@@ -32,53 +42,6 @@ export interface Readable<T> {
 
 /** A {@link Readable}, or a class declared with `@field`. */
 export type ByteType<T> = Readable<T> | (new () => T);
-
-/** A position in a message, for {@link Reader.range} and {@link Reader.invalid}. */
-export type Cursor = number & { readonly cursor: unique symbol };
-
-/** Told about each named field as it is read; see {@link explain}. */
-export interface FieldObserver {
-  /** A field begins at this offset of the message. */
-  enter(name: string | number, offset: number): void;
-  /** The field that began last is over. The offset is absent if reading it failed. */
-  leave(value: unknown, offset?: number): void;
-  /** @internal The member at `path` of a struct's value is one that writing fills in. */
-  filledIn?(value: object, path: readonly string[]): void;
-}
-
-/** Settings of a {@link Reader}. */
-export interface ReaderOptions {
-  /** How deeply types may nest. Default 200. */
-  maxDepth?: number;
-  /** How many bytes one message may have read again by {@link Reader.readAt}. Default 16 MiB. */
-  maxRereadBytes?: number;
-  /** Told about each named field. */
-  observer?: FieldObserver;
-}
-
-const OPTIONS = /* @__PURE__ */ be.options({
-  maxDepth: be.limit,
-  maxRereadBytes: be.limit,
-  observer: /* @__PURE__ */ be.withMethods("enter", "leave"),
-});
-const DEFAULT_MAX_DEPTH = 200;
-const DEFAULT_MAX_REREAD_BYTES = 1 << 24;
-const MAX_EMPTY_ELEMENTS = 65_536;
-
-/** What all the readers of one message share. */
-interface Message {
-  /** Where it starts in the source. Offsets in errors, spans and cursors count from here. */
-  start: number;
-  /** Where it ends, or -1 while more may come. */
-  readonly end: number;
-  /** The cursors that its readers have given out. */
-  cursors: Set<number> | undefined;
-  emptyElements: number;
-  rereadBytes: number;
-  readonly maxRereadBytes: number;
-  /** A built-in type has taken whatever there was of a stream. */
-  tookRest: boolean;
-}
 
 /** Reads big-endian values from bytes. Every `Uint8Array` that it returns is a view of its input, not a copy. */
 export class Reader {
@@ -108,16 +71,8 @@ export class Reader {
 
   static #outermost(bytes: BytesLike, isOpen: boolean, given: ReaderOptions | undefined): Reader {
     const source = plainBytes(bytes, "bytes");
-    const options = given === undefined ? undefined : must(given, OPTIONS, "options");
-    const message: Message = {
-      start: 0,
-      end: isOpen ? -1 : source.length,
-      cursors: undefined,
-      emptyElements: 0,
-      rereadBytes: 0,
-      maxRereadBytes: options?.maxRereadBytes ?? DEFAULT_MAX_REREAD_BYTES,
-      tookRest: false,
-    };
+    const options = given === undefined ? undefined : must(given, READER_OPTIONS, "options");
+    const message = newMessage(isOpen ? -1 : source.length, options?.maxRereadBytes ?? DEFAULT_MAX_REREAD_BYTES);
     const reader = new Reader(source, message, options?.maxDepth ?? DEFAULT_MAX_DEPTH, options?.observer);
     reader.isOpen = isOpen;
     return reader;
@@ -158,7 +113,7 @@ export class Reader {
     return this.observer !== undefined;
   }
 
-  /** @internal The position as errors and spans give it. */
+  /** @internal The position as errors and spans give it. Every {@link Cursor} is made here. */
   get place(): Cursor {
     return (this.position - this.message.start) as Cursor;
   }
@@ -470,34 +425,16 @@ export class Reader {
   }
 }
 
+/** Whether a type has a `takeFrom` of its own, as a declared class does not. */
+export function hasTakeFrom(type: unknown): type is Readable<unknown> {
+  return isObject(type) && typeof type.takeFrom === "function";
+}
+
 /** Resolves any {@link ByteType} to an object with `takeFrom`. Anything else is `InvalidArgument`. */
 export function readableOf<T>(type: ByteType<T>): Readable<T> {
-  if (typeof (type as Partial<Readable<T>> | undefined)?.takeFrom === "function") return type as Readable<T>;
-  const declared = declaredCodec(type);
-  if (declared) return declared as Readable<T>;
+  const readable = hasTakeFrom(type) ? type : declaredCodec(type);
+  // A declared class's codec makes instances of that class.
+  if (readable) return readable as Readable<T>;
   const name = typeof type === "function" ? type.name : kindOf(type);
   throw misuse(`${name} is not Readable: give it a static takeFrom, or @field declarations`);
-}
-
-/** Anything that {@link readableOf} takes. */
-export const aByteType: Kind = /* @__PURE__ */ be.satisfying(
-  "Readable: give it a static takeFrom, or @field declarations",
-  (type) => typeof (type as Partial<Readable<unknown>> | undefined)?.takeFrom === "function" || isDeclared(type),
-);
-
-/** Notes that a type takes whatever there is, which on a stream depends on what has arrived. */
-export function takesRest(r: Reader): number {
-  if (r.isOpen) r.message.tookRest = true;
-  return r.end - r.position;
-}
-
-export const aReader: Kind = (value, name, complain) =>
-  value instanceof Reader ? value : complain(name, "a Reader", value);
-
-/** Reads one value that must fill `bytes` exactly. Byte fields of the result are views of `bytes`. */
-export function decode<T>(type: ByteType<T>, bytes: BytesLike, options?: ReaderOptions): T {
-  const r = Reader.from(bytes, options);
-  const value = r.extract(type);
-  r.shouldBeExhausted();
-  return value;
 }

@@ -3,6 +3,12 @@ import type { Part } from "./plan.js";
 import type { Reader } from "./reader.js";
 import type { Writer } from "./writer.js";
 
+/** How many bytes are left, for a type that takes them all. It notes that, since on a stream more might have come. */
+export function takesRest(r: Reader): number {
+  if (r.isOpen) r.message.tookRest = true;
+  return r.end - r.position;
+}
+
 /** Reads a value that must fill the next `length` bytes, by narrowing the reader to them. */
 export function readRegion<T>(r: Reader, length: number, body: Part<T>): T {
   const direct = body.definition.readRegion;

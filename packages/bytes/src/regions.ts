@@ -1,11 +1,12 @@
 // Types that give another a region of its own: after a length, of a known length, or up to a terminator.
 import * as be from "./kinds.js";
+import { aByteType } from "./arguments.js";
 import { BytesError, mismatch, must, requireByte, requireCount } from "./error.js";
 import { greatestOf, lengthPart, type LengthType } from "./lengths.js";
 import { define, partOf } from "./part.js";
 import type { Part } from "./plan.js";
 import { restBytes, utf8 } from "./primitives.js";
-import { aByteType, type ByteType } from "./reader.js";
+import type { ByteType } from "./reader.js";
 import { readRegion, writeRegion } from "./region.js";
 import { sampleByReading, sampleOf } from "./sampling.js";
 import { byteCount } from "./values.js";

@@ -1,7 +1,8 @@
 import * as be from "./kinds.js";
 import { BytesError, finished, misuse, must, plainBytes, within } from "./error.js";
 import type { Kind } from "./kinds.js";
-import { type ByteType, type Readable, readableOf, Reader, type ReaderOptions } from "./reader.js";
+import type { ReaderOptions } from "./reader-options.js";
+import { type ByteType, type Readable, readableOf, Reader } from "./reader.js";
 import { byteCount, type BytesLike, viewOfBytes } from "./values.js";
 
 /** Settings of a {@link StreamDecoder}. */

@@ -1,5 +1,6 @@
 // A tag, and then one of several types.
 import * as be from "./kinds.js";
+import { aByteType } from "./arguments.js";
 import { isDeclared } from "./declared.js";
 import { mismatch, misuse, must, within } from "./error.js";
 import type { LengthType } from "./lengths.js";
@@ -8,7 +9,7 @@ import { anIntegerCodec, type IntegerCodec } from "./numbers.js";
 import { define, partOf } from "./part.js";
 import type { Fields, Part } from "./plan.js";
 import { restBytes } from "./primitives.js";
-import { aByteType, type Reader } from "./reader.js";
+import type { Reader } from "./reader.js";
 import { prefixed } from "./regions.js";
 import { sampleOf } from "./sampling.js";
 import { layoutOf } from "./struct-layout.js";

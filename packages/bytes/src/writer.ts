@@ -1,7 +1,6 @@
 import * as be from "./kinds.js";
 import type { Choices } from "./choices.js";
 import { BytesError, finished, mismatch, must, plainBytes, requireCount, requireName, within } from "./error.js";
-import type { Kind } from "./kinds.js";
 import { type ByteType, type Readable, readableOf } from "./reader.js";
 import { byteCount, type BytesLike, isBytes, kindOf, viewOfBytes } from "./values.js";
 
@@ -274,9 +273,6 @@ export const unwritable = (expected: string, found: unknown): BytesError =>
 export function isUnwritable(error: unknown): boolean {
   return error instanceof BytesError && error.expected === WRITABLE;
 }
-
-export const aWriter: Kind = (value, name, complain) =>
-  value instanceof Writer ? value : complain(name, "a Writer", value);
 
 /** Writes one value to new bytes. A declared class also takes a plain object with the same fields. */
 export function encode<T>(type: ByteType<T>, value: NoInfer<Encodable<T>>): Uint8Array {

@@ -2,8 +2,8 @@
 // object and one callee at each place. Whatever can fail is left to the helpers that the closures use.
 import { emptyElement, inElement, requireRoom } from "../elements.js";
 import type { BitField, BitSlice, IntegerLayout, Part, StructField, StructLayout } from "../plan.js";
-import { type Reader, takesRest } from "../reader.js";
-import { enterRegion, leaveRegion } from "../region.js";
+import type { Reader } from "../reader.js";
+import { enterRegion, leaveRegion, takesRest } from "../region.js";
 import { inField, skipWholeFields } from "../struct-read.js";
 import { Code, mayGenerate, quoted } from "./generate.js";
 
