@@ -1,14 +1,14 @@
 // Types that change what one other type means.
 import * as be from "./kinds.js";
 import type { Choices } from "./choices.js";
-import { finished, mismatch, must } from "./error.js";
+import { finished, mismatch, must, unwritable } from "./error.js";
 import { anIntegerCodec, type IntegerCodec } from "./numbers.js";
 import { define, partOf } from "./part.js";
 import type { ByteType } from "./reader.js";
 import { takesRest } from "./region.js";
 import { sampleOf } from "./sampling.js";
 import { kindOf } from "./values.js";
-import { type Codec, codecOf, encode, unwritable } from "./writer.js";
+import { type Codec, codecOf, encode } from "./writer.js";
 
 /** A last value that is present only if bytes remain. On a stream it belongs inside {@link prefixed}. */
 export function trailing<T>(type: ByteType<T>): Codec<T | undefined> {

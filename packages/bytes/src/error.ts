@@ -105,6 +105,43 @@ export function mismatch(code: BytesErrorCode, expected: string, found: string, 
   return new BytesError(code, `expected ${expected}, found ${found}`, { expected, found, offset });
 }
 
+/**
+ * Faults on which our own code acts, and which a code is too coarse to tell apart.
+ *
+ * - `NeedsBigint`: a type that writes only bigints refused a value.
+ * - `Unwritable`: some part of a type has no way to be written.
+ */
+export type Fault = "NeedsBigint" | "Unwritable";
+
+/** Beside the errors and not on them, since whatever users can see of an error is supported for good. */
+const faults = /* @__PURE__ */ new WeakMap<BytesError, Fault>();
+
+/** Marks an error for {@link hasFault}, and returns it. */
+export function withFault(fault: Fault, error: BytesError): BytesError {
+  faults.set(error, fault);
+  return error;
+}
+
+export function hasFault(error: unknown, fault: Fault): error is BytesError {
+  return error instanceof BytesError && faults.get(error) === fault;
+}
+
+/** The error for writing a value that is not a bigint in `range`, such as "0 to 2^64 - 1". */
+export function needsBigint(range: string, value: unknown, offset: number): BytesError {
+  return withFault("NeedsBigint", mismatch("OutOfRange", `a bigint from ${range}`, kindOf(value), offset));
+}
+
+/** The error for a value that has no way to be written. */
+export function unwritable(expected: string, found: unknown): BytesError {
+  const reason = `expected ${expected}, found ${kindOf(found)}`;
+  return withFault("Unwritable", new BytesError("InvalidArgument", reason, { expected: "a way to be written" }));
+}
+
+/** Whether an error says only that some part of a type has no way to be written. */
+export function isUnwritable(error: unknown): error is BytesError {
+  return hasFault(error, "Unwritable");
+}
+
 /** Running short on a stream is routine, and a stack trace would be most of its cost. */
 export function incomplete(reason: string, details: BytesErrorDetails): BytesError {
   const limit: unknown = Reflect.get(Error, "stackTraceLimit");

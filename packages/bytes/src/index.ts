@@ -3,7 +3,7 @@ export * from "./public.js";
 // Shared with the other packages, but not offered to users.
 export { anIpAddress, scanIp, scanIpv4, scanSocketAddress, tryParseIp } from "./address.js";
 export { Declarations, type FieldSite } from "./decorators.js";
-export { formatPath, plainBytes, plural, within } from "./error.js";
+export { formatPath, isUnwritable, plainBytes, plural, within } from "./error.js";
 export { isoTime, JSON_EXTRAS, withJsonForm } from "./json.js";
 export * as be from "./kinds.js";
 export { checker, type Kind, type Must } from "./kinds.js";
@@ -17,7 +17,7 @@ export { aByteType, aReader, aWriter } from "./arguments.js";
 export { readableOf } from "./reader.js";
 export { takesRest } from "./region.js";
 export { aSource, chunksOf } from "./stream.js";
-export { isUnwritable } from "./writer.js";
+
 export { compareBytes, joinBytes, looksLikeKey, quote, quoteUnlessSecret, utf8Bytes } from "./text.js";
 export { isBytes, isThenable, kindOf, tagOf, viewOfBytes } from "./values.js";
 

@@ -1,5 +1,5 @@
 import * as be from "./kinds.js";
-import { BytesError, must } from "./error.js";
+import { hasFault, must } from "./error.js";
 import type { Cursor } from "./message.js";
 import type { IntegerCodec } from "./numbers.js";
 import { AdaptivePart, partOf } from "./part.js";
@@ -24,7 +24,7 @@ export function writeEitherWay(w: Writer, write: (value: number | bigint) => voi
   try {
     write(length);
   } catch (error) {
-    if (!(error instanceof BytesError) || !error.expected?.includes("bigint")) throw error;
+    if (!hasFault(error, "NeedsBigint")) throw error;
     w.rewind(end);
     write(BigInt(length));
   }

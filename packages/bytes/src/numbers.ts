@@ -1,7 +1,7 @@
 // Integers and floats of a fixed width.
 import * as be from "./kinds.js";
 import type { Choices } from "./choices.js";
-import { mismatch } from "./error.js";
+import { mismatch, needsBigint } from "./error.js";
 import type { Kind } from "./kinds.js";
 import { fixedPart } from "./part.js";
 import { kindOf } from "./values.js";
@@ -134,8 +134,7 @@ function bigInteger(bytes: 8 | 16, isSigned: boolean, isLittleEndian: boolean): 
     return isSigned ? view.getBigInt64(0) : view.getBigUint64(0);
   }
   function put(view: DataView, value: bigint, w: Writer): void {
-    if (typeof value !== "bigint" || value !== wrap(value))
-      throw mismatch("OutOfRange", `a bigint from ${range}`, kindOf(value), w.end);
+    if (typeof value !== "bigint" || value !== wrap(value)) throw needsBigint(range, value, w.end);
     if (bytes === 16) view.setBigUint64(0, value >> 64n);
     view.setBigUint64(bytes - 8, value);
   }

@@ -1,9 +1,8 @@
 // Integers whose width depends on their value. Longer spellings than needed are read, and the shortest is written.
-import { mismatch } from "./error.js";
+import { needsBigint } from "./error.js";
 import { type IntegerCodec, requireInRange, sampleBits, sampleInRange, withRange } from "./numbers.js";
 import { define } from "./part.js";
 import type { Reader } from "./reader.js";
-import { kindOf } from "./values.js";
 import type { Codec, Writer } from "./writer.js";
 
 const MAX = Number.MAX_SAFE_INTEGER;
@@ -59,7 +58,7 @@ export const sleb128: IntegerCodec = /* @__PURE__ */ leb128Of(true);
 
 function requireBits(w: Writer, value: bigint, bits: number): void {
   if (typeof value !== "bigint" || value !== BigInt.asUintN(bits, value))
-    throw mismatch("OutOfRange", `a bigint from 0 to 2^${bits} - 1`, kindOf(value), w.end);
+    throw needsBigint(`0 to 2^${bits} - 1`, value, w.end);
 }
 
 /** Unsigned LEB128 of up to 64 bits. */

@@ -1,6 +1,17 @@
 import * as be from "./kinds.js";
 import type { Choices } from "./choices.js";
-import { BytesError, finished, mismatch, must, plainBytes, requireCount, requireName, within } from "./error.js";
+import {
+  BytesError,
+  finished,
+  mismatch,
+  must,
+  needsBigint,
+  plainBytes,
+  requireCount,
+  requireName,
+  unwritable,
+  within,
+} from "./error.js";
 import { type ByteType, type Readable, readableOf } from "./reader.js";
 import { byteCount, type BytesLike, isBytes, kindOf, viewOfBytes } from "./values.js";
 
@@ -44,6 +55,7 @@ export class Writer {
   /** @internal How often something has asked where it is, and so would be wrong if it were moved. */ offsetUses = 0;
   /** @internal Where values were written that later ones may point to, in order. */
   readonly landmarks: { readonly at: number; forget(): void }[] = [];
+  /** @internal Whether it has refused to grow past the target of {@link into}. */ hasOverflowed = false;
   #depth = 0;
   #isFixed = false;
 
@@ -80,8 +92,10 @@ export class Writer {
   }
 
   #grow(needed: number): void {
-    if (this.#isFixed)
+    if (this.#isFixed) {
+      this.hasOverflowed = true;
       throw mismatch("BadLengthValue", `at most ${byteCount(this.buffer.length)}`, `${needed} or more`, this.end);
+    }
     let grown: Uint8Array;
     try {
       grown = new Uint8Array(Math.max(needed, Math.min(2 * this.buffer.length, 2 ** 32 - 1)));
@@ -124,7 +138,7 @@ export class Writer {
 
   #bigInteger(width: number, value: bigint): this {
     if (typeof value !== "bigint" || value !== BigInt.asUintN(8 * width, value))
-      throw mismatch("OutOfRange", `a bigint from 0 to 2^${8 * width} - 1`, kindOf(value), this.end);
+      throw needsBigint(`0 to 2^${8 * width} - 1`, value, this.end);
     const at = this.claim(width);
     for (let i = 0; i < width; i += 4)
       this.#put(at + i, 4, Number(BigInt.asUintN(32, value >> BigInt(8 * (width - 4 - i)))));
@@ -261,17 +275,6 @@ export function codecOf<T>(type: ByteType<T>): Codec<T> {
       must(writable.writeTo(w), be.settled, "the result of writeTo");
     },
   };
-}
-
-const WRITABLE = "a way to be written";
-
-/** The error for a value that has no way to be written, which {@link isUnwritable} recognises. */
-export const unwritable = (expected: string, found: unknown): BytesError =>
-  new BytesError("InvalidArgument", `expected ${expected}, found ${kindOf(found)}`, { expected: WRITABLE });
-
-/** Whether an error says only that some part of a type has no way to be written. */
-export function isUnwritable(error: unknown): boolean {
-  return error instanceof BytesError && error.expected === WRITABLE;
 }
 
 /** Writes one value to new bytes. A declared class also takes a plain object with the same fields. */

@@ -9,21 +9,20 @@ export interface Sample<T> {
 }
 
 /** A sample may not fit a length prefix or a rule that spans fields. Any other error is a fault. */
-function isMisfit(error: unknown): error is Error {
+function isMisfit(error: unknown): error is BytesError | NetdocError {
   if (error instanceof BytesError) return error.code === "OutOfRange" || error.code === "BadLengthValue";
   return error instanceof NetdocError && error.code === "Unencodable";
 }
 
 export function encodedSample<T>(type: ByteType<T>, choices: Recorder): Sample<T> {
+  // Padding uses no choices, so only the writer can tell how large it makes a sample.
+  const w = Writer.into(new Uint8Array(choices.budget));
   try {
     const value = sampleOf(codecOf(type), choices);
-    // Padding uses no choices, so only the writer can tell how large it makes a sample.
-    const w = Writer.into(new Uint8Array(choices.budget));
     return { value, bytes: w.write<T>(type, value).toBytes() };
   } catch (error) {
-    if (isMisfit(error) && (error as BytesError).expected === `at most ${choices.budget} bytes`)
-      throw new TooLarge(choices.budget);
-    throw isMisfit(error) || isUnwritable(error) ? new Unsuitable((error as Error).message) : error;
+    if (isMisfit(error) && w.hasOverflowed) throw new TooLarge(choices.budget);
+    throw isMisfit(error) || isUnwritable(error) ? new Unsuitable(error.message) : error;
   }
 }
 
