@@ -10,16 +10,25 @@ import { equalBytes, quoteUnlessSecret, utf8Bytes } from "./text.js";
 import { type BytesLike, kindOf } from "./values.js";
 import { encode, type Writer } from "./writer.js";
 
+const DOT = 0x2e;
+const ZERO = 0x30;
+const NINE = 0x39;
+const COLON = 0x3a;
+const OPENING_BRACKET = 0x5b;
+const CLOSING_BRACKET = 0x5d;
+const SMALL_A = 0x61;
+
 /** A dotted quad as a 32-bit number, or -1. Leading zeros are refused, since some software reads them as octal. */
 export function scanIpv4(text: Uint8Array, start: number, end: number): number {
   let value = 0;
   let i = start;
   for (let part = 0; part < 4; part++) {
-    if (part > 0 && (i >= end || text[i++] !== 0x2e)) return -1;
+    if (part > 0 && (i >= end || text[i++] !== DOT)) return -1;
     const first = i;
     let octet = 0;
-    for (; i < end && text[i]! >= 0x30 && text[i]! <= 0x39; i++) octet = octet * 10 + text[i]! - 0x30;
-    if (i === first || octet > 255 || (i - first > 1 && text[first] === 0x30)) return -1;
+    for (; i < end && text[i]! >= ZERO && text[i]! <= NINE; i++) octet = octet * 10 + text[i]! - ZERO;
+    const hasLeadingZero = i - first > 1 && text[first] === ZERO;
+    if (i === first || octet > 255 || hasLeadingZero) return -1;
     value = value * 256 + octet;
   }
   return i === end ? value : -1;
@@ -29,9 +38,10 @@ export function scanIpv4(text: Uint8Array, start: number, end: number): number {
 export function scanIpv6(text: Uint8Array, start: number, end: number): Uint8Array | undefined {
   const bytes = fromPool(16);
   let length = 0;
+  /** How many bytes came before `::`, once that has been met. */
   let gap = -1;
   let i = start;
-  if (end - start >= 2 && text[i] === 0x3a && text[i + 1] === 0x3a) {
+  if (end - start >= 2 && text[i] === COLON && text[i + 1] === COLON) {
     gap = 0;
     i += 2;
   }
@@ -40,12 +50,13 @@ export function scanIpv6(text: Uint8Array, start: number, end: number): Uint8Arr
     let group = 0;
     for (; i < end; i++) {
       const code = text[i]!;
-      const letter = (code | 0x20) - 0x61;
-      if (code >= 0x30 && code <= 0x39) group = (group << 4) | (code - 0x30);
+      const letter = (code | 0x20) - SMALL_A;
+      if (code >= ZERO && code <= NINE) group = (group << 4) | (code - ZERO);
       else if (letter >= 0 && letter < 6) group = (group << 4) | (letter + 10);
       else break;
     }
-    if (i < end && text[i] === 0x2e) {
+    if (i < end && text[i] === DOT) {
+      // What looked like a group is the start of a dotted quad, which ends the address.
       const embedded = scanIpv4(text, first, end);
       if (embedded < 0 || length > 12) return undefined;
       for (let shift = 24; shift >= 0; shift -= 8) bytes[length++] = embedded >>> shift;
@@ -55,8 +66,8 @@ export function scanIpv6(text: Uint8Array, start: number, end: number): Uint8Arr
     bytes[length++] = group >> 8;
     bytes[length++] = group;
     if (i === end) break;
-    if (text[i++] !== 0x3a || i === end) return undefined;
-    if (text[i] === 0x3a) {
+    if (text[i++] !== COLON || i === end) return undefined;
+    if (text[i] === COLON) {
       if (gap >= 0) return undefined;
       gap = length;
       i++;
@@ -64,6 +75,7 @@ export function scanIpv6(text: Uint8Array, start: number, end: number): Uint8Arr
   }
   if (gap < 0) return length === 16 ? bytes : undefined;
   if (length === 16) return undefined;
+  // What followed the gap belongs at the end.
   for (let from = length - 1, to = 15; from >= gap; from--, to--) {
     bytes[to] = bytes[from]!;
     bytes[from] = 0;
@@ -216,7 +228,7 @@ function groupsText(bytes: Uint8Array, start: number, end: number): string {
   const codes: number[] = [];
   for (let at = start; at < end; at += 2) {
     const group = (bytes[at]! << 8) | bytes[at + 1]!;
-    if (at > start) codes.push(0x3a);
+    if (at > start) codes.push(COLON);
     for (let shift = 12; shift >= 0; shift -= 4) {
       if (group >> shift !== 0 || shift === 0) codes.push("0123456789abcdef".charCodeAt((group >> shift) & 15));
     }
@@ -234,7 +246,7 @@ export const anIpAddress: Kind = /* @__PURE__ */ be.satisfying(
 
 /** The address in a range of ASCII, or nothing. An IPv6 address may be in square brackets. */
 export function scanIp(text: Uint8Array, start: number, end: number): IpAddress | undefined {
-  const bracketed = text[start] === 0x5b && text[end - 1] === 0x5d ? 1 : 0;
+  const bracketed = text[start] === OPENING_BRACKET && text[end - 1] === CLOSING_BRACKET ? 1 : 0;
   const v4 = bracketed ? -1 : scanIpv4(text, start, end);
   if (v4 >= 0) return new Ipv4Address(v4);
   const v6 = scanIpv6(text, start + bracketed, end - bracketed);
@@ -256,14 +268,17 @@ export function parseIpAddress(text: string): IpAddress {
 
 /** The `IPV4:PORT` or `[IPV6]:PORT` in a range of ASCII, or nothing. */
 export function scanSocketAddress(text: Uint8Array, start: number, end: number): SocketAddress | undefined {
+  // The port's digits are read from the last one back, up to five of them.
   let colon = end - 1;
   let port = 0;
-  for (let scale = 1; colon > start && end - colon <= 5 && text[colon]! >= 0x30 && text[colon]! <= 0x39; scale *= 10) {
-    port += scale * (text[colon--]! - 0x30);
+  for (let scale = 1; colon > start && end - colon <= 5 && text[colon]! >= ZERO && text[colon]! <= NINE; scale *= 10) {
+    port += scale * (text[colon--]! - ZERO);
   }
-  if (colon === end - 1 || text[colon] !== 0x3a || port > 0xffff) return undefined;
+  if (colon === end - 1 || text[colon] !== COLON || port > 0xffff) return undefined;
   const address = scanIp(text, start, colon);
-  return address && (address.family === 4 || text[start] === 0x5b) ? new SocketAddress(address, port) : undefined;
+  return address && (address.family === 4 || text[start] === OPENING_BRACKET)
+    ? new SocketAddress(address, port)
+    : undefined;
 }
 
 /** An IP address and a port. It prints, and appears in JSON, as `192.0.2.1:443` or `[2001:db8::1]:443`. */

@@ -7,7 +7,7 @@ import type { FieldObserver } from "./reader-options.js";
 import { kindOf } from "./values.js";
 import type { Codec, Writer } from "./writer.js";
 
-/** The widest field that is still exact in a `number`. */
+/** The widest field, in bits, that is still exact in a `number`. */
 const MAX_WIDTH = 53;
 
 /** The slices of the bits from `first` on, counted from the highest bit of `length` bytes. */
@@ -26,6 +26,24 @@ function slicesOf(first: number, width: number, length: number, isLittleEndian: 
     bit = stop;
   }
   return slices;
+}
+
+/** Where each field lies, and how many bytes they fill together. */
+function bitLayout(
+  widths: readonly [string, number][],
+  isLittleEndian: boolean,
+): { fields: BitField[]; length: number } {
+  let total = 0;
+  for (const [name, width] of widths) total += must(width, be.integer(1, MAX_WIDTH), `widths.${name}`);
+  if (total === 0 || total % 8 !== 0) throw misuse(`the widths must add up to whole bytes, but make ${total} bits`);
+  const length = total / 8;
+  const fields: BitField[] = [];
+  let first = 0;
+  for (const [name, width] of widths) {
+    fields.push({ name, width, slices: slicesOf(first, width, length, isLittleEndian) });
+    first += width;
+  }
+  return { fields, length };
 }
 
 function valueOf({ slices }: BitField, source: Uint8Array, at: number): number {
@@ -58,19 +76,7 @@ export function bits<const Widths extends Readonly<Record<string, number>>>(
   options?: { littleEndian?: boolean },
 ): Codec<{ -readonly [Name in keyof Widths]: number }> {
   const isLittleEndian = must(options, be.options({ littleEndian: be.boolean }), "options")?.littleEndian ?? false;
-  const declared = namedMembers(widths, "widths");
-  const total = declared.reduce(
-    (sum, [name, width]) => sum + must(width, be.integer(1, MAX_WIDTH), `widths.${name}`),
-    0,
-  );
-  if (total === 0 || total % 8 !== 0) throw misuse(`the widths must add up to whole bytes, but make ${total} bits`);
-  const length = total / 8;
-  let first = 0;
-  const fields = declared.map(([name, width]): BitField => {
-    const slices = slicesOf(first, width, length, isLittleEndian);
-    first += width;
-    return { name, width, slices };
-  });
+  const { fields, length } = bitLayout(namedMembers(widths, "widths"), isLittleEndian);
 
   function readAt(source: Uint8Array, at: number): Record<string, number> {
     const value: Record<string, number> = {};
@@ -96,5 +102,6 @@ export function bits<const Widths extends Readonly<Record<string, number>>>(
     sample: (choices) =>
       Object.fromEntries(fields.map(({ name, width }) => [name, choices.integer(0, 2 ** width - 1)])),
   });
+  // The values have one member for each of the widths.
   return codec as Codec<{ -readonly [Name in keyof Widths]: number }>;
 }

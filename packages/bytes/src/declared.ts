@@ -11,6 +11,7 @@ export function installCompiler(compiler: Compiler): void {
 
 /** The codec of a class with `@field` declarations, or nothing for any other value. */
 export function declaredCodec(type: unknown): object | undefined {
+  // The compiler constructs only a function that has declarations, and so is a class.
   return typeof type === "function" ? compileDeclared?.(type as new () => object) : undefined;
 }
 

@@ -9,9 +9,14 @@ import { quoteUnlessSecret } from "./text.js";
 import { kindOf, tagOf } from "./values.js";
 import type { Codec } from "./writer.js";
 
-function namesOf(names: Readonly<Record<string, number>>): Map<string, number> {
-  const entries = membersOf(names, "names");
-  return new Map(entries.map(([name, value]) => [name, must(value, be.number, `names.${name}`)]));
+/** The declared numbers by their names, and the names by their numbers. */
+function tablesOf<Name extends string>(
+  names: Readonly<Record<Name, number>>,
+): { byName: Map<string, number>; byValue: Map<number, Name> } {
+  // `Object.entries` forgets the type of the keys.
+  const entries = membersOf<number>(names, "names") as [Name, number][];
+  for (const [name, value] of entries) must(value, be.number, `names.${name}`);
+  return { byName: new Map(entries), byValue: new Map(entries.map(([name, value]) => [value, name])) };
 }
 
 function valueOf(names: ReadonlyMap<string, number>, value: string | number, offset: number): number {
@@ -26,8 +31,7 @@ export function openEnum<const Name extends string>(
   names: Readonly<Record<Name, number>>,
 ): Codec<Name | number> {
   const part = partOf(must(type, anIntegerCodec, "type"));
-  const byName = namesOf(names);
-  const byValue = new Map(Array.from(byName, ([name, value]) => [value, name as Name]));
+  const { byName, byValue } = tablesOf(names);
   const nameOf = (value: number): Name | number => byValue.get(value) ?? value;
   const { fixed } = part.definition;
   return define({
@@ -46,8 +50,7 @@ export function flags<const Name extends string>(
 ): Codec<ReadonlySet<Name | number>> {
   const part = partOf(must(type, anIntegerCodec, "type"));
   if ((type.min ?? 0) < 0) throw misuse("flags need an unsigned type");
-  const byName = namesOf(names);
-  const byBit = new Map(Array.from(byName, ([name, bit]) => [bit, name as Name]));
+  const { byName, byValue: byBit } = tablesOf(names);
   for (const [bit, name] of byBit) {
     if (!Number.isInteger(Math.log2(bit)) || bit < 1 || bit > type.max)
       throw mismatch("InvalidArgument", `flag ${name} to be one bit`, String(bit));

@@ -24,8 +24,10 @@ export function explain<T>(type: ByteType<T>, bytes: BytesLike): { value: T; fie
   const observer: FieldObserver = {
     enter: (name, start) => void open.push({ name, start, end: start, value: undefined, children: [] }),
     leave(value, end) {
+      // A reader leaves only the fields that it has entered.
       const span = open.pop()!;
-      if (end !== undefined) (open.at(-1)?.children ?? fields).push({ ...span, end, value });
+      const siblings = open.at(-1)?.children ?? fields;
+      if (end !== undefined) siblings.push({ ...span, end, value });
     },
   };
   return { value: decode(type, bytes, { observer }), fields };

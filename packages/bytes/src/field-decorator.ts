@@ -4,8 +4,9 @@ import { installCompiler } from "./declared.js";
 import { Declarations, type FieldDecorator } from "./decorators.js";
 import { misuse, must } from "./error.js";
 import { chosen, DependentField } from "./fields.js";
+import type { Declared } from "./plan.js";
 import type { ByteType } from "./reader.js";
-import { type Declared, declaredField, layoutOf } from "./struct-layout.js";
+import { declaredField, layoutOf } from "./struct-layout.js";
 import { structCodec } from "./struct.js";
 import type { Codec } from "./writer.js";
 
@@ -13,11 +14,11 @@ const declarations = new Declarations<Declared>(misuse);
 const compiled = new WeakMap<object, Codec<object>>();
 
 function compile(type: new () => object): Codec<object> | undefined {
-  let codec = compiled.get(type);
-  if (codec || !type.prototype) return codec;
+  const known = compiled.get(type);
+  if (known || !type.prototype) return known;
   const fields = declarations.of(type);
   if (fields.length === 0) return undefined;
-  codec = structCodec(layoutOf(fields, type));
+  const codec = structCodec(layoutOf(fields, type));
   compiled.set(type, codec);
   return codec;
 }

@@ -10,7 +10,7 @@ import { toHex } from "./radix.js";
 import type { ByteType, Reader } from "./reader.js";
 import { readRegion, writeRegion } from "./region.js";
 import { sampleAll, sampleLength, sampleOf } from "./sampling.js";
-import { isBytes, kindOf } from "./values.js";
+import { isBytes, kindOf, propertyOf } from "./values.js";
 import { type Codec, codecOf } from "./writer.js";
 
 /**
@@ -21,23 +21,28 @@ export class DependentField<T, Holder extends string = never> {
   /** @hidden Only for the compiler. */
   declare readonly types: { readonly value: T; readonly holder: Holder };
   /** @internal */
-  readonly dependence: Dependence;
+  readonly dependence: Dependence<T>;
 
   /** @internal */
-  constructor(dependence: Dependence) {
+  constructor(dependence: Dependence<T>) {
     this.dependence = dependence;
   }
+}
+
+/** Calls a user's function with the fields so far. It takes `never`, so that its author can say what those are. */
+function askOf<Answer>(hook: (earlier: never) => Answer, earlier: Fields, name: string): Answer {
+  return finished(hook(earlier as never), name);
 }
 
 /** A field whose type is chosen from the earlier ones, each time. */
 export function chosen<T>(choose: (earlier: never) => ByteType<T>): DependentField<T> {
   must(choose, be.synchronous, "choose");
-  const codecFor = (earlier: Fields): Codec<unknown> => codecOf(finished(choose(earlier as never), "choose"));
+  const codecFor = (earlier: Fields): Codec<T> => codecOf(askOf(choose, earlier, "choose"));
   return new DependentField({
     minLength: 0,
     read: (r, earlier) => finished(codecFor(earlier).takeFrom(r), "takeFrom"),
     // Through the writer, which counts how deep a recursion is.
-    write: (w, value, earlier) => void w.write(codecFor(earlier), value),
+    write: (w, value, earlier) => void w.write<T>(codecFor(earlier), value),
     sample: (choices, earlier) => sampleOf(codecFor(earlier), choices),
   });
 }
@@ -45,13 +50,14 @@ export function chosen<T>(choose: (earlier: never) => ByteType<T>): DependentFie
 /** A field that is there only if `condition` holds for the earlier ones. Otherwise it is `undefined`. */
 export function when<T>(condition: (earlier: never) => boolean, type: ByteType<T>): DependentField<T | undefined> {
   must(condition, be.synchronous, "condition");
-  const part = partOf(type);
-  const holds = (earlier: Fields): boolean => finished(condition(earlier as never), "condition");
+  // A value that is wrongly absent goes to the part, which refuses it in its own words.
+  const part = partOf<T | undefined>(type);
+  const holds = (earlier: Fields): boolean => askOf(condition, earlier, "condition");
   return new DependentField({
     minLength: 0,
     read: (r, earlier) => (holds(earlier) ? part.read(r) : undefined),
     write(w, value, earlier) {
-      if (holds(earlier)) part.write(w, value as T);
+      if (holds(earlier)) part.write(w, value);
       else if (value !== undefined)
         throw mismatch("OutOfRange", "no value, since the field's condition does not hold", kindOf(value), w.end);
     },
@@ -61,7 +67,7 @@ export function when<T>(condition: (earlier: never) => boolean, type: ByteType<T
 
 function lengthAt(r: Reader, earlier: Fields, path: readonly string[]): number {
   let value: unknown = earlier;
-  for (const name of path) value = (value as Fields | undefined)?.[name];
+  for (const name of path) value = propertyOf(value, name);
   if (value === undefined) throw misuse(`no earlier field ${path.join(".")} holds a length`);
   return asLength(r, value, r.place);
 }
@@ -97,8 +103,8 @@ export function countedBy<const Holder extends string, T>(
     holder: { path, isCount: true },
     read: (r, earlier) => readElements(r, element, lengthAt(r, earlier, path)),
     write(w, values) {
-      requireArray(w, values as T[], 0, Infinity);
-      writeElements(w, element, values as T[], false);
+      requireArray(w, values, 0, Infinity);
+      writeElements(w, element, values, false);
     },
     sample: (choices) => sampleAll(element.codec, choices, sampleLength(choices)),
   });
@@ -119,7 +125,7 @@ export function checksum<T extends number | bigint | Uint8Array>(
   const sumOf = must(compute, be.hook(), "compute");
   const from = must(options, be.options({ from: be.string }), "options")?.from;
 
-  return new DependentField({
+  return new DependentField<T | undefined>({
     minLength: part.minLength,
     covers: { from },
     read(r, _earlier, covered) {

@@ -4,7 +4,7 @@ export * from "./public.js";
 export { anIpAddress, scanIp, scanIpv4, scanSocketAddress, tryParseIp } from "./address.js";
 export { Declarations, type FieldSite } from "./decorators.js";
 export { formatPath, isUnwritable, plainBytes, plural, within } from "./error.js";
-export { isoTime, JSON_EXTRAS, withJsonForm } from "./json.js";
+export { hasToJson, isoTime, JSON_EXTRAS, withJsonForm } from "./json.js";
 export * as be from "./kinds.js";
 export { checker, type Kind, type Must } from "./kinds.js";
 export { fromPool, scanBase64, scanHex } from "./radix.js";
@@ -19,6 +19,6 @@ export { takesRest } from "./region.js";
 export { aSource, chunksOf } from "./stream.js";
 
 export { compareBytes, joinBytes, looksLikeKey, quote, quoteUnlessSecret, utf8Bytes } from "./text.js";
-export { isBytes, isThenable, kindOf, tagOf, viewOfBytes } from "./values.js";
+export { isBytes, isIterable, isThenable, kindOf, propertyOf, tagOf, viewOfBytes } from "./values.js";
 
 export { lazyModule } from "./webassembly.js";

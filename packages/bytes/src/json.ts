@@ -24,6 +24,11 @@ export function withJsonForm<T extends ReadonlySet<unknown> | ReadonlyMap<string
   return Object.defineProperty(collection, "toJSON", { value: collection instanceof Set ? setToJson : mapToJson });
 }
 
+/** Whether an object says itself what `JSON.stringify` is to write for it. */
+export function hasToJson(value: object): value is { toJSON(): unknown } {
+  return "toJSON" in value && typeof value.toJSON === "function";
+}
+
 /** A time in ISO 8601, without its milliseconds if they are 0. */
 export function isoTime(time: Date): string {
   return time.toISOString().replace(".000Z", "Z");
@@ -43,6 +48,7 @@ const UNWATCHED_DEPTH = 16;
 /** `enclosing` has the watched objects around the value. */
 function formOf(value: unknown, depth: number, enclosing: Set<object> | undefined): Json {
   if (typeof value === "bigint") return value.toString();
+  // A parsed value holds no function and no symbol. One that does is left for `JSON.stringify` to drop.
   if (typeof value !== "object" || value === null) return (value ?? null) as Json;
   if (depth < UNWATCHED_DEPTH) return formOfObject(value, depth + 1, undefined);
   const watched = enclosing ?? new Set();
@@ -57,12 +63,18 @@ function formOfObject(value: object, depth: number, enclosing: Set<object> | und
   if (isBytes(value)) return toHex(value);
   if (value instanceof Date) return isoTime(value);
   if (value instanceof Set) return formsOf([...value], depth, enclosing);
-  if (!(value instanceof Map) && "toJSON" in value && typeof value.toJSON === "function")
-    return formOf((value.toJSON as () => unknown)(), depth, enclosing);
+  if (value instanceof Map) return formOfEntries(value, depth, enclosing);
+  if (hasToJson(value)) return formOf(value.toJSON(), depth, enclosing);
+  return formOfEntries(entriesOf(value), depth, enclosing);
+}
+
+function entriesOf(value: { [JSON_EXTRAS]?: object }): [string, unknown][] {
+  const extras = value[JSON_EXTRAS];
+  return Object.entries(extras ? { ...value, ...extras } : value);
+}
+
+function formOfEntries(entries: Iterable<[unknown, unknown]>, depth: number, enclosing: Set<object> | undefined): Json {
   const members: Record<string, Json> = {};
-  const extras = (value as { [JSON_EXTRAS]?: object })[JSON_EXTRAS];
-  const entries =
-    value instanceof Map ? (value as Map<unknown, unknown>) : Object.entries(extras ? { ...value, ...extras } : value);
   for (const [key, member] of entries) {
     if (member === undefined) continue;
     const form = formOf(member, depth, enclosing);

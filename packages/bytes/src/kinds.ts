@@ -1,5 +1,5 @@
 // The kinds that an argument can be required to have. Every package checks with these, and throws its own error.
-import { byteCount, isBytes, isThenable, kindOf, tagOf, viewOfBytes } from "./values.js";
+import { byteCount, isBytes, isIterable, isObject, isThenable, kindOf, tagOf, viewOfBytes } from "./values.js";
 
 /** Throws the package's error for the argument `name`, which is `found` and not what was `expected`. */
 export type Complain = (name: string, expected: string, found: unknown) => never;
@@ -18,6 +18,7 @@ export function checker(misuse: (message: string) => Error): Must {
   const complain: Complain = (name, expected, found) => {
     throw misuse(`${name} must be ${expected}, not ${kindOf(found)}`);
   };
+  // A kind that names no type of its own gives back the value, or a copy of the same type.
   return ((value, kind, name) => kind(value, name, complain)) as Must;
 }
 
@@ -70,9 +71,10 @@ export const date: Kind = (value, name, complain) =>
 
 export const object: Kind = /* @__PURE__ */ satisfying("an object", (value) => Object(value) === value);
 
+const isRecord = (value: unknown): value is Record<string, unknown> => tagOf(value) === "Object";
+
 /** An object that is no array, view, promise, signal or other built-in container. */
-export const record: Kind = (value, name, complain) =>
-  tagOf(value) === "Object" ? value : complain(name, "an object", value);
+export const record: Kind = (value, name, complain) => (isRecord(value) ? value : complain(name, "an object", value));
 
 /** Exactly one of these values. */
 export function oneOf(...choices: readonly unknown[]): Kind {
@@ -83,16 +85,17 @@ export function oneOf(...choices: readonly unknown[]): Kind {
 /** An instance of any of these classes, which may have private constructors. */
 export function instanceOf(...types: readonly { name: string; prototype: object }[]): Kind {
   return (value, name, complain) =>
-    types.some((type) => Object.prototype.isPrototypeOf.call(type.prototype, value as object))
+    isObject(value) && types.some((type) => Object.prototype.isPrototypeOf.call(type.prototype, value))
       ? value
       : complain(name, `of type ${types.map((type) => type.name).join(" or ")}`, value);
 }
 
+const hasMethod = (value: unknown, method: string): boolean => isObject(value) && typeof value[method] === "function";
+
 /** Anything that has these methods. */
 export function withMethods(...methods: readonly string[]): Kind {
   return (value, name, complain) => {
-    const members = value as Record<string, unknown> | null | undefined;
-    const fits = methods.every((method) => typeof members?.[method] === "function");
+    const fits = methods.every((method) => hasMethod(value, method));
     return fits ? value : complain(name, `an object with ${methods.map((method) => `${method}()`).join(", ")}`, value);
   };
 }
@@ -120,9 +123,8 @@ export function arrayOf(element: Kind): Kind {
 /** Any iterable but text and bytes, which are iterable by accident. It comes back as an array. */
 export function listOf(element: Kind): Kind {
   return (value, name, complain) => {
-    const isList = typeof value === "object" && value !== null && Symbol.iterator in value && !isBytes(value);
-    if (!isList) return complain(name, "an array or another iterable", value);
-    return arrayOf(element)(Array.from(value as Iterable<unknown>), name, complain);
+    if (!isIterable(value) || isBytes(value)) return complain(name, "an array or another iterable", value);
+    return arrayOf(element)(Array.from(value), name, complain);
   };
 }
 
@@ -131,11 +133,11 @@ type Members = Readonly<Record<string, Kind>>;
 /** An object with the `required` members, and perhaps the others. Each is read once, into a copy. */
 export function shape(required: Members, others: Members = {}): Kind {
   return (value, name, complain) => {
-    const given = record(value, name, complain) as Record<string, unknown>;
+    if (!isRecord(value)) return complain(name, "an object", value);
     const copy: Record<string, unknown> = {};
-    for (const key in required) copy[key] = required[key]!(given[key], `${name}.${key}`, complain);
+    for (const key in required) copy[key] = required[key]!(value[key], `${name}.${key}`, complain);
     for (const key in others) {
-      const member = given[key];
+      const member = value[key];
       if (member !== undefined && member !== null) copy[key] = others[key]!(member, `${name}.${key}`, complain);
     }
     return copy;
@@ -157,20 +159,31 @@ export function options(members: Members): Kind {
   return (value, name, complain) => (value === undefined || value === null ? {} : present(value, name, complain));
 }
 
-/** A function whose answer is needed at once. It comes back wrapped, so that each answer is checked too. */
-export function hook(result: Kind = settled): Kind {
+type Callable<Result = unknown> = (...args: unknown[]) => Result;
+
+const isSynchronous = (value: unknown): value is Callable => tagOf(value) === "Function";
+
+const aSynchronousFunction: Kind<Callable> = (value, name, complain) =>
+  isSynchronous(value) ? value : complain(name, "a function that is not async", value);
+
+/** A function that is neither `async` nor a generator, whose body would run after its answer was needed. */
+export const synchronous: Kind = aSynchronousFunction;
+
+/** {@link hook}, for a caller that calls the function itself and so needs the type of its answers. */
+function answering<Result>(result: Kind<Result>): Kind<Callable<Result>> {
   return (value, name, complain) => {
-    const call = synchronous(value, name, complain) as (...args: unknown[]) => unknown;
-    return (...args: unknown[]) => {
+    const call = aSynchronousFunction(value, name, complain);
+    return (...args) => {
       const answer = settled(call(...args), `the result of ${name}`, complain);
       return result(answer, `the result of ${name}`, complain);
     };
   };
 }
 
-/** A function that is neither `async` nor a generator, whose body would run after its answer was needed. */
-export const synchronous: Kind = (value, name, complain) =>
-  tagOf(value) === "Function" ? value : complain(name, "a function that is not async", value);
+/** A function whose answer is needed at once. It comes back wrapped, so that each answer is checked too. */
+export function hook(result: Kind = settled): Kind {
+  return answering(result);
+}
 
 /** What a hook returned. A promise is truthy and has checked nothing yet, so taking one would fail open. */
 export const settled: Kind = (value, name, complain) => {
@@ -182,7 +195,7 @@ export const settled: Kind = (value, name, complain) => {
 
 /** A source of random bytes. */
 export const random: Kind = (value, name, complain) => {
-  const source = hook(bytes)(value, name, complain) as (length: number) => Uint8Array;
+  const source = answering(bytes)(value, name, complain);
   return (length: number) => {
     const drawn = source(length);
     return drawn.length === length ? drawn : complain(`the result of ${name}`, byteCount(length), drawn);
@@ -192,7 +205,7 @@ export const random: Kind = (value, name, complain) => {
 /** What `sample` methods draw from. */
 export const choices: Kind = /* @__PURE__ */ satisfying("a source of choices", (value) =>
   // A source need only have the methods that the type calls.
-  ["integer", "bytes", "pick"].some((method) => typeof Reflect.get(Object(value) as object, method) === "function"),
+  ["integer", "bytes", "pick"].some((method) => hasMethod(value, method)),
 );
 
 /** The result type of a hook whose value is not used. Unlike `void`, it makes the compiler refuse an `async` one. */

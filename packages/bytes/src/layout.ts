@@ -91,14 +91,12 @@ export function compressible<T>(type: ByteType<T>, format: PointerFormat): Codec
   const part = partOf(type);
   const { pointer, mark } = must(format, be.shape({ pointer: anIntegerCodec, mark: be.count }), "format");
   const width = pointer.minLength;
+  /** How many offsets a pointer can hold. */
   const offsets = pointer.max + 1 - mark;
+  /** The least first byte of a pointer. */
   const firstByte = mark / 256 ** (width - 1);
-  if (
-    ![u8, u16, u24, u32].includes(pointer) ||
-    !Number.isInteger(firstByte) ||
-    !Number.isInteger(Math.log2(offsets)) ||
-    mark === 0
-  )
+  const isHighestBits = mark !== 0 && Number.isInteger(Math.log2(offsets));
+  if (![u8, u16, u24, u32].includes(pointer) || !isHighestBits || !Number.isInteger(firstByte))
     throw misuse(
       "format.mark must be the highest bits of an unsigned, big-endian format.pointer, within its first byte",
     );

@@ -1,7 +1,6 @@
 import * as be from "./kinds.js";
 import { hasFault, must } from "./error.js";
 import type { Cursor } from "./message.js";
-import type { IntegerCodec } from "./numbers.js";
 import { AdaptivePart, partOf } from "./part.js";
 import type { Part } from "./plan.js";
 import type { Reader } from "./reader.js";
@@ -14,7 +13,7 @@ export type LengthType = Codec<number> | Codec<bigint>;
 /** A number that was read as a length or a count. */
 export function asLength(r: Reader, value: unknown, place: Cursor): number {
   const length = typeof value === "bigint" ? Number(value) : value;
-  if (typeof length === "number" && Number.isSafeInteger(length) && length >= 0) return length + 0;
+  if (typeof length === "number" && Number.isSafeInteger(length) && length >= 0) return length + 0; // Makes 0 of a float's -0.
   throw r.invalid("a length or count from 0 to 2^53 - 1", kindOf(value), place);
 }
 
@@ -37,8 +36,9 @@ const aLengthType = /* @__PURE__ */ be.having(
 
 /** A length type, as a part whose values are always whole numbers of 0 or more. */
 export function lengthPart(type: LengthType, name: string): Part<number> {
-  const part = partOf(must(type, aLengthType, name) as Codec<number | bigint>);
+  const part = partOf<number | bigint>(must(type, aLengthType, name));
   const { plan } = part.definition;
+  // Only integers of up to 4 bytes have such a plan, and they read as numbers.
   if (plan?.kind === "integer" && !plan.isSigned) return part as Part<number>;
   return new AdaptivePart<number>({
     minLength: part.minLength,
@@ -52,4 +52,6 @@ export function lengthPart(type: LengthType, name: string): Part<number> {
 }
 
 /** The greatest length that a type is known to hold. */
-export const greatestOf = (type: LengthType): number => (type as Partial<IntegerCodec>).max ?? Infinity;
+export function greatestOf(type: LengthType & { readonly max?: number }): number {
+  return type.max ?? Infinity;
+}

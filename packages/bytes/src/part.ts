@@ -90,10 +90,13 @@ const aCodec = be.shape(
 /** The part behind a type, or one that calls a hand-written type. */
 export function partOf<T>(type: ByteType<T>): Part<T> {
   const codec = codecOf(type);
-  const { takeFrom, writeTo } = codec as { takeFrom: Marked; writeTo: Marked };
+  const marked: Record<"takeFrom" | "writeTo", object & Marked> = codec;
+  const { takeFrom, writeTo } = marked;
   const own = takeFrom[PART];
+  // The part whose codec this is has the codec's type.
   if (own?.codec === codec && writeTo[PART] === own) return own as Part<T>;
-  const { sample, minLength, frameLength } = readableOf(type) as Partial<Record<keyof Codec<T>, unknown>>;
+  const unchecked: Partial<Record<keyof Codec<T>, unknown>> = readableOf(type);
+  const { sample, minLength, frameLength } = unchecked;
   must({ takeFrom, writeTo, sample, minLength, frameLength }, aCodec, "type");
   const definition: Definition<T> = {
     minLength: codec.minLength ?? 0,

@@ -69,50 +69,77 @@ export interface BitField {
 /** A struct's value, by the names of its fields. */
 export type Fields = Record<string, unknown>;
 
+/** The earlier field that holds a field's length or count. */
+export interface Holder {
+  /** Its name, and then the names that lead to the number inside it. */
+  readonly path: readonly string[];
+  /** Whether that number counts elements, and not bytes. */
+  readonly isCount: boolean;
+}
+
+/** A length or a count that writing fills in. */
+export interface Measure extends Holder {
+  /** The name of the field that is measured. */
+  readonly of: string;
+}
+
 /** How a dependent field is read, written and sampled. `earlier` is the struct's value, and `covered` what `covers` asks for. */
-export interface Dependence {
+export interface Dependence<T = unknown> {
   readonly minLength: number;
-  read(r: Reader, earlier: Fields, covered: Uint8Array): unknown;
-  write(w: Writer, value: unknown, earlier: Fields, covered: Uint8Array): void;
-  sample(choices: Choices, earlier: Fields): unknown;
-  /** The earlier field that holds its length or count, and which of the two. */
-  readonly holder?: { readonly path: readonly string[]; readonly isCount: boolean };
+  read(r: Reader, earlier: Fields, covered: Uint8Array): T;
+  write(w: Writer, value: T, earlier: Fields, covered: Uint8Array): void;
+  sample(choices: Choices, earlier: Fields): T;
+  readonly holder?: Holder;
   /** It covers the bytes from the start of this earlier field, or of the struct, and is itself filled in. */
   readonly covers?: { readonly from: string | undefined };
 }
 
-/** Exactly one of `part` and `dependence` is set. Every field has every property, so that loops see one shape. */
-export interface StructField {
-  readonly name: string;
-  readonly part: Part<unknown> | undefined;
-  readonly dependence: Dependence | undefined;
+/** A field as it was declared: a type that stands alone, or one that depends on the fields before it. */
+export type Declared =
+  | { readonly name: string; readonly part: Part<unknown>; readonly dependence: undefined }
+  | { readonly name: string; readonly part: undefined; readonly dependence: Dependence };
+
+/** What follows from a field's place among the others. */
+interface Placement {
   /** Whether the value has a property for it. */
   readonly isStored: boolean;
+  readonly minLength: number;
   /** The least that the fields after it take. */
   readonly minLengthAfter: number;
   /** If it starts or continues a run of fixed fields: the bytes from it to the end of the run. Else -1. */
   readonly runLength: number;
   /** The index of the field that holds its length, or that its checksum starts at. Else -1. */
   readonly anchor: number;
-  /** The indexes of the fields whose lengths or counts it holds. */
-  readonly measures: number[];
+  /** Its own length or count, if an earlier field holds that. */
+  readonly measure: Measure | undefined;
+  /** The part of the field at `anchor`, if that holds its length in bytes. */
+  readonly lengthHolder: Part<unknown> | undefined;
+  /** The lengths and counts of later fields that it holds. */
+  readonly holds: readonly Measure[];
   /** Puts it in a value. */
   store: Store;
   /** The part's own, if it is fixed. */
   readonly readAt: Fixed<unknown>["readAt"] | undefined;
 }
 
+/** A field of a struct. Every field has every property, so that loops see one shape. */
+export type StructField = Declared & Placement;
+
+/** A field whose part is {@link Fixed}. */
+export type FixedField = StructField & Fixed<unknown> & { readonly part: Part<unknown> };
+
 /** A struct's fields, with all that can be worked out before any bytes are seen. */
 export interface StructLayout {
   /** For errors: "a Header", or "an object". */
   readonly description: string;
   readonly fields: readonly StructField[];
+  /** The same fields, if all of them are fixed. The struct then always has its `minLength`. */
+  readonly fixedFields: readonly FixedField[] | undefined;
   /** The class of its values, unless they are plain objects. */
   readonly type: (new () => object) | undefined;
   /** What each plain object starts with: the name of a variant, or nothing. */
   readonly preset: { readonly type?: string };
-  /** Its length, if all of its fields are fixed. Else -1. */
-  readonly fixedLength: number;
+  readonly minLength: number;
   readonly hasChecksum: boolean;
   /** Some field holds more than one length, or holds one in a part of itself or in a width that may vary. */
   readonly hasComplexHolders: boolean;

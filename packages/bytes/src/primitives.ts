@@ -1,7 +1,6 @@
 // Bytes and text.
 import type { Choices } from "./choices.js";
 import { mismatch, requireCount } from "./error.js";
-import type { Cursor } from "./message.js";
 import { define, fixedPart } from "./part.js";
 import type { Definition } from "./plan.js";
 import type { Reader } from "./reader.js";
@@ -9,6 +8,9 @@ import { takesRest } from "./region.js";
 import { utf8Bytes } from "./text.js";
 import { byteCount, kindOf, viewOfBytes } from "./values.js";
 import type { Codec, Writer } from "./writer.js";
+
+/** How many characters are passed to one call. */
+const MAX_ARGUMENTS = 4096;
 
 function writeBytes(w: Writer, value: Uint8Array): void {
   w.writeBytes(value);
@@ -51,11 +53,15 @@ const SHORT_TEXT = 24;
 /** One character for each byte, in groups, since a call takes only so many arguments. */
 export function latin1Text(source: Uint8Array, start = 0, end = source.length): string {
   let text = "";
-  for (let at = start; at < end; at += 4096)
-    text += String.fromCharCode.apply(null, source.subarray(at, Math.min(end, at + 4096)) as unknown as number[]);
+  for (let at = start; at < end; at += MAX_ARGUMENTS) {
+    const codes = source.subarray(at, Math.min(end, at + MAX_ARGUMENTS));
+    // `apply` takes any array-like, though its type does not say so, and is far quicker than spreading one.
+    text += String.fromCharCode.apply(null, codes as unknown as number[]);
+  }
   return text;
 }
 
+/** The text of a few bytes, or nothing unless they are all ASCII. */
 function shortAscii(source: Uint8Array, start: number, end: number): string | undefined {
   let text = "";
   let seen = 0;
@@ -78,7 +84,7 @@ function readUtf8(r: Reader, length: number): string {
   try {
     return strictUtf8.decode(r.source.subarray(at, at + length));
   } catch {
-    throw r.invalid("UTF-8 text", "other bytes", (r.place - length) as Cursor);
+    throw mismatch("InvalidMessage", "UTF-8 text", "other bytes", r.place - length);
   }
 }
 

@@ -4,6 +4,9 @@ import { BytesError, mismatch, must, plainBytes } from "./error.js";
 import { quote, utf8Bytes } from "./text.js";
 import type { BytesLike } from "./values.js";
 
+/** V8's longest string is just under 2^29 characters. */
+const MAX_TEXT_CHARACTERS = 500_000_000;
+
 const HEX = "0123456789abcdef";
 const BASE32 = "abcdefghijklmnopqrstuvwxyz234567";
 const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -11,6 +14,7 @@ const PAD = 0x3d;
 /** Groups of four base64 digits in a line of PEM. */
 const GROUPS_IN_LINE = 16;
 
+/** The value of each byte as a digit of any of the alphabets, or -1. */
 function digitValues(...alphabets: string[]): Int8Array {
   const values = new Int8Array(256).fill(-1);
   for (const alphabet of alphabets) for (let i = 0; i < alphabet.length; i++) values[alphabet.charCodeAt(i)] = i;
@@ -21,9 +25,6 @@ const HEX_VALUES = /* @__PURE__ */ digitValues(HEX, "0123456789ABCDEF");
 const BASE32_VALUES = /* @__PURE__ */ digitValues(BASE32, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
 const BASE64_VALUES = /* @__PURE__ */ digitValues(BASE64);
 const ascii = /* @__PURE__ */ new TextDecoder();
-
-/** V8's longest string is just under 2^29 characters. */
-const MAX_TEXT_CHARACTERS = 500_000_000;
 
 /** Spells bytes in an alphabet whose digits have `width` bits, without padding. */
 function format(given: BytesLike, alphabet: string, width: number): string {
@@ -97,8 +98,10 @@ export function scanBase64(
   allocate = fromPool,
   wrapped = false,
 ): Uint8Array | undefined {
-  let digits = end - start - (wrapped ? Math.floor((end - start) / 65) : 0);
+  const newlines = wrapped ? Math.floor((end - start) / 65) : 0;
+  let digits = end - start - newlines;
   if ((digits & 3) === 0 && digits > 0 && text[end - 1] === PAD) digits -= text[end - 2] === PAD ? 2 : 1;
+  // The digits after the last whole group of four. Two make one byte, and three make two.
   const tail = digits & 3;
   if (tail === 1) return undefined;
   const bytes = allocate(3 * (digits >> 2) + (tail && tail - 1));
@@ -120,7 +123,8 @@ export function scanBase64(
   }
   if (tail > 0) {
     const group = (v[text[i]!]! << 18) | (v[text[i + 1]!]! << 12) | (tail === 3 ? v[text[i + 2]!]! << 6 : 0);
-    invalid |= group | -(group & (tail === 3 ? 0xff : 0xffff));
+    const spareBits = group & (tail === 3 ? 0xff : 0xffff);
+    invalid |= group | -spareBits;
     bytes[at++] = group >> 16;
     if (tail === 3) bytes[at] = group >> 8;
   }

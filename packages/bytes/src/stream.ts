@@ -3,7 +3,7 @@ import { BytesError, finished, misuse, must, plainBytes, within } from "./error.
 import type { Kind } from "./kinds.js";
 import type { ReaderOptions } from "./reader-options.js";
 import { type ByteType, type Readable, readableOf, Reader } from "./reader.js";
-import { byteCount, type BytesLike, viewOfBytes } from "./values.js";
+import { byteCount, type BytesLike, isBytesLike } from "./values.js";
 
 /** Settings of a {@link StreamDecoder}. */
 export interface StreamOptions extends Pick<ReaderOptions, "maxDepth" | "maxRereadBytes"> {
@@ -201,7 +201,7 @@ export async function* decodeStream<T>(
 ): AsyncGenerator<T> {
   const decoder = new StreamDecoder(type, options);
   const nothing = new Uint8Array(0);
-  const chunks = viewOfBytes(source) ? [source as BytesLike] : must(source as ByteSource, aSource, "source");
+  const chunks = isBytesLike(source) ? [source] : must(source, aSource, "source");
   for await (const chunk of chunksOf<BytesLike>(chunks)) {
     yield* decoder.push(chunk);
     decoder.push(nothing); // Raises an error that followed those messages, without waiting for the peer.

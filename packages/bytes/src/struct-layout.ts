@@ -3,16 +3,13 @@ import { isDeclared } from "./declared.js";
 import { BytesError, misuse } from "./error.js";
 import { chosen, DependentField } from "./fields.js";
 import { partOf } from "./part.js";
-import type { StructField, StructLayout } from "./plan.js";
+import type { Declared, FixedField, Measure, StructField, StructLayout } from "./plan.js";
 import type { ByteType } from "./reader.js";
 import { sharedStore } from "./sites/store.js";
 import { quoteUnlessSecret } from "./text.js";
 
 /** What a field of a struct can be declared as. A function chooses the type from the fields before it. */
 export type FieldType<T> = ByteType<T> | DependentField<T, string> | ((earlier: never) => ByteType<T>);
-
-/** A field as it was declared, before its place among the others is known. */
-export type Declared = Pick<StructField, "name" | "part" | "dependence">;
 
 /** A class differs from other functions in that its `prototype` cannot be replaced. */
 const isChooser = (type: unknown): type is (earlier: never) => ByteType<unknown> =>
@@ -41,43 +38,61 @@ function anchorOf({ name, dependence }: Declared, earlier: readonly Declared[]):
   return index;
 }
 
+/** Works out what a field needs to know of the others. Those after it have been placed already. */
+function placed(field: Declared, earlier: readonly Declared[], later: readonly StructField[]): StructField {
+  const { name, part, dependence } = field;
+  const [next] = later;
+  const minLength = part ? part.minLength : dependence.minLength;
+  const fixed = part?.definition.fixed;
+  const anchor = anchorOf(field, earlier);
+  const holder = dependence?.holder;
+  return {
+    isStored: !part?.definition.isFiller,
+    minLength,
+    minLengthAfter: minLengthFrom(next),
+    runLength: fixed ? minLength + Math.max(0, next?.runLength ?? 0) : -1,
+    anchor,
+    measure: holder && { ...holder, of: name },
+    lengthHolder: holder && !holder.isCount ? earlier[anchor]?.part : undefined,
+    holds: measuresHeldAt(earlier.length, later),
+    readAt: fixed?.readAt,
+    store: sharedStore,
+    ...field,
+  };
+}
+
+/** The lengths and counts of `later` fields that the field at `index` holds. */
+function measuresHeldAt(index: number, later: readonly StructField[]): Measure[] {
+  const measures: Measure[] = [];
+  for (const { measure, anchor } of later) if (measure && anchor === index) measures.push(measure);
+  return measures;
+}
+
+/** The least that a field and those after it take. Past the last field, that is nothing. */
+function minLengthFrom(field: StructField | undefined): number {
+  return field ? field.minLength + field.minLengthAfter : 0;
+}
+
+const isFixed = (field: StructField): field is FixedField => field.readAt !== undefined;
+
+/** Whether a field holds lengths in any other way than one of them in a plain integer. */
+function isComplexHolder({ part, holds }: StructField): boolean {
+  return holds.length > 1 || (holds.length === 1 && part?.definition.plan?.kind !== "integer");
+}
+
 /** Lays fields out, from the last to the first, since each needs to know what follows it. */
 export function layoutOf(declared: readonly Declared[], type?: new () => object, preset = {}): StructLayout {
   const fields: StructField[] = [];
-  let minLengthAfter = 0;
-  for (let index = declared.length - 1; index >= 0; index--) {
-    const field = declared[index]!;
-    const { name, part, dependence } = field;
-    const runLength = part?.definition.fixed ? part.minLength + Math.max(0, fields[0]?.runLength ?? 0) : -1;
-    const anchor = anchorOf(field, declared.slice(0, index));
-    const isStored = !part?.definition.isFiller;
-    const readAt = part?.definition.fixed?.readAt;
-    fields.unshift({
-      name,
-      part,
-      dependence,
-      isStored,
-      minLengthAfter,
-      runLength,
-      anchor,
-      measures: [],
-      readAt,
-      store: sharedStore,
-    });
-    minLengthAfter += part?.minLength ?? dependence?.minLength ?? 0;
-  }
-  for (const [index, { dependence, anchor }] of fields.entries())
-    if (dependence?.holder) fields[anchor]!.measures.push(index);
+  for (let index = declared.length - 1; index >= 0; index--)
+    fields.unshift(placed(declared[index]!, declared.slice(0, index), fields));
   return {
     description: type ? `a ${type.name}` : "an object",
     fields,
+    fixedFields: fields.every(isFixed) ? fields : undefined,
     type,
     preset,
-    fixedLength: fields.every(({ runLength }) => runLength >= 0) ? minLengthAfter : -1,
+    minLength: minLengthFrom(fields[0]),
     hasChecksum: fields.some(({ dependence }) => dependence?.covers),
-    hasComplexHolders: fields.some(
-      ({ part, measures }) =>
-        measures.length > 1 || (measures.length === 1 && part?.definition.plan?.kind !== "integer"),
-    ),
+    hasComplexHolders: fields.some(isComplexHolder),
   };
 }

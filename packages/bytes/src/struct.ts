@@ -3,14 +3,14 @@ import { mismatch } from "./error.js";
 import type { DependentField } from "./fields.js";
 import { namedMembers } from "./names.js";
 import { define } from "./part.js";
-import type { Fields, StructLayout } from "./plan.js";
+import type { Declared, Fields, StructLayout } from "./plan.js";
 import type { Readable } from "./reader.js";
 import { sampleOf } from "./sampling.js";
 import { writeFillingIn } from "./struct-fill.js";
-import { type Declared, declaredField, type FieldType, layoutOf } from "./struct-layout.js";
+import { declaredField, type FieldType, layoutOf } from "./struct-layout.js";
 import { newValue, readStruct } from "./struct-read.js";
 import { writeInOrder } from "./struct-write.js";
-import { kindOf } from "./values.js";
+import { isObject, kindOf } from "./values.js";
 import type { Codec, Writer } from "./writer.js";
 
 /** The type of what a declaration reads: `type Header = Infer<typeof Header>`. It works for documents too. */
@@ -57,16 +57,16 @@ export type StructValue<Declaration> = Loosened<
 >;
 
 /** Takes out a member that writing fills in, since no sample can know it. */
-function forget(value: Fields, [name, ...deeper]: readonly string[]): void {
-  if (name === undefined || typeof value !== "object" || value === null) return;
+function forget(value: unknown, [name, ...deeper]: readonly string[]): void {
+  if (name === undefined || !isObject(value)) return;
   if (deeper.length === 0) delete value[name];
-  else forget(value[name] as Fields, deeper);
+  else forget(value[name], deeper);
 }
 
 function sampleStruct(layout: StructLayout, choices: Choices): Fields {
   const value = newValue(layout);
   for (const { name, part, dependence, isStored } of layout.fields)
-    if (isStored) value[name] = part ? sampleOf(part.codec, choices) : dependence!.sample(choices, value);
+    if (isStored) value[name] = part ? sampleOf(part.codec, choices) : dependence.sample(choices, value);
   for (const { name, dependence } of layout.fields)
     forget(value, dependence?.covers ? [name] : (dependence?.holder?.path ?? []));
   return value;
@@ -81,9 +81,8 @@ function writeStruct(w: Writer, layout: StructLayout, value: Fields): void {
 
 /** The one engine behind `struct`, `variants` and `@field`. */
 export function structCodec(layout: StructLayout): Codec<Fields> {
-  const [first] = layout.fields;
   return define({
-    minLength: (first?.part?.minLength ?? first?.dependence?.minLength ?? 0) + (first?.minLengthAfter ?? 0),
+    minLength: layout.minLength,
     plan: { kind: "struct", layout },
     read: (r) => readStruct(r, layout),
     write: (w, value) => writeStruct(w, layout, value),
@@ -101,5 +100,6 @@ export function declaredFields(fields: StructFields): Declared[] {
  * {@link when}, {@link sizedBy}, {@link countedBy}, {@link checksum}, or a function from them to its type.
  */
 export function struct<Declaration extends StructFields>(fields: Declaration): Codec<StructValue<Declaration>> {
+  // The values are built field by field from the declaration that their type is computed from.
   return structCodec(layoutOf(declaredFields(fields))) as Codec<StructValue<Declaration>>;
 }

@@ -2,6 +2,9 @@ import * as be from "./kinds.js";
 import { must, plainBytes } from "./error.js";
 import { type BytesLike, kindOf } from "./values.js";
 
+/** In characters: the control cookie, raw. Every key, in any encoding, is longer. */
+const MIN_SECRET_LENGTH = 32;
+
 const encoder = /* @__PURE__ */ new TextEncoder();
 
 export function utf8Bytes(text: string): Uint8Array {
@@ -53,9 +56,6 @@ export function escapeControls(text: string): string {
 export function quote(text: string): string {
   return `"${escapeControls(text.length > 60 ? `${text.slice(0, 57)}...` : text)}"`;
 }
-
-/** The control cookie, raw. Every key, in any encoding, is longer. */
-const MIN_SECRET_LENGTH = 32;
 
 /** Text that is not known to be public, for an error message: quoted if too short to be a key, and else described. */
 export function quoteUnlessSecret(text: unknown): string {

@@ -31,6 +31,11 @@ interface Variant {
   readonly part: Part<Fields>;
 }
 
+/** A variant that the union lists, with its tag. Its part includes its length, if the union has one. */
+interface Tagged extends Variant {
+  readonly code: number;
+}
+
 /** Reads a union's tag as a field called `key`. */
 function readTag(r: Reader, key: string, tag: Part<number>): number {
   try {
@@ -50,10 +55,11 @@ function union(
 ): Codec<Fields> {
   const tagPart = partOf(tag);
   const framed = ({ part }: Variant): Part<Fields> => (length ? partOf(prefixed(length, part.codec)) : part);
-  const byCode = new Map(known.map(([code, variant]) => [code, framed(variant)]));
-  const codes = new Map(known.map(([code, { name }]) => [name, code]));
+  const cases = known.map(([code, variant]): Tagged => ({ code, name: variant.name, part: framed(variant) }));
+  const byCode = new Map<unknown, Part<Fields>>(cases.map(({ code, part }) => [code, part]));
+  const byName = new Map<unknown, Tagged>(cases.map((each) => [each.name, each]));
   const other = unknown && framed(unknown);
-  if (byCode.size < known.length || codes.size < known.length || (unknown && codes.has(unknown.name)))
+  if (byCode.size < known.length || byName.size < known.length || (unknown && byName.has(unknown.name)))
     throw misuse(`each variant must have a tag of its own, and set ${key} to a string of its own`);
   const parts = other ? [...byCode.values(), other] : [...byCode.values()];
   const leastBody = parts.reduce((least, part) => Math.min(least, part.minLength), parts[0]?.minLength ?? 0);
@@ -70,22 +76,23 @@ function union(
       return Object.assign(other.read(r), { code });
     },
     write(w, value) {
-      const name = (value as Fields | undefined)?.[key] as string;
+      const name = value?.[key];
       if (other && name === unknown?.name) {
-        const code = value.code as number;
+        const { code } = value;
         if (byCode.has(code)) throw mismatch("OutOfRange", `an unassigned ${key} code`, String(code), w.end);
-        return other.write(w.field("code", tag, code), value);
+        return other.write(w.field<unknown>("code", tag, code), value);
       }
-      const code = codes.get(name);
-      if (code === undefined)
-        throw mismatch("OutOfRange", `a ${key} of ${[...codes.keys()].join(", ")}`, quoteUnlessSecret(name), w.end);
-      tagPart.write(w, code);
-      byCode.get(code)!.write(w, value);
+      const variant = byName.get(name);
+      if (!variant)
+        throw mismatch("OutOfRange", `a ${key} of ${[...byName.keys()].join(", ")}`, quoteUnlessSecret(name), w.end);
+      tagPart.write(w, variant.code);
+      variant.part.write(w, value);
     },
     sample(choices) {
-      const code = choices.pick(other ? [...byCode.keys(), choices.integer(0, tag.max)] : [...byCode.keys()]);
+      if (!other) return sampleOf(choices.pick(cases).part.codec, choices);
+      const code = choices.pick([...byCode.keys(), choices.integer(0, tag.max)]);
       const part = byCode.get(code);
-      return part ? sampleOf(part.codec, choices) : Object.assign(sampleOf(other!.codec, choices), { code });
+      return part ? sampleOf(part.codec, choices) : Object.assign(sampleOf(other.codec, choices), { code });
     },
   });
 }
@@ -94,13 +101,16 @@ const aClass = /* @__PURE__ */ be.satisfying("a class", (type) => typeof type ==
 
 /** A class with neither declarations nor a `takeFrom` has no fields. */
 export function classCodec<T extends object>(type: new () => T): Codec<T> {
-  return "takeFrom" in type || isDeclared(type) ? codecOf(type) : (structCodec(layoutOf([], type)) as Codec<T>);
+  if ("takeFrom" in type || isDeclared(type)) return codecOf(type);
+  // A layout with a class reads instances of that class.
+  return structCodec(layoutOf([], type)) as Codec<T>;
 }
 
-function classVariant(type: new () => object, key: string): Variant {
-  const name = (new (must(type, aClass, "each variant"))() as Fields)[key];
+function classVariant(type: new () => Fields, key: string): Variant {
+  must(type, aClass, "each variant");
+  const name = new type()[key];
   if (typeof name !== "string") throw misuse(`${type.name} must set ${key} to a string of its own`);
-  return { name, part: partOf(classCodec(type as new () => Fields)) };
+  return { name, part: partOf(classCodec(type)) };
 }
 
 /**
@@ -121,10 +131,11 @@ export function taggedUnion<
   must(tag, anIntegerCodec, "tag");
   must(key, be.string, "key");
   const { length, unknown } = must(options, be.options({ length: aByteType, unknown: aClass }), "options");
-  const classes = Object.entries<new () => object>(must(variants, be.record, "variants"));
+  const classes = Object.entries<new () => Fields>(must(variants, be.record, "variants"));
   const known = classes.map(([code, type]): [number, Variant] => [Number(code), classVariant(type, key)]);
   if (known.some(([code]) => !Number.isInteger(code))) throw misuse("the keys of variants must be whole numbers");
   const codec = union(tag, key, known, unknown && classVariant(unknown, key), length);
+  // Each value is read by one of the classes that were given.
   return codec as Codec<InstanceType<Variants[keyof Variants & number]> | Unknown>;
 }
 

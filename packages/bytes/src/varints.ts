@@ -5,7 +5,8 @@ import { define } from "./part.js";
 import type { Reader } from "./reader.js";
 import type { Codec, Writer } from "./writer.js";
 
-const MAX = Number.MAX_SAFE_INTEGER;
+/** The greatest size of a varint that reads as a `number`. */
+const MAX_EXACT = Number.MAX_SAFE_INTEGER;
 /** Enough for 64 bits, which is what other implementations pad to. */
 const MAX_LEB128_BYTES = 10;
 
@@ -24,18 +25,18 @@ function readLeb128(r: Reader, isSigned: boolean): number {
   // From the highest digit down, so that a value stays exact until it is out of range.
   let value = isSigned && last & 0x40 ? last - 0x80 : last;
   for (let i = length - 2; i >= 0; i--) value = value * 0x80 + (r.source[r.position + i]! & 0x7f);
-  if (Math.abs(value) > MAX) throw r.invalid("a varint of at most 53 bits", "a larger one");
+  if (Math.abs(value) > MAX_EXACT) throw r.invalid("a varint of at most 53 bits", "a larger one");
   r.position += length;
   return value;
 }
 
 function leb128Of(isSigned: boolean): IntegerCodec {
-  const min = isSigned ? -MAX : 0;
+  const min = isSigned ? -MAX_EXACT : 0;
   const codec = define<number>({
     minLength: 1,
     read: (r) => readLeb128(r, isSigned),
     write(w, value) {
-      requireInRange(w, value, min, MAX);
+      requireInRange(w, value, min, MAX_EXACT);
       for (let rest = value; ;) {
         const higher = Math.floor(rest / 0x80);
         const digit = rest - higher * 0x80;
@@ -45,9 +46,9 @@ function leb128Of(isSigned: boolean): IntegerCodec {
         rest = higher;
       }
     },
-    sample: (choices) => sampleInRange(choices, min, MAX),
+    sample: (choices) => sampleInRange(choices, min, MAX_EXACT),
   });
-  return withRange(codec, min, MAX);
+  return withRange(codec, min, MAX_EXACT);
 }
 
 /** Unsigned LEB128, as in protobuf and WebAssembly, up to 2^53 - 1. For more, use {@link bigLeb128}. */
@@ -104,17 +105,17 @@ export const quicVarint: IntegerCodec = /* @__PURE__ */ withRange(
       const at = r.claim(length);
       let value = r.source[at]! & 0x3f;
       for (let i = 1; i < length; i++) value = value * 256 + r.source[at + i]!;
-      if (value > MAX) throw r.invalid("a varint of at most 53 bits", "a larger one", place);
+      if (value > MAX_EXACT) throw r.invalid("a varint of at most 53 bits", "a larger one", place);
       return value;
     },
     write(w, value) {
-      requireInRange(w, value, 0, MAX);
+      requireInRange(w, value, 0, MAX_EXACT);
       writeQuic(w, value);
     },
-    sample: (choices) => choices.integer(0, choices.pick([2 ** 6, 2 ** 14, 2 ** 30, MAX])),
+    sample: (choices) => choices.integer(0, choices.pick([2 ** 6, 2 ** 14, 2 ** 30, MAX_EXACT])),
   }),
   0,
-  MAX,
+  MAX_EXACT,
 );
 
 /** QUIC's variable-length integer, with all of its 62 bits. */

@@ -3,8 +3,10 @@
 /** A module that has been compiled, or is to be. It throws the error that `fail` makes if that is not possible. */
 export type ModuleSource = () => WebAssembly.Module;
 
-const isWorkerd = (): boolean =>
-  (globalThis as { navigator?: { userAgent?: string } }).navigator?.userAgent === "Cloudflare-Workers";
+function isWorkerd(): boolean {
+  const host: { navigator?: { userAgent?: string } } = globalThis;
+  return host.navigator?.userAgent === "Cloudflare-Workers";
+}
 
 function whyNot(): string {
   if (typeof WebAssembly === "undefined") return "this JavaScript engine has none, or runs with --jitless";

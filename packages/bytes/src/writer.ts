@@ -13,7 +13,7 @@ import {
   within,
 } from "./error.js";
 import { type ByteType, type Readable, readableOf } from "./reader.js";
-import { byteCount, type BytesLike, isBytes, kindOf, viewOfBytes } from "./values.js";
+import { byteCount, type BytesLike, isBytes, isObject, kindOf, propertyOf, viewOfBytes } from "./values.js";
 
 /** Cyclic values would otherwise overflow the stack. A reader's own default is a fifth of this. */
 const MAX_DEPTH = 1000;
@@ -206,6 +206,7 @@ export class Writer {
     try {
       if (this.#depth++ > MAX_DEPTH)
         throw new BytesError("LimitExceeded", "values are nested too deeply, or form a cycle", { offset: start });
+      // An `Encodable<T>` is a `T` that may be readonly, and writing changes nothing in it.
       finished(codecOf(type).writeTo(this, value as T), "writeTo");
       return this;
     } catch (error) {
@@ -251,28 +252,39 @@ export class Writer {
  * Whether a value that writes itself can stand for a class. Its own method decides what is written, so a scalar
  * given for a public key would otherwise go out in the key's place. Keys of one length share their method.
  */
-function isWrittenLike(type: ByteType<unknown>, value: Partial<Writable>): boolean {
-  const own = typeof type === "function" ? (type.prototype as Partial<Writable> | undefined)?.writeTo : undefined;
-  const valueType = value.constructor as Partial<Readable<unknown>> | undefined;
-  if (!own || valueType === Object || value instanceof (type as new () => unknown)) return true;
-  return value.writeTo === own && valueType?.minLength === (type as Readable<unknown>).minLength;
+function isWrittenLike(type: ByteType<unknown>, value: Writable): boolean {
+  if (typeof type !== "function") return true;
+  const prototype: unknown = type.prototype;
+  if (!isWritable(prototype) || value.constructor === Object || value instanceof type) return true;
+  const hasSameLength = propertyOf(value.constructor, "minLength") === propertyOf(type, "minLength");
+  return value.writeTo === prototype.writeTo && hasSameLength;
+}
+
+function isWritable(value: unknown): value is Writable {
+  return isObject(value) && typeof value.writeTo === "function";
+}
+
+function isCodec<T>(readable: Readable<T> & Partial<Codec<T>>): readable is Codec<T> {
+  return Boolean(readable.writeTo);
 }
 
 /** Resolves any {@link ByteType} to an object with `takeFrom` and `writeTo`. */
 export function codecOf<T>(type: ByteType<T>): Codec<T> {
-  const readable: Readable<T> & Partial<Codec<T>> = readableOf(type);
-  if (readable.writeTo) return readable as Codec<T>;
+  const readable = readableOf(type);
+  return isCodec(readable) ? readable : writtenByValues(type, readable);
+}
+
+/** The codec of a type that only reads, whose values must write themselves. */
+function writtenByValues<T>(type: ByteType<T>, readable: Readable<T> & Pick<Codec<T>, "sample">): Codec<T> {
   return {
     minLength: readable.minLength,
     frameLength: readable.frameLength?.bind(readable),
     takeFrom: (r) => readable.takeFrom(r),
     sample: readable.sample?.bind(readable),
     writeTo(w, value) {
-      const writable = value as Partial<Writable> | undefined;
-      if (typeof writable?.writeTo !== "function" || !isWrittenLike(type, writable)) {
+      if (!isWritable(value) || !isWrittenLike(type, value))
         throw unwritable(`${typeof type === "function" ? type.name : "a value"} with a writeTo method`, value);
-      }
-      must(writable.writeTo(w), be.settled, "the result of writeTo");
+      must(value.writeTo(w), be.settled, "the result of writeTo");
     },
   };
 }

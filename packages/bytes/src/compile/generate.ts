@@ -9,13 +9,12 @@ import { must } from "../error.js";
  */
 export type CodeGeneration = "hot" | "always" | "never";
 
-type Evaluator = new (...parameters: string[]) => (...constants: unknown[]) => unknown;
-
 let mode: CodeGeneration | undefined;
-let evaluator: Evaluator | undefined = Function as unknown as Evaluator;
+/** Absent once the platform has refused to evaluate text. */
+let evaluator: ((...parametersAndBody: string[]) => CallableFunction) | undefined = Function;
 
 function currentMode(): CodeGeneration {
-  const host = globalThis as { process?: { versions?: { node?: string } }; document?: unknown };
+  const host: { process?: { versions?: { node?: string } }; document?: unknown } = globalThis;
   mode ??= host.process?.versions?.node && !host.document ? "hot" : "never";
   return mode;
 }
@@ -61,7 +60,9 @@ export class Code {
   finish<Made>(parameters: string): Made | undefined {
     const body = `"use strict"; return function (${parameters}) {\n${this.#lines.join("\n")}\n};`;
     try {
-      return evaluator && (new evaluator(...this.#constants.values(), body)(...this.#constants.keys()) as Made);
+      const factory = evaluator?.(...this.#constants.values(), body);
+      // The compiler cannot look into the text. Whoever wrote it says what function it is.
+      return factory && (Reflect.apply(factory, undefined, [...this.#constants.keys()]) as Made);
     } catch (error) {
       if (!(error instanceof EvalError)) throw error;
       evaluator = undefined;

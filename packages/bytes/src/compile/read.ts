@@ -7,23 +7,23 @@ import { enterRegion, leaveRegion, takesRest } from "../region.js";
 import { inField, skipWholeFields } from "../struct-read.js";
 import { Code, mayGenerate, quoted } from "./generate.js";
 
-type Read = (r: Reader) => unknown;
+type Read<T> = (r: Reader) => T;
 
-const compiled = new WeakMap<Part<unknown>, Read>();
+const compiled = new WeakMap<Part<unknown>, Read<unknown>>();
 
 function integerExpression({ bytes, isSigned, isLittleEndian }: IntegerLayout, at: string): string {
-  const terms = Array.from(
-    { length: bytes },
-    (_, i) => `(b[${at} + ${i}] << ${8 * (isLittleEndian ? i : bytes - 1 - i)})`,
-  );
+  const shiftOf = (i: number): number => 8 * (isLittleEndian ? i : bytes - 1 - i);
+  const joined = Array.from({ length: bytes }, (_, i) => `(b[${at} + ${i}] << ${shiftOf(i)})`).join(" | ");
   const spareBits = 32 - 8 * bytes;
-  return isSigned ? `(((${terms.join(" | ")}) << ${spareBits}) >> ${spareBits})` : `((${terms.join(" | ")}) >>> 0)`;
+  return isSigned ? `(((${joined}) << ${spareBits}) >> ${spareBits})` : `((${joined}) >>> 0)`;
 }
+
+const objectLiteral = (members: readonly string[]): string => `{ ${members.join(", ")} }`;
 
 function bitsExpression(fields: readonly BitField[], at: string): string {
   const sliceOf = ({ byte, shift, mask, weight }: BitSlice): string =>
     `((b[${at} + ${byte}] >> ${shift}) & ${mask}) * ${weight}`;
-  return `{ ${fields.map(({ name, slices }) => `${quoted(name)}: ${slices.map(sliceOf).join(" + ")}`).join(", ")} }`;
+  return objectLiteral(fields.map(({ name, slices }) => `${quoted(name)}: ${slices.map(sliceOf).join(" + ")}`));
 }
 
 /** The value of a fixed part whose bytes are known to be there. */
@@ -51,14 +51,13 @@ const presetMembers = ({ preset }: StructLayout): string[] =>
 function recordExpression(code: Code, part: Part<unknown>, at: string): string | undefined {
   const { plan, fixed } = part.definition;
   if (fixed) return fixedExpression(code, part, at);
-  if (plan?.kind !== "struct" || plan.layout.type || plan.layout.fixedLength < 0) return undefined;
-  const members = plan.layout.fields
-    .filter(({ isStored }) => isStored)
-    .map(
-      (field) =>
-        `${quoted(field.name)}: ${fixedExpression(code, field.part!, `${at} + ${part.minLength - field.runLength}`)}`,
-    );
-  return `{ ${[...presetMembers(plan.layout), ...members].join(", ")} }`;
+  if (plan?.kind !== "struct" || plan.layout.type || !plan.layout.fixedFields) return undefined;
+  const members = presetMembers(plan.layout);
+  for (const field of plan.layout.fixedFields) {
+    const start = `${at} + ${part.minLength - field.runLength}`;
+    if (field.isStored) members.push(`${quoted(field.name)}: ${fixedExpression(code, field.part, start)}`);
+  }
+  return objectLiteral(members);
 }
 
 /** Once there is room for all of them, records need no checks. Leaves the other case open, for the general loop. */
@@ -79,11 +78,13 @@ function emitList(code: Code, prefix: Part<number> | undefined, element: Part<un
   const values = code.hold("[]", "let");
   const record = minLength > 0 ? recordExpression(code, element, "at") : undefined;
   if (count && record) emitRecords(code, values, count, record, minLength);
-  code.add("{", "r.descend();", "try {", `while (${count ? `${values}.length < ${count}` : "r.position < r.end"}) {`);
+  const hasMore = count ? `${values}.length < ${count}` : "r.position < r.end";
+  code.add("{", "r.descend();", "try {", `while (${hasMore}) {`);
   const before = code.hold("r.position");
   const value = emit(code, element);
+  const whenEmpty = count ? "r.countEmpty()" : `throw ${code.constant(emptyElement)}()`;
   code.add(
-    `if (r.position === ${before}) ${count ? "r.countEmpty()" : `throw ${code.constant(emptyElement)}()`};`,
+    `if (r.position === ${before}) ${whenEmpty};`,
     `${values}.push(${value});`,
     "}",
     `} catch (error) { throw ${code.constant(inElement)}(error, ${values}.length, ${count}, ${minLength}); }`,
@@ -99,7 +100,8 @@ function emit(code: Code, part: Part<unknown>): string {
   if (fixed) return code.hold(fixedExpression(code, part, code.hold(`r.claim(${part.minLength})`)));
   if (plan?.kind === "prefixed") return emitPrefixed(code, plan.length, plan.body);
   if (plan?.kind === "list") return emitList(code, plan.count, plan.element);
-  return code.hold(`${code.constant((plan?.kind === "struct" && compileRead(part)) || read)}(r)`);
+  const generated = plan?.kind === "struct" ? compileRead(part) : undefined;
+  return code.hold(`${code.constant(generated ?? read)}(r)`);
 }
 
 /** Checks the bounds of a run of fixed fields once. Returns the variable that holds where the run starts. */
@@ -122,16 +124,18 @@ function emitStruct(code: Code, layout: StructLayout): void {
   const members = presetMembers(layout);
   // A dependent field looks at the object so far. Otherwise one literal at the end is quickest.
   const isBuiltInSteps = type !== undefined || fields.some(({ dependence }) => dependence);
-  if (isBuiltInSteps) code.add(`const value = ${type ? `new ${code.constant(type)}()` : `{ ${members.join(", ")} }`};`);
+  if (type) code.add(`const value = new ${code.constant(type)}();`);
+  else if (isBuiltInSteps) code.add(`const value = ${objectLiteral(members)};`);
   code.add("let index = 0;", "r.descend();", "try {");
-  let run = { start: "", length: -1 };
+  /** The run of fixed fields that the loop is in. */
+  let run: { start: string; length: number } | undefined;
   for (const [index, { name, part, dependence, runLength, isStored }] of fields.entries()) {
     let member: string;
     if (part && runLength >= 0) {
-      if (run.length < 0) run = { start: emitRunStart(code, fields, index), length: runLength };
+      run ??= { start: emitRunStart(code, fields, index), length: runLength };
       member = code.hold(fixedExpression(code, part, `${run.start} + ${run.length - runLength}`));
     } else {
-      run = { start: "", length: -1 };
+      run = undefined;
       code.add(`index = ${index};`);
       member = part ? emit(code, part) : code.hold(`${code.constant(dependence)}.read(r, value)`);
     }
@@ -140,24 +144,23 @@ function emitStruct(code: Code, layout: StructLayout): void {
   }
   code.add(
     "r.depthLeft++;",
-    `return ${isBuiltInSteps ? "value" : `{ ${members.join(", ")} }`};`,
+    `return ${isBuiltInSteps ? "value" : objectLiteral(members)};`,
     `} catch (error) { throw ${code.constant(inField)}(error, ${code.constant(fields)}[index]); }`,
   );
 }
 
 /** A function that does what the part's closure does, or nothing if none can be made. */
-export function compileRead<T>(given: Part<T>): ((r: Reader) => T) | undefined {
-  const part = given as Part<unknown>;
+export function compileRead<T>(part: Part<T>): Read<T> | undefined {
   const { plan, read } = part.definition;
   if (!mayGenerate() || (plan?.kind === "struct" && plan.layout.hasChecksum)) return undefined;
-  let made = compiled.get(part);
-  if (!made) {
-    const code = new Code();
-    code.add(`if (r.observer !== undefined) return ${code.constant(read)}(r);`, "const b = r.source;");
-    if (plan?.kind === "struct") emitStruct(code, plan.layout);
-    else code.add(`return ${emit(code, part)};`);
-    made = code.finish<Read>("r");
-    if (made) compiled.set(part, made);
-  }
-  return made as ((r: Reader) => T) | undefined;
+  // Each function is kept under the part that it reads.
+  const known = compiled.get(part) as Read<T> | undefined;
+  if (known) return known;
+  const code = new Code();
+  code.add(`if (r.observer !== undefined) return ${code.constant(read)}(r);`, "const b = r.source;");
+  if (plan?.kind === "struct") emitStruct(code, plan.layout);
+  else code.add(`return ${emit(code, part)};`);
+  const made = code.finish<Read<T>>("r");
+  if (made) compiled.set(part, made);
+  return made;
 }

@@ -17,25 +17,36 @@ interface IntegerField extends IntegerLayout {
   readonly start: string | undefined;
 }
 
+/** The expression that tests whether a field's value is a whole number in its range. */
 function fits({ member, bytes, isSigned }: IntegerField): string {
   const spareBits = 32 - 8 * bytes;
-  return `typeof ${member} === "number" && ((${member} << ${spareBits}) ${isSigned ? ">>" : ">>>"} ${spareBits}) === ${member}`;
+  const wrapped = `((${member} << ${spareBits}) ${isSigned ? ">>" : ">>>"} ${spareBits})`;
+  return `typeof ${member} === "number" && ${wrapped} === ${member}`;
 }
 
-function emitIntegers(code: Code, run: readonly IntegerField[]): void {
-  if (run.length === 0) return;
-  const length = run.reduce((sum, { bytes }) => sum + bytes, 0);
-  let before = 0;
-  for (const { start, bytes } of run) {
-    if (start) code.add(`${start} = w.end + ${before};`);
-    before += bytes;
-  }
-  code.add(`if (${length} <= w.buffer.length - w.end && ${run.map(fits).join(" && ")}) {`);
+/** Stores a run of integers, which are known to fit their fields and the buffer. */
+function emitStores(code: Code, run: readonly IntegerField[], length: number): void {
   code.add("const b = w.buffer;", "const at = w.end;", `w.end = at + ${length};`);
   let offset = 0;
-  for (const { member, bytes, isLittleEndian } of run)
-    for (let i = 0; i < bytes; i++)
-      code.add(`b[at + ${offset++}] = ${member} >> ${8 * (isLittleEndian ? i : bytes - 1 - i)};`);
+  for (const { member, bytes, isLittleEndian } of run) {
+    for (let i = 0; i < bytes; i++) {
+      const shift = 8 * (isLittleEndian ? i : bytes - 1 - i);
+      code.add(`b[at + ${offset + i}] = ${member} >> ${shift};`);
+    }
+    offset += bytes;
+  }
+}
+
+/** Writes a run of integers: in line if all is well, and else by their own parts. */
+function emitIntegers(code: Code, run: readonly IntegerField[]): void {
+  if (run.length === 0) return;
+  let length = 0;
+  for (const { start, bytes } of run) {
+    if (start) code.add(`${start} = w.end + ${length};`);
+    length += bytes;
+  }
+  code.add(`if (${length} <= w.buffer.length - w.end && ${run.map(fits).join(" && ")}) {`);
+  emitStores(code, run, length);
   code.add("} else {");
   for (const { index, part, member } of run)
     code.add(`index = ${index};`, `${code.constant(part.write)}(w, ${member});`);
@@ -45,24 +56,24 @@ function emitIntegers(code: Code, run: readonly IntegerField[]): void {
 function emitStruct(code: Code, { fields }: StructLayout): void {
   let run: IntegerField[] = [];
   code.add("let index = 0;", "try {");
-  const starts = fields.map(({ measures }) => (measures.length > 0 ? code.hold("0", "let") : undefined));
-  for (const [index, { name, part, dependence, measures, anchor }] of fields.entries()) {
+  const starts = fields.map(({ holds }) => (holds.length > 0 ? code.hold("0", "let") : undefined));
+  for (const [index, { name, part, dependence, holds, anchor, lengthHolder }] of fields.entries()) {
     const plan = part?.definition.plan;
     const member = `value[${quoted(name)}]`;
     if (part && plan?.kind === "integer") {
-      const held = measures.length > 0 && `${code.constant(firstHeld)}(${code.constant(fields[measures[0]!])}, value)`;
-      run.push({ ...plan, index, part, member: code.hold(held || member), start: starts[index] });
+      const [measure] = holds;
+      const written = measure ? `${code.constant(firstHeld)}(${code.constant(measure)}, value)` : member;
+      run.push({ ...plan, index, part, member: code.hold(written), start: starts[index] });
       continue;
     }
     emitIntegers(code, run);
     run = [];
     const start = code.hold("w.end");
     code.add(`index = ${index};`);
-    code.add(
-      part ? `${code.constant(part)}.write(w, ${member});` : `${code.constant(dependence)}.write(w, ${member}, value);`,
-    );
-    if (dependence?.holder?.isCount !== false) continue;
-    const holder = code.constant(fields[anchor]!.part);
+    if (part) code.add(`${code.constant(part)}.write(w, ${member});`);
+    else code.add(`${code.constant(dependence)}.write(w, ${member}, value);`);
+    if (!lengthHolder) continue;
+    const holder = code.constant(lengthHolder);
     code.add(`index = ${anchor};`, `${code.constant(writeHeld)}(w, ${holder}, ${starts[anchor]}, w.end - ${start});`);
   }
   emitIntegers(code, run);
