@@ -40,7 +40,11 @@ export function nearlyValidBytes(type: ByteType<unknown>): Arbitrary<Uint8Array>
 /** Documents of a declared class, as parsing gives them. Their signatures are well-formed but wrong. */
 export function arbitraryNetdoc<T extends object>(type: new () => T): Arbitrary<T> {
   must(type, aDocumentClass, "type");
-  return fromChoices((choices) => contentOf(parseNetdoc(type, encodedDocument(type, choices).bytes) as T));
+  return fromChoices((choices) => {
+    const parsed = parseNetdoc(type, encodedDocument(type, choices).bytes);
+    // `Parsed<T>` is a `T` or an `Unverified<T>`, which the compiler cannot see while `T` is open.
+    return contentOf(parsed as T);
+  });
 }
 
 /** The bytes of such documents. */

@@ -5,8 +5,10 @@ import { misuse } from "./error.js";
 import { Recorder, TooLarge, Unsuitable } from "./recorder.js";
 import { isSimpler, simpler } from "./shrink.js";
 
-const FIRST_BUDGET = 2048;
-const LAST_BUDGET = 1 << 25;
+/** How many choices and bytes a sample may use at first. */
+const MIN_BUDGET = 2048;
+/** How many it may use in the end, if no smaller one is found. */
+const MAX_BUDGET = 1 << 25;
 /** Tries at each budget. It grows only for a type that has no smaller samples. */
 const TRIES = 60;
 
@@ -15,18 +17,27 @@ const TRIES = 60;
  * likely, since a number that is some later field's length fits no budget otherwise.
  */
 function draw(random: Random, span: number, failedTries: number): number {
-  if (failedTries > 0 && random.nextInt(0, failedTries + 2) > 1 && (span >= 64 || failedTries % 4 === 3))
-    return random.nextInt(0, Math.min(span, span >= 64 ? 12 : 1));
-  const kind = span < 64 ? 3 : random.nextInt(0, 7);
-  if (kind === 0) return random.nextInt(0, 3);
-  if (kind === 1) return span - random.nextInt(0, 1);
-  if (kind === 2) return 2 ** random.nextInt(0, Math.floor(Math.log2(span))) - random.nextInt(0, 1);
-  return random.nextInt(0, span);
+  const isWide = span >= 64;
+  const prefersSmall = failedTries > 0 && random.nextInt(0, failedTries + 2) > 1;
+  if (prefersSmall && isWide) return random.nextInt(0, 12);
+  if (prefersSmall && failedTries % 4 === 3) return random.nextInt(0, Math.min(span, 1));
+  if (!isWide) return random.nextInt(0, span);
+  switch (random.nextInt(0, 7)) {
+    case 0:
+      return random.nextInt(0, 3);
+    case 1:
+      return span - random.nextInt(0, 1);
+    case 2:
+      return 2 ** random.nextInt(0, Math.floor(Math.log2(span))) - random.nextInt(0, 1);
+    default:
+      return random.nextInt(0, span);
+  }
 }
 
 /** What a value was made from. */
 interface Context {
   readonly made: readonly number[];
+  /** The index of the candidate that gave it, from which shrinking goes on. */
   readonly resumeAt: number;
   /** When shrinking must stop, once it has begun. */
   readonly deadline: number | undefined;
@@ -35,7 +46,7 @@ interface Context {
 class ChoiceArbitrary<T> extends Arbitrary<T> {
   readonly #build: (choices: Recorder) => T;
   readonly #shrinkMs: number;
-  #budget = FIRST_BUDGET;
+  #budget = MIN_BUDGET;
 
   constructor(build: (choices: Recorder) => T, shrinkMs: number) {
     super();
@@ -55,7 +66,7 @@ class ChoiceArbitrary<T> extends Arbitrary<T> {
   generate(random: Random): Value<T> {
     let last: Unsuitable | undefined;
     let wasTooLarge = false;
-    for (let budget = this.#budget; budget <= LAST_BUDGET; budget *= 4) {
+    for (let budget = this.#budget; budget <= MAX_BUDGET; budget *= 4) {
       for (let tries = 0; tries < TRIES; tries++) {
         // Every third try is an ordinary one, for a type that refuses small values.
         const smallness = tries % 3 === 0 ? 0 : tries;
@@ -81,12 +92,14 @@ class ChoiceArbitrary<T> extends Arbitrary<T> {
   *#simplerValues({ made, resumeAt, deadline = performance.now() + this.#shrinkMs }: Context): Generator<Value<T>> {
     for (const [candidate, index] of simpler(made, resumeAt)) {
       if (performance.now() > deadline) return;
-      const result = this.#run(new Recorder(this.#budget, (_, at) => candidate[at] ?? 0), index, deadline);
-      if (result instanceof Value && isSimpler((result.context as Context).made, made)) yield result;
+      const recorder = new Recorder(this.#budget, (_, at) => candidate[at] ?? 0);
+      const result = this.#run(recorder, index, deadline);
+      if (result instanceof Value && isSimpler(recorder.made, made)) yield result;
     }
   }
 
   shrink(_value: T, context: unknown): Stream<Value<T>> {
+    // fast-check hands back, untyped, the context that `#run` gave it.
     return new Stream(this.#simplerValues(context as Context));
   }
 }

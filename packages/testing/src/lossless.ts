@@ -4,10 +4,12 @@ import { equalBytes } from "@onionwire/bytes";
 import { INVALID_DATE, shorten, snapshot } from "./snapshot.js";
 import type { Success, Trial } from "./trial.js";
 
+/** How far into an input rounding is looked for. */
+const MAX_PROBED_BYTES = 64;
+
 const REPLACEMENT_CHARACTER = "\ufffd";
 /** How it is spelled in UTF-8 and in both orders of UTF-16. An input that holds none of them did not ask for it. */
 const SPELLINGS = [Uint8Array.of(0xef, 0xbf, 0xbd), Uint8Array.of(0xff, 0xfd), Uint8Array.of(0xfd, 0xff)];
-const MAX_PROBED_BYTES = 64;
 
 const contains = (bytes: Uint8Array, part: Uint8Array): boolean =>
   bytes.some((byte, at) => byte === part[0] && equalBytes(bytes.subarray(at, at + part.length), part));
@@ -27,7 +29,8 @@ function roundedByte<T>(trial: Trial<T>, { value, consumed }: Success<T>, whole:
   }
   for (let at = 0; at < Math.min(consumed, MAX_PROBED_BYTES); at++) {
     const low = flipped(at, 0x01);
-    const high = low && snapshot(low.value) === whole ? flipped(at, 0x40) : undefined;
+    if (!low || snapshot(low.value) !== whole) continue;
+    const high = flipped(at, 0x40);
     if (high && snapshot(high.value) !== whole && withoutUnsafe(high.value) === rest) return at;
   }
   return undefined;

@@ -1,6 +1,11 @@
 // Inputs that are close to valid ones, and so get far into a decoder.
 import { BytesError, type ByteType, type Choices, explain, type FieldSpan, joinBytes, Reader } from "@onionwire/bytes";
 
+/** The most that is added to complete an input. Lengths above 255 must be within reach. */
+const MAX_ADDED_BYTES = 600;
+/** How many times bytes are added to one input. */
+const MAX_COMPLETIONS = 5;
+
 interface Span {
   readonly start: number;
   readonly end: number;
@@ -24,10 +29,6 @@ const PATCHES: readonly (readonly number[])[] = [
   [0x00, 0x00, 0x00, 0x00],
   [0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x01],
 ];
-
-/** The most that is added to complete an input. Lengths above 255 must be within reach. */
-const MAX_ADDED_BYTES = 600;
-const MAX_COMPLETIONS = 5;
 
 function patched(bytes: Uint8Array, at: number, patch: readonly number[]): Uint8Array {
   return joinBytes([bytes.subarray(0, at), Uint8Array.from(patch), bytes.subarray(at + patch.length)]);
@@ -57,7 +58,7 @@ export function mutateBytes(type: ByteType<unknown>, bytes: Uint8Array, choices:
   const piece = bytes.slice(span.start, span.end);
   const at = span.start + choices.integer(0, Math.max(0, Math.min(piece.length - 1, 3)));
   const byte = bytes[at] ?? 0;
-  const changed = choices.pick<() => Uint8Array>([
+  const change = choices.pick<() => Uint8Array>([
     () => patched(bytes, at, [byte + 1]),
     () => patched(bytes, at, [byte - 1]),
     () => patched(bytes, at, [choices.integer(0, 255)]),
@@ -68,10 +69,13 @@ export function mutateBytes(type: ByteType<unknown>, bytes: Uint8Array, choices:
     () => spliced(bytes, span, piece.fill(0xff)),
     () => spliced(bytes, span),
     () => spliced(bytes, span, piece, piece),
-  ])();
-  return choices.integer(0, 9) < 9 ? changed : changed.slice(0, span.end);
+  ]);
+  const changed = change();
+  const isCutShort = choices.integer(0, 9) === 9;
+  return isCutShort ? changed.slice(0, span.end) : changed;
 }
 
+/** What a type says that it lacks, if it takes the bytes for the start of a value. */
 function deficitOf(type: ByteType<unknown>, bytes: Uint8Array): { deficit?: number; terminator?: number } {
   try {
     Reader.fromPossiblyIncomplete(bytes.slice()).extract(type);

@@ -1,4 +1,4 @@
-import type { Choices } from "@onionwire/bytes";
+import { type Choices, latin1Text } from "@onionwire/bytes";
 
 const ODD_WORDS = [
   "",
@@ -17,12 +17,12 @@ const ODD_WORDS = [
   "2024-02-30",
 ];
 
+/** A keyword line, with its object if one follows. */
+const ITEM = /[^\n]*\n?(?:-----BEGIN[^]*?\n-----END.*\n)?/g;
+
 /** Drops, repeats or moves an item, or changes one of its arguments or bytes. */
 export function mutateDocument(bytes: Uint8Array, choices: Choices): Uint8Array {
-  const items: string[] = Array.from(bytes, (byte) => String.fromCharCode(byte))
-    .join("")
-    .match(/[^\n]*\n?(?:-----BEGIN[^]*?\n-----END.*\n)?/g)!
-    .filter(Boolean);
+  const items = Array.from(latin1Text(bytes).matchAll(ITEM), ([item]) => item).filter(Boolean);
   const at = choices.integer(0, Math.max(0, items.length - 1));
   const item = items[at] ?? "";
   const words = item.split(/(?=[ \n=,])|(?<=[ \n=,])/);

@@ -37,10 +37,13 @@ const showText = (bytes: Uint8Array): string =>
     .map((line) => `\n    ${escapeControls(line)}`)
     .join("");
 
-const countUnknown = (value: unknown): number =>
-  typeof value !== "object" || !value || ArrayBuffer.isView(value)
-    ? 0
-    : Object.values(value).reduce<number>((sum, member) => sum + countUnknown(member), unknownItems(value).length);
+/** How many unknown items a document and its sections have kept. */
+function countUnknown(value: unknown): number {
+  if (typeof value !== "object" || !value || ArrayBuffer.isView(value)) return 0;
+  let count = unknownItems(value).length;
+  for (const member of Object.values(value)) count += countUnknown(member);
+  return count;
+}
 
 /** Ignores what a sample's objects lack, such as computed fields. */
 function absentFrom(sample: unknown): Ignoring {
@@ -48,8 +51,8 @@ function absentFrom(sample: unknown): Ignoring {
   function collect(value: unknown): void {
     if (typeof value !== "object" || !value || ArrayBuffer.isView(value) || own.has(value)) return;
     own.add(value);
-    for (const member of value instanceof Set || value instanceof Map ? value.values() : Object.values(value))
-      collect(member);
+    const members = value instanceof Set || value instanceof Map ? value.values() : Object.values(value);
+    for (const member of members) collect(member);
   }
   collect(sample);
   return (owner, key) => own.has(owner) && Reflect.get(owner, key) === undefined;
@@ -175,8 +178,8 @@ export function checkNetdoc(
   function build(choices: Recorder): () => void {
     const valid = choices.integer(0, 2) === 0;
     const setting = sampleSetting(choices);
-    const sample =
-      generate && (examples.length === 0 || choices.integer(0, 1)) ? encodedDocument(type, choices) : undefined;
+    const usesSample = generate && (examples.length === 0 || choices.integer(0, 1) === 1);
+    const sample = usesSample ? encodedDocument(type, choices) : undefined;
     const bytes = sample?.bytes ?? new Uint8Array(choices.pick(examples));
     const input = valid ? bytes : mutateDocument(bytes, choices);
     return () => new DocumentTrial(type, input, setting).verify(valid, valid ? sample?.value : undefined);

@@ -9,11 +9,11 @@ import {
   embedded,
   type Failure,
   hexOf,
+  MAX_SHRINK_MS,
   reported,
   runLaws,
   sampleSetting,
   type Setting,
-  SHRINK_MS,
 } from "./run.js";
 import { encodedSample, type Sample } from "./samples.js";
 import { shrinkBytes } from "./shrink.js";
@@ -22,6 +22,14 @@ import { checkStreamLaws } from "./stream-laws.js";
 import { describeOutcome, type Outcome, type ReadableOptions, Trial } from "./trial.js";
 import { checkDistinct, checkReadsBack, checkWriteLaws } from "./write-laws.js";
 
+/** How many values are probed for rounding, among the generated cases and again in the sweep. */
+const MAX_ROUNDING_PROBES = 40;
+/** How many samples the sweep starts from, besides the examples. */
+const MAX_SWEPT_SAMPLES = 3;
+/** What the sweep may read for each of `numRuns`, counting each input as at least {@link MIN_COST} bytes. */
+const SWEPT_BYTES_A_RUN = 256;
+const MIN_COST = 48;
+
 const OPTIONS = /* @__PURE__ */ be.options({
   ...CHECK_OPTIONS,
   takesRest: be.boolean,
@@ -29,13 +37,8 @@ const OPTIONS = /* @__PURE__ */ be.options({
   canonical: be.boolean,
   lossy: be.boolean,
 });
+/** The bytes that an input is completed with. */
 const FILLERS = [0x00, 0x61, 0x01, 0xff];
-const MAX_ROUNDING_PROBES = 40;
-/** How many samples the sweep starts from, besides the examples. */
-const SWEPT_SAMPLES = 3;
-/** What the sweep may read for each of `numRuns`, counting each input as at least {@link MIN_COST} bytes. */
-const SWEPT_BYTES_A_RUN = 256;
-const MIN_COST = 48;
 
 /** One input, and what is known about it. */
 interface Case<T> {
@@ -113,7 +116,7 @@ class Check<T> {
       smallest = next;
       return true;
     };
-    shrinkBytes(error.input, stillFails, SHRINK_MS);
+    shrinkBytes(error.input, stillFails, MAX_SHRINK_MS);
     return smallest;
   }
 
@@ -141,7 +144,7 @@ class Check<T> {
 
   *#sweptCases(): Generator<Case<T>> {
     for (const bytes of this.#examples) yield { bytes, isExample: true };
-    const longest = this.#samples.sort((a, b) => b.length - a.length).slice(0, SWEPT_SAMPLES);
+    const longest = this.#samples.sort((a, b) => b.length - a.length).slice(0, MAX_SWEPT_SAMPLES);
     let left = (this.#options.numRuns ?? DEFAULT_RUNS) * SWEPT_BYTES_A_RUN;
     this.#probesLeft = MAX_ROUNDING_PROBES;
     for (const patch of everyPatch([...this.#examples, ...longest])) {

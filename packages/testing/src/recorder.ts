@@ -1,6 +1,9 @@
 // The Choices that samples are made from. They are recorded, so that a failure can be made again from simpler ones.
 import type { Choices } from "@onionwire/bytes";
 
+/** A longer run of bytes is grown from one choice, since shrinking it byte by byte would take long and tell nothing. */
+const MAX_CHOSEN_BYTES = 48;
+
 /** Thrown by a builder to have other choices tried. */
 export class Unsuitable extends Error {}
 
@@ -10,9 +13,6 @@ export class TooLarge extends Unsuitable {
     super(`the sample is larger than ${budget} bytes`);
   }
 }
-
-/** A longer run of bytes is grown from one choice, since shrinking it byte by byte would take long and tell nothing. */
-const MAX_CHOSEN_BYTES = 48;
 
 /** Zeros for the seed 0, and otherwise xorshift32. */
 function grownBytes(length: number, seed: number): Uint8Array {
@@ -27,6 +27,7 @@ function grownBytes(length: number, seed: number): Uint8Array {
   return bytes;
 }
 
+/** Takes each choice from `next`, which gets how far above the least it may be, and how many came before it. */
 export class Recorder implements Choices {
   /** Each choice, as its distance from the least allowed. */
   readonly made: number[] = [];

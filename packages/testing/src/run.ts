@@ -5,6 +5,10 @@ import { fromChoices } from "./choices.js";
 import { TestingError } from "./error.js";
 import type { Recorder } from "./recorder.js";
 
+/** Shrinking settles for what it has by then, so that a failure is reported promptly on any machine. */
+export const MAX_SHRINK_MS = 500;
+export const DEFAULT_RUNS = 200;
+
 /** Settings that both checks take. */
 export interface CheckOptions {
   /** How many inputs to try. Default 200. */
@@ -36,7 +40,8 @@ export function* chunks(bytes: Uint8Array, { chunkSizes }: Setting): Generator<U
   const scale = Math.ceil(bytes.length / 512);
   let at = 0;
   for (let i = 0; at < bytes.length; i++) {
-    const end = at + chunkSizes[i % chunkSizes.length]! * (i < chunkSizes.length ? 1 : scale);
+    const size = chunkSizes[i % chunkSizes.length]!;
+    const end = at + (i < chunkSizes.length ? size : size * scale);
     yield bytes.slice(at, end);
     at = end;
   }
@@ -52,10 +57,6 @@ export function embedded(bytes: Uint8Array, { byteOffset }: Setting): Uint8Array
 /** The start of an input, in hex, for a report. */
 export const hexOf = (bytes: Uint8Array): string =>
   bytes.length === 0 ? "(no bytes)" : toHex(bytes.subarray(0, 300)) + (bytes.length > 300 ? "..." : "");
-
-/** Shrinking settles for what it has by then, so that a failure is reported promptly on any machine. */
-export const SHRINK_MS = 500;
-export const DEFAULT_RUNS = 200;
 
 /** The kinds of the members of {@link CheckOptions}. */
 export const CHECK_OPTIONS = {
@@ -87,10 +88,8 @@ export function runLaws<Case>(
   verify: (given: Case) => void,
   { numRuns = DEFAULT_RUNS, seed }: CheckOptions,
 ): Failure<Case> | undefined {
-  const details = check(
-    property(fromChoices(build, SHRINK_MS), verify),
-    seed === undefined ? { numRuns } : { numRuns, seed },
-  );
+  const parameters = seed === undefined ? { numRuns } : { numRuns, seed };
+  const details = check(property(fromChoices(build, MAX_SHRINK_MS), verify), parameters);
   if (!details.failed) return undefined;
   return { error: details.errorInstance, given: details.counterexample?.[0], seed: details.seed };
 }

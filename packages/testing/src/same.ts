@@ -1,9 +1,14 @@
-import { equalBytes } from "@onionwire/bytes";
-import { bytesIn, membersOf, MAX_GETTERS } from "./members.js";
+import { equalBytes, isIterable } from "@onionwire/bytes";
+import { bytesIn, MAX_GETTERS, type Member, membersOf } from "./members.js";
 
 /** Says whether a member of one of the two values is left out of a comparison. */
 export type Ignoring = (owner: object, key: PropertyKey) => boolean;
 
+function hasEquals(value: object): value is { equals(other: unknown): boolean } {
+  return "equals" in value && typeof value.equals === "function";
+}
+
+/** One call of {@link same}. In its methods, `getters` is how many getters led to the two values. */
 class Comparison {
   readonly #ignores: Ignoring;
   /** Pairs that are being compared. One that is met again is a cycle, and is equal if all else is. */
@@ -17,8 +22,7 @@ class Comparison {
     // Each value may have methods of its own, which cannot be compared.
     if (typeof a === "function" && typeof b === "function") return true;
     if (typeof a !== "object" || typeof b !== "object" || !a || !b) return Object.is(a, b);
-    if ("equals" in a && typeof a.equals === "function" && a.constructor === b.constructor)
-      return (a.equals as (other: unknown) => boolean)(b);
+    if (hasEquals(a) && a.constructor === b.constructor) return a.equals(b);
     if (a instanceof Date || b instanceof Date) return Object.is(Number(a), Number(b));
     const leftBytes = bytesIn(a);
     const rightBytes = bytesIn(b);
@@ -27,17 +31,15 @@ class Comparison {
     if (partners.has(b)) return true;
     this.#open.set(a, partners.add(b));
     const isSame =
-      Symbol.iterator in a || Symbol.iterator in b
-        ? this.#sameElements(a, b, getters)
-        : this.#sameMembers(a, b, getters);
+      isIterable(a) || isIterable(b) ? this.#sameElements(a, b, getters) : this.#sameMembers(a, b, getters);
     if (!isSame) partners.delete(b);
     return isSame;
   }
 
   #sameElements(a: object, b: object, getters: number): boolean {
-    if (!(Symbol.iterator in a && Symbol.iterator in b)) return false;
-    const left = [...(a as Iterable<unknown>)];
-    const right = [...(b as Iterable<unknown>)];
+    if (!isIterable(a) || !isIterable(b)) return false;
+    const left = [...a];
+    const right = [...b];
     const isOrdered = !(a instanceof Set || a instanceof Map);
     const hasMatch = (element: unknown, index: number): boolean =>
       this.same(element, right[index], getters) ||
@@ -48,15 +50,20 @@ class Comparison {
   #sameMembers(a: object, b: object, getters: number): boolean {
     const left = membersOf(a);
     const right = membersOf(b);
-    return [...new Set([...left.keys(), ...right.keys()])].every((key) => {
-      if (this.#ignores(a, key) || this.#ignores(b, key)) return true;
-      const ours = left.get(key);
-      const theirs = right.get(key);
-      const differs = (depth: number): boolean => !this.same(ours?.read(), theirs?.read(), depth);
-      if (!ours?.isGetter && !theirs?.isGetter) return !differs(getters);
-      // A plain object may stand for a class, and has none of its getters. One that reads the clock gets a second try.
-      return !ours || !theirs || getters >= MAX_GETTERS || !differs(getters + 1) || !differs(getters + 1);
-    });
+    const keys = new Set([...left.keys(), ...right.keys()]);
+    return [...keys].every(
+      (key) =>
+        this.#ignores(a, key) || this.#ignores(b, key) || this.#sameMember(left.get(key), right.get(key), getters),
+    );
+  }
+
+  #sameMember(ours: Member | undefined, theirs: Member | undefined, getters: number): boolean {
+    if (!ours?.isGetter && !theirs?.isGetter) return this.same(ours?.read(), theirs?.read(), getters);
+    // A plain object may stand for a class, and has none of its getters.
+    if (!ours || !theirs || getters >= MAX_GETTERS) return true;
+    const agree = (): boolean => this.same(ours.read(), theirs.read(), getters + 1);
+    // A getter that reads the clock gets a second try.
+    return agree() || agree();
   }
 }
 

@@ -3,6 +3,7 @@ import { BytesError, type ByteType, codecOf, isUnwritable, sampleOf, Writer } fr
 import { encodeNetdoc, NetdocError, sampleDocument } from "@onionwire/netdoc";
 import { type Recorder, TooLarge, Unsuitable } from "./recorder.js";
 
+/** A generated value, and what it is written as. */
 export interface Sample<T> {
   readonly value: T;
   readonly bytes: Uint8Array;
@@ -14,6 +15,7 @@ function isMisfit(error: unknown): error is BytesError | NetdocError {
   return error instanceof NetdocError && error.code === "Unencodable";
 }
 
+/** Throws `Unsuitable` if these choices give no value that can be written. */
 export function encodedSample<T>(type: ByteType<T>, choices: Recorder): Sample<T> {
   // Padding uses no choices, so only the writer can tell how large it makes a sample.
   const w = Writer.into(new Uint8Array(choices.budget));
@@ -26,6 +28,7 @@ export function encodedSample<T>(type: ByteType<T>, choices: Recorder): Sample<T
   }
 }
 
+/** {@link encodedSample}, for a document class. */
 export function encodedDocument(type: new () => object, choices: Recorder): Sample<object> {
   try {
     const value = sampleDocument(type, choices);

@@ -3,18 +3,29 @@
 /** Makes a candidate when asked, so that those that were tried before cost nothing to pass. */
 type Candidate = () => number[];
 
+/** The lengths of the runs to cut from `total` choices: the powers of two down to 4, and then each shorter one. */
+function* runLengths(total: number): Generator<number> {
+  let size = 2 ** Math.floor(Math.log2(total || 1));
+  for (; size > 4; size /= 2) yield size;
+  for (; size >= 1; size--) yield size;
+}
+
+/** Candidates with a run of choices taken out, or set to 0. */
 function* cuts(made: readonly number[]): Generator<Candidate> {
-  for (let size = 2 ** Math.floor(Math.log2(made.length || 1)); size >= 1; size = size > 4 ? size / 2 : size - 1) {
+  for (const size of runLengths(made.length)) {
     // Short runs are tried at every place, since an element of a list may start anywhere.
-    for (let at = 0; at < made.length; at += size <= 4 ? 1 : size) {
+    const stride = size <= 4 ? 1 : size;
+    for (let at = 0; at < made.length; at += stride) {
       yield () => made.toSpliced(at, size);
       // A list's length is chosen just before its elements.
-      if (made[at - 1]) yield () => made.toSpliced(at - 1, size + 1, made[at - 1]! - 1);
+      const length = made[at - 1];
+      if (length) yield () => made.toSpliced(at - 1, size + 1, length - 1);
       if (made.slice(at, at + size).some(Boolean)) yield () => [...made].fill(0, at, at + size);
     }
   }
 }
 
+/** Candidates with one choice made smaller. */
 function* decreases(made: readonly number[]): Generator<Candidate> {
   for (const [at, choice] of made.entries()) {
     // Two bytes of one number: 0x0400 has nothing smaller in either, but 0x03ff is less.
@@ -48,16 +59,14 @@ export function isSimpler(a: readonly number[], b: readonly number[]): boolean {
 /** Shrinks bytes themselves, which reaches inputs that no choices make. It stops after `ms`. */
 export function shrinkBytes(bytes: Uint8Array, stillFails: (candidate: Uint8Array) => boolean, ms: number): void {
   const deadline = performance.now() + ms;
-  let best = [...bytes];
-  for (let resumeAt: number | undefined = 0; resumeAt !== undefined;) {
-    const candidates = simpler(best, resumeAt);
-    resumeAt = undefined;
-    for (const [candidate, index] of candidates) {
-      if (performance.now() > deadline) return;
-      if (!isSimpler(candidate, best) || !stillFails(Uint8Array.from(candidate))) continue;
-      best = candidate;
-      resumeAt = index;
-      break;
+  /** The first simpler bytes that fail too, with the index of their candidate. */
+  function improve(best: number[], resumeAt: number): [choices: number[], index: number] | undefined {
+    for (const [candidate, index] of simpler(best, resumeAt)) {
+      if (performance.now() > deadline) return undefined;
+      if (isSimpler(candidate, best) && stillFails(Uint8Array.from(candidate))) return [candidate, index];
     }
+    return undefined;
   }
+  let found = improve([...bytes], 0);
+  while (found) found = improve(...found);
 }

@@ -47,28 +47,23 @@ function checkChunking<T>(trial: Trial<T>, exact: Uint8Array, value: T, setting:
     trial.fail("chunking", `it gave ${show(value)}, but ${when} ${show(seen)}`);
 }
 
+/** Bytes that are refused stay refused, whatever follows them. */
 function checkFailure<T>(trial: Trial<T>, outcome: Outcome<T>, { suffix }: Setting): void {
-  if (outcome.error?.code !== "Incomplete")
-    trial.expect(
-      "stable-failure",
-      outcome,
-      trial.read(joinBytes([trial.input, suffix])),
-      `with ${hexOf(suffix)} after it`,
-    );
+  if (outcome.error?.code !== "Incomplete") {
+    const extended = trial.read(joinBytes([trial.input, suffix]));
+    trial.expect("stable-failure", outcome, extended, `with ${hexOf(suffix)} after it`);
+  }
   if (!trial.read(trial.input.slice(), true).error)
     trial.fail("determinism", "it failed as the start of a stream, but not as a complete input");
 }
 
+/** The laws `suffix`, `prefix` and `chunking` for an input that gave a value, and `stable-failure` for any other. */
 export function checkStreamLaws<T>(trial: Trial<T>, outcome: Outcome<T>, setting: Setting): void {
   if (outcome.error) return checkFailure(trial, outcome, setting);
   const exact = trial.input.slice(0, outcome.consumed);
   trial.expect("suffix", outcome, trial.read(exact), "from only the bytes that it consumed");
-  trial.expect(
-    "suffix",
-    outcome,
-    trial.read(joinBytes([exact, setting.suffix])),
-    `with ${hexOf(setting.suffix)} after it`,
-  );
+  const extended = trial.read(joinBytes([exact, setting.suffix]));
+  trial.expect("suffix", outcome, extended, `with ${hexOf(setting.suffix)} after it`);
   checkPrefixes(trial, exact, setting);
   const { minLength = 0 } = readableOf(trial.type);
   if (exact.length < minLength)

@@ -20,12 +20,14 @@ export interface ReadableOptions<T> extends CheckOptions {
   lossy?: boolean;
 }
 
+/** A value, and how many bytes it was read from. */
 export interface Success<T> {
   readonly value: T;
   readonly consumed: number;
   readonly error?: undefined;
 }
 
+/** What reading an input gave. */
 export type Outcome<T> = Success<T> | { readonly error: BytesError };
 
 export function describeOutcome<T>(outcome: Outcome<T>): string {
@@ -72,6 +74,7 @@ export class Trial<T> {
     return "value" in outcome ? outcome : { error: this.#lawful(outcome.error, bytes, complete) };
   }
 
+  /** Gives back an error that a reader may throw, and fails for any other. */
   #lawful(error: unknown, bytes: Uint8Array, complete: boolean): BytesError {
     if (!(error instanceof BytesError) || error.code === "InvalidArgument")
       this.fail("only-bytes-errors", `reading ${hexOf(bytes)} threw ${String(error)}`, error);

@@ -35,6 +35,7 @@ function written<T>(trial: Trial<T>, value: T): Uint8Array | undefined {
   }
 }
 
+/** The laws `isolation`, `round-trip` and `canonical`, for a value that was read. */
 export function checkWriteLaws<T>(trial: Trial<T>, { value, consumed }: Success<T>): void {
   const bytes = written(trial, value);
   if (!bytes) return;
