@@ -167,6 +167,7 @@ export class Module {
   ): void {
     const params = Object.keys(kinds);
     const body = new Body(name, params);
+    // The parameters are the keys of `kinds`, whose type `Object.keys` forgets.
     const pointers = Object.fromEntries(params.map((each) => [each, new Address(0, param(each))]));
     build(body, pointers as Record<Name, Address>);
     this.fields.push(body);

@@ -22,7 +22,10 @@ function squareRoot(value: bigint): bigint {
 }
 
 type Row = [Fe, Fe, Fe, Fe];
-const row = (at: Address): Row => [0, 1, 2, 3].map((i) => tight(at.plus(i * FE_BYTES))) as Row;
+function row(at: Address): Row {
+  const element = (index: number): Fe => tight(at.plus(index * FE_BYTES));
+  return [element(0), element(1), element(2), element(3)];
+}
 
 /** X = EF, Y = GH, Z = FG. T = EH is needed only before an addition. */
 function complete(f: Field, out: Address, [e, ff, g, h]: Row): () => void {

@@ -47,6 +47,7 @@ function round(
   schedule: readonly string[],
   constant: string,
 ): void {
+  // There is one variable for each of the state's eight words.
   const [a, b, c, d, e, f, g, h] = variables.map((_, n) => variables[(n - i) & 7]) as Variables;
   const word = (ahead: number): string => schedule[(i + ahead) & 15]!;
   const choice = xor(g, and(e, xor(f, g)));

@@ -96,10 +96,10 @@ export class BatchPool {
   }
 
   #dispatch(): void {
-    while (this.#queue.length > 0) {
+    for (let task = this.#queue[0]; task; task = this.#queue[0]) {
       const idle = [...this.#members].find(({ task }) => !task);
       if (!idle && this.#members.size >= this.#size) return;
-      const task = this.#queue.shift()!;
+      this.#queue.shift();
       try {
         const job = task.pack();
         if (!job) continue;
@@ -114,8 +114,8 @@ export class BatchPool {
   }
 
   #start(): Member {
-    const onMessage = (invalid: unknown): void => {
-      member.task?.resolve(invalid as number[]);
+    const onMessage = (invalid: number[]): void => {
+      member.task?.resolve(invalid);
       member.task = undefined;
       member.port.setBusy(false);
       this.#dispatch();

@@ -1,8 +1,8 @@
-import { be, type BytesLike, isBytes, kindOf } from "@onionwire/bytes";
+import { be, type BytesLike, isBytes, kindOf, propertyOf } from "@onionwire/bytes";
 import { invalidAmong, type Statement } from "./curve/batch.js";
 import { misuse, must, requireBytes } from "./error.js";
 import { Ed25519Identity, Signature } from "./identity.js";
-import { pointOfKey, VerifyingKey, type VerifyOptions } from "./verifying-key.js";
+import { pointOfKey, VerifyingKey } from "./verifying-key.js";
 
 /** One signature in a batch. A key that is not a point makes the signature bad; a wrong length is an error. */
 export interface BatchEntry {
@@ -17,12 +17,13 @@ export interface BatchEntry {
 /** Builds the field's name only if it is wrong, since a batch has thousands. */
 function fieldBytes(value: unknown, index: number, name: string, length?: number): Uint8Array {
   const fits = isBytes(value) && value.length === (length ?? value.length);
-  return fits ? value : requireBytes(value as BytesLike, `entries[${index}].${name}`, length);
+  return fits ? value : requireBytes(value, `entries[${index}].${name}`, length);
 }
 
 /** A batch cannot honour a rule or a context, and to drop one would answer another question than was asked. */
 export function refuseSignatureOptions(holder: unknown, name: string): void {
-  const { rule, context } = (holder ?? {}) as VerifyOptions;
+  const rule = propertyOf(holder, "rule");
+  const context = propertyOf(holder, "context");
   if (context === undefined && (rule === undefined || rule === "zip215")) return;
   throw misuse(`${name} has a rule or a context, but a batch checks plain signatures under "zip215"; use key.verify`);
 }

@@ -1,4 +1,4 @@
-// Tor's own certificate formats (cert-spec §2).
+// Tor's own format of Ed25519 certificate (cert-spec §2.1).
 import {
   aReader,
   aWriter,
@@ -6,19 +6,15 @@ import {
   type BytesLike,
   type Choices,
   decode,
-  isoTime,
   openEnum,
-  prefixed,
   type Reader,
   sampleOf,
-  u16,
   u8,
   Writer,
 } from "@onionwire/bytes";
 import { CryptoError, misuse, must, requireInstance } from "./error.js";
-import { hash } from "./hash.js";
+import { expiry, HOUR_MS, hoursOf, requireUnexpired } from "./expiry.js";
 import { Ed25519Identity, Signature } from "./identity.js";
-import { RsaPrivateKey, RsaPublicKey } from "./rsa.js";
 import { aSigner, type Ed25519Signer, SigningKey } from "./signing-key.js";
 import { sampleBytes } from "./values.js";
 import { VerifyingKey } from "./verifying-key.js";
@@ -75,14 +71,11 @@ export interface CertificateContents {
 
 const certificateType = /* @__PURE__ */ openEnum(u8, CERTIFICATE_TYPES);
 const keyType = /* @__PURE__ */ openEnum(u8, { ED25519: 1, SHA256_OF_RSA: 2, SHA256_OF_X509: 3 });
+const VERSION = 1;
+/** The type of the extension that names the signer. */
 const SIGNED_WITH_KEY = 4;
+/** The flag of an extension that must be understood. */
 const AFFECTS_VALIDATION = 1;
-const HOUR = 3_600_000;
-const LAST_DATE = 8.64e15;
-
-const takeExpiry = (r: Reader): Date => new Date(Math.min(r.takeU32() * HOUR, LAST_DATE));
-const expiry = { takeFrom: takeExpiry };
-const hoursOf = (expires: Date): number => Math.ceil(expires.getTime() / HOUR);
 
 const aName = /* @__PURE__ */ be.textOr(be.integer(0, 255));
 const aPublicKey = /* @__PURE__ */ be.having({ bytes: be.bytes });
@@ -94,11 +87,13 @@ const VERIFY_OPTIONS = /* @__PURE__ */ be.shape(
   { at: be.date },
   { type: aName, signedBy: be.instanceOf(VerifyingKey) },
 );
-const CROSS_VERIFY_OPTIONS = /* @__PURE__ */ be.shape({ at: be.date, signedBy: be.instanceOf(RsaPublicKey) });
 
-function requireUnexpired(expires: Date, at: Date): void {
-  if (at > expires)
-    throw new CryptoError("Expired", `the certificate expired at ${isoTime(expires)}, before ${isoTime(at)}`);
+/** Writes the number of extensions, and then the one that names the signer, if that is given. */
+function writeExtensions(w: Writer, signingKey: VerifyingKey | undefined): void {
+  w.writeU8(signingKey ? 1 : 0);
+  if (!signingKey) return;
+  const flags = 0;
+  w.writeU16(32).writeU8(SIGNED_WITH_KEY).writeU8(flags).writeBytes(signingKey.bytes);
 }
 
 /** An Ed25519 certificate. Reading one checks only its form: call {@link verify} before trusting it. */
@@ -124,7 +119,7 @@ export class Ed25519Certificate {
   private constructor(r: Reader) {
     const start = must(r, aReader, "r").cursor();
     const version = r.field("version", u8);
-    if (version !== 1) throw r.invalid("certificate version 1", version, start);
+    if (version !== VERSION) throw r.invalid("certificate version 1", version, start);
     this.type = r.field("type", certificateType);
     this.expires = r.field("expires", expiry);
     this.keyType = r.field("keyType", keyType);
@@ -162,14 +157,13 @@ export class Ed25519Certificate {
   static create(contents: CertificateContents, signer: Ed25519Signer): Ed25519Certificate {
     contents = must(contents, CONTENTS, "contents");
     must(signer, aSigner, "signer");
-    const w = new Writer().writeU8(1).field("type", certificateType, contents.type).writeU32(hoursOf(contents.expires));
-    w.write(keyType, contents.keyType ?? "ED25519").write(
-      Ed25519Identity,
-      Ed25519Identity.fromBytes(contents.certifiedKey.bytes),
-    );
-    if (contents.includeSigningKey === false) w.writeU8(0);
-    else w.writeU8(1).write(u16, 32).writeU8(SIGNED_WITH_KEY).writeU8(0).writeBytes(signer.verifyingKey.bytes);
-    return Ed25519Certificate.fromBytes(w.write(Signature, signer.sign(w.toBytes())).toBytes());
+    const w = new Writer().writeU8(VERSION);
+    w.field("type", certificateType, contents.type).writeU32(hoursOf(contents.expires));
+    w.write(keyType, contents.keyType ?? "ED25519");
+    w.write(Ed25519Identity, Ed25519Identity.fromBytes(contents.certifiedKey.bytes));
+    writeExtensions(w, contents.includeSigningKey === false ? undefined : signer.verifyingKey);
+    const signature = signer.sign(w.toBytes());
+    return Ed25519Certificate.fromBytes(w.write(Signature, signature).toBytes());
   }
 
   /** A correctly signed certificate for tests, of `type` if that is given. */
@@ -177,7 +171,7 @@ export class Ed25519Certificate {
     must(choices, be.choices, "choices");
     const contents = {
       type: type ?? sampleOf(certificateType, choices),
-      expires: new Date(choices.integer(0, 1e6) * HOUR),
+      expires: new Date(choices.integer(0, 1e6) * HOUR_MS),
       certifiedKey: VerifyingKey.sample(choices),
     };
     return Ed25519Certificate.create(contents, SigningKey.fromSeed(sampleBytes(choices, 32)));
@@ -209,77 +203,6 @@ export class Ed25519Certificate {
     if (!this.isSignedBy(key))
       throw new CryptoError("BadCertificate", `the certificate is not signed by ${key.toString()}`);
     requireUnexpired(this.expires, settings.at);
-    return this.certifiedKey;
-  }
-
-  /** A copy of the bytes that it was read from, signature included. */
-  toBytes(): Uint8Array {
-    return this.#bytes.slice();
-  }
-
-  /** Writes the bytes of {@link toBytes}. */
-  writeTo(w: Writer): void {
-    must(w, aWriter, "w").writeBytes(this.#bytes);
-  }
-}
-
-const rsaSignature = /* @__PURE__ */ prefixed(u8);
-const crossDigest = (signed: Uint8Array): Uint8Array => hash("sha256", "Tor TLS RSA/Ed25519 cross-certificate", signed);
-
-/** An RSA identity key's statement of its Ed25519 identity. Call {@link verify} before trusting it. */
-export class RsaCrossCertificate {
-  /** The length in bytes of all but the signature itself. */
-  static readonly minLength = 37;
-  /** The Ed25519 identity that the RSA key vouches for. */
-  readonly certifiedKey: Ed25519Identity;
-  /** The last moment at which it is valid, on the hour. */
-  readonly expires: Date;
-  /** The RSA signature on the SHA-256 of a fixed prefix, the key and the expiry. */
-  readonly signature: Uint8Array;
-  readonly #bytes: Uint8Array;
-
-  private constructor(r: Reader) {
-    const start = must(r, aReader, "r").cursor();
-    this.certifiedKey = r.field("certifiedKey", Ed25519Identity);
-    this.expires = r.field("expires", expiry);
-    this.signature = r.field("signature", rsaSignature).slice();
-    this.#bytes = r.range(start, r.cursor()).slice();
-  }
-
-  /** Reads one, without verifying it. */
-  static takeFrom(r: Reader): RsaCrossCertificate {
-    return new RsaCrossCertificate(r);
-  }
-
-  /** Reads exactly one certificate, without verifying it. Throws a `BytesError` if it is malformed. */
-  static fromBytes(bytes: BytesLike): RsaCrossCertificate {
-    return decode(RsaCrossCertificate, bytes);
-  }
-
-  /** Has `signer` certify `identity`. `expires` is rounded up to the hour. */
-  static create(identity: Ed25519Identity, expires: Date, signer: RsaPrivateKey): RsaCrossCertificate {
-    requireInstance(signer, RsaPrivateKey, "signer");
-    const w = new Writer().write(Ed25519Identity, identity).writeU32(hoursOf(must(expires, be.date, "expires")));
-    return RsaCrossCertificate.fromBytes(w.write(rsaSignature, signer.sign(crossDigest(w.toBytes()))).toBytes());
-  }
-
-  /** A well-formed certificate for tests, whose signature is arbitrary bytes. */
-  static sample(choices: Choices): RsaCrossCertificate {
-    return RsaCrossCertificate.fromBytes(
-      new Writer().writeBytes(sampleBytes(choices, 36)).write(rsaSignature, choices.bytes(128)).toBytes(),
-    );
-  }
-
-  /** Checks signature and expiry, and returns the certified identity. */
-  verify(options: { at: Date; signedBy: RsaPublicKey }): Ed25519Identity {
-    options = must(options, CROSS_VERIFY_OPTIONS, "options");
-    if (!options.signedBy.verify(crossDigest(this.#bytes.subarray(0, 36)), this.signature)) {
-      throw new CryptoError(
-        "BadCertificate",
-        `the cross-certificate is not signed by ${options.signedBy.identity.toString()}`,
-      );
-    }
-    requireUnexpired(this.expires, options.at);
     return this.certifiedKey;
   }
 

@@ -39,24 +39,18 @@ function takeMagnitude(r: Reader): Uint8Array {
   return first === 0 ? bytes.subarray(1) : bytes;
 }
 
-/** The integers as big-endian views without leading zeros. */
-export function takeIntegers(r: Reader, count: number): Uint8Array[] {
-  return takeElement(r, SEQUENCE, (content) =>
-    Array.from({ length: count }, () => takeElement(content, INTEGER, takeMagnitude)),
-  );
+/** An integer of 0 or more, as a big-endian view without leading zeros. */
+export function takeInteger(r: Reader): Uint8Array {
+  return takeElement(r, INTEGER, takeMagnitude);
 }
 
-function decodeDer<T>(der: Uint8Array, what: string, takeFrom: (r: Reader) => T): T {
+/** Reads all of `der`. Throws `InvalidEncoding`, saying that it is not `what`. */
+export function decodeDer<T>(der: Uint8Array, what: string, takeFrom: (r: Reader) => T): T {
   try {
     return decode({ takeFrom }, der);
   } catch (error) {
     throw error instanceof BytesError ? new CryptoError("InvalidEncoding", `not ${what}: ${error.message}`) : error;
   }
-}
-
-/** Reads a whole SEQUENCE of `count` integers. Throws `InvalidEncoding`, saying that it is not `what`. */
-export function decodeIntegers(der: Uint8Array, count: number, what: string): Uint8Array[] {
-  return decodeDer(der, what, (r) => takeIntegers(r, count));
 }
 
 /** The bytes of an X.509 certificate's subject key (RFC 5280 §4.1). Nothing else in it is interpreted. */
@@ -92,8 +86,11 @@ export function derElement(tag: number, ...parts: Uint8Array[]): Uint8Array {
 
 /** A SEQUENCE of integers, which are given big-endian without leading zeros. */
 export function encodeIntegers(integers: readonly Uint8Array[]): Uint8Array {
-  return derElement(
-    SEQUENCE,
-    ...integers.map((value) => derElement(INTEGER, new Uint8Array((value[0] ?? 0x80) >> 7), value)),
-  );
+  return derElement(SEQUENCE, ...integers.map(encodeInteger));
+}
+
+function encodeInteger(magnitude: Uint8Array): Uint8Array {
+  // Zero takes one byte, and a high first bit would be read as a minus sign.
+  const needsZero = magnitude.length === 0 || magnitude[0]! >= 0x80;
+  return derElement(INTEGER, new Uint8Array(needsZero ? 1 : 0), magnitude);
 }

@@ -52,7 +52,7 @@ export function hintOnForm(bytes: Uint8Array): string {
 }
 
 /** A plain view of bytes, of `length` if that is given. */
-export function requireBytes(value: BytesLike, name: string, length?: number): Uint8Array {
+export function requireBytes(value: unknown, name: string, length?: number): Uint8Array {
   const bytes = must(value, be.bytes, name);
   if (length !== undefined && bytes.length !== length)
     throw new CryptoError("InvalidLength", `${name} must be ${length} bytes, not ${bytes.length}${hintOnForm(bytes)}`);

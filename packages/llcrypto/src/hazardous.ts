@@ -5,7 +5,7 @@ import type { WideHash } from "./curve/sha512.js";
 import { requireBytes, requireInstance } from "./error.js";
 import { hash } from "./hash.js";
 import type { Signature } from "./identity.js";
-import { digestOf, domainOf, type Prehash, type SignOptions } from "./prehash.js";
+import { digestOf, domainOf, type Prehash, prehashOf, type SignOptions } from "./prehash.js";
 import { ExpandedSecretKey, signWith } from "./signing-key.js";
 import { VerifyingKey, type VerifyOptions, verifyWith } from "./verifying-key.js";
 
@@ -45,8 +45,7 @@ export const hazardousEd25519Sha3: HazardousEd25519Sha3 = {
     expanded.fill(0);
     return key;
   },
-  prehash: (message) =>
-    ({ algorithm: "sha3-512", digest: hash("sha3-512", requireBytes(message, "message")) }) as Prehash,
+  prehash: (message) => prehashOf("sha3-512", hash("sha3-512", requireBytes(message, "message"))),
   sign: (key, message, options) => signWith(sha3, secret(key), domainOf(options, false), message),
   signPrehashed: (key, prehash, options) =>
     signWith(sha3, secret(key), domainOf(options, true), digestOf(prehash, "sha3-512")),

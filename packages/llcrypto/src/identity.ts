@@ -15,6 +15,10 @@ import { copyOf, must } from "./error.js";
 import { parseBytes, parseText } from "./text.js";
 import { PublicBytes, sampleBytes, takeCopy } from "./values.js";
 
+/** Forty hex digits, perhaps in groups, with whatever tor writes before and after them. */
+const HEX_FINGERPRINT =
+  /^(?:[a-z\d]{1,19}\s+|id=|v3ident=)??\$?((?:[\da-f][\s:]{0,2}){39}[\da-f])(?:[~=][a-z\d]{1,19})?$/i;
+
 /** A relay's or an authority's fingerprint: the SHA-1 of its RSA identity key. It prints as upper-case hex. */
 export class RsaIdentity extends PublicBytes {
   /** The length of its encoding, in bytes. */
@@ -33,10 +37,7 @@ export class RsaIdentity extends PublicBytes {
   static parse(text: string): RsaIdentity {
     function decode(given: string): Uint8Array {
       if (given.length <= 28) return fromBase64(given);
-      const hex =
-        /^(?:[a-z\d]{1,19}\s+|id=|v3ident=)??\$?((?:[\da-f][\s:]{0,2}){39}[\da-f])(?:[~=][a-z\d]{1,19})?$/i.exec(
-          given,
-        )?.[1];
+      const hex = HEX_FINGERPRINT.exec(given)?.[1];
       return fromHex((hex ?? given).replace(/^\$|[\s:]/g, ""));
     }
     return new RsaIdentity(parseText(text, "a fingerprint of 40 hex digits", [20], decode));
@@ -70,9 +71,8 @@ export class Ed25519Identity extends PublicBytes {
 
   /** Reads base64 or hex, also after `ed25519:`, or after a nickname as in the file `fingerprint-ed25519`. */
   static parse(text: string): Ed25519Identity {
-    return new Ed25519Identity(
-      parseBytes(must(text, be.string, "text").replace(/^\s*[a-z\d]{1,19} (?=\S{43})/i, ""), 32),
-    );
+    const withoutNickname = must(text, be.string, "text").replace(/^\s*[a-z\d]{1,19} (?=\S{43})/i, "");
+    return new Ed25519Identity(parseBytes(withoutNickname, 32));
   }
 
   /** Reads its encoding, and keeps a copy. */
@@ -191,5 +191,6 @@ export class Digest extends PublicBytes {
 
 /** For parsers: a constructor that keeps fresh bytes of the right length, saving `fromBytes`'s copy. */
 export function adopter<T extends PublicBytes>(type: { prototype: T }): new (bytes: Uint8Array) => T {
+  // The constructor is protected, which only the compiler enforces.
   return type as unknown as new (bytes: Uint8Array) => T;
 }

@@ -18,6 +18,11 @@ export interface Prehash {
   readonly [madeByHashing]: true;
 }
 
+/** Brands a digest that the caller has just made by hashing. The brand exists only for the compiler. */
+export function prehashOf(algorithm: Prehash["algorithm"], digest: Uint8Array): Prehash {
+  return { algorithm, digest } as Prehash;
+}
+
 /** Hashes a message that comes in pieces. */
 export class Prehasher {
   readonly #hasher = createHasher("sha512");
@@ -30,7 +35,7 @@ export class Prehasher {
 
   /** The hash of the pieces so far. More may be added afterwards. */
   finish(): Prehash {
-    return { algorithm: "sha512", digest: this.#hasher.copy().digest() } as Prehash;
+    return prehashOf("sha512", this.#hasher.copy().digest());
   }
 }
 

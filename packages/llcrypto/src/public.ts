@@ -8,8 +8,8 @@ export {
   type CertificateType,
   type CertifiedKeyType,
   Ed25519Certificate,
-  RsaCrossCertificate,
 } from "./certificate.js";
+export { RsaCrossCertificate } from "./cross-certificate.js";
 export type { VerificationRule } from "./curve/eddsa.js";
 export { CryptoError, type CryptoErrorCode } from "./error.js";
 export { createHasher, hash } from "./hash.js";

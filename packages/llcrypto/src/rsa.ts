@@ -1,40 +1,43 @@
 // RSA as Tor uses it: PKCS#1 v1.5 padding around a bare digest, with no DigestInfo.
-import {
-  aReader,
-  be,
-  type BytesLike,
-  type Choices,
-  compareBytes,
-  equalBytes,
-  fromBase64,
-  type Reader,
-  toBase64,
-} from "@onionwire/bytes";
+import { aReader, be, type BytesLike, type Choices, compareBytes, equalBytes, type Reader } from "@onionwire/bytes";
 import { platform } from "#platform";
-import { decodeIntegers, encodeIntegers, subjectKeyOf, takeIntegers } from "./der.js";
+import { encodeIntegers, subjectKeyOf } from "./der.js";
 import { copyOf, CryptoError, misuse, must, requireBytes } from "./error.js";
 import { hash } from "./hash.js";
 import { RsaIdentity } from "./identity.js";
-import type { RsaOperation, RsaSecretNumbers } from "./platform/types.js";
+import {
+  decodePublicNumbers,
+  decodeSecretNumbers,
+  fromPem,
+  type RsaPublicNumbers,
+  secretDerOfJwk,
+  takePublicNumbers,
+  toPem,
+} from "./pkcs1.js";
+import type { RsaOperation } from "./platform/types.js";
 import { PublicBytes, sampleBytes, Secret } from "./values.js";
 
 const MIN_BITS = 512;
 /** OpenSSL's own ceiling. */
 const MAX_BITS = 16_384;
-const SECRET_NUMBERS = ["n", "e", "d", "p", "q", "dp", "dq", "qi"] as const;
 
 const bitLength = (value: Uint8Array): number =>
   value.length === 0 ? 0 : 8 * value.length + 24 - Math.clz32(value[0]!);
 
-function problemWith(modulus: Uint8Array, exponent: Uint8Array): string | undefined {
+/** Zero has no bytes. */
+const isEven = (value: Uint8Array): boolean => (value.at(-1) ?? 0) % 2 === 0;
+
+/** Why the numbers make no usable key, if they do not. */
+function problemWith({ modulus, exponent }: RsaPublicNumbers): string | undefined {
   const bits = bitLength(modulus);
   if (bits < MIN_BITS || bits > MAX_BITS) return `a modulus of ${bits} bits, outside ${MIN_BITS} to ${MAX_BITS}`;
-  if (!(modulus.at(-1)! & 1)) return "an even modulus";
-  if (bitLength(exponent) < 2 || exponent.length > 6 || !(exponent.at(-1)! & 1))
+  if (isEven(modulus)) return "an even modulus";
+  if (bitLength(exponent) < 2 || exponent.length > 6 || isEven(exponent))
     return "an exponent that is not an odd number from 3 to 2^48";
   return undefined;
 }
 
+/** The block of `length` bytes that is signed: 00 01, at least eight of FF, 00, and the payload. */
 function padded(payload: Uint8Array, length: number): Uint8Array {
   if (payload.length > length - 11)
     throw new CryptoError("InvalidLength", `digest must be at most ${length - 11} bytes, not ${payload.length}`);
@@ -43,25 +46,6 @@ function padded(payload: Uint8Array, length: number): Uint8Array {
   block.set(payload, length - payload.length);
   return block;
 }
-
-function toPem(label: string, der: Uint8Array): string {
-  return `-----BEGIN ${label}-----\n${toBase64(der, { padded: true }).replace(/.{1,64}/g, "$&\n")}-----END ${label}-----\n`;
-}
-
-function fromPem(label: string, pem: string): Uint8Array {
-  const body = new RegExp(`-----BEGIN ${label}-----([^-]*)-----END ${label}-----`).exec(
-    must(pem, be.string, "pem"),
-  )?.[1];
-  try {
-    if (body !== undefined) return fromBase64(body.replace(/\s/g, ""));
-  } catch {
-    // Reported below.
-  }
-  throw new CryptoError("InvalidEncoding", `expected an unencrypted PEM block labelled ${label}`);
-}
-
-const numbersOf = (der: Uint8Array): [Uint8Array, Uint8Array] =>
-  decodeIntegers(der, 2, "a PKCS#1 RSA public key") as [Uint8Array, Uint8Array];
 
 const VERIFY_OPTIONS = /* @__PURE__ */ be.options({ allowSuffix: be.boolean });
 
@@ -84,11 +68,11 @@ export class RsaPublicKey extends PublicBytes {
   private constructor(der: Uint8Array) {
     super(der);
     if (isRelayKey(der)) return;
-    const [modulus, exponent] = numbersOf(der);
-    const problem = problemWith(modulus, exponent);
+    const numbers = decodePublicNumbers(der);
+    const problem = problemWith(numbers);
     if (problem) throw new CryptoError("InvalidKey", `an RSA key with ${problem}`);
-    this.#bits = bitLength(modulus);
-    this.#exponent = exponent.reduce((value, byte) => value * 256 + byte, 0);
+    this.#bits = bitLength(numbers.modulus);
+    this.#exponent = numbers.exponent.reduce((value, byte) => value * 256 + byte, 0);
   }
 
   /** Copies a PKCS#1 RSAPublicKey. Throws `InvalidEncoding` or, for an unusable one, `InvalidKey`. */
@@ -114,8 +98,7 @@ export class RsaPublicKey extends PublicBytes {
   /** Reads PKCS#1 DER, which says its own length. An unusable key is the reader's error. */
   static takeFrom(r: Reader): RsaPublicKey {
     const start = must(r, aReader, "r").cursor();
-    const [modulus, exponent] = takeIntegers(r, 2);
-    const problem = problemWith(modulus!, exponent!);
+    const problem = problemWith(takePublicNumbers(r));
     if (problem) throw r.invalid("a usable RSA key", problem, start);
     return new RsaPublicKey(r.range(start, r.cursor()).slice());
   }
@@ -150,8 +133,8 @@ export class RsaPublicKey extends PublicBytes {
     const claimed = requireBytes(signature, "signature");
     const allowSuffix = must(options, VERIFY_OPTIONS, "options")?.allowSuffix;
     if (!this.#verifier) {
-      const numbers = numbersOf(this.bytes);
-      this.#verifier = { modulus: numbers[0], operation: platform.rsaPublic(...numbers) };
+      const { modulus, exponent } = decodePublicNumbers(this.bytes);
+      this.#verifier = { modulus, operation: platform.rsaPublic(modulus, exponent) };
     }
     const { modulus, operation } = this.#verifier;
     if (claimed.length !== modulus.length || compareBytes(claimed, modulus) >= 0) return false;
@@ -178,7 +161,7 @@ export class RsaPrivateKey extends Secret {
 
   private constructor(der: Uint8Array) {
     super(der);
-    const { n, e } = this.#numbers();
+    const { n, e } = decodeSecretNumbers(this.secretBytes);
     this.publicKey = RsaPublicKey.fromDer(encodeIntegers([n, e]));
   }
 
@@ -202,28 +185,14 @@ export class RsaPrivateKey extends Secret {
       publicExponent: Uint8Array.of(1, 0, 1),
       hash: "SHA-256",
     };
-    const jwk = await crypto.subtle.exportKey(
-      "jwk",
-      (await crypto.subtle.generateKey(algorithm, true, ["sign"])).privateKey,
-    );
-    const numbers = SECRET_NUMBERS.map((name) => fromBase64(jwk[name]!.replaceAll("-", "+").replaceAll("_", "/")));
-    return new RsaPrivateKey(
-      encodeIntegers([
-        new Uint8Array(0),
-        ...numbers.map((value) => value.subarray(value.findIndex((byte) => byte > 0))),
-      ]),
-    );
-  }
-
-  #numbers(): RsaSecretNumbers {
-    const [, ...numbers] = decodeIntegers(this.secretBytes, 9, "a PKCS#1 RSA private key");
-    return Object.fromEntries(SECRET_NUMBERS.map((name, i) => [name, numbers[i]])) as RsaSecretNumbers;
+    const { privateKey } = await crypto.subtle.generateKey(algorithm, true, ["sign"]);
+    return new RsaPrivateKey(secretDerOfJwk(await crypto.subtle.exportKey("jwk", privateKey)));
   }
 
   /** Pads a bare digest by PKCS#1 v1.5 and signs it. Throws `InvalidKey` if the result does not verify. */
   sign(digest: BytesLike): Uint8Array {
     const block = padded(requireBytes(digest, "digest"), Math.ceil(this.publicKey.bits / 8));
-    const numbers = this.#numbers();
+    const numbers = decodeSecretNumbers(this.secretBytes);
     try {
       this.#operation ??= platform.rsaPrivate(numbers);
       const signature = this.#operation(block);

@@ -148,18 +148,25 @@ export class Scalar extends Secret {
   /** Inverts many scalars for the price of one, and gives the product of the inverses too. Zero is `NotInvertible`. */
   static batchInvert(scalars: readonly Scalar[]): { inverses: Scalar[]; product: Scalar } {
     scalars = must(scalars, be.listOf(be.instanceOf(Scalar)), "scalars");
-    const prefixes = [Scalar.ONE];
-    for (const scalar of scalars) prefixes.push(prefixes.at(-1)!.multiply(scalar));
-    if (prefixes.at(-1)!.isZero())
-      throw new CryptoError("NotInvertible", `scalars[${scalars.findIndex((s) => s.isZero())}] is zero`);
-    const product = prefixes.at(-1)!.invert();
-    const inverses = new Array<Scalar>(scalars.length);
-    const running = [product];
-    for (let i = scalars.length - 1; i >= 0; i--) {
-      inverses[i] = running.at(-1)!.multiply(prefixes[i]!);
-      running.push(running.at(-1)!.multiply(scalars[i]!));
+    // Montgomery's trick. `prefixes[i]` is the product of the scalars before the one at `i`.
+    let total = Scalar.ONE;
+    const prefixes = [total];
+    for (const scalar of scalars) {
+      total = total.multiply(scalar);
+      prefixes.push(total);
     }
-    for (const intermediate of [...prefixes, ...running.slice(1)]) intermediate.wipe();
+    if (total.isZero())
+      throw new CryptoError("NotInvertible", `scalars[${scalars.findIndex((s) => s.isZero())}] is zero`);
+    const product = total.invert();
+    const inverses = new Array<Scalar>(scalars.length);
+    const intermediates = [...prefixes];
+    let inverseOfPrefix = product;
+    for (let i = scalars.length - 1; i >= 0; i--) {
+      inverses[i] = inverseOfPrefix.multiply(prefixes[i]!);
+      inverseOfPrefix = inverseOfPrefix.multiply(scalars[i]!);
+      intermediates.push(inverseOfPrefix);
+    }
+    for (const intermediate of intermediates) intermediate.wipe();
     return { inverses, product };
   }
 

@@ -60,6 +60,7 @@ export class VerifyingKey extends PublicBytes {
   }
 
   get #point(): StoredPoint {
+    // If the key was made without the core, this throws the reason.
     loadCore();
     return this.#decoded!;
   }

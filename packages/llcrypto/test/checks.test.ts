@@ -7,7 +7,8 @@ import { invalidAmong } from "../src/curve/batch.js";
 import { POINT } from "../src/curve/address.js";
 import { core } from "../src/curve/core.js";
 import { termPoints } from "../src/curve/multiscalar.js";
-import { decodeIntegers, encodeIntegers } from "../src/der.js";
+import { encodeIntegers } from "../src/der.js";
+import { decodeSecretNumbers } from "../src/pkcs1.js";
 import {
   Ed25519Certificate,
   RsaCrossCertificate,
@@ -101,7 +102,7 @@ describe("RSA", () => {
   });
 
   test("a damaged private key gives no signature, which could reveal its factors", () => {
-    const numbers = decodeIntegers(rsa.toBytes(), 9, "a key");
+    const numbers = [new Uint8Array(0), ...Object.values(decodeSecretNumbers(rsa.toBytes()))];
     // Both d and dp, since OpenSSL falls back from one to the other.
     const damaged = numbers.map((value, i) => (i === 3 || i === 6 ? value.with(9, value[9] ^ 1) : value));
     expect(thrown(() => RsaPrivateKey.fromDer(encodeIntegers(damaged)).sign(ones(20))).code).toBe("InvalidKey");

@@ -42,6 +42,7 @@ export function loadCore(): void {
   const module = compiled();
   const shared = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
   const { exports } = new WebAssembly.Instance(module, { host: { memory: shared } });
+  // An instance's exports are untyped. The generator writes `Operations` from the functions that it assembles.
   core.ops = { ...exports } as unknown as Operations;
   core.memory = new Uint8Array(shared.buffer);
   core.words = new Int32Array(shared.buffer);
@@ -66,6 +67,7 @@ function allocator(start: number, end: number): Allocator {
     const at = free;
     free += (size * count + 7) & ~7;
     if (free > end) throw new RangeError("the curve core's memory is too small");
+    // The memory is fresh, and so holds whatever it is set aside for.
     return at as Address;
   };
 }

@@ -47,8 +47,13 @@ const WINDOWS: readonly (readonly [below: number, window: number])[] = [
   [2500, 8],
   [6000, 9],
   [12_000, 10],
-  [Infinity, 11],
 ];
+const LAST_WINDOW = 11;
+
+/** Pippenger's quickest digit width for so many terms. */
+function windowFor(count: number): number {
+  return WINDOWS.find(([below]) => count < below)?.[1] ?? LAST_WINDOW;
+}
 
 /** Starts a bucket from an affine point, for one multiplication instead of an addition's seven. */
 function fromAffine(out: PointAddress, p: PointAddress): void {
@@ -100,11 +105,8 @@ export function sumTerms(
   if (options.algorithm ? options.algorithm === "straus" : count < PIPPENGER_FROM) {
     straus(out, termScalars, termPoints, Math.min(count, MAX_STRAUS_TERMS), baseScalar);
     for (let i = MAX_STRAUS_TERMS; i < count; i += MAX_STRAUS_TERMS) {
-      add(
-        out,
-        out,
-        straus(running, scalarAt(termScalars, i), pointAt(termPoints, i), Math.min(count - i, MAX_STRAUS_TERMS)),
-      );
+      const length = Math.min(count - i, MAX_STRAUS_TERMS);
+      add(out, out, straus(running, scalarAt(termScalars, i), pointAt(termPoints, i), length));
     }
     return out;
   }
@@ -115,6 +117,6 @@ export function sumTerms(
   }
   if (decoded) for (let i = 0; i < terms; i++) toAffine(pointAt(termPoints, i));
   else allToAffine(termPoints, terms, partOf(buckets, 0));
-  pippenger(out, terms, options.window ?? WINDOWS.find(([below]) => count < below)![1]);
+  pippenger(out, terms, options.window ?? windowFor(count));
   return out;
 }

@@ -75,6 +75,7 @@ export function straus(
       const entry = steps[step]!;
       step = steps[step + 1]!;
       const withT = step !== 0 || position === 0 ? 1 : 0;
+      // `schedule` stored an address, with the digit's sign.
       const at = Math.abs(entry) as PointAddress;
       if (entry >= tables) core.ops.addCached(out, out, at, withT);
       else if (entry > 0) core.ops.addAffine(out, out, at, withT);

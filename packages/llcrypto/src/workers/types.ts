@@ -8,5 +8,6 @@ export interface WorkerPort {
 /** Apart from `#platform`, because the worker itself imports that, and bundlers refuse a worker that names itself. */
 export interface Workers {
   coreCount(): number;
-  start(onMessage: (message: unknown) => void, onError: (error: unknown) => void): WorkerPort;
+  /** Starts a worker, which answers each job with the indexes of its bad signatures. */
+  start(onMessage: (invalid: number[]) => void, onError: (error: unknown) => void): WorkerPort;
 }
