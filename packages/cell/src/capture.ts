@@ -49,6 +49,7 @@ const shifted = (spans: readonly FieldSpan[], by: number): FieldSpan[] =>
 function withMessage(explained: ExplainedCell, format: RelayFormat): ExplainedCell {
   const { cell, fields } = explained;
   if (cell.command !== "RELAY" && cell.command !== "RELAY_EARLY") return explained;
+  // A relay cell's body fills it, so no padding follows.
   const body = fields.at(-1)!;
   try {
     const inner = explain(relayCell({ format }), cell.body);
@@ -56,7 +57,8 @@ function withMessage(explained: ExplainedCell, format: RelayFormat): ExplainedCe
     return { ...explained, message: inner.value };
   } catch (error) {
     if (!(error instanceof BytesError)) throw error;
-    return { ...explained, message: within(error, undefined, body.start) as BytesError };
+    within(error, undefined, body.start);
+    return { ...explained, message: error };
   }
 }
 
@@ -159,7 +161,8 @@ class Side {
   #pull(): void {
     this.#next = undefined;
     try {
-      this.#next = this.#cells.next().value as ExplainedCell | undefined;
+      const result = this.#cells.next();
+      if (!result.done) this.#next = result.value;
     } catch (error) {
       if (!(error instanceof BytesError)) throw error;
       this.#failure = error;
@@ -168,7 +171,10 @@ class Side {
 
   *advance(length: number): Generator<CapturedCell> {
     this.#arrived += length;
-    for (; this.#next && this.#next.end <= this.#arrived; this.#pull()) yield { ...this.#next, ...this.#label };
+    while (this.#next && this.#next.end <= this.#arrived) {
+      yield { ...this.#next, ...this.#label };
+      this.#pull();
+    }
   }
 
   finish(): void {

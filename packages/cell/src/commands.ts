@@ -7,6 +7,12 @@ export interface Command<Message> {
   readonly body: Codec<Message>;
 }
 
+/** What a message says of its command. Only an `UNKNOWN` one has a code. */
+interface Named {
+  readonly command: string;
+  readonly code?: number;
+}
+
 /** The commands of one layer, by number and by name. */
 export class CommandTable<Message extends { command: string }> {
   readonly known: readonly Command<Message>[];
@@ -35,15 +41,17 @@ export class CommandTable<Message extends { command: string }> {
     return this.#byCode[code]!;
   }
 
-  of(message: { command: string; code?: number }): Command<Message> {
-    const command = message?.command === "UNKNOWN" ? this.#byCode[message.code!] : this.#byName.get(message?.command);
-    if (command && command.name === message.command) return command;
-    throw new BytesError(
-      "OutOfRange",
-      command
-        ? `code ${command.code} is that of ${command.name}`
-        : `${quoteUnlessSecret(message?.command)} is not a command`,
-    );
+  /** The command that a message is written with. Throws `OutOfRange` if there is none. */
+  of(message: Named): Command<Message> {
+    const command = this.#find(message);
+    if (!command) throw new BytesError("OutOfRange", `${quoteUnlessSecret(message?.command)} is not a command`);
+    if (command.name === message.command) return command;
+    throw new BytesError("OutOfRange", `code ${command.code} is that of ${command.name}`);
+  }
+
+  #find(message: Named): Command<Message> | undefined {
+    if (message?.command !== "UNKNOWN") return this.#byName.get(message?.command);
+    return message.code === undefined ? undefined : this.#byCode[message.code];
   }
 
   /** Whether each command number is among the names in `accept`. */

@@ -20,8 +20,9 @@ function turnsOf(lines: readonly string[], peerOf: (line: string) => number | un
   for (const [index, line] of lines.entries()) {
     const peer = line.trim() === "" ? undefined : peerOf(line);
     if (peer === undefined) continue;
-    if (turns.at(-1)?.peer !== peer) turns.push({ peer, firstLine: index, lines: [] });
-    turns.at(-1)!.lines.push(line);
+    const last = turns.at(-1);
+    if (last?.peer === peer) last.lines.push(line);
+    else turns.push({ peer, firstLine: index, lines: [line] });
   }
   return turns;
 }
@@ -45,15 +46,19 @@ function arrayTurns(lines: readonly string[]): Turn[] {
 function yamlSegments(lines: readonly string[]): Segment[] {
   const packets: { peer: number; base64: string[] }[] = [];
   let peer = 0;
-  let isInData = false;
+  /** The lines of the packet whose data is being read. */
+  let data: string[] | undefined;
   for (const line of lines) {
     const named = /^\s*(?:peer: |peer(?=[01]_))([01])/.exec(line);
     if (named) peer = Number(named[1]);
-    isInData &&= /^\s+[\w+/=]+$/.test(line);
-    if (isInData) packets.at(-1)!.base64.push(line.trim());
-    if (!line.endsWith("!!binary |")) continue;
-    packets.push({ peer, base64: [] });
-    isInData = true;
+    if (line.endsWith("!!binary |")) {
+      data = [];
+      packets.push({ peer, base64: data });
+    } else if (data && /^\s+[\w+/=]+$/.test(line)) {
+      data.push(line.trim());
+    } else {
+      data = undefined;
+    }
   }
   try {
     return packets.map(({ peer: from, base64 }) => ({ peer: from, bytes: fromBase64(base64.join("")) }));

@@ -12,12 +12,9 @@ function labelOf(text: string): string | undefined {
     .trim()
     .replace(/^[a-z][a-z\d+.-]*:\/\//i, "")
     .split(/[/?#\\]/, 1)[0]!;
-  const labels = authority
-    .slice(authority.lastIndexOf("@") + 1)
-    .replace(/\.?(?::\d*)?$/, "")
-    .split(".");
-  if (labels.length === 1) return labels[0]!.length === 56 || labels[0]!.length === 16 ? labels[0] : undefined;
-  return labels.at(-1)!.toLowerCase() === "onion" ? labels.at(-2) : undefined;
+  const host = authority.slice(authority.lastIndexOf("@") + 1).replace(/\.?(?::\d*)?$/, "");
+  if (!host.includes(".")) return host.length === 56 || host.length === 16 ? host : undefined;
+  return host.toLowerCase().endsWith(".onion") ? host.split(".").at(-2) : undefined;
 }
 
 /**

@@ -16,7 +16,11 @@ import {
 } from "@onionwire/llcrypto";
 import { must } from "./error.js";
 
-const wrap = <T>(type: unknown, key: unknown): T => new (type as new (key: unknown) => T)(key);
+/** For an inherited static method, whose `this` is a role's own class, though the compiler sees the abstract one. */
+function inRole<Key, Role>(role: abstract new (key: Key) => Role, key: Key): Role {
+  const type = role as new (key: Key) => Role;
+  return new type(key);
+}
 
 /** An Ed25519 public key in one role. It is Readable, and prints as unpadded base64. */
 export abstract class Ed25519Role extends PublicBytes {
@@ -42,12 +46,12 @@ export abstract class Ed25519Role extends PublicBytes {
 
   /** Reads 32 bytes. If they are not a point, that is the reader's error. */
   static takeFrom(r: Reader): Ed25519Role {
-    return wrap(this, VerifyingKey.takeFrom(r));
+    return inRole(this, VerifyingKey.takeFrom(r));
   }
 
   /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): Ed25519Role {
-    return wrap(this, VerifyingKey.sample(choices));
+    return inRole(this, VerifyingKey.sample(choices));
   }
 
   /** Whether `signature` is this key's on `message`, under `options.rule`. A wrong one is `false`, not an error. */
@@ -129,12 +133,12 @@ export abstract class X25519Role extends PublicBytes {
 
   /** Reads its encoding, and keeps a copy. */
   static takeFrom(r: Reader): X25519Role {
-    return wrap(this, X25519PublicKey.takeFrom(r));
+    return inRole(this, X25519PublicKey.takeFrom(r));
   }
 
   /** An arbitrary value for tests, drawn from `choices`. */
   static sample(choices: Choices): X25519Role {
-    return wrap(this, X25519PublicKey.sample(choices));
+    return inRole(this, X25519PublicKey.sample(choices));
   }
 }
 
@@ -172,6 +176,7 @@ export abstract class X25519RoleKeypair<Public extends X25519Role> extends Secre
   }
 }
 
+/** A keypair of a key that nothing else holds. The keypair has a copy, so the key is wiped. */
 function adopt<T>(type: new (key: X25519SecretKey) => T, key: X25519SecretKey): T {
   const keypair = new type(key);
   key.wipe();

@@ -1,6 +1,9 @@
 import { be, type Choices, quoteUnlessSecret } from "@onionwire/bytes";
 import { LinkspecError, must } from "./error.js";
 
+/** tor keeps the versions of a subprotocol as the bits of a 64-bit word. */
+const MAX_VERSION = 63;
+
 /** The subprotocols that have a number on the wire, which is their index here. */
 export const PROTOCOL_NAMES = Object.freeze([
   "Link",
@@ -20,8 +23,6 @@ export const PROTOCOL_NAMES = Object.freeze([
 
 /** A subprotocol's name. Names that are not listed work too. */
 export type ProtocolName = (typeof PROTOCOL_NAMES)[number] | (string & {});
-
-const MAX_VERSION = 63;
 
 /** Reads versions such as `1-3,5`, or returns nothing if they are malformed. */
 export function parseVersions(text: string): number[] | undefined {
@@ -54,6 +55,7 @@ export class Protocols {
   readonly versions: Readonly<Record<string, readonly number[] | undefined>>;
 
   private constructor(entries: Iterable<[string, readonly number[]]>) {
+    // `Object.create` is untyped.
     const versions = Object.create(null) as Record<string, readonly number[]>;
     for (const [name, list] of entries) versions[name] = Object.freeze(list);
     this.versions = Object.freeze(versions);
@@ -84,12 +86,8 @@ export class Protocols {
   static sample(choices: Choices): Protocols {
     must(choices, be.choices, "choices");
     const ranges = (): string => Array.from({ length: choices.integer(0, 4) }, () => choices.integer(1, 8)).join(",");
-    return Protocols.parse(
-      ["Link", "Relay", "Future"]
-        .slice(0, choices.integer(0, 3))
-        .map((name) => `${name}=${ranges()}`)
-        .join(" "),
-    );
+    const names = ["Link", "Relay", "Future"].slice(0, choices.integer(0, 3));
+    return Protocols.parse(names.map((name) => `${name}=${ranges()}`).join(" "));
   }
 
   /** Whether exactly this version is listed. A higher one does not imply it. */
@@ -106,13 +104,12 @@ export class Protocols {
 
   /** The versions in `required` that are not in this set. */
   missing(required: Protocols): Protocols {
-    const lacking = must(required, be.instanceOf(Protocols), "required")
-      .#entries()
-      .map(([name, versions]): [string, number[]] => [
-        name,
-        versions.filter((version) => !this.supports(name, version)),
-      ]);
-    return new Protocols(lacking.filter(([, versions]) => versions.length > 0));
+    const lacking = new Map<string, number[]>();
+    for (const [name, versions] of must(required, be.instanceOf(Protocols), "required").#entries()) {
+      const unsupported = versions.filter((version) => !this.supports(name, version));
+      if (unsupported.length > 0) lacking.set(name, unsupported);
+    }
+    return new Protocols(lacking);
   }
 
   /** The text that {@link parse} reads, with consecutive versions as ranges. */
@@ -128,6 +125,7 @@ export class Protocols {
   }
 
   #entries(): [string, readonly number[]][] {
+    // The `undefined` in its type is for names that are absent. No entry has it.
     return Object.entries(this.versions) as [string, readonly number[]][];
   }
 }

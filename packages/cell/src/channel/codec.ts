@@ -139,6 +139,14 @@ export function channelCell<Name extends ChannelCommand = ChannelCommand>(
 ): Codec<ChannelCellOf<Name>> {
   const settings = be.shape({ linkVersion: aLinkVersion }, { accept: be.arrayOf(be.string) });
   const { linkVersion, accept } = mustForCodec(options, settings, "options");
+  // It refuses every command that `accept` does not list.
+  return cellCodec(linkVersion, accept) as Codec<ChannelCellOf<Name>>;
+}
+
+type CellCodec = Required<Codec<ChannelCell>>;
+
+/** {@link channelCell}, for settings that need no check. */
+function cellCodec(linkVersion: LinkVersion, accept?: readonly ChannelCommand[]): CellCodec {
   const id = linkVersion >= 4 ? u32 : u16;
   const idBytes = id.minLength;
   const accepted = COMMANDS.accepted(accept);
@@ -169,7 +177,7 @@ export function channelCell<Name extends ChannelCommand = ChannelCommand>(
     writeBody(w, command, cell);
   }
 
-  const codec: Codec<ChannelCell> = {
+  return {
     minLength: idBytes + 3,
     takeFrom,
     writeTo,
@@ -185,7 +193,6 @@ export function channelCell<Name extends ChannelCommand = ChannelCommand>(
       return sampleCell(choices, choices.pick(commands), id.max);
     },
   };
-  return codec as Codec<ChannelCellOf<Name>>;
 }
 
 /** Skips all that is left, as a field that `explain` can show. */
@@ -198,10 +205,10 @@ export const padding: Readable<undefined> = { takeFrom: (r) => void r.advance(r.
  */
 export function channelStream(options: { linkVersion?: LinkVersion } = {}): Readable<ChannelCell> {
   options = mustForCodec(options, be.options({ linkVersion: aLinkVersion }), "options");
-  let current: Codec<ChannelCell> = channelCell({ linkVersion: 3, accept: ["VERSIONS", "VPADDING", "AUTHORIZE"] });
+  let current = cellCodec(3, ["VERSIONS", "VPADDING", "AUTHORIZE"]);
   let negotiated = false;
   return {
-    frameLength: (bytes, offset) => current.frameLength!(bytes, offset),
+    frameLength: (bytes, offset) => current.frameLength(bytes, offset),
     takeFrom(r) {
       if (negotiated) return current.takeFrom(r);
       const start = r.cursor();
@@ -211,7 +218,7 @@ export function channelStream(options: { linkVersion?: LinkVersion } = {}): Read
         options.linkVersion ?? ([5, 4, 3] as const).find((version) => cell.versions.includes(version));
       if (!linkVersion)
         throw r.invalid("link version 3, 4 or 5", cell.versions.slice(0, 8).join(", ") || "none", start);
-      current = channelCell({ linkVersion });
+      current = cellCodec(linkVersion);
       negotiated = true;
       return cell;
     },

@@ -23,8 +23,9 @@ import { cannotWrite, destroyReason, type DestroyReason, handshakeType, type Han
 import { absentMeans, Message } from "./base.js";
 
 /** A version 0 SENDME is empty. */
-const sendmeVersion: Codec<number> = { ...absentMeans(u8, () => 0), sample: (choices) => choices.integer(0, 2) };
-const sendmeTag = prefixed(u16);
+const sendmeVersion = absentMeans(u8, () => 0);
+/** A tag that is wrongly absent is refused like any other value that is not bytes. */
+const sendmeTag: Codec<Uint8Array | undefined> = prefixed(u16);
 
 /** Acknowledges DATA, so that more may be sent. */
 export class SendmeMessage extends Message {
@@ -45,12 +46,12 @@ export class SendmeMessage extends Message {
   /** @hidden */
   static writeTo(w: Writer, { version, tag }: SendmeMessage): void {
     if (version === 0 && tag) throw cannotWrite("a version 0 SENDME has no tag");
-    if (version !== 0) w.field("version", u8, version).field("tag", sendmeTag, tag!);
+    if (version !== 0) w.field("version", u8, version).field("tag", sendmeTag, tag);
   }
 
   /** @hidden */
   static sample(choices: Choices): SendmeMessage {
-    const version = sendmeVersion.sample!(choices);
+    const version = choices.integer(0, 2);
     return Object.assign(new SendmeMessage(), {
       version,
       tag: version === 0 ? undefined : choices.bytes(choices.pick([20, 16])),

@@ -287,6 +287,7 @@ export function decodeRelayCell<Name extends RelayCommand = RelayCommand>(
     const streamId = format === 0 ? (body[3]! << 8) | body[4]! : (body[19]! << 8) | body[20]!;
     const start = format === 0 ? 11 : 21;
     const end = start + (format === 0 ? (body[9]! << 8) | body[10]! : (body[17]! << 8) | body[18]!);
+    // `accept` allows DATA, so `Name` includes it.
     if (streamId !== 0 && end <= CELL_BODY_BYTES)
       return { streamId, command: "DATA", data: body.subarray(start, end) } as RelayMessageOf<Name>;
   }
@@ -312,5 +313,6 @@ export function relayCell<Name extends RelayCommand = RelayCommand>(
       });
     },
   };
+  // It refuses every command that `accept` does not list.
   return codec as Codec<RelayMessageOf<Name>>;
 }

@@ -39,7 +39,8 @@ const target = mapped(terminated(0, utf8), {
   expected: "HOST:PORT in ASCII",
   decode(text) {
     const [, bracketed, plain, port] = /^(?:\[([!-Z^-~\\]*)\]|([!-9;-Z^-~\\]*)):(\d{1,5})$/.exec(text) ?? [];
-    return Number(port) <= 0xffff ? { host: (bracketed ?? plain)!, port: Number(port) } : undefined;
+    const host = bracketed ?? plain;
+    return host !== undefined && Number(port) <= 0xffff ? { host, port: Number(port) } : undefined;
   },
   encode: ({ host, port }) => (String(host).includes(":") ? `[${host}]:${port}` : `${host}:${port}`),
 });

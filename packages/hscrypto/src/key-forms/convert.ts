@@ -28,9 +28,10 @@ function readBinary(bytes: Uint8Array, wasBase64: boolean): StoredKey | undefine
       "32 bare bytes may be a seed or a public key, of either curve; use fromSeed or fromBytes of the class that you mean",
     );
   if (wasBase64 && bytes.length === 64) return stored("add-onion", ExpandedSecretKey.fromBytes(bytes));
-  return /^0(?:[\0-\x7f]|\x81.|\x82..)[\x02\x30]/s.test(start) && /[^\t-\r -~]/.test(start)
-    ? readDer(bytes)
-    : undefined;
+  // A SEQUENCE that starts with an INTEGER or another SEQUENCE. Its tag is the digit 0, so text can look like one.
+  const startsLikeDer = /^0(?:[\0-\x7f]|\x81.|\x82..)[\x02\x30]/s.test(start);
+  const isText = !/[^\t-\r -~]/.test(start);
+  return startsLikeDer && !isText ? readDer(bytes) : undefined;
 }
 
 function readArmored(label: string, body: string): StoredKey {
@@ -41,7 +42,7 @@ function readArmored(label: string, body: string): StoredKey {
 }
 
 function readText(text: string): StoredKey | undefined {
-  if (text.startsWith("{")) return readJwk(JSON.parse(text) as Record<string, unknown>);
+  if (text.startsWith("{")) return readJwk(JSON.parse(text));
   if (PROTECTED.test(text)) throw badKey("this PEM key is protected by a passphrase; remove that with openssl pkey");
   const [, label, body = ""] = /-----BEGIN ([A-Z ]{1,40})-----([^-]*)/.exec(text) ?? [];
   if (label) return readArmored(label, body);
@@ -73,7 +74,7 @@ export function parseKey(input: BytesLike | string | { readonly kty?: string | u
   if (bytes?.length === 0) throw badKey("the input is empty");
   let key: StoredKey | undefined;
   try {
-    key = bytes ? (readBinary(bytes, false) ?? readText(textOf(bytes))) : readJwk(input as Record<string, unknown>);
+    key = bytes ? (readBinary(bytes, false) ?? readText(textOf(bytes))) : readJwk(input);
   } catch (error) {
     if (error instanceof HsError || error instanceof CryptoError) throw error;
     // A parser's own message may quote what it found.

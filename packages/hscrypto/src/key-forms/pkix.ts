@@ -1,5 +1,5 @@
 // PKCS#8 and SPKI for the two curves (RFC 5958, RFC 8410), and JWK (RFC 8037).
-import { decode, fromBase64, fromHex, type Reader, toBase64, toHex } from "@onionwire/bytes";
+import { decode, fromBase64, fromHex, propertyOf, type Reader, toBase64, toHex } from "@onionwire/bytes";
 import { BIT_STRING, derElement, INTEGER, SEQUENCE, takeElement } from "@onionwire/llcrypto";
 import {
   type Algorithm,
@@ -85,7 +85,8 @@ function member(value: unknown, name: string): Uint8Array {
   return fromBase64(value.replaceAll("-", "+").replaceAll("_", "/"));
 }
 
-export function readJwk({ kty, crv, d, x }: Readonly<Record<string, unknown>>): StoredKey {
+export function readJwk(jwk: unknown): StoredKey {
+  const [kty, crv, d, x] = ["kty", "crv", "d", "x"].map((name) => propertyOf(jwk, name));
   if (kty === "RSA" || kty === "EC") throw unsupportedAlgorithm(kty === "RSA" ? "an RSA" : "an ECDSA");
   if (kty !== "OKP") throw badKey("this is JSON, but not a JWK of type OKP");
   if (crv !== CURVES.ed25519 && crv !== CURVES.x25519) throw unsupportedAlgorithm("another curve's");

@@ -87,10 +87,14 @@ export function matching(key: SecretKey, publicBytes: Uint8Array | undefined): S
 
 /** What `parseKey` gives for a key. `service` is the one that an X25519 key's file names. */
 export function stored(form: KeyForm, key: BareKey, service?: OnionAddress): StoredKey {
-  const publicKey = publicKeyOf(key);
-  const secretKey = key === publicKey ? undefined : key;
-  const address = publicKey instanceof VerifyingKey ? new OnionAddress(new HsIdKey(publicKey)) : service;
-  return { algorithm: algorithmOf(key), form, publicKey, secretKey, address } as StoredKey;
+  if (key instanceof X25519PublicKey)
+    return { algorithm: "x25519", form, publicKey: key, secretKey: undefined, address: service };
+  if (key instanceof X25519SecretKey)
+    return { algorithm: "x25519", form, publicKey: key.publicKey, secretKey: key, address: service };
+  const isPublic = key instanceof VerifyingKey;
+  const publicKey = isPublic ? key : key.verifyingKey;
+  const address = new OnionAddress(new HsIdKey(publicKey));
+  return { algorithm: "ed25519", form, publicKey, secretKey: isPublic ? undefined : key, address };
 }
 
 /** The 32 secret bytes that standards store. `form` is for the error. */
