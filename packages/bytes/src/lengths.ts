@@ -18,14 +18,14 @@ export function asLength(r: Reader, value: unknown, place: Cursor): number {
 }
 
 /** Writes a length as a number, or as a bigint if the type takes only those. */
-export function writeEitherWay(w: Writer, write: (value: number | bigint) => void, length: number): void {
+function writeEitherWay(w: Writer, part: Part<number | bigint>, length: number): void {
   const { end } = w;
   try {
-    write(length);
+    part.write(w, length);
   } catch (error) {
     if (!hasFault(error, "NeedsBigint")) throw error;
     w.rewind(end);
-    write(BigInt(length));
+    part.write(w, BigInt(length));
   }
 }
 
@@ -46,7 +46,7 @@ export function lengthPart(type: LengthType, name: string): Part<number> {
       const { place } = r;
       return asLength(r, part.read(r), place);
     },
-    write: (w, length) => writeEitherWay(w, (value) => part.write(w, value), length),
+    write: (w, length) => writeEitherWay(w, part, length),
     sample: () => 0,
   });
 }

@@ -1,7 +1,6 @@
 // Writes a struct whose lengths and checksums may take several passes to fill in.
-import { BytesError, mismatch, within } from "./error.js";
-import { writeEitherWay } from "./lengths.js";
-import type { Fields, Measure, StructField, StructLayout } from "./plan.js";
+import { BytesError, hasFault, mismatch, within } from "./error.js";
+import type { Fields, Measure, Part, StructField, StructLayout } from "./plan.js";
 import { firstHeld } from "./struct-write.js";
 import { isObject } from "./values.js";
 import { Writer } from "./writer.js";
@@ -14,10 +13,12 @@ const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 /** The lengths and counts that are known so far. */
 type Lengths = Map<Measure, number>;
 
+type Path = readonly (string | number)[];
+
 /** A length, and the names that lead to its place inside its holder. */
 interface Held {
   readonly path: readonly string[];
-  readonly length: number;
+  readonly length: number | bigint;
 }
 
 /** A copy of `holder` with `length` at `path`. */
@@ -28,11 +29,22 @@ function withLength(holder: unknown, path: readonly string[], length: number | b
   return { ...others, [name]: withLength(others[name], deeper, length) };
 }
 
-/** Has `write` write a holder's value, with the lengths in their places. */
-function writeHolder(w: Writer, write: (holder: unknown) => void, given: unknown, held: readonly Held[]): void {
-  const filled = (convert: (length: number) => number | bigint): unknown =>
-    held.reduce((holder, { path, length }) => withLength(holder, path, convert(length)), given);
-  writeEitherWay(w, (kind) => write(filled(typeof kind === "bigint" ? BigInt : Number)), 0);
+/** Whether two paths into a value lead to different fields of a struct. Any other type may rename its members. */
+function areApart(part: Part<unknown> | undefined, first: Path, second: Path): boolean {
+  const plan = part?.definition.plan;
+  if (plan?.kind !== "struct") return false;
+  if (first[0] !== second[0]) return true;
+  const field = plan.layout.fields.find(({ name }) => name === first[0]);
+  return areApart(field?.part, first.slice(1), second.slice(1));
+}
+
+/** The same lengths, as bigints where `error` may be asking for that. Nothing if it is about something else. */
+function widened(holder: StructField, held: readonly Held[], error: unknown): Held[] | undefined {
+  if (!hasFault(error, "NeedsBigint")) return undefined;
+  const isRefused = ({ path, length }: Held): boolean =>
+    typeof length === "number" && !areApart(holder.part, path, error.path);
+  if (!held.some(isRefused)) return undefined;
+  return held.map((each) => (isRefused(each) ? { ...each, length: BigInt(each.length) } : each));
 }
 
 /** One attempt to write a struct with fields that are filled in. */
@@ -76,15 +88,32 @@ class Pass {
   }
 
   #writeField(w: Writer, field: StructField): void {
-    const { name, part, dependence, anchor, holds } = field;
-    const covered = dependence?.covers ? w.buffer.subarray(this.#starts[anchor], w.end) : NOTHING;
-    const write = (member: unknown): void =>
-      part ? part.write(w, member) : dependence.write(w, member, this.#value, covered);
-    if (holds.length === 0) return write(this.#value[name]);
-    const held = this.#lengthsOf(holds);
-    if (held) writeHolder(w, write, this.#value[name], held);
+    if (field.holds.length === 0) return this.#writeMember(w, field, this.#value[field.name]);
+    const held = this.#lengthsOf(field.holds);
+    if (held) this.#writeHolder(w, field, held);
     // Its place is only reserved, since no length is known to be one that the type can hold.
-    else w.writeZeros(part?.minLength ?? 0);
+    else w.writeZeros(field.part?.minLength ?? 0);
+  }
+
+  #writeMember(w: Writer, { part, dependence, anchor }: StructField, member: unknown): void {
+    if (part) return part.write(w, member);
+    const covered = dependence.covers ? w.buffer.subarray(this.#starts[anchor], w.end) : NOTHING;
+    dependence.write(w, member, this.#value, covered);
+  }
+
+  /** Writes a holder with the lengths in their places: each as a number, unless its type takes only bigints. */
+  #writeHolder(w: Writer, field: StructField, held: readonly Held[]): void {
+    const { end } = w;
+    let member = this.#value[field.name];
+    for (const { path, length } of held) member = withLength(member, path, length);
+    try {
+      this.#writeMember(w, field, member);
+    } catch (error) {
+      const wider = widened(field, held, error);
+      if (!wider) throw error;
+      w.rewind(end);
+      this.#writeHolder(w, field, wider);
+    }
   }
 
   /** What a holder is to hold, or nothing until all of that is known. */

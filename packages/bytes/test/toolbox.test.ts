@@ -164,6 +164,30 @@ test("writing fills in lengths, counts and checksums, whatever it was given", ()
   expect(written(Growing, { data: new Uint8Array(200) })).toBe(`c801${"00".repeat(200)}`);
 });
 
+describe("a header that holds lengths both as numbers and as bigints", () => {
+  const Head = b.struct({ short: b.u8, long: b.u64, stamp: b.u64 });
+  const Mixed = b.struct({ head: Head, x: b.sizedBy("head.short"), y: b.sizedBy("head.long") });
+  const body = { x: bytes("0a"), y: bytes("0b0c") };
+
+  test("has each filled in as its own field needs", () => {
+    expect(written(Mixed, { head: { stamp: 7n }, ...body })).toBe(
+      "01" + "0000000000000002" + "0000000000000007" + "0a0b0c",
+    );
+  });
+
+  test("is not blamed for a number that was given for another bigint", () => {
+    expect(thrown(() => written(Mixed, { head: { stamp: 7 }, ...body })).path).toEqual(["head", "stamp"]);
+  });
+
+  test("may keep a length under another name", () => {
+    const renamed = b.mapped(b.struct({ size: b.u64 }), {
+      decode: ({ size }) => ({ length: size }),
+      encode: ({ length }) => ({ size: length }),
+    });
+    expect(written(b.struct({ head: renamed, x: b.sizedBy("head.length") }), body)).toBe("00000000000000010a");
+  });
+});
+
 test.each([
   ["a run of fixed fields", b.struct({ a: b.u8, b: b.u32, c: b.f64 }), "01", 12],
   ["what follows a string", b.struct({ name: b.prefixed(b.u8), id: b.u32 }), "0561", 8],
