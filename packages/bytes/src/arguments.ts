@@ -2,13 +2,14 @@
 import * as be from "./kinds.js";
 import { isDeclared } from "./declared.js";
 import type { Kind } from "./kinds.js";
-import { hasTakeFrom, Reader } from "./reader.js";
+import { Reader } from "./reader.js";
+import { propertyOf } from "./values.js";
 import { Writer } from "./writer.js";
 
 /** Anything that {@link readableOf} takes. */
 export const aByteType: Kind = /* @__PURE__ */ be.satisfying(
   "Readable: give it a static takeFrom, or @field declarations",
-  (type) => hasTakeFrom(type) || isDeclared(type),
+  (type) => typeof propertyOf(type, "takeFrom") === "function" || isDeclared(type),
 );
 
 export const aReader: Kind = (value, name, complain) =>

@@ -19,8 +19,3 @@ export interface Message {
   /** A built-in type has taken whatever there was of a stream. */
   tookRest: boolean;
 }
-
-/** A message at the start of its source, of which nothing has been read. */
-export function newMessage(end: number, maxRereadBytes: number): Message {
-  return { start: 0, end, cursors: undefined, emptyElements: 0, rereadBytes: 0, maxRereadBytes, tookRest: false };
-}

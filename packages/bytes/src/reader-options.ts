@@ -1,10 +1,6 @@
 import * as be from "./kinds.js";
 import type { Kind } from "./kinds.js";
 
-/** In levels of types inside one another. */
-export const DEFAULT_MAX_DEPTH = 200;
-export const DEFAULT_MAX_REREAD_BYTES = 1 << 24;
-
 /** Told about each named field as it is read; see {@link explain}. */
 export interface FieldObserver {
   /** A field begins at this offset of the message. */

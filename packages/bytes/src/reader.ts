@@ -14,16 +14,13 @@ import {
   requireName,
   within,
 } from "./error.js";
-import { type Cursor, type Message, newMessage } from "./message.js";
-import {
-  DEFAULT_MAX_DEPTH,
-  DEFAULT_MAX_REREAD_BYTES,
-  type FieldObserver,
-  READER_OPTIONS,
-  type ReaderOptions,
-} from "./reader-options.js";
-import { byteCount, type BytesLike, isObject, kindOf } from "./values.js";
+import type { Cursor, Message } from "./message.js";
+import { type FieldObserver, READER_OPTIONS, type ReaderOptions } from "./reader-options.js";
+import { byteCount, type BytesLike, kindOf } from "./values.js";
 
+/** In levels of types inside one another. */
+const DEFAULT_MAX_DEPTH = 200;
+const DEFAULT_MAX_REREAD_BYTES = 1 << 24;
 /** How many values of no length one message may have. */
 const MAX_EMPTY_ELEMENTS = 65_536;
 
@@ -72,7 +69,15 @@ export class Reader {
   static #outermost(bytes: BytesLike, isOpen: boolean, given: ReaderOptions | undefined): Reader {
     const source = plainBytes(bytes, "bytes");
     const options = given === undefined ? undefined : must(given, READER_OPTIONS, "options");
-    const message = newMessage(isOpen ? -1 : source.length, options?.maxRereadBytes ?? DEFAULT_MAX_REREAD_BYTES);
+    const message: Message = {
+      start: 0,
+      end: isOpen ? -1 : source.length,
+      cursors: undefined,
+      emptyElements: 0,
+      rereadBytes: 0,
+      maxRereadBytes: options?.maxRereadBytes ?? DEFAULT_MAX_REREAD_BYTES,
+      tookRest: false,
+    };
     const reader = new Reader(source, message, options?.maxDepth ?? DEFAULT_MAX_DEPTH, options?.observer);
     reader.isOpen = isOpen;
     return reader;
@@ -425,14 +430,11 @@ export class Reader {
   }
 }
 
-/** Whether a type has a `takeFrom` of its own, as a declared class does not. */
-export function hasTakeFrom(type: unknown): type is Readable<unknown> {
-  return isObject(type) && typeof type.takeFrom === "function";
-}
-
 /** Resolves any {@link ByteType} to an object with `takeFrom`. Anything else is `InvalidArgument`. */
 export function readableOf<T>(type: ByteType<T>): Readable<T> {
-  const readable = hasTakeFrom(type) ? type : declaredCodec(type);
+  // Tested in line, since every `extract` passes here and a call to a type guard is measurably slower.
+  const members: object & { takeFrom?: unknown } = type;
+  const readable = typeof members?.takeFrom === "function" ? type : declaredCodec(type);
   // A declared class's codec makes instances of that class.
   if (readable) return readable as Readable<T>;
   const name = typeof type === "function" ? type.name : kindOf(type);

@@ -41,24 +41,27 @@ function anchorOf({ name, dependence }: Declared, earlier: readonly Declared[]):
 /** Works out what a field needs to know of the others. Those after it have been placed already. */
 function placed(field: Declared, earlier: readonly Declared[], later: readonly StructField[]): StructField {
   const { name, part, dependence } = field;
-  const [next] = later;
+  const next = later[0];
   const minLength = part ? part.minLength : dependence.minLength;
   const fixed = part?.definition.fixed;
   const anchor = anchorOf(field, earlier);
   const holder = dependence?.holder;
+  // One literal, since a spread is slower to make and to read. `part` and `dependence` stay the pair that they were.
   return {
+    name,
+    part,
+    dependence,
     isStored: !part?.definition.isFiller,
     minLength,
     minLengthAfter: minLengthFrom(next),
     runLength: fixed ? minLength + Math.max(0, next?.runLength ?? 0) : -1,
     anchor,
-    measure: holder && { ...holder, of: name },
+    measure: holder && { of: name, path: holder.path, isCount: holder.isCount },
     lengthHolder: holder && !holder.isCount ? earlier[anchor]?.part : undefined,
     holds: measuresHeldAt(earlier.length, later),
     readAt: fixed?.readAt,
     store: sharedStore,
-    ...field,
-  };
+  } as StructField;
 }
 
 /** The lengths and counts of `later` fields that the field at `index` holds. */

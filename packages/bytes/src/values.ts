@@ -56,7 +56,8 @@ export function isBytesLike(value: unknown): value is BytesLike {
 
 /** Whether a value is a promise, or anything else that `await` would wait for. */
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return isObject(value) && typeof value.then === "function";
+  const members: { then?: unknown } | undefined = value ?? undefined;
+  return typeof members?.then === "function";
 }
 
 export function byteCount(count: number): string {

@@ -13,7 +13,7 @@ import {
   within,
 } from "./error.js";
 import { type ByteType, type Readable, readableOf } from "./reader.js";
-import { byteCount, type BytesLike, isBytes, isObject, kindOf, propertyOf, viewOfBytes } from "./values.js";
+import { byteCount, type BytesLike, isBytes, kindOf, viewOfBytes } from "./values.js";
 
 /** Cyclic values would otherwise overflow the stack. A reader's own default is a fifth of this. */
 const MAX_DEPTH = 1000;
@@ -252,39 +252,30 @@ export class Writer {
  * Whether a value that writes itself can stand for a class. Its own method decides what is written, so a scalar
  * given for a public key would otherwise go out in the key's place. Keys of one length share their method.
  */
-function isWrittenLike(type: ByteType<unknown>, value: Writable): boolean {
+function isWrittenLike(type: ByteType<unknown>, value: Partial<Writable>): boolean {
   if (typeof type !== "function") return true;
-  const prototype: unknown = type.prototype;
-  if (!isWritable(prototype) || value.constructor === Object || value instanceof type) return true;
-  const hasSameLength = propertyOf(value.constructor, "minLength") === propertyOf(type, "minLength");
-  return value.writeTo === prototype.writeTo && hasSameLength;
-}
-
-function isWritable(value: unknown): value is Writable {
-  return isObject(value) && typeof value.writeTo === "function";
-}
-
-function isCodec<T>(readable: Readable<T> & Partial<Codec<T>>): readable is Codec<T> {
-  return Boolean(readable.writeTo);
+  const typeClass: object & { prototype?: Partial<Writable>; minLength?: number } = type;
+  const valueClass: (object & { minLength?: number }) | undefined = value.constructor;
+  const own = typeClass.prototype?.writeTo;
+  if (!own || valueClass === Object || value instanceof type) return true;
+  return value.writeTo === own && valueClass?.minLength === typeClass.minLength;
 }
 
 /** Resolves any {@link ByteType} to an object with `takeFrom` and `writeTo`. */
 export function codecOf<T>(type: ByteType<T>): Codec<T> {
-  const readable = readableOf(type);
-  return isCodec(readable) ? readable : writtenByValues(type, readable);
-}
-
-/** The codec of a type that only reads, whose values must write themselves. */
-function writtenByValues<T>(type: ByteType<T>, readable: Readable<T> & Pick<Codec<T>, "sample">): Codec<T> {
+  const readable: Readable<T> & Partial<Codec<T>> = readableOf(type);
+  // The test narrows the method, but not the object that has it.
+  if (readable.writeTo) return readable as Codec<T>;
   return {
     minLength: readable.minLength,
     frameLength: readable.frameLength?.bind(readable),
     takeFrom: (r) => readable.takeFrom(r),
     sample: readable.sample?.bind(readable),
-    writeTo(w, value) {
-      if (!isWritable(value) || !isWrittenLike(type, value))
+    writeTo(w, value: unknown) {
+      const writable: Partial<Writable> | undefined = value ?? undefined;
+      if (typeof writable?.writeTo !== "function" || !isWrittenLike(type, writable))
         throw unwritable(`${typeof type === "function" ? type.name : "a value"} with a writeTo method`, value);
-      must(value.writeTo(w), be.settled, "the result of writeTo");
+      must(writable.writeTo(w), be.settled, "the result of writeTo");
     },
   };
 }
