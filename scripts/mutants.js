@@ -58,12 +58,7 @@ export const TOLERATED = [
   ],
   ["proto/src/circuit/reactor.ts", "this.closeReason", NOT_PULLED],
   ["proto/src/relay/reactors.ts", "this.closeReason", NOT_PULLED],
-  ["proto/src/conflux/tunnel.ts", "!model", `${FOR_TYPES}: only an empty list has no first circuit`],
-  [
-    "proto/src/conflux/tunnel.ts",
-    'message.command !== "CONFLUX_LINKED"',
-    `${FOR_TYPES}: the listener is given no third kind of message`,
-  ],
+
   ["proto/src/flow/window.ts", "!tag", `${FOR_TYPES}: a SENDME of version 1 does not decode without a tag`],
   ["proto/src/relay/server.ts", "!this.#outbound", `${FOR_TYPES}: without extend, there is no allow to agree either`],
   [
@@ -208,20 +203,17 @@ export const REPLACEMENTS = {
     ["channel.circuitCount === 0", "true"],
     ["return channel.close();", "{}"],
   ],
-  "proto/src/circuit/client-circ.ts": [
-    ["this.#relayEarlyLeft--;", ""],
+  "proto/src/circuit/path.ts": [
+    ["this.relayEarlyLeft--;", ""],
     ["this.#isExtending = true;", ""],
-    ['this.reactor.fail(asProtoError(error, "Closed"));', ""],
-    ["circuit.terminate();", ""],
-    ["expected.cancel();", ""],
-    ["binding.slice()", "binding"],
+    ['reactor.fail(asProtoError(error, "Closed"));', ""],
   ],
   "proto/src/circuit/endpoint.ts": [
     ["? UNPREDICTABLE_BYTES : 0", "? 0 : 0"],
     ["padFrom < CELL_BODY_BYTES", "false"],
     ["this.#random(POOL_BYTES)", "new Uint8Array(POOL_BYTES)"],
     ["this.#pool = this.#pool.subarray(length);", ""],
-    ["crypto.format) + 4", "crypto.format)"],
+    ["crypto.format) + ZEROS_BEFORE_PADDING", "crypto.format)"],
     ["workspace.cell.fill(0);", ""],
     ["(high << 8) | low", "0"],
     ["window.hasRoom", "true"],
@@ -245,9 +237,14 @@ export const REPLACEMENTS = {
     ['this.#relayKnowsIt ? "NONE" : undefined', '"NONE"'],
     ['message.command === "EXTEND2"', "true"],
   ],
-  "proto/src/circuit/tunnel.ts": [
+  "proto/src/stream/opening.ts": [
     ["bare.toLowerCase()", "bare"],
     ['state.end("MISC", false);', ""],
+  ],
+  "proto/src/circuit/tunnel.ts": [
+    ["circuit.terminate();", ""],
+    ["expected.cancel();", ""],
+    ["binding.slice()", "binding"],
     ["this.streamCount > 0 || this.isClosing", "this.isClosing"],
     ["left > 0", "false"],
   ],
@@ -264,9 +261,16 @@ export const REPLACEMENTS = {
     ["this.onGap && this.#hasGap()", "false"],
     ["this.#isFarAhead() ? 0 : room", "room"],
   ],
-  "proto/src/conflux/tunnel.ts": [
+  "proto/src/conflux/leg-end.ts": [
     ["verdicts.includes(true)", "true"],
     ["!verdicts.includes(false)", "true"],
+    ["circuit.hopCount !== model.circuit.hopCount", "false"],
+    ["!sameRelay(relay, model.relay)", "false"],
+    ["!endpoint.window.vegas", "false"],
+    ["endpoint.crypto.cipher !== model.endpoint.crypto.cipher", "false"],
+    ["endpoint.streams.hasBeenUsed", "false"],
+  ],
+  "proto/src/conflux/tunnel.ts": [
     ["link.random(32)", "link.random(32).fill(0)"],
     ["reactor.fail(error); return error;", "return error;"],
   ],
@@ -432,7 +436,7 @@ export const REPLACEMENTS = {
     ["this.#pool.use(entry, request.usage);", ""],
     ["room <= 0) return", "false) return"],
     ["count <= this.#room(usage)", "true"],
-    ["++request.failures < this.#context.timing.maxAttempts", "(++request.failures, true)"],
+    ["request.failures < this.#context.timing.maxAttempts", "true"],
     ["this.#pool.trim(this.#context.limits.maxTunnels);", ""],
   ],
   "circmgr/src/manager/launcher.ts": [["else tunnel.closeWhenIdle();", ""]],

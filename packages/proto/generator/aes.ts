@@ -7,9 +7,15 @@ import { Func, i32, load, store } from "../../llcrypto/generator/wat.js";
 import { LAYOUT, vector, xor } from "./layout.js";
 
 const BYTES = Array.from({ length: 256 }, (_, i) => i);
-const times = (a: number, b: number): number =>
-  b === 0 ? 0 : (b & 1 ? a : 0) ^ times(((a << 1) ^ (a & 0x80 ? 0x1b : 0)) & 0xff, b >> 1);
+/** The product in GF(256), modulo AES's polynomial. */
+function times(a: number, b: number): number {
+  if (b === 0) return 0;
+  const doubled = ((a << 1) ^ (a & 0x80 ? 0x1b : 0)) & 0xff;
+  const lowTerm = b & 1 ? a : 0;
+  return lowTerm ^ times(doubled, b >> 1);
+}
 const inverse = (x: number): number => BYTES.find((y) => times(x, y) === 1) ?? 0;
+/** x^16, which is x' above. */
 const conjugate = (x: number): number => [0, 0, 0, 0].reduce((y) => times(y, y), x);
 /** The S-box is this map of the inverse, plus 0x63. */
 const spread = (x: number): number => [1, 2, 3, 4].reduce((y, n) => y ^ (((x << n) | (x >> (8 - n))) & 0xff), x);
@@ -17,12 +23,12 @@ const unspread = (y: number): number => BYTES.findIndex((x) => spread(x) === y);
 
 /** GF(16) by nibble. A subspace in ascending order is numbered linearly, so adding nibbles adds elements. */
 const SUBFIELD = BYTES.filter((x) => conjugate(x) === x);
-const t = BYTES.find((x) => x > 1 && times(x, conjugate(x)) === 1)!;
+const t = BYTES.findIndex((x) => x > 1 && times(x, conjugate(x)) === 1);
 const a = times(t ^ conjugate(t), t ^ conjugate(t));
 /** x as the nibbles i and k. */
 const toTower = (x: number): number =>
   BYTES.findIndex((n) => (times(SUBFIELD[n >> 4]!, t) ^ times(SUBFIELD[(n >> 4) ^ (n & 15)]!, conjugate(t))) === x);
-const beta = BYTES.find((b) => (times(1 ^ a, t ^ times(1 ^ a, b)) ^ b) === conjugate(t))!;
+const beta = BYTES.findIndex((b) => (times(1 ^ a, t ^ times(1 ^ a, b)) ^ b) === conjugate(t));
 const alpha = t ^ times(1 ^ a, beta);
 
 type Pair = readonly [string, string];

@@ -43,9 +43,14 @@ const nextRows = (x: string, rows: number): string =>
 
 function substitute(f: Func, slices: readonly string[]): string[] {
   const wires = new Map(BITS.map((bit) => [`x${7 - bit}`, slices[bit]!]));
-  for (const [, name, a, gate, b] of S_BOX.matchAll(/(\w+)=(\w+)([&^])(\w+)/g))
-    wires.set(name!, f.hold(`(v128.${gate === "&" ? "and" : "xor"} ${wires.get(a!)} ${wires.get(b!)})`));
-  return BITS.map((bit) => wires.get(`s${7 - bit}`)!);
+  const wire = (name: string): string => {
+    const value = wires.get(name);
+    if (value === undefined) throw new Error(`the S-box reads ${name} before it is set`);
+    return value;
+  };
+  for (const [, name = "", a = "", gate, b = ""] of S_BOX.matchAll(/(\w+)=(\w+)([&^])(\w+)/g))
+    wires.set(name, f.hold(`(v128.${gate === "&" ? "and" : "xor"} ${wire(a)} ${wire(b)})`));
+  return BITS.map((bit) => wire(`s${7 - bit}`));
 }
 
 function mixColumns(f: Func, slices: readonly string[]): string[] {

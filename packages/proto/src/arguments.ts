@@ -2,14 +2,14 @@
 import { be, type Kind } from "@onionwire/bytes";
 import { aLocation, Protocols } from "@onionwire/linkspec";
 import { X25519PublicKey } from "@onionwire/llcrypto";
-import type { Transport } from "./channel/transport.js";
 import { MemoryQuota } from "./memory.js";
 
 export const aClock: Kind = be.withMethods("now", "date", "after");
+const withCertificate = be.having({ serverCertificate: be.bytes });
+
 export const aTransport: Kind = (value, name, complain) => {
   be.withMethods("start", "write", "close")(value, name, complain);
-  be.bytes((value as Transport).serverCertificate, `${name}.serverCertificate`, complain);
-  return value;
+  return withCertificate(value, name, complain);
 };
 export const aQuota: Kind = be.instanceOf(MemoryQuota);
 export const someParameters: Kind = be.withMethods("parameter");

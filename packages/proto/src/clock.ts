@@ -31,11 +31,12 @@ export const systemClock: Clock = {
   after(milliseconds, callback, options) {
     checkTimer(milliseconds, callback);
     const isBackground = must(options, TIMER_OPTIONS, "options")?.background;
-    let timer: ReturnType<typeof setTimeout>;
+    // Only Node's timers have `unref`. A browser's are numbers.
+    let timer: ReturnType<typeof setTimeout> & { unref?(): void };
     const start = (left: number): void => {
       timer =
         left > MAX_TIMER_MS ? setTimeout(() => start(left - MAX_TIMER_MS), MAX_TIMER_MS) : setTimeout(callback, left);
-      if (isBackground) (timer as { unref?(): void }).unref?.();
+      if (isBackground) timer.unref?.();
     };
     start(milliseconds);
     return () => clearTimeout(timer);

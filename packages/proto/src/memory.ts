@@ -7,6 +7,8 @@ export interface MemoryAccount {
   readonly used: number;
 }
 
+const DEFAULT_MAX_QUEUED_BYTES = 128 * 1024 * 1024;
+
 /** A limit on the bytes that circuits hold in queues. When it is passed, the circuits that hold most are closed. */
 export class MemoryQuota {
   /** In bytes, over all circuits. */
@@ -16,7 +18,7 @@ export class MemoryQuota {
   #reclaiming = false;
 
   /** @param limit In bytes. Default 128 MiB. */
-  constructor(limit: number = 128 * 1024 * 1024) {
+  constructor(limit: number = DEFAULT_MAX_QUEUED_BYTES) {
     if (typeof limit !== "number" || !(limit > 0))
       throw misuse(`a memory quota is a positive number of bytes, not ${kindOf(limit)}`);
     this.limit = limit;

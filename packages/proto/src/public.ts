@@ -12,17 +12,9 @@ export {
   type Transport,
   type TransportEvents,
 } from "./channel/transport.js";
-export {
-  type CircuitOptions,
-  ClientCirc,
-  type ExtendOptions,
-  type Hop,
-  type HopStatistics,
-  type VirtualHopOptions,
-} from "./circuit/client-circ.js";
-export { type Tunnel } from "./circuit/tunnel.js";
 export type { PaddingOptions } from "./circuit/padder.js";
-export type { BeginOptions } from "./circuit/tunnel.js";
+export type { ExtendOptions, Hop, VirtualHopOptions } from "./circuit/path.js";
+export { type CircuitOptions, ClientCirc, type HopStatistics, type Tunnel } from "./circuit/tunnel.js";
 export { type Clock, SimulatedClock, systemClock } from "./clock.js";
 export { type ConfluxOptions, ConfluxTunnel, type LegResult } from "./conflux/tunnel.js";
 export type { RelayCipher } from "./crypto/hop.js";
@@ -35,4 +27,5 @@ export type { RelayCircuit } from "./relay/circuit.js";
 export { RelayServer, type RelayServerOptions } from "./relay/server.js";
 export type { DataStream, StreamOptions } from "./stream/data-stream.js";
 export type { IncomingStream } from "./stream/incoming.js";
+export type { BeginOptions } from "./stream/opening.js";
 export type { WaitOptions } from "./wait.js";

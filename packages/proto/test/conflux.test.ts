@@ -303,7 +303,7 @@ describe("while a leg is stalled", () => {
   test("an upload gives the exit only so much to keep, and then goes on", () => {
     const streams = { next: (room) => (room > 0 ? { streamId: 1, command: "DATA" } : undefined) };
     const set = new ConfluxSet(streams, true, 1, () => {});
-    const legWith = (window) => new Leg({ hops: [{ window: { increment: 31, ...window } }] }, set);
+    const legWith = (window) => new Leg({ circuit: {}, endpoint: { window: { increment: 31, ...window } } }, set);
     const stalled = legWith({ inFlight: 124, hasRoom: false });
     const other = legWith({ inFlight: 0, hasRoom: true });
     set.legs.add(stalled).add(other);
@@ -357,7 +357,7 @@ describe("a tunnel fails with a leg", () => {
 
   test("that has sent a SWITCH but not the message after it, though another has taken over", () => {
     const set = new ConfluxSet({ next: () => ({ streamId: 1, command: "END" }) }, true, 1, () => {});
-    const [one, other] = [0, 1].map(() => new Leg({ hops: [{ window: { inFlight: 0 } }] }, set));
+    const [one, other] = [0, 1].map(() => new Leg({ circuit: {}, endpoint: { window: { inFlight: 0 } } }, set));
     for (const leg of [one, other]) set.legs.add(leg);
     const sendBy = (chosen) => {
       for (const leg of set.legs) leg.endpoint.window.hasRoom = leg === chosen;

@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { be } from "@onionwire/bytes";
+import { be, type SocketAddress } from "@onionwire/bytes";
 import type { Observer, RelayIdentities } from "@onionwire/cell";
 import { aLocation, IDENTITIES, type RelayLocation } from "@onionwire/linkspec";
 import { randomBytes, type RandomSource } from "@onionwire/llcrypto";
@@ -46,6 +46,7 @@ export class Channel implements Disposable {
 
   private constructor(link: Link, clockSkew: number, quota: MemoryQuota) {
     this.link = link;
+    // An initiator's handshake succeeds only once the relay has proved who it is.
     this.peer = link.peer!;
     this.clockSkew = clockSkew;
     this.quota = quota;
@@ -93,21 +94,11 @@ export class Channel implements Disposable {
     let failure: unknown = misuse("the relay has no address");
     for (const [i, address] of addresses.entries()) {
       signal?.throwIfAborted();
-      const attempt = new AbortController();
-      const connecting = (async () => connector(address, { signal: attempt.signal }))();
+      const share = Math.ceil(left() / (addresses.length - i));
       let transport: Transport;
       try {
-        const share = Math.ceil(left() / (addresses.length - i));
-        transport = await bounded(connecting, `a connection to ${address.toString()}`, clock, {
-          timeout: share,
-          signal,
-        });
+        transport = await dial(connector, address, clock, { timeout: share, signal });
       } catch (error) {
-        attempt.abort();
-        connecting.then(
-          (late) => late.close(),
-          () => {},
-        );
         signal?.throwIfAborted();
         failure = asProtoError(error, "ConnectFailed", `cannot connect to ${address.toString()}`);
         continue;
@@ -145,6 +136,24 @@ export class Channel implements Disposable {
   /** Calls {@link close}, for `using`. */
   [Symbol.dispose](): void {
     this.close();
+  }
+}
+
+/** Connects to one address. A connection that is made after the wait has ended is closed. */
+async function dial(connector: Connector, address: SocketAddress, clock: Clock, wait: WaitOptions): Promise<Transport> {
+  const attempt = new AbortController();
+  // The function is async so that a connector that throws at once rejects instead.
+  const connect = async (): Promise<Transport> => connector(address, { signal: attempt.signal });
+  const connecting = connect();
+  try {
+    return await bounded(connecting, `a connection to ${address.toString()}`, clock, wait);
+  } catch (error) {
+    attempt.abort();
+    connecting.then(
+      (late) => late.close(),
+      () => {},
+    );
+    throw error;
   }
 }
 

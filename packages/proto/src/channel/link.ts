@@ -34,6 +34,7 @@ export interface Port {
 const CELL_BYTES = 5 + CELL_BODY_BYTES;
 /** So many cells fill four TLS records, nearly. */
 const BATCH_CELLS = 127;
+/** How many cells a circuit sends before the next has its turn. */
 const CELLS_A_TURN = 4;
 const MAX_HANDSHAKE_BYTES = 256 * 1024;
 const MAX_CONTROL_CELLS = 20_000;
@@ -66,6 +67,7 @@ export class Link {
   /** In turn order. A Set gives each circuit one place however often it wakes. */
   readonly #ready = new Set<Port>();
   #scheduled = false;
+  /** The outgoing batch: the bytes from `#start` to `#end` have yet to go to the transport. */
   #slab = new Uint8Array(0);
   #start = 0;
   #end = 0;
@@ -88,7 +90,7 @@ export class Link {
     this.isInitiator = isInitiator;
     this.tracer = observer && new Tracer(observer, clock);
     const cells: Readable<ChannelCell> = {
-      frameLength: (bytes, offset) => this.#codec.frameLength!(bytes, offset),
+      frameLength: (bytes, offset) => this.#codec.frameLength?.(bytes, offset) ?? 0,
       takeFrom: (r) => {
         const start = r.cursor();
         const cell = this.#codec.takeFrom(r);
@@ -110,7 +112,8 @@ export class Link {
       },
       digests: () => ({ sent: this.#logs.sent.copy().digest(), received: this.#logs.received.copy().digest() }),
     });
-    this.#handshake = { steps, accepts: steps.next().value as readonly string[] };
+    const first = steps.next();
+    this.#handshake = { steps, accepts: first.done ? [] : first.value };
     transport.start({
       data: (bytes) => this.#feed(bytes),
       drain: () => {
@@ -212,12 +215,14 @@ export class Link {
       }
     } else if (command === "CREATE2" || command === "CREATE_FAST" || command === "CREATE") {
       if (!this.onCreate) throw violation(`the relay sent ${command} to a client`);
-      if (circId >= 0x80000000 === this.isInitiator) this.send({ circId, command: "DESTROY", reason: "PROTOCOL" });
+      const isOneOfOurIds = circId >= 0x80000000 === this.isInitiator;
+      if (isOneOfOurIds) this.send({ circId, command: "DESTROY", reason: "PROTOCOL" });
       else this.onCreate(cell);
     }
     // Anything else crossed our DESTROY on its way.
   };
 
+  /** Gives a cell to the link handshake, and opens the link if that was its last. */
   #shake(cell: ChannelCell, handshake: { steps: Handshake; accepts: readonly string[] }): void {
     if (this.#decoder.offset > MAX_HANDSHAKE_BYTES)
       throw new ProtoError("LimitExceeded", `the link handshake is longer than ${MAX_HANDSHAKE_BYTES} bytes`);

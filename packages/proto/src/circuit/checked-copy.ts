@@ -7,6 +7,7 @@ export function checkedCopy<Message extends RelayMessage>(message: Message, form
   try {
     const body = new Uint8Array(CELL_BODY_BYTES);
     writeRelayCell(body, message, format);
+    // A message decodes with the command that it was written with.
     return decodeRelayCell(body, { format }) as Message;
   } catch (error) {
     throw asProtoError(error, "InvalidArgument", `cannot send ${quoteUnlessSecret(message.command)}`);

@@ -42,6 +42,9 @@ export interface EndpointHost {
 
 /** One cell in each increment leaves this much room for random padding, so that no SENDME can be guessed. */
 const UNPREDICTABLE_BYTES = 20;
+/** Padding starts with so many zeros, which leaves room for later fields (tor-spec §6.1). */
+const ZEROS_BEFORE_PADDING = 4;
+/** Random bytes for padding are fetched this many at a time. */
 const POOL_BYTES = 2048;
 
 /** A hop's layer of encryption, its window and its streams. */
@@ -59,10 +62,8 @@ export class Endpoint {
   #pool: Uint8Array = new Uint8Array(0);
 
   constructor(host: EndpointHost, { crypto, sendmeIncrement }: Agreement, isClient: boolean, hop = 0) {
-    const {
-      link: { clock, random },
-      parameters,
-    } = host;
+    const { parameters } = host;
+    const { clock, random } = host.link;
     const isOnion = crypto.cipher === "tor1-onion";
     this.#host = host;
     this.#random = random;
@@ -102,7 +103,7 @@ export class Endpoint {
   seal(message: RelayMessage, command: number): void {
     const { crypto, window } = this;
     workspace.cell.fill(0);
-    const padFrom = writeRelayCell(workspace.cell, message, crypto.format) + 4;
+    const padFrom = writeRelayCell(workspace.cell, message, crypto.format) + ZEROS_BEFORE_PADDING;
     if (padFrom < CELL_BODY_BYTES) workspace.cell.set(this.#padding(CELL_BODY_BYTES - padFrom), padFrom);
     this.#tracer?.message("sent", workspace.cell, this.#place);
     crypto.sending.originate(command);

@@ -80,35 +80,37 @@ export class Padder {
   }
 
   #schedule(action: TriggerAction): void {
-    const { machine } = action;
-    if (action.type === "Cancel") {
-      if (action.timer !== "internal") this.#actionTimers.get(machine)?.();
-      if (action.timer === "action") return;
-      this.#internalTimers.get(machine)?.cancel();
+    if (action.type === "Cancel") return this.#cancel(action);
+    if (action.type === "UpdateTimer") return this.#updateTimer(action);
+    // A machine has one action timer, so a new action replaces the one that waits.
+    this.#actionTimers.get(action.machine)?.();
+    const act = (): void => (action.type === "SendPadding" ? this.#pad(action) : this.#block(action));
+    this.#actionTimers.set(action.machine, this.#clock.after(action.timeout, act));
+  }
+
+  #cancel({ machine, timer }: Extract<TriggerAction, { type: "Cancel" }>): void {
+    if (timer !== "internal") this.#actionTimers.get(machine)?.();
+    if (timer === "action") return;
+    this.#internalTimers.get(machine)?.cancel();
+    this.#internalTimers.delete(machine);
+  }
+
+  #updateTimer({ machine, duration, replace }: Extract<TriggerAction, { type: "UpdateTimer" }>): void {
+    const running = this.#internalTimers.get(machine);
+    const until = this.#clock.now() + duration;
+    if (running && !replace && running.until >= until) return;
+    running?.cancel();
+    // Through the clock, since a machine may answer TimerBegin with another UpdateTimer, without end.
+    const cancelBegin = this.#clock.after(0, () => this.#report([{ type: "TimerBegin", machine }]));
+    const cancelEnd = this.#clock.after(duration, () => {
       this.#internalTimers.delete(machine);
-    } else if (action.type === "UpdateTimer") {
-      const running = this.#internalTimers.get(machine);
-      const until = this.#clock.now() + action.duration;
-      if (running && !action.replace && running.until >= until) return;
-      running?.cancel();
-      // Through the clock, since a machine may answer TimerBegin with another UpdateTimer, without end.
-      const begin = this.#clock.after(0, () => this.#report([{ type: "TimerBegin", machine }]));
-      const end = this.#clock.after(action.duration, () => {
-        this.#internalTimers.delete(machine);
-        this.#report([{ type: "TimerEnd", machine }]);
-      });
-      this.#internalTimers.set(machine, {
-        until,
-        cancel: () => {
-          begin();
-          end();
-        },
-      });
-    } else {
-      this.#actionTimers.get(machine)?.();
-      const act = (): void => (action.type === "SendPadding" ? this.#pad(action) : this.#block(action));
-      this.#actionTimers.set(machine, this.#clock.after(action.timeout, act));
-    }
+      this.#report([{ type: "TimerEnd", machine }]);
+    });
+    const cancel = (): void => {
+      cancelBegin();
+      cancelEnd();
+    };
+    this.#internalTimers.set(machine, { until, cancel });
   }
 
   #pad({ machine, bypass, replace }: Extract<TriggerAction, { type: "SendPadding" }>): void {

@@ -1,6 +1,6 @@
 // The client's end of one circuit. Messages wait in plaintext and are encrypted only when the channel takes them, so
 // a full channel holds them back while everything else here, closing included, acts at once.
-import type { ChannelCell, DestroyReason, RelayMessage } from "@onionwire/cell";
+import type { ChannelCell, DestroyReason, RelayCommand, RelayMessage, RelayMessageOf } from "@onionwire/cell";
 import { type Link, type Port, RELAY, RELAY_EARLY } from "../channel/link.js";
 import { workspace } from "../crypto/workspace.js";
 import { misuse, ProtoError, violation } from "../error.js";
@@ -22,6 +22,7 @@ export interface Listener {
 export const destroyed = (reason: DestroyReason, by = "the first hop"): ProtoError =>
   new ProtoError("Destroyed", `the circuit was destroyed by ${by}: ${reason}`, { reason });
 
+/** Encrypts what a circuit's hops send, decrypts what comes, and hands each message to whoever waits for it. */
 export class ClientReactor implements Port, EndpointHost {
   readonly hops: Endpoint[] = [];
   readonly padders: (Padder | undefined)[] = [];
@@ -30,6 +31,8 @@ export class ClientReactor implements Port, EndpointHost {
   readonly account: Account;
   readonly id: number;
   closeReason: ProtoError | undefined;
+  /** Set once it is a conflux leg. */
+  isLeg = false;
   /** Told at once, before any stream is. */
   onClose: ((reason: ProtoError) => void) | undefined;
   #creating: { command: string; reply: Deferred<Uint8Array> } | undefined;
@@ -45,6 +48,7 @@ export class ClientReactor implements Port, EndpointHost {
     this.account = quota.open((error) => this.fail(error));
   }
 
+  /** Sends the circuit's first cell, and resolves to the handshake in the answer, which must be a `command`. */
   create(request: ChannelCell, command: "CREATED2" | "CREATED_FAST"): Promise<Uint8Array> {
     this.#creating = { command, reply: new Deferred() };
     this.#relayKnowsIt = true;
@@ -53,17 +57,21 @@ export class ClientReactor implements Port, EndpointHost {
   }
 
   /** Resolves to the next such message, which would otherwise be a violation. */
-  expect(hop: number, commands: readonly string[]): { reply: Promise<RelayMessage>; cancel(): void } {
+  expect<Name extends RelayCommand>(
+    hop: number,
+    commands: readonly Name[],
+  ): { reply: Promise<RelayMessageOf<Name>>; cancel(): void } {
     for (const other of this.listeners)
-      if (other.hop === hop && other.commands.some((name) => commands.includes(name)))
+      if (other.hop === hop && commands.some((name) => other.commands.includes(name)))
         throw misuse(`something is already waiting for ${commands.join(" or ")}`);
-    const reply = new Deferred<RelayMessage>();
+    const reply = new Deferred<RelayMessageOf<Name>>();
     const listener = {
       hop,
       commands,
       reject: reply.reject,
       take: (message: RelayMessage) => {
-        reply.resolve(message);
+        // A listener is given only the commands that it names.
+        reply.resolve(message as RelayMessageOf<Name>);
         return false;
       },
     };
@@ -120,6 +128,7 @@ export class ClientReactor implements Port, EndpointHost {
     this.closed.resolve(error);
   }
 
+  /** Notes the hop that the message being sent is for. */
   readonly #choose = (hop: number): void => {
     this.#lastServed = hop;
   };
@@ -136,17 +145,24 @@ export class ClientReactor implements Port, EndpointHost {
     return undefined;
   };
 
+  /** Takes layers off a cell until a hop recognizes it. */
   #unwrap(body: Uint8Array): void {
     const { hops, padders } = this;
     if (hops.length === 0) throw violation("a RELAY cell came before the circuit had a hop");
     workspace.cell.set(body);
     let from = 0;
-    while (!hops[from]!.crypto.receiving.unwrap(RELAY))
-      if (++from === hops.length) throw violation("a cell is corrupt: no hop of the circuit could have sent it");
+    while (!hops[from]!.crypto.receiving.unwrap(RELAY)) {
+      from++;
+      if (from === hops.length) throw violation("a cell is corrupt: no hop of the circuit could have sent it");
+    }
     const message = hops[from]!.open(body);
     for (let hop = Math.min(from, padders.length - 1); hop >= 0; hop--)
       padders[hop]?.received(hop === from && message.command === "DROP");
-    if (!isForCircuit(message)) return;
+    if (isForCircuit(message)) this.#deliver(message, from);
+  }
+
+  /** Hands a message that is for no stream to whoever waits for it. */
+  #deliver(message: RelayMessage, from: number): void {
     if (message.command === "TRUNCATED") return this.fail(destroyed(message.reason, `hop ${from}`));
     for (const listener of this.listeners) {
       if (listener.hop !== from || !listener.commands.includes(message.command)) continue;

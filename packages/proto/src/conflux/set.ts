@@ -2,10 +2,12 @@
 import { CELL_BODY_BYTES, type RelayMessage } from "@onionwire/cell";
 import type { Endpoint, StreamRoute } from "../circuit/endpoint.js";
 import type { ClientReactor } from "../circuit/reactor.js";
+import type { ClientCirc } from "../circuit/tunnel.js";
 import { asProtoError, ProtoError, violation } from "../error.js";
 import { CellCopier } from "../queue.js";
 import type { StreamTable } from "../stream/table.js";
 import { SequenceHeap } from "./heap.js";
+import type { LegEnd } from "./leg-end.js";
 
 /** How many messages we send past a leg that owes a SENDME. The exit has to keep them all until that leg moves. */
 const MAX_MESSAGES_AHEAD = 16_384;
@@ -22,13 +24,15 @@ export class Leg implements StreamRoute {
   held: RelayMessage | undefined;
   /** SENDMEs that are due, oldest first, and kept back so that the exit pauses on this leg. */
   readonly withheld: RelayMessage[] = [];
+  readonly circuit: ClientCirc;
   readonly reactor: ClientReactor;
   readonly #set: ConfluxSet;
 
-  constructor(reactor: ClientReactor, set: ConfluxSet) {
-    this.reactor = reactor;
+  constructor({ circuit, endpoint }: LegEnd, set: ConfluxSet) {
+    this.circuit = circuit;
+    this.reactor = circuit.reactor;
+    this.endpoint = endpoint;
     this.#set = set;
-    this.endpoint = reactor.hops.at(-1)!;
   }
 
   get roundTrip(): number {
@@ -50,6 +54,7 @@ export class Leg implements StreamRoute {
   }
 }
 
+/** The order of the stream messages that several legs carry, both ways. */
 export class ConfluxSet {
   /** The linked legs. */
   readonly legs = new Set<Leg>();
@@ -92,22 +97,28 @@ export class ConfluxSet {
     return (this.#favoursThroughput ? withRoom : undefined) ?? quickest;
   }
 
+  /** The next message for a leg, if it is the best one. A CONFLUX_SWITCH goes first if another leg sent the last. */
   next(leg: Leg, room: number): RelayMessage | undefined {
     const { held } = leg;
     leg.held = undefined;
     if (held) return held;
     const best = this.best();
-    if (best !== leg) return void best?.reactor.wake();
+    if (best !== leg) {
+      best?.reactor.wake();
+      return undefined;
+    }
     const message = this.streams.next(this.#isFarAhead() ? 0 : room);
     if (!message) return undefined;
     const skipped = this.lastSent - leg.lastSent;
-    leg.lastSent = ++this.lastSent;
+    this.lastSent++;
+    leg.lastSent = this.lastSent;
     this.current = leg;
     if (skipped === 0) return message;
     leg.held = message;
     return { streamId: 0, command: "CONFLUX_SWITCH", skipped };
   }
 
+  /** Takes a CONFLUX_SWITCH: the leg's next message comes so many places later in the order. */
   takeSwitch(leg: Leg, skipped: number): void {
     if (!this.legs.has(leg)) throw violation("CONFLUX_SWITCH came before CONFLUX_LINKED");
     if (skipped === 0 || leg.hasJustSwitched) throw violation("a CONFLUX_SWITCH changes nothing, or follows another");
@@ -123,8 +134,9 @@ export class ConfluxSet {
   receive(leg: Leg, message: RelayMessage): void {
     if (!this.legs.has(leg)) throw violation(`${message.command} came before CONFLUX_LINKED`);
     leg.hasJustSwitched = false;
+    leg.lastReceived++;
     try {
-      this.#order(++leg.lastReceived, message);
+      this.#order(leg.lastReceived, message);
       this.#resume();
       if (this.onGap && this.#hasGap()) this.onGap();
     } catch (error) {
@@ -175,26 +187,33 @@ export class ConfluxSet {
     return false;
   }
 
+  /** Delivers a message if it is next, and with it those that waited for it. */
   #order(sequence: number, message: RelayMessage): void {
-    const early = this.#early;
     if (sequence <= this.lastDelivered) throw violation(`conflux sequence number ${sequence} came twice`);
-    if (sequence > this.lastDelivered + 1) {
-      if (early.size >= this.#maxEarly)
-        throw new ProtoError(
-          "LimitExceeded",
-          `more than ${this.#maxEarly} conflux messages are out of order (maxReordered)`,
-        );
-      if (message.command === "DATA") message.data = this.#copier.copy(message.data);
-      early.push({ sequence, message });
-      return this.streams.charge(CELL_BODY_BYTES);
-    }
+    if (sequence > this.lastDelivered + 1) return this.#keepForLater(sequence, message);
     this.lastDelivered++;
     this.streams.receive(message);
-    while (early.first && early.first.sequence <= this.lastDelivered + 1) {
-      const next = early.shift()!;
+    this.#deliverKept();
+  }
+
+  #keepForLater(sequence: number, message: RelayMessage): void {
+    if (this.#early.size >= this.#maxEarly)
+      throw new ProtoError(
+        "LimitExceeded",
+        `more than ${this.#maxEarly} conflux messages are out of order (maxReordered)`,
+      );
+    if (message.command === "DATA") message.data = this.#copier.copy(message.data);
+    this.#early.push({ sequence, message });
+    this.streams.charge(CELL_BODY_BYTES);
+  }
+
+  #deliverKept(): void {
+    const early = this.#early;
+    for (let next = early.first; next && next.sequence <= this.lastDelivered + 1; next = early.first) {
+      early.shift();
       this.streams.charge(-CELL_BODY_BYTES);
-      if (next.sequence !== ++this.lastDelivered)
-        throw violation(`conflux sequence number ${next.sequence} came twice`);
+      this.lastDelivered++;
+      if (next.sequence !== this.lastDelivered) throw violation(`conflux sequence number ${next.sequence} came twice`);
       this.streams.receive(next.message);
     }
   }

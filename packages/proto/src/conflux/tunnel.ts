@@ -1,14 +1,13 @@
 import { be, equalBytes } from "@onionwire/bytes";
-import type { RelayFormat, RelayMessage } from "@onionwire/cell";
+import type { RelayMessage } from "@onionwire/cell";
 import type { RelayLocation } from "@onionwire/linkspec";
-import { ClientCirc } from "../circuit/client-circ.js";
-import { Tunnel } from "../circuit/tunnel.js";
 import type { PaddingOptions } from "../circuit/padder.js";
-import type { Clock } from "../clock.js";
-import { asProtoError, misuse, must, ProtoError, violation } from "../error.js";
+import { ClientCirc, Tunnel, type TunnelParts } from "../circuit/tunnel.js";
+import { asProtoError, must, ProtoError, violation } from "../error.js";
+import type { LastStreams } from "../stream/opening.js";
 import type { Opening } from "../stream/state.js";
-import type { StreamTable } from "../stream/table.js";
 import { bounded, Deferred, WAIT, waitOptions, type WaitOptions } from "../wait.js";
+import { type LegEnd, legEndsOf } from "./leg-end.js";
 import { ConfluxSet, Leg } from "./set.js";
 
 /** Settings of a {@link ConfluxTunnel}. The timeout is for each leg's CONFLUX_LINKED. */
@@ -30,49 +29,27 @@ export interface LegResult {
 const someCircuits = be.arrayOf(be.instanceOf(ClientCirc));
 const OPTIONS = be.options({ ...WAIT, prefer: be.oneOf("throughput", "latency"), maxReordered: be.limit });
 
-function sameRelay(a: RelayLocation, b: RelayLocation): boolean {
-  const verdicts = [
-    b.fingerprint && a.fingerprint?.equals(b.fingerprint),
-    b.ed25519Identity && a.ed25519Identity?.equals(b.ed25519Identity),
-  ];
-  return verdicts.includes(true) && !verdicts.includes(false);
-}
-
-function validate(circuits: readonly ClientCirc[], model: ClientCirc | undefined): void {
-  if (!model || circuits.length === 0) throw misuse("there is no circuit to link");
-  for (const [i, circuit] of circuits.entries()) {
-    const last = circuit.path.at(-1);
-    const refuse = (problem: string): ProtoError => misuse(`leg ${i} ${problem}`);
-    if (circuit.closeReason) throw circuit.closeReason;
-    if (circuit.isLeg || circuits.indexOf(circuit) !== i) throw refuse("is a leg already");
-    if (!last?.relay) throw refuse("does not end at a relay");
-    if (circuit.hopCount !== model.hopCount) throw refuse(`has ${circuit.hopCount} hops, not ${model.hopCount}`);
-    if (!sameRelay(last.relay, model.lastHop!)) throw refuse("ends at another relay");
-    if (!last.congestionControl) throw refuse("has no congestion control with its last hop");
-    if (last.cipher !== model.path.at(-1)!.cipher) throw refuse("has another cipher with its last hop");
-    if (circuit.reactor.hops.at(-1)!.streams.hasBeenUsed) throw refuse("has carried streams");
-  }
-}
-
 /** Circuits to one exit that carry streams together. */
 export class ConfluxTunnel extends Tunnel {
-  readonly #model: ClientCirc;
+  /** The first leg, which later ones must match. The set's streams are those of its last hop. */
+  readonly #model: LegEnd;
   readonly #set: ConfluxSet;
-  readonly #circuits = new Map<Leg, ClientCirc>();
+  /** The legs that are linked, or on their way to it. */
+  readonly #legs = new Set<Leg>();
   readonly #nonce: Uint8Array;
   readonly #desiredUx: "HIGH_THROUGHPUT" | "MIN_LATENCY";
   readonly #closed = new Deferred<ProtoError>();
   #closeReason: ProtoError | undefined;
 
-  private constructor(model: ClientCirc, { prefer = "throughput", maxReordered = Infinity }: ConfluxOptions) {
+  private constructor(model: LegEnd, { prefer = "throughput", maxReordered = Infinity }: ConfluxOptions) {
     super();
 
     const fail = (error: ProtoError): void => this.#fail(error);
-    const { streams } = model.reactor.hops.at(-1)!;
-    streams.account = model.channel.quota.open(fail);
+    const { streams } = model.endpoint;
+    streams.account = model.circuit.channel.quota.open(fail);
     this.#model = model;
     this.#set = new ConfluxSet(streams, prefer === "throughput", maxReordered, fail);
-    this.#nonce = model.reactor.link.random(32);
+    this.#nonce = model.circuit.reactor.link.random(32);
     this.#desiredUx = prefer === "throughput" ? "HIGH_THROUGHPUT" : "MIN_LATENCY";
   }
 
@@ -87,8 +64,8 @@ export class ConfluxTunnel extends Tunnel {
     circuits = must(circuits, someCircuits, "circuits");
     options = must(options, OPTIONS, "options");
     options.signal?.throwIfAborted();
-    validate(circuits, circuits[0]);
-    const tunnel = new ConfluxTunnel(circuits[0]!, options);
+    const [model] = legEndsOf(circuits);
+    const tunnel = new ConfluxTunnel(model, options);
     const results = await tunnel.add(circuits, options);
     if (options.signal?.aborted) tunnel.terminate();
     options.signal?.throwIfAborted();
@@ -101,8 +78,8 @@ export class ConfluxTunnel extends Tunnel {
     circuits = must(circuits, someCircuits, "circuits");
     options = waitOptions(options);
     if (this.#closeReason) throw this.#closeReason;
-    validate(circuits, this.#model);
-    return Promise.all(circuits.map(async (circuit) => ({ circuit, error: await this.#link(circuit, options) })));
+    const ends = legEndsOf(circuits, this.#model);
+    return Promise.all(ends.map(async (end) => ({ circuit: end.circuit, error: await this.#link(end, options) })));
   }
 
   get closeReason(): ProtoError | undefined {
@@ -111,13 +88,14 @@ export class ConfluxTunnel extends Tunnel {
 
   /** The circuits that are linked now. */
   get legs(): readonly ClientCirc[] {
-    return [...this.#set.legs].map((leg) => this.#circuits.get(leg)!);
+    return [...this.#set.legs].map((leg) => leg.circuit);
   }
 
   /** The relay where the legs meet, and the leg and hop by which a message for it would go now. */
   get joinPoint(): { relay: RelayLocation; circuit: ClientCirc; hop: number } | undefined {
-    const circuit = this.#circuits.get(this.#set.best()!);
-    return circuit && { relay: circuit.lastHop!, circuit, hop: circuit.hopCount - 1 };
+    const circuit = this.#set.best()?.circuit;
+    const relay = circuit?.lastHop;
+    return relay && { relay, circuit, hop: circuit.hopCount - 1 };
   }
 
   /** How many messages are waiting for an earlier one. */
@@ -135,40 +113,38 @@ export class ConfluxTunnel extends Tunnel {
   }
 
   /** @internal */
-  protected get shared(): { clock: Clock; closed: Promise<ProtoError>; tables: readonly StreamTable[] } {
+  protected get parts(): TunnelParts {
     return { clock: this.#set.streams.clock, closed: this.#closed.promise, tables: [this.#set.streams] };
   }
 
   /** @internal */
-  protected lastStreams({ command }: Opening): { table: StreamTable; format: RelayFormat } {
+  protected lastStreams({ command }: Opening): LastStreams {
     if (this.#closeReason) throw this.#closeReason;
     // It has no sequence number, so the data behind it could overtake it.
     if (command === "BEGIN_DIR") throw new ProtoError("Unsupported", "conflux cannot carry a directory stream");
-    return { table: this.#set.streams, format: this.#model.reactor.hops.at(-1)!.crypto.format };
+    return { table: this.#set.streams, format: this.#model.endpoint.crypto.format };
   }
 
-  async #link(circuit: ClientCirc, options: WaitOptions): Promise<ProtoError | undefined> {
+  /** Sends CONFLUX_LINK on a circuit, and waits for the answer. Resolves to the error if that fails. */
+  async #link(end: LegEnd, options: WaitOptions): Promise<ProtoError | undefined> {
+    const { circuit } = end;
     const { reactor } = circuit;
     const set = this.#set;
     const { clock } = reactor.link;
-    const leg = new Leg(reactor, set);
+    const leg = new Leg(end, set);
     const linked = new Deferred<void>();
     const started = clock.now();
     const take = (message: RelayMessage): boolean => {
       if (message.command === "CONFLUX_SWITCH") set.takeSwitch(leg, message.skipped);
-      else if (message.command !== "CONFLUX_LINKED" || set.legs.has(leg)) throw violation("CONFLUX_LINKED came twice");
-      else if (!equalBytes(message.nonce, this.#nonce)) throw violation("CONFLUX_LINKED has the wrong nonce");
-      else {
-        leg.linkRoundTrip = clock.now() - started;
-        leg.endpoint.send({ streamId: 0, command: "CONFLUX_LINKED_ACK" });
-        set.legs.add(leg);
-        reactor.link.tracer?.legLinked(reactor.id, this, leg.linkRoundTrip);
+      if (message.command === "CONFLUX_LINKED") {
+        this.#admit(leg, message.nonce, clock.now() - started);
         linked.resolve();
       }
       return true;
     };
-    circuit.isLeg = true;
-    this.#circuits.set(leg, circuit);
+
+    reactor.isLeg = true;
+    this.#legs.add(leg);
     leg.endpoint.route = leg;
     leg.endpoint.streams.wakeCircuit = () => set.wake();
     reactor.listeners.add({
@@ -197,25 +173,34 @@ export class ConfluxTunnel extends Tunnel {
     }
   }
 
+  /** Takes the exit's CONFLUX_LINKED, after which the leg carries streams. */
+  #admit(leg: Leg, nonce: Uint8Array, roundTrip: number): void {
+    if (this.#set.legs.has(leg)) throw violation("CONFLUX_LINKED came twice");
+    if (!equalBytes(nonce, this.#nonce)) throw violation("CONFLUX_LINKED has the wrong nonce");
+    leg.linkRoundTrip = roundTrip;
+    leg.endpoint.send({ streamId: 0, command: "CONFLUX_LINKED_ACK" });
+    this.#set.legs.add(leg);
+    leg.reactor.link.tracer?.legLinked(leg.reactor.id, this, roundTrip);
+  }
+
+  /** Takes a closed leg out. The tunnel goes on only if nothing can have been lost with it. */
   #lose(leg: Leg, cause: ProtoError): void {
     const set = this.#set;
     const wasLinked = set.legs.delete(leg);
-    this.#circuits.delete(leg);
+    this.#legs.delete(leg);
     const fail = (what: string): void =>
       this.#fail(new ProtoError(cause.code, `${what}: ${cause.message}`, { cause, reason: cause.reason }));
-    if (this.#circuits.size === 0 || (wasLinked && set.legs.size === 0 && set.lastSent > 0))
-      fail("no conflux leg is left");
-    else if (wasLinked && set.lostWith(leg)) fail("data was lost with a conflux leg");
-    else {
-      if (wasLinked) set.onGap = () => fail("data was lost with a conflux leg");
-      set.wake();
-    }
+    const wasLastInUse = wasLinked && set.legs.size === 0 && set.lastSent > 0;
+    if (this.#legs.size === 0 || wasLastInUse) return fail("no conflux leg is left");
+    if (wasLinked && set.lostWith(leg)) return fail("data was lost with a conflux leg");
+    if (wasLinked) set.onGap = () => fail("data was lost with a conflux leg");
+    set.wake();
   }
 
   #fail(error: ProtoError): void {
     if (this.#closeReason) return;
     this.#closeReason = error;
-    for (const { reactor } of this.#circuits.keys()) reactor.fail(error);
+    for (const { reactor } of this.#legs) reactor.fail(error);
     this.#set.streams.close(error);
     this.#set.streams.account.close();
     this.#closed.resolve(error);

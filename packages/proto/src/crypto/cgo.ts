@@ -4,8 +4,6 @@ import { type Layer, loadWorkspace, workspace } from "./workspace.js";
 
 export const CGO_KEY_BYTES = 80;
 
-let loadedState: Uint8Array | undefined;
-
 const copyBlock = (to: number, from: number): unknown => workspace.memory.copyWithin(to, from, from + 16);
 
 function leftIsNonce(): boolean {
@@ -22,11 +20,11 @@ export class CgoLayer implements Layer {
 
   constructor(keys: Uint8Array, isClient: boolean) {
     loadWorkspace();
-    loadedState ??= workspace.memory.subarray(KEYS, STATE_END);
+
     this.#isClient = isClient;
-    loadedState.fill(0).set(keys);
+    workspace.cgoState.fill(0).set(keys);
     workspace.ops.expandKeys();
-    this.state.set(loadedState);
+    this.state.set(workspace.cgoState);
   }
 
   originate(command: number): void {
@@ -35,13 +33,13 @@ export class CgoLayer implements Layer {
     this.#apply(command);
     copyBlock(TAG, CELL);
     workspace.ops.rekey(PREVIOUS_TAG);
-    this.state.set(loadedState!);
+    this.state.set(workspace.cgoState);
   }
 
   wrap(command: number): void {
     workspace.memory.set(this.state, KEYS);
     this.#apply(command);
-    this.state.set(loadedState!);
+    this.state.set(workspace.cgoState);
   }
 
   unwrap(command: number): boolean {
@@ -50,7 +48,7 @@ export class CgoLayer implements Layer {
     this.#apply(command);
     const recognized = leftIsNonce();
     if (recognized) workspace.ops.rekey(PREVIOUS_TAG);
-    this.state.set(loadedState!);
+    this.state.set(workspace.cgoState);
     return recognized;
   }
 

@@ -3,8 +3,9 @@ import { fromHex } from "@onionwire/bytes";
 import { CELL_BODY_BYTES } from "@onionwire/cell";
 import { aesCtr, type Cipher, createHasher, type Hasher } from "@onionwire/llcrypto";
 import { CELL, KEYSTREAM, SHA_INPUT, SHA_STATE, TAG } from "./binary.js";
-import { type Layer, loadWorkspace, workspace } from "./workspace.js";
+import { type Layer, loadWorkspace, SHA_STATE_BYTES, workspace } from "./workspace.js";
 
+/** Where these two fields start in a cell's body. */
 const RECOGNIZED = 1;
 const DIGEST = 5;
 /** A call to the platform's AES costs as much as several cells, so a busy layer gets keystream ahead of need. */
@@ -17,10 +18,6 @@ interface RunningDigest {
   /** Makes the cell of the last `peek` part of everything so far. */
   commit(): void;
 }
-
-/** A saved SHA-1 is the workspace from its chaining value to the end of the unfinished block. */
-const SAVED_BYTES = SHA_INPUT + 64 - SHA_STATE;
-let loadedSha: Uint8Array | undefined;
 
 /** Pads the `rest` bytes at SHA_INPUT that end a message of `length` bytes (FIPS 180-4 §5.1.1), and returns the end. */
 function padSha1(rest: number, length: number): number {
@@ -37,12 +34,11 @@ function padSha1(rest: number, length: number): number {
 }
 
 class RunningSha1 implements RunningDigest {
-  #saved = new Uint8Array(SAVED_BYTES);
-  #peeked = new Uint8Array(SAVED_BYTES);
+  #saved = new Uint8Array(SHA_STATE_BYTES);
+  #peeked = new Uint8Array(SHA_STATE_BYTES);
   #length: number;
 
   constructor(seed: Uint8Array) {
-    loadedSha ??= workspace.memory.subarray(SHA_STATE, SHA_STATE + SAVED_BYTES);
     this.#saved.set(fromHex("67452301efcdab8998badcfe10325476c3d2e1f0"));
     this.#saved.set(seed, SHA_INPUT - SHA_STATE);
     this.#length = seed.length;
@@ -55,7 +51,7 @@ class RunningSha1 implements RunningDigest {
     workspace.memory.set(workspace.cell, SHA_INPUT + filled - CELL_BODY_BYTES);
     workspace.ops.sha1(SHA_INPUT, filled >> 6);
     workspace.memory.copyWithin(SHA_INPUT, SHA_INPUT + filled - rest, SHA_INPUT + filled);
-    this.#peeked.set(loadedSha!);
+    this.#peeked.set(workspace.shaState);
 
     const end = padSha1(rest, this.#length + CELL_BODY_BYTES);
     workspace.ops.sha1(SHA_INPUT, (end - SHA_INPUT) >> 6);
@@ -122,7 +118,9 @@ export class Tor1Layer implements Layer {
   wrap(): void {
     if (this.#used === this.#keystream.length) {
       zeros ??= new Uint8Array(MAX_CELLS_AHEAD * CELL_BODY_BYTES);
-      this.#keystream = this.#cipher.update(zeros.subarray(0, 2 * this.#used || CELL_BODY_BYTES));
+      // One cell at first, and then twice as much each time, up to all the zeros.
+      const wanted = Math.max(CELL_BODY_BYTES, 2 * this.#used);
+      this.#keystream = this.#cipher.update(zeros.subarray(0, wanted));
       this.#used = 0;
     }
     workspace.memory.set(this.#keystream.subarray(this.#used, this.#used + CELL_BODY_BYTES), KEYSTREAM);

@@ -3,14 +3,20 @@
 import { fromBase64, lazyModule } from "@onionwire/bytes";
 import { CELL_BODY_BYTES } from "@onionwire/cell";
 import { ProtoError } from "../error.js";
-import { BINARY, CELL, type Operations, TAG } from "./binary.js";
+import { BINARY, CELL, KEYS, type Operations, SHA_INPUT, SHA_STATE, STATE_END, TAG } from "./binary.js";
 
 interface Workspace {
   ops: Operations;
   memory: Uint8Array;
   /** The part of the memory that holds the cell's body. */
   cell: Uint8Array;
+  /** The part that holds the state of one CGO layer, while that is at work. */
+  cgoState: Uint8Array;
+  /** The part that holds a running SHA-1, from its chaining value to the end of the unfinished block. */
+  shaState: Uint8Array;
 }
+
+export const SHA_STATE_BYTES: number = SHA_INPUT + 64 - SHA_STATE;
 
 /** The instance's functions and memory. It is empty until {@link loadWorkspace} has run. */
 export const workspace = {} as Workspace;
@@ -25,9 +31,13 @@ const compiled = /* @__PURE__ */ lazyModule(
 export function loadWorkspace(): void {
   if (workspace.ops) return;
   const { exports } = new WebAssembly.Instance(compiled());
-  workspace.ops = { ...exports } as unknown as Operations;
-  workspace.memory = new Uint8Array((exports.memory as WebAssembly.Memory).buffer);
+  // The generator writes `Operations` from the same functions as the module, which also exports its memory.
+  const { memory, ...ops } = exports as WebAssembly.Exports & Operations & { memory: WebAssembly.Memory };
+  workspace.ops = ops;
+  workspace.memory = new Uint8Array(memory.buffer);
   workspace.cell = workspace.memory.subarray(CELL, CELL + CELL_BODY_BYTES);
+  workspace.cgoState = workspace.memory.subarray(KEYS, STATE_END);
+  workspace.shaState = workspace.memory.subarray(SHA_STATE, SHA_STATE + SHA_STATE_BYTES);
 }
 
 /** What a SENDME for the cell that was last originated or recognized must quote. */

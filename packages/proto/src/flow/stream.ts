@@ -32,7 +32,8 @@ export class StreamWindow implements StreamFlow {
   }
 
   received(): void {
-    if (--this.#receivable < 0) throw violation("the peer overran a stream's window");
+    this.#receivable--;
+    if (this.#receivable < 0) throw violation("the peer overran a stream's window");
   }
 
   take({ command }: RelayMessage): void {

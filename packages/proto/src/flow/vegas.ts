@@ -4,6 +4,7 @@ import type { Settings } from "./parameters.js";
 /** A sample this many times the usual, or this small a part of it, means that the clock jumped or stalled. */
 const CLOCK_FAULT_RATIO = 5000;
 
+/** The congestion window of one hop, in cells. */
 export class Vegas {
   window: number;
   inSlowStart = true;
@@ -30,9 +31,10 @@ export class Vegas {
     if (this.#untilUpdate > 0) this.#untilUpdate--;
     if (this.#untilWindowEnds > 0) this.#untilWindowEnds--;
     // A coarse clock sees no time pass on a fast path, and the window must still be able to grow.
-    if (!this.#measure(Math.max(sample, 0.001))) return;
+    const roundTrip = this.#measure(Math.max(sample, 0.001));
+    if (roundTrip === undefined) return;
 
-    const capacity = Math.floor((this.window * this.#leastRoundTrip) / this.roundTrip!);
+    const capacity = Math.floor((this.window * this.#leastRoundTrip) / roundTrip);
     const queued = Math.max(0, this.window - capacity);
     if (inFlight + get("cc_cwnd_full_gap") * this.#increment >= this.window) this.#windowWasFull = true;
     else if (100 * inFlight < get("cc_cwnd_full_minpct") * this.window) this.#windowWasFull = false;
@@ -91,11 +93,11 @@ export class Vegas {
       : Math.round(this.window / (this.#parameters.parameter("cc_cwnd_inc_rate") * this.#increment));
   }
 
-  /** Smooths a sample into the round trip, and says whether it could be believed. */
-  #measure(sample: number): boolean {
+  /** Smooths a sample into the round trip, and returns that. It returns nothing for a sample that cannot be believed. */
+  #measure(sample: number): number | undefined {
     const get = this.#parameters.parameter.bind(this.#parameters);
     const { roundTrip = sample } = this;
-    if (!this.inSlowStart && Math.max(sample / roundTrip, roundTrip / sample) > CLOCK_FAULT_RATIO) return false;
+    if (!this.inSlowStart && Math.max(sample / roundTrip, roundTrip / sample) > CLOCK_FAULT_RATIO) return undefined;
     const span = this.inSlowStart
       ? get("cc_ewma_ss")
       : Math.min(Math.floor((this.#sendmesPerUpdate * get("cc_ewma_cwnd_pct")) / 100), get("cc_ewma_max"));
@@ -106,6 +108,6 @@ export class Vegas {
     // A window stuck at its least suggests that the least round trip was a fluke.
     else if (!this.inSlowStart && this.window === get("cc_cwnd_min"))
       this.#leastRoundTrip += ((smoothed - this.#leastRoundTrip) * get("cc_rtt_reset_pct")) / 100;
-    return true;
+    return smoothed;
   }
 }

@@ -10,6 +10,7 @@ import { Vegas } from "./vegas.js";
 const FIXED_INCREMENT = 100;
 const FIXED_WINDOW = 1000;
 
+/** Counts the DATA cells to and from one hop. The window is fixed unless a SENDME increment was agreed. */
 export class CircuitWindow {
   readonly vegas: Vegas | undefined;
   readonly increment: number;
@@ -40,9 +41,11 @@ export class CircuitWindow {
   /** Counts a DATA cell going out, and says whether its tag must be given to {@link expect}. */
   send(): boolean {
     this.inFlight++;
-    return ++this.sent % this.increment === 0;
+    this.sent++;
+    return this.sent % this.increment === 0;
   }
 
+  /** Notes the tag that the next SENDME but those already expected must quote. */
   expect(tag: Uint8Array): void {
     this.#expected.push({ tag, at: this.#clock.now() });
   }
@@ -58,8 +61,9 @@ export class CircuitWindow {
 
   /** Counts a DATA cell coming in, and says whether a SENDME is due. */
   receive(): boolean {
+    this.received++;
     // Under congestion control the window is the sender's secret, and the memory quota is the bound.
-    if (++this.received - this.#acknowledged > FIXED_WINDOW && !this.vegas)
+    if (this.received - this.#acknowledged > FIXED_WINDOW && !this.vegas)
       throw violation("the peer overran the circuit's window");
     return this.received % this.increment === 0;
   }

@@ -60,6 +60,7 @@ export function fields<const Lengths extends readonly number[]>(
     at += length;
   }
   parts.push(bytes.subarray(total));
+  // There is one part for each length, and then the rest.
   return parts as ReturnType<typeof fields<Lengths>>;
 }
 

@@ -43,6 +43,7 @@ export const connectTls: Connector = (target, options) =>
     const { signal } = must(options, be.shape({ signal: be.signal }), "options");
     signal.throwIfAborted();
     const socket = connect({ host: address.toString(), port, rejectUnauthorized: false, minVersion: "TLSv1.2" });
+    // The socket hands any reason on to its "error" listener, whatever its type says.
     const abort = (): void => void socket.destroy(signal.reason as Error);
     signal.addEventListener("abort", abort);
     // OpenSSL's own message is a line of codes and source paths.
@@ -92,6 +93,7 @@ export async function listenTls(relay: RelayServer, options: { host: string; por
       throw asProtoError(error, "ConnectFailed", `cannot listen on ${host} port ${port}`);
     },
   );
+  // Only a server on a pipe has another kind of address.
   const address = new SocketAddress(ip, (server.address() as AddressInfo).port);
   const close = (): Promise<void> =>
     new Promise((resolve) => {

@@ -137,33 +137,41 @@ export class RelayCircuitState implements EndpointHost {
     this.closed.resolve(error);
   }
 
+  /** Takes a cell from the client's side: opens it if it is for this relay, and else passes it on. */
   #forward(received: ChannelCell): void {
     if (received.command !== "RELAY" && received.command !== "RELAY_EARLY")
       throw violation(`the client sent an unexpected ${received.command} cell`);
     const command = received.command === "RELAY" ? RELAY : RELAY_EARLY;
-    if (command === RELAY_EARLY && ++this.#relayEarlySeen > MAX_RELAY_EARLY_CELLS)
+    if (command === RELAY_EARLY) this.#relayEarlySeen++;
+    if (this.#relayEarlySeen > MAX_RELAY_EARLY_CELLS)
       throw violation(`the client sent more than ${MAX_RELAY_EARLY_CELLS} RELAY_EARLY cells`);
     workspace.cell.set(received.body);
     if (!this.endpoint.crypto.receiving.unwrap(command)) {
-      if (!this.#isExtended) throw violation("a cell is corrupt: it is not for this relay, and there is no next hop");
-      this.toNext!.enqueue(command, workspace.cell);
+      const next = this.#isExtended ? this.toNext : undefined;
+      if (!next) throw violation("a cell is corrupt: it is not for this relay, and there is no next hop");
+      next.enqueue(command, workspace.cell);
       return this.padder?.received(false);
     }
     const message = this.endpoint.open(received.body);
     this.padder?.received(message.command === "DROP");
-    if (message.command === "EXTEND2") {
-      if (command !== RELAY_EARLY) throw violation("EXTEND2 came outside a RELAY_EARLY cell");
-      if (this.#extension) throw violation("the circuit has been extended already");
-      this.#extension = new AbortController();
-      this.#extend(message, this.#extension.signal).catch((error: unknown) =>
-        this.fail(asProtoError(error, "ConnectFailed")),
-      );
-    } else if (isForCircuit(message)) {
-      if (this.onMessage) this.onMessage(message);
-      // tor offers padding whatever the relay supports, and unknown commands are to be dropped (tor-spec §6.1).
-      else if (message.command !== "UNKNOWN" && message.command !== "PADDING_NEGOTIATE")
-        throw violation(`this relay does not serve ${message.command}`);
-    }
+    if (message.command === "EXTEND2") this.#takeExtend(message, command);
+    else if (isForCircuit(message)) this.#takeMessage(message);
+  }
+
+  #takeExtend(request: Extend2Message, cellCommand: number): void {
+    if (cellCommand !== RELAY_EARLY) throw violation("EXTEND2 came outside a RELAY_EARLY cell");
+    if (this.#extension) throw violation("the circuit has been extended already");
+    this.#extension = new AbortController();
+    const fail = (error: unknown): void => this.fail(asProtoError(error, "ConnectFailed"));
+    this.#extend(request, this.#extension.signal).catch(fail);
+  }
+
+  /** Takes a message that is neither for a stream nor EXTEND2. */
+  #takeMessage(message: RelayMessage): void {
+    if (this.onMessage) return this.onMessage(message);
+    // tor offers padding whatever the relay supports, and unknown commands are to be dropped (tor-spec §6.1).
+    if (message.command !== "UNKNOWN" && message.command !== "PADDING_NEGOTIATE")
+      throw violation(`this relay does not serve ${message.command}`);
   }
 
   async #extend(request: Extend2Message, signal: AbortSignal): Promise<void> {
@@ -185,6 +193,7 @@ export class RelayCircuitState implements EndpointHost {
     });
   }
 
+  /** Takes a cell from the next hop, for the client. */
   #backward(received: ChannelCell): void {
     // RELAY_EARLY toward a client has been used to mark circuits, so it falls under this too.
     if (received.command !== (this.#isExtended ? "RELAY" : "CREATED2"))
@@ -197,8 +206,8 @@ export class RelayCircuitState implements EndpointHost {
   /** Our own messages and relayed cells take turns. */
   readonly #nextBackward = (first: number, end: number): RelayMessage | Uint8Array | undefined => {
     if (first >= end) return undefined;
-    const next =
-      (this.#relayedLast ? this.endpoint.next() : undefined) ?? this.toClient.dequeue()?.body ?? this.endpoint.next();
+    const ownFirst = this.#relayedLast ? this.endpoint.next() : undefined;
+    const next = ownFirst ?? this.toClient.dequeue()?.body ?? this.endpoint.next();
     this.#relayedLast = next instanceof Uint8Array;
     return next;
   };

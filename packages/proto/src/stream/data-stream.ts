@@ -17,6 +17,7 @@ export interface StreamOptions {
 }
 
 const MAX_UNSENT_BYTES = 65_536;
+const DEFAULT_MAX_IDLE_MS = 300_000;
 
 /** Bytes to and from the other end of a circuit. Use `read` and `write`, or the Web Streams, but not both. */
 export class DataStream implements Disposable {
@@ -33,7 +34,10 @@ export class DataStream implements Disposable {
   #failure: ProtoError | undefined;
 
   /** @internal */
-  constructor(state: StreamState, { idleTimeout = 300_000, endWithWritable = state.isIncoming }: StreamOptions) {
+  constructor(
+    state: StreamState,
+    { idleTimeout = DEFAULT_MAX_IDLE_MS, endWithWritable = state.isIncoming }: StreamOptions,
+  ) {
     this.#state = state;
     this.#idleTimeout = idleTimeout;
     this.endWithWritable = endWithWritable;
@@ -147,24 +151,29 @@ export class DataStream implements Disposable {
     return bounded(promise, `${what} ${this.#state.what}`, this.#state.host.clock, { timeout, signal });
   }
 
+  /** Waits for a condition, under the idle timeout and any limits of the caller's. */
   async #until(condition: () => boolean, what: string, options: WaitOptions | undefined): Promise<void> {
-    const state = this.#state;
     options?.signal?.throwIfAborted();
     if (condition()) return;
-    if (this.#waiting++ === 0) this.#waitingSince = state.host.clock.now();
+    if (this.#waiting === 0) this.#waitingSince = this.#state.host.clock.now();
+    this.#waiting++;
     if (!this.#cancelWatch) this.#watch(this.#idleTimeout);
-    const met = (async () => {
-      do {
-        const { progress } = state;
-        await state.changed();
-        if (state.progress !== progress) this.#waitingSince = state.host.clock.now();
-      } while (!condition());
-    })();
+    const met = this.#followUntil(condition);
     try {
       await (options ? this.#bounded(met, what, options) : met);
     } finally {
       this.#waiting--;
     }
+  }
+
+  /** Tests a condition after each change of the stream. Data that moves restarts the idle timeout. */
+  async #followUntil(condition: () => boolean): Promise<void> {
+    const state = this.#state;
+    do {
+      const { progress } = state;
+      await state.changed();
+      if (state.progress !== progress) this.#waitingSince = state.host.clock.now();
+    } while (!condition());
   }
 
   /** One timer serves every wait, so that a busy stream does not set one for each chunk. */

@@ -1,5 +1,5 @@
 // One stream as its circuit sees it: two queues, flow control, and how far it has got.
-import type { EndReason, RelayMessage, RelayMessageOf, TimedAddress } from "@onionwire/cell";
+import type { EndReason, RelayMessage, RelayMessageOf, ResolvedAnswer, TimedAddress } from "@onionwire/cell";
 import type { Clock } from "../clock.js";
 import { ProtoError, violation } from "../error.js";
 import type { StreamFlow } from "../flow/stream.js";
@@ -18,11 +18,13 @@ export interface StreamHost {
   remove(stream: StreamState): void;
 }
 
+/** A message that begins a stream or a lookup. */
 export type Opening = RelayMessageOf<"BEGIN" | "BEGIN_DIR" | "RESOLVE">;
 
+/** The state behind a `DataStream`, an `IncomingStream` or a lookup. */
 export class StreamState {
-  /** Resolves to CONNECTED or RESOLVED. */
-  readonly answer = new Deferred<RelayMessage>();
+  /** Resolves to the answers in RESOLVED, or to none for CONNECTED. */
+  readonly answer = new Deferred<ResolvedAnswer[]>();
   readonly finished = new Deferred<ProtoError>();
   readonly unread = new ByteQueue();
   readonly unsent = new ByteQueue();
@@ -84,6 +86,7 @@ export class StreamState {
     return bytes;
   }
 
+  /** Asks to end the stream. What is still unsent goes first with `flush`, and is dropped without. */
   end(reason: EndReason, flush: boolean): void {
     if (this.outcome) return;
     this.ending ??= reason;
@@ -101,9 +104,10 @@ export class StreamState {
   next(room: number): RelayMessage | undefined {
     const streamId = this.id;
     if (this.#control.length > 0) return this.#control.shift();
-    if (this.hasControl) {
+    const { ending } = this;
+    if (ending !== undefined && this.unsent.length === 0) {
       this.finish(new ProtoError("Closed", `${this.what} was closed`), true);
-      return { streamId, command: "END", reason: this.ending! };
+      return { streamId, command: "END", reason: ending };
     }
     if (room === 0 || this.unsent.length === 0) return undefined;
     const delay = this.flow.delay();
@@ -129,10 +133,7 @@ export class StreamState {
       this.flow.take(message);
       this.host.wake(this);
     } else if (message.command === (isResolve ? "RESOLVED" : "CONNECTED") && !isOpen) {
-      this.#isAnswered = true;
-      this.answer.resolve(message);
-      if (message.command === "CONNECTED") this.peer = message.peer;
-      else this.finish(new ProtoError("Closed", `${this.what} was answered`), true);
+      this.#takeAnswer(message);
     } else throw violation(`${message.command} is out of place on ${this.what}`);
   }
 
@@ -149,6 +150,17 @@ export class StreamState {
     this.answer.reject(outcome);
     this.finished.resolve(outcome);
     this.#notify();
+  }
+
+  #takeAnswer(message: RelayMessageOf<"CONNECTED" | "RESOLVED">): void {
+    this.#isAnswered = true;
+    if (message.command === "CONNECTED") {
+      this.answer.resolve([]);
+      this.peer = message.peer;
+    } else {
+      this.answer.resolve(message.answers);
+      this.finish(new ProtoError("Closed", `${this.what} was answered`), true);
+    }
   }
 
   #takeData(data: Uint8Array): void {

@@ -24,12 +24,13 @@ function describe(opening: Opening): string {
   return `the stream to ${quoteHost(opening.host, `:${opening.port}`)}`;
 }
 
+/** The open streams of one hop, or of a conflux set. */
 export class StreamTable implements StreamHost {
   /** Set where the other side may begin streams. */
   onIncoming: ((request: IncomingStream) => unknown) | undefined;
   onIdle: (() => void) | undefined;
-  /** When the last stream ended. */
-  idleSince: number | undefined;
+  /** When it was last left without a stream. */
+  emptiedAt: number;
   hasBeenUsed = false;
   isOnion = false;
   /** Until when data of a stream that we ended may still be on its way. */
@@ -52,13 +53,14 @@ export class StreamTable implements StreamHost {
     this.wakeCircuit = wakeCircuit;
     this.#newFlow = newFlow;
     this.#lastId = firstId;
-    this.idleSince = clock.now();
+    this.emptiedAt = clock.now();
   }
 
   get size(): number {
     return this.#open.size;
   }
 
+  /** Gives a stream an unused id, and queues its first message. */
   begin(opening: Opening): StreamState {
     this.#forget();
     if (this.#open.size + this.#ended.size >= 0xffff)
@@ -94,8 +96,9 @@ export class StreamTable implements StreamHost {
         this.#withControl.delete(stream);
       }
     }
-    while (room > 0 && this.#turns.length > 0) {
-      const stream = this.#turns.shift()!;
+    while (room > 0) {
+      const stream = this.#turns.shift();
+      if (!stream) break;
       const message = stream.outcome ? undefined : stream.next(room);
       if (!message) {
         this.#hasTurn.delete(stream);
@@ -129,7 +132,7 @@ export class StreamTable implements StreamHost {
     this.charge(-STREAM_BYTES);
     if (stream.hasSent && stream.outcome?.code === "Closed") this.deliveringUntil = this.clock.now() + DELIVERY;
     if (this.#open.size > 0) return;
-    this.idleSince = this.clock.now();
+    this.emptiedAt = this.clock.now();
     // The stream's END has yet to be written.
     if (this.onIdle) queueMicrotask(() => this.#open.size === 0 && this.onIdle?.());
   }
@@ -142,11 +145,12 @@ export class StreamTable implements StreamHost {
     const stream = new StreamState(this, this.#newFlow(), opening, isIncoming, describe(opening));
     this.#open.set(stream.id, stream);
     this.charge(STREAM_BYTES);
-    this.idleSince = undefined;
+
     this.hasBeenUsed = true;
     return stream;
   }
 
+  /** Frees the ids that have lingered long enough. */
   #forget(): void {
     for (const [id, at] of this.#ended) {
       if (at > this.clock.now() - LINGER) break;
