@@ -20,7 +20,8 @@ export interface BuilderSettings {
   readonly caches: Caches;
   readonly onions: OnionConnector;
   readonly conflux: boolean;
-  readonly onTunnel: ((tunnel: Tunnel, usage: TargetUsage) => void) | undefined;
+  /** It may be async, and is then waited for. */
+  readonly onTunnel: ((tunnel: Tunnel, usage: TargetUsage) => unknown) | undefined;
 }
 
 type ExitUsage = Extract<TargetUsage, { kind: "exit" }>;
@@ -49,7 +50,7 @@ export class NetworkBuilder implements TunnelBuilder<Tunnel, Plan> {
     const announced: Plan = async (signal) => {
       const tunnel = await plan(signal);
       try {
-        await (this.#settings.onTunnel?.(tunnel, usage) as unknown);
+        await this.#settings.onTunnel?.(tunnel, usage);
       } catch (cause) {
         tunnel.terminate();
         throw new CircmgrError("InvalidArgument", "onTunnel threw", [cause]);

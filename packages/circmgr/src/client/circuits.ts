@@ -65,7 +65,7 @@ interface Progress {
 
 const SHUNNED_MILLISECONDS = 120_000;
 /** In a small network, a guard can be the only relay that fits a later position. */
-const GUARDS_TO_TRY = 3;
+const MAX_GUARDS_TRIED = 3;
 
 const isNoPath = (error: unknown): boolean => error instanceof CircmgrError && error.code === "NoPath";
 
@@ -102,7 +102,7 @@ export class CircuitMaker {
     const directory = this.settings.directory();
     const unfit: Relay[] = [];
     let failure: unknown;
-    while (unfit.length < GUARDS_TO_TRY) {
+    while (unfit.length < MAX_GUARDS_TRIED) {
       const request = guardRequest(directory, { ...wanted, avoid: [...wanted.avoid, ...unfit] }, stalled.length > 0);
       const guard = this.settings.guards.pick(request);
       const relay = guard && directory.relay(guard.record.fingerprint);

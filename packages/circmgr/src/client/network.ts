@@ -26,6 +26,8 @@ import { Channels } from "./channels.js";
 import { CircuitMaker, type CircuitSettings } from "./circuits.js";
 import type { TorClientOptions } from "./options.js";
 
+const DEFAULT_STEP_TIMEOUT = 15_000;
+
 /** How long circuits wait for the descriptor of the first primary guard, before another guard takes its place. */
 const GUARD_DESCRIPTOR_WAIT = 10_000;
 
@@ -51,7 +53,8 @@ export class Network {
   #stopWatchingTime: (() => void) | undefined;
 
   constructor(options: TorClientOptions) {
-    const { clock = systemClock, random = randomBytes, quota = new MemoryQuota(), stepTimeout = 15_000 } = options;
+    const { clock = systemClock, random = randomBytes, quota = new MemoryQuota() } = options;
+    const { stepTimeout = DEFAULT_STEP_TIMEOUT } = options;
     const { connector, reachablePorts, storage, conflux = false, onTunnel, timing } = options;
     const channels = new Channels(connector, {
       clock,

@@ -1,4 +1,5 @@
 // Starts a second attempt beside one that is slow, and takes whichever succeeds first.
+// Unlike the race in onion/race.ts, it replaces no attempt that fails, which is the tunnel manager's job.
 import { type Clock, Deferred } from "@onionwire/proto";
 
 /** A race between attempts at one thing. */

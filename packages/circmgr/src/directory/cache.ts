@@ -1,5 +1,5 @@
 // Keeps a directory between runs, in the files of tor's CacheDirectory (tor(1), FILES).
-import { isoTime, joinBytes, utf8Bytes } from "@onionwire/bytes";
+import { equalBytes, isoTime, joinBytes, utf8Bytes } from "@onionwire/bytes";
 import type { Consensus, Flavor } from "@onionwire/netdoc";
 import { CircmgrError } from "../error.js";
 import type { ClientStorage } from "../storage.js";
@@ -20,10 +20,6 @@ const PREAMBLE_BYTES = 1024;
 
 const ignore = (): void => {};
 const torTime = (date: Date): string => isoTime(date).slice(0, 19).replace("T", " ");
-
-function areEqual(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((byte, i) => byte === b[i]);
-}
 
 /** Whether some bytes claim to be a later consensus. It saves parsing one that does not. */
 function claimsToFollow(bytes: Uint8Array, consensus: Consensus): boolean {
@@ -136,7 +132,7 @@ export class DirectoryCache {
     const present = await this.#read(name);
     // Another process is ahead, and its descriptors are the ones to keep too.
     if (claimsToFollow(present, consensus) && this.#isGenuine(present)) return;
-    if (!areEqual(present, bytesOf(consensus))) await this.#storage.write(name, bytesOf(consensus));
+    if (!equalBytes(present, bytesOf(consensus))) await this.#storage.write(name, bytesOf(consensus));
     const { documents } = set;
     await this.#saveDescriptors(documents, set);
     this.#stored = { consensus, descriptors: documents.length };
@@ -153,7 +149,7 @@ export class DirectoryCache {
     const present = await this.#read(CERTS_FILE);
     await this.#trust.addCerts(present, validAfter.getTime(), ignore);
     const content = joinBytes(this.#trust.certs.filter(({ expires }) => expires >= validAfter).map(bytesOf));
-    if (!areEqual(present, content)) await this.#storage.write(CERTS_FILE, content);
+    if (!equalBytes(present, content)) await this.#storage.write(CERTS_FILE, content);
   }
 
   async #saveDescriptors(documents: readonly Descriptor[], set: DescriptorSet): Promise<void> {

@@ -1,6 +1,6 @@
 import { kindOf } from "@onionwire/bytes";
 import { bounded, type Clock, ProtoError, type WaitOptions } from "@onionwire/proto";
-import { CircmgrError } from "../error.js";
+import { CircmgrError, misuse } from "../error.js";
 
 /** Runs `work` within a timeout and a signal. Its own signal is aborted once the wait is over, for whatever reason. */
 export async function withDeadline<T>(
@@ -27,10 +27,7 @@ export async function withDeadline<T>(
 /** Refuses a setting that is not a whole number of at least `least`. */
 export function requireCount(name: string, value: number, least = 1): number {
   if ((Number.isInteger(value) || value === Infinity) && value >= least) return value;
-  throw new CircmgrError(
-    "InvalidArgument",
-    `${name} must be a whole number of at least ${least}, not ${kindOf(value)}`,
-  );
+  throw misuse(`${name} must be a whole number of at least ${least}, not ${kindOf(value)}`);
 }
 
 /** Waits, or rejects with the signal's reason as soon as that is aborted. */

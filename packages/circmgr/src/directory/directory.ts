@@ -8,7 +8,7 @@ import {
   type ParameterName,
   ServerDescriptor,
 } from "@onionwire/netdoc";
-import { CircmgrError, must } from "../error.js";
+import { misuse, must } from "../error.js";
 import { type Relay, relayOf } from "./relay.js";
 
 /** A run of the shared-randomness protocol takes this many votes (srv-spec §3.1). */
@@ -25,10 +25,7 @@ function parseIdentity(text: string): RsaIdentity | Ed25519Identity {
   try {
     return /^(?:ed25519:)?[\d+/A-Za-z]{43}=?$/.test(text) ? Ed25519Identity.parse(text) : RsaIdentity.parse(text);
   } catch {
-    throw new CircmgrError(
-      "InvalidArgument",
-      `expected a fingerprint or an Ed25519 identity, found ${quoteUnlessSecret(text)}`,
-    );
+    throw misuse(`expected a fingerprint or an Ed25519 identity, found ${quoteUnlessSecret(text)}`);
   }
 }
 
@@ -60,7 +57,7 @@ export class Directory {
     const given = [...must(descriptors, be.listOf(be.record), "descriptors")];
     const isDescriptor = (each: object): boolean => each instanceof Microdescriptor || each instanceof ServerDescriptor;
     if (!(consensus instanceof Consensus) || !given.every(isDescriptor))
-      throw new CircmgrError("InvalidArgument", "expected a consensus and descriptors, parsed and verified");
+      throw misuse("expected a consensus and descriptors, parsed and verified");
     const relays = consensus.join(given).flatMap((pair) => relayOf(pair.relay, pair.descriptor, privateNetwork) ?? []);
     // The caller may have sorted the consensus's own list.
     relays.sort((a, b) => a.fingerprint.compare(b.fingerprint));
@@ -73,6 +70,7 @@ export class Directory {
   parameter(name: string, bounds: ParameterBounds): number;
   parameter(name: string, bounds?: ParameterBounds): number {
     if (name === "hsdir_interval" && this.privateNetwork) bounds ??= [this.#minutesOf(ROUNDS_PER_RUN) || 1, 1, 14_400];
+    // The consensus has the same two overloads, and refuses an unknown name without bounds.
     return this.consensus.parameter(name, bounds!);
   }
 

@@ -28,5 +28,6 @@ export async function readAll<Name extends keyof DocumentTypes>(
       else if (result.type === type) documents.push(result.document);
     }
   }
+  // Each has the type that was named, which the compiler cannot follow through a type parameter.
   return documents as Parsed<DocumentTypes[Name]>[];
 }

@@ -76,6 +76,11 @@ export interface FetchedConsensus {
   readonly blame: (error: unknown) => void;
 }
 
+const DEFAULT_MAX_FAILURES = 10;
+const DEFAULT_STALL_TIMEOUT = 30_000;
+const DEFAULT_BATCH_SIZE = 500;
+const DEFAULT_CONCURRENCY = 4;
+
 const DIFF_START = "network-status-diff-version ";
 /** Any cache may lack a few descriptors, so that a shorter request says nothing against it. */
 const MIN_TELLING_BATCH = 16;
@@ -118,17 +123,17 @@ export class Downloader {
   constructor(open: OpenDirectoryStream, options: DirectoryFetcherOptions, observer: Observer = {}) {
     this.clock = options.clock ?? systemClock;
     this.tolerance = requireCount("tolerance", options.tolerance ?? 0, 0);
-    this.maxFailures = requireCount("maxFailures", options.maxFailures ?? 10);
+    this.maxFailures = requireCount("maxFailures", options.maxFailures ?? DEFAULT_MAX_FAILURES);
     this.trust = new Trust(options.authorities ?? PUBLIC_AUTHORITIES);
     this.#open = must(open, be.callable, "open");
     this.#observer = observer;
     this.#limits = {
       maxBytes: requireCount("maxBytes", options.maxBytes ?? DEFAULT_MAX_BYTES, 0),
       timeout: options.requestTimeout ?? Infinity,
-      stallTimeout: options.stallTimeout ?? 30_000,
+      stallTimeout: options.stallTimeout ?? DEFAULT_STALL_TIMEOUT,
     };
-    this.#batchSize = requireCount("batchSize", options.batchSize ?? 500);
-    this.#concurrency = requireCount("concurrency", options.concurrency ?? 4);
+    this.#batchSize = requireCount("batchSize", options.batchSize ?? DEFAULT_BATCH_SIZE);
+    this.#concurrency = requireCount("concurrency", options.concurrency ?? DEFAULT_CONCURRENCY);
   }
 
   /** Makes a request, and reports a server that fails. What a 304 or a 404 says of it is for the caller to judge. */
@@ -179,12 +184,8 @@ export class Downloader {
     await certs;
     const diffBase = isDiff(body) ? base : undefined;
     try {
-      const consensus = await this.#verify(
-        diffBase ? applyConsensusDiff(bytesOf(diffBase), body) : body,
-        flavor,
-        signal,
-      );
-      return { consensus, blame };
+      const bytes = diffBase ? applyConsensusDiff(bytesOf(diffBase), body) : body;
+      return { consensus: await this.#verify(bytes, flavor, signal), blame };
     } catch (error) {
       // Such a failure is that of the request for certificates, which has been reported.
       if (isTransient(error) || isFatal(error)) throw error;
@@ -239,11 +240,14 @@ export class Downloader {
         else if (failure) problems.add(failure);
       }
     };
-    const workers = Math.min(this.#concurrency, Math.ceil(queue.length / Math.min(queue.length || 1, this.#batchSize)));
+    // A batch size may be Infinity, which makes one batch.
+    const batches = Math.max(1, Math.ceil(queue.length / this.#batchSize));
+    const workers = Math.min(this.#concurrency, batches);
     await Promise.all(Array.from({ length: workers }, work));
     return setback ? [...problems.list, setback] : problems.list;
   }
 
+  /** Makes one request for descriptors, and reports a server that leaves most of them out. */
   async #batch(
     set: DescriptorSet,
     names: readonly string[],

@@ -1,6 +1,6 @@
 import { be, joinBytes } from "@onionwire/bytes";
 import { randomBytes } from "@onionwire/llcrypto";
-import type { AuthorityCert, Consensus, Flavor, Microdescriptor, ServerDescriptor } from "@onionwire/netdoc";
+import { type AuthorityCert, type Consensus, type Flavor, Microdescriptor, ServerDescriptor } from "@onionwire/netdoc";
 import { WAIT, type WaitOptions } from "@onionwire/proto";
 import { CircmgrError, must } from "../error.js";
 import { sleep, withDeadline } from "./deadline.js";
@@ -25,7 +25,7 @@ export interface FetchedDescriptors<T> extends FetchedDocuments<T> {
 }
 
 /** How often a server that answers properly is asked for descriptors that it left out. */
-const WHOLE_ROUNDS = 2;
+const MAX_WHOLE_ROUNDS = 2;
 
 /**
  * Fetches documents from one directory server, and gives out only what it has verified. It retries when the server is
@@ -59,26 +59,28 @@ export class DirectoryFetcher {
 
   /** The microdescriptors that the current consensus lists. It fails if the server has none. */
   microdescriptors(options: WaitOptions = {}): Promise<FetchedDescriptors<Microdescriptor>> {
-    return this.#descriptors("microdesc", "microdescriptors", options);
+    return this.#descriptors("microdesc", Microdescriptor, options);
   }
 
   /** The server descriptors that the current consensus lists, with good signatures. It fails if the server has none. */
   serverDescriptors(options: WaitOptions = {}): Promise<FetchedDescriptors<ServerDescriptor>> {
-    return this.#descriptors("ns", "server descriptors", options);
+    return this.#descriptors("ns", ServerDescriptor, options);
   }
 
   async #descriptors<T extends Descriptor>(
     flavor: Flavor,
-    what: string,
+    type: abstract new () => T,
     options: WaitOptions,
   ): Promise<FetchedDescriptors<T>> {
+    const what = flavor === "ns" ? "server descriptors" : "microdescriptors";
     return this.#run(what, options, async (signal) => {
       const set = new DescriptorSet(await this.#consensus(flavor, signal));
       const problems = await this.#fill(set, signal);
-      const { documents, missing } = set;
+      const { missing } = set;
+      const documents = set.documents.filter((document): document is T => document instanceof type);
       if (documents.length === 0 && missing > 0)
         throw new CircmgrError("DirectoryFailed", `the server gave none of the ${missing} ${what}`, problems);
-      return { documents: documents as T[], bytes: joinBytes(documents.map(bytesOf)), missing };
+      return { documents, bytes: joinBytes(documents.map(bytesOf)), missing };
     });
   }
 
@@ -91,7 +93,7 @@ export class DirectoryFetcher {
   async #fill(set: DescriptorSet, signal: AbortSignal): Promise<unknown[]> {
     const patience = new Patience(this.#downloader.maxFailures);
     let problems: unknown[] = [];
-    for (let wholeRounds = 0; set.missing > 0 && wholeRounds < WHOLE_ROUNDS;) {
+    for (let wholeRounds = 0; set.missing > 0 && wholeRounds < MAX_WHOLE_ROUNDS;) {
       const before = set.size;
       problems = await this.#downloader.descriptors(set, signal);
       if (set.size > before) patience.noteProgress();

@@ -1,7 +1,7 @@
 // HTTP/1.0 as directory servers speak it (dir-spec §6, appendix B).
 import { be, joinBytes, quote, quoteUnlessSecret, utf8Bytes } from "@onionwire/bytes";
 import { aClock, type Clock, systemClock, WAIT, type WaitOptions } from "@onionwire/proto";
-import { CircmgrError, must } from "../error.js";
+import { CircmgrError, misuse, must } from "../error.js";
 import { requireCount, withDeadline } from "./deadline.js";
 import { inflateArrived, type Inflated } from "./inflate.js";
 import { isTransient, TransientError } from "./retry.js";
@@ -38,6 +38,7 @@ type Head = Omit<DirectoryResponse, "body">;
 /** The limit on a body, unless another is given. */
 export const DEFAULT_MAX_BYTES: number = 16 << 20;
 const MAX_HEAD_BYTES = 16_384;
+const DEFAULT_TIMEOUT = 60_000;
 /** Less than this in a stall timeout is a stall, or a server could hold a request for ever with a trickle. */
 const MIN_PROGRESS_BYTES = 1024;
 const cutShort = (message: string): CircmgrError => new TransientError("DirectoryFailed", message);
@@ -45,7 +46,7 @@ const failed = (message: string): CircmgrError => new CircmgrError("DirectoryFai
 
 function requirePath(path: string): void {
   if (typeof path !== "string" || !/^\/[!-~]*$/.test(path))
-    throw new CircmgrError("InvalidArgument", `expected a path of printable ASCII, found ${quoteUnlessSecret(path)}`);
+    throw misuse(`expected a path of printable ASCII, found ${quoteUnlessSecret(path)}`);
 }
 
 function encodeRequest(path: string, headers: Readonly<Record<string, string>>): Uint8Array {
@@ -54,7 +55,7 @@ function encodeRequest(path: string, headers: Readonly<Record<string, string>>):
     entries.push(["Accept-Encoding", "deflate, identity"]);
   const lines = entries.map(([name, value]) => {
     if (/^[\w-]+$/.test(name) && typeof value === "string" && /^[ -~]*$/.test(value)) return `${name}: ${value}\r\n`;
-    throw new CircmgrError("InvalidArgument", `the header ${quote(name)} has a character that is not allowed`);
+    throw misuse(`the header ${quote(name)} has a character that is not allowed`);
   });
   return utf8Bytes(`GET ${path} HTTP/1.0\r\n${lines.join("")}\r\n`);
 }
@@ -275,7 +276,13 @@ export async function directoryRequest(
     be.options({ ...WAIT, headers: be.record, maxBytes: be.number, clock: aClock }),
     "options",
   );
-  const { headers = {}, maxBytes = DEFAULT_MAX_BYTES, timeout = 60_000, signal, clock = systemClock } = settings;
+  const {
+    headers = {},
+    maxBytes = DEFAULT_MAX_BYTES,
+    timeout = DEFAULT_TIMEOUT,
+    signal,
+    clock = systemClock,
+  } = settings;
   requireCount("maxBytes", maxBytes, 0);
   const limits = { headers, maxBytes, clock, timeout: Infinity, stallTimeout: Infinity };
   requirePath(path);

@@ -32,6 +32,9 @@ export interface Relay {
 
 const NO_PROTOCOLS = /* @__PURE__ */ Protocols.parse("");
 
+/** What a circuit needs of a relay, and an old descriptor may lack. */
+type CircuitKeys = Pick<Relay, "ed25519Identity" | "ntorKey">;
+
 class ListedRelay implements Relay {
   readonly nickname: string;
   readonly fingerprint: RsaIdentity;
@@ -46,12 +49,17 @@ class ListedRelay implements Relay {
   readonly #descriptor: Microdescriptor | ServerDescriptor;
   readonly #summary: RouterStatus["exitPolicy"];
 
-  constructor(status: RouterStatus, descriptor: Microdescriptor | ServerDescriptor, privateNetwork: boolean) {
+  constructor(
+    status: RouterStatus,
+    descriptor: Microdescriptor | ServerDescriptor,
+    keys: CircuitKeys,
+    privateNetwork: boolean,
+  ) {
     this.nickname = status.nickname;
     this.fingerprint = status.fingerprint;
-    this.ed25519Identity = descriptor.ed25519Identity!;
+    this.ed25519Identity = keys.ed25519Identity;
     this.addresses = Object.freeze([new SocketAddress(status.address, status.orPort), ...status.orAddresses]);
-    this.ntorKey = descriptor.ntorKey!;
+    this.ntorKey = keys.ntorKey;
     this.protocols = status.protocols ?? descriptor.protocols ?? NO_PROTOCOLS;
     this.flags = status.flags;
     this.bandwidth = status.bandwidth ?? 0;
@@ -80,7 +88,8 @@ export function relayOf(
   descriptor: Microdescriptor | ServerDescriptor,
   privateNetwork: boolean,
 ): Relay | undefined {
-  if (!descriptor.ed25519Identity || !descriptor.ntorKey || status.flags.has("NoEdConsensus")) return undefined;
+  const { ed25519Identity, ntorKey } = descriptor;
+  if (!ed25519Identity || !ntorKey || status.flags.has("NoEdConsensus")) return undefined;
   if (descriptor.type === "server-descriptor" && !descriptor.fingerprint.equals(status.fingerprint)) return undefined;
-  return new ListedRelay(status, descriptor, privateNetwork);
+  return new ListedRelay(status, descriptor, { ed25519Identity, ntorKey }, privateNetwork);
 }

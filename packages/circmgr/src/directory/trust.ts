@@ -1,7 +1,7 @@
 // The trusted authorities, their certificates, and the check of a consensus against them (dir-spec §5.1).
 import { RsaIdentity } from "@onionwire/llcrypto";
 import { type AuthorityCert, Consensus, type Flavor, parseNetdoc, type Unverified } from "@onionwire/netdoc";
-import { CircmgrError } from "../error.js";
+import { CircmgrError, misuse } from "../error.js";
 import { readAll } from "./documents.js";
 
 const keyPair = (identity: RsaIdentity, signingKey: RsaIdentity): string => `${identity.toHex()}-${signingKey.toHex()}`;
@@ -13,7 +13,7 @@ function trustedSet(authorities: Iterable<RsaIdentity | string>): Set<string> {
   } catch (error) {
     throw new CircmgrError("InvalidArgument", "authorities must be a list of fingerprints", [error]);
   }
-  if (trusted.size === 0) throw new CircmgrError("InvalidArgument", "authorities must not be empty");
+  if (trusted.size === 0) throw misuse("authorities must not be empty");
   return trusted;
 }
 

@@ -16,8 +16,6 @@ export interface GuardState {
   readonly restricted: readonly GuardRecord[];
 }
 
-type Members = Partial<Record<string, unknown>>;
-
 const timeText = (time: number | undefined): string | undefined =>
   time === undefined ? undefined : new Date(time).toISOString();
 
@@ -48,18 +46,28 @@ function timeOf(text: unknown): number {
   return time;
 }
 
+function textOf(value: unknown): string {
+  if (typeof value !== "string") throw new Error("expected a string");
+  return value;
+}
+
+function membersOf(value: unknown): Partial<Record<string, unknown>> {
+  if (typeof value !== "object" || value === null) throw new Error("expected an object");
+  return value;
+}
+
 function listOf(value: unknown): unknown[] {
   if (!Array.isArray(value)) throw new Error("expected a list");
   return value;
 }
 
 function recordOf(json: unknown): GuardRecord {
-  const { fingerprint, addresses, sampledAt, unlistedSince, confirmedAt, confirmedRank } = json as Members;
+  const { fingerprint, addresses, sampledAt, unlistedSince, confirmedAt, confirmedRank } = membersOf(json);
   const isConfirmed = confirmedAt !== undefined;
   if (isConfirmed && !Number.isSafeInteger(confirmedRank)) throw new Error("expected a confirmed guard's rank");
   return {
-    fingerprint: RsaIdentity.parse(fingerprint as string),
-    addresses: listOf(addresses).map((address) => SocketAddress.parse(address as string)),
+    fingerprint: RsaIdentity.parse(textOf(fingerprint)),
+    addresses: listOf(addresses).map((address) => SocketAddress.parse(textOf(address))),
     sampledAt: timeOf(sampledAt),
     unlistedSince: unlistedSince === undefined ? undefined : timeOf(unlistedSince),
     confirmedAt: isConfirmed ? timeOf(confirmedAt) : undefined,
@@ -81,7 +89,7 @@ function sampleOf(json: unknown): GuardRecord[] {
 export function decodeGuardState(bytes: Uint8Array): GuardState | "newer" {
   try {
     if (bytes.length > MAX_STATE_BYTES) throw new Error(`it is larger than ${MAX_STATE_BYTES} bytes`);
-    const json = JSON.parse(new TextDecoder().decode(bytes)) as Members;
+    const json = membersOf(JSON.parse(new TextDecoder().decode(bytes)));
     if (typeof json.version === "number" && json.version > VERSION) return "newer";
     if (json.version !== VERSION) throw new Error("it has no version");
     return { default: sampleOf(json.default), restricted: sampleOf(json.restricted) };

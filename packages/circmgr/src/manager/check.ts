@@ -1,9 +1,9 @@
 import { quoteUnlessSecret, tagOf } from "@onionwire/bytes";
-import { CircmgrError } from "../error.js";
+import { type CircmgrError, misuse } from "../error.js";
 
 /** The error for an argument that is not what it must be. */
 export function invalid(name: string, expected: string, found: unknown): CircmgrError {
-  return new CircmgrError("InvalidArgument", `${name} must be ${expected}, not ${quoteUnlessSecret(found)}`);
+  return misuse(`${name} must be ${expected}, not ${quoteUnlessSecret(found)}`);
 }
 
 /** Refuses anything but an object. */
@@ -15,14 +15,14 @@ export function checkObject(name: string, value: unknown): void {
 export function checkMethods(name: string, value: unknown, methods: readonly string[]): void {
   if (typeof value !== "object" || value === null) throw invalid(name, "an object", value);
   for (const method of methods) {
-    const found = (value as Record<string, unknown>)[method];
+    const found: unknown = Reflect.get(value, method);
     if (typeof found !== "function") throw invalid(`${name}.${method}`, "a function", found);
   }
 }
 
 /** Refuses anything but a whole number of at least `least`. */
 export function checkCount(name: string, value: unknown, least = 1): void {
-  if (!Number.isSafeInteger(value) || (value as number) < least) {
+  if (typeof value !== "number" || !Number.isSafeInteger(value) || value < least) {
     throw invalid(name, `a whole number of at least ${least}`, value);
   }
 }

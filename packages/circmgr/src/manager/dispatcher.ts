@@ -1,3 +1,4 @@
+import { plural } from "@onionwire/bytes";
 import { CircmgrError } from "../error.js";
 import type { ManagedTunnel } from "./builder.js";
 import type { Call } from "./calls.js";
@@ -104,7 +105,10 @@ export class Dispatcher<T extends ManagedTunnel, Plan> {
     this.#checkRoom(usage, wanted - builds.length);
     let left = wanted;
     const watcher: Watcher<T> = {
-      resolve: () => void (--left === 0 && call.resolve()),
+      resolve: () => {
+        left--;
+        if (left === 0) call.resolve();
+      },
       reject: (error) => call.reject(error),
     };
     call.onEnd = () => builds.forEach((build) => build.watchers.delete(watcher));
@@ -123,39 +127,53 @@ export class Dispatcher<T extends ManagedTunnel, Plan> {
     queueMicrotask(() => requests.forEach((request) => this.#step(request)));
   }
 
+  /** Takes the first of these that is open to a request: a tunnel, builds under way, a pause, or new builds. */
   #step(request: Request<T>): void {
-    const { usage, call } = request;
-    const lane = this.#lanes[usage.kind];
+    const { usage } = request;
     if (!this.#requests.has(request) || request.builds.size > 0 || request.pause) return;
-    lane.queue.delete(request);
-
+    this.#lanes[usage.kind].queue.delete(request);
     const entry = this.#pool.find(usage);
     if (entry) return this.#grant(request, entry, request.hasWaited ? "waited" : "reused");
     request.hasWaited = true;
 
     try {
       const parallelism = this.#launcher.parallelism(usage);
-      const pending = [...lane.builds].filter((build) => fits(build, usage));
-      const claimed = pending.filter((build) => build.group !== undefined);
-      const chosen = claimed.length > 0 ? claimed : pending.slice(0, parallelism);
-      if (chosen.length > 0) return chosen.forEach((build) => this.#join(request, build));
-
-      for (const pause of this.#pauses) {
-        if (!pause.covers(usage)) continue;
-        call.causes.push(pause.error);
-        if (this.#mayRetry(request)) this.#rest(request, pause);
-        return;
-      }
-
-      const room = this.#room(usage);
-      if (room <= 0) return void lane.queue.add(request);
-      for (const planned of this.#launcher.plan(usage, Math.min(parallelism, room))) {
-        const build = this.#start(planned, usage, request);
-        if (this.#requests.has(request)) this.#join(request, build);
-        for (const other of lane.queue) if (fits(build, other.usage)) this.#join(other, build);
-      }
+      if (this.#joinBuilds(request, parallelism) || this.#joinPause(request)) return;
+      this.#launchOrQueue(request, parallelism);
     } catch (error) {
       if (this.#requests.has(request)) this.#fail([request], error, (other) => sameUsage(usage, other));
+    }
+  }
+
+  /** Has a request wait for the builds that fit it, those of its own group above all. Says whether there are any. */
+  #joinBuilds(request: Request<T>, parallelism: number): boolean {
+    const { usage } = request;
+    const pending = [...this.#lanes[usage.kind].builds].filter((build) => fits(build, usage));
+    const claimed = pending.filter((build) => build.group !== undefined);
+    const chosen = claimed.length > 0 ? claimed : pending.slice(0, parallelism);
+    for (const build of chosen) this.#join(request, build);
+    return chosen.length > 0;
+  }
+
+  /** Has a request share the pause after a failure that it would have met too. Says whether there is one. */
+  #joinPause(request: Request<T>): boolean {
+    const pause = [...this.#pauses].find((each) => each.covers(request.usage));
+    if (!pause) return false;
+    request.call.causes.push(pause.error);
+    if (this.#mayRetry(request)) this.#rest(request, pause);
+    return true;
+  }
+
+  /** Starts builds for a request, which queued requests may join, or queues it if there is no room. */
+  #launchOrQueue(request: Request<T>, parallelism: number): void {
+    const { usage } = request;
+    const { queue } = this.#lanes[usage.kind];
+    const room = this.#room(usage);
+    if (room <= 0) return void queue.add(request);
+    for (const planned of this.#launcher.plan(usage, Math.min(parallelism, room))) {
+      const build = this.#start(planned, usage, request);
+      if (this.#requests.has(request)) this.#join(request, build);
+      for (const other of queue) if (fits(build, other.usage)) this.#join(other, build);
     }
   }
 
@@ -250,9 +268,9 @@ export class Dispatcher<T extends ManagedTunnel, Plan> {
   /** Counts a failed attempt, and ends the request if it was the last. */
   #mayRetry(request: Request<T>): boolean {
     if (!this.#requests.has(request)) return false;
-    if (++request.failures < this.#context.timing.maxAttempts) return true;
-    const attempts = `${request.failures} attempt${request.failures === 1 ? "" : "s"}`;
-    const message = `could not get ${describeUsage(request.usage)} in ${attempts}`;
+    request.failures++;
+    if (request.failures < this.#context.timing.maxAttempts) return true;
+    const message = `could not get ${describeUsage(request.usage)} in ${plural(request.failures, "attempt")}`;
     request.call.reject(new CircmgrError("RequestFailed", message, request.call.causes));
     return false;
   }

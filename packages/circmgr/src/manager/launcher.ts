@@ -1,5 +1,5 @@
 import { be } from "@onionwire/bytes";
-import { CircmgrError, must } from "../error.js";
+import { CircmgrError, misuse, must } from "../error.js";
 import type { ManagedTunnel, TunnelBuilder } from "./builder.js";
 import { checkCount, checkMethods, checkObject } from "./check.js";
 import type { Context } from "./settings.js";
@@ -120,7 +120,7 @@ export class Launcher<T extends ManagedTunnel, Plan> {
     checkMethods("the plan's supports", planned.supports, planned.supports?.kind === "exit" ? ["allows"] : []);
     if (!supportsUsage(planned.supports, usage)) {
       const message = `builder.plan was asked for ${describeUsage(usage)}, but its plan does not support that`;
-      throw new CircmgrError("InvalidArgument", message);
+      throw misuse(message);
     }
     return planned;
   }

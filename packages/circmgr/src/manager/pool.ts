@@ -62,7 +62,8 @@ export class Pool<T extends ManagedTunnel> {
   use(entry: Entry<T>, usage: TargetUsage): void {
     const now = this.#context.clock.now();
     entry.group = groupOf(usage);
-    const longLived = entry.used?.longLived || (usage.kind === "exit" ? !!usage.longLived : usage.kind === "onion");
+    const isAskedFor = usage.kind === "exit" && usage.longLived === true;
+    const longLived = entry.used?.longLived || isAskedFor || usage.kind === "onion";
     entry.used = { first: entry.used?.first ?? now, last: now, longLived };
     this.#entries.delete(entry.tunnel);
     this.#entries.set(entry.tunnel, entry);

@@ -1,5 +1,5 @@
 import type { Clock } from "@onionwire/proto";
-import { CircmgrError } from "../error.js";
+import { misuse } from "../error.js";
 import { checkCount, checkObject, invalid } from "./check.js";
 
 /** When a {@link TunnelManager} retries and gives up, and when its tunnels expire. Times are in milliseconds. */
@@ -59,7 +59,7 @@ function merge<S extends object>(
   for (const [key, value] of given) {
     if (!Object.hasOwn(base, key)) {
       const known = Object.keys(base).join(", ");
-      throw new CircmgrError("InvalidArgument", `${name} has no setting ${JSON.stringify(key)}; it has ${known}`);
+      throw misuse(`${name} has no setting ${JSON.stringify(key)}; it has ${known}`);
     }
     check(`${name}.${key}`, value);
   }

@@ -102,7 +102,7 @@ export function checkUsage(usage: TargetUsage): TargetUsage {
   if (kind !== "directory" && kind !== "exit" && kind !== "onion") {
     throw invalid("usage.kind", '"directory", "exit" or "onion"', kind);
   }
-  const { isolation } = usage as { isolation?: unknown };
+  const isolation = "isolation" in usage ? usage.isolation : undefined;
   if (usage.kind === "directory") {
     // Ignoring the token would let requests share a tunnel that were meant not to.
     if (isolation !== undefined) throw invalid("usage.isolation", "left out for a directory tunnel", isolation);
@@ -118,13 +118,19 @@ export function checkUsage(usage: TargetUsage): TargetUsage {
   const { longLived = false } = usage;
   if (typeof longLived !== "boolean") throw invalid("usage.longLived", "a boolean", longLived);
   if (longLived && isolation === undefined) throw invalid("usage.isolation", "given with longLived", isolation);
-  const given: unknown = usage.ports;
-  if (!Array.isArray(given)) throw invalid("usage.ports", "an array", given);
-  const ports = [...usage.ports];
+  const ports = checkPorts(usage.ports);
+  return { ...usage, ports };
+}
+
+/** Checks an exit's ports, and copies them. */
+function checkPorts(given: readonly number[]): number[] {
+  const found: unknown = given;
+  if (!Array.isArray(found)) throw invalid("usage.ports", "an array", found);
+  const ports = [...given];
   for (const [index, port] of ports.entries()) {
     if (!Number.isInteger(port) || port < 1 || port > 65_535) {
       throw invalid(`usage.ports[${index}]`, "a port from 1 to 65535", port);
     }
   }
-  return { ...usage, ports };
+  return ports;
 }

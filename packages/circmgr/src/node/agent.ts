@@ -59,11 +59,13 @@ function route(
       });
     });
     try {
+      // Both a TLS socket and the duplex of a stream have a socket's `setTimeout`.
       const socket = wrap(plain, request) as Socket;
       return request.timeout ? socket.setTimeout(request.timeout) : socket;
     } catch (error) {
       plain.destroy();
       if (!created) throw error;
+      // Node takes any error here, and then looks for no socket, though its types ask for one.
       created(error as Error, undefined as never);
       return undefined;
     }

@@ -29,11 +29,12 @@ export interface PathOptions {
   random?: RandomSource | undefined;
 }
 
+const DEFAULT_LENGTH = 3;
 const MAX_LENGTH = 8;
 /** Draws from the whole directory before it is filtered instead. Both give the same distribution. */
 const QUICK_DRAWS = 32;
 /** In a small network, one choice can use up the only relay that fits a later position. */
-const ATTEMPTS = 32;
+const MAX_ATTEMPTS = 32;
 
 const lists = new WeakMap<Directory, Partial<Record<Role, WeightedList<Relay>>>>();
 
@@ -47,12 +48,17 @@ const OPTIONS = be.options({
   random: be.random,
 });
 
-/** A relay that passes every rule, or why there is none. */
-function draw(directory: Directory, role: Role, rules: readonly Rule[], random: RandomSource): Relay | string {
+/** All of a directory's relays, weighted for a role. */
+function weighted(directory: Directory, role: Role): WeightedList<Relay> {
   const cached = lists.get(directory) ?? {};
   lists.set(directory, cached);
   cached[role] ??= new WeightedList(directory.relays, weigher(directory.consensus, role));
-  const all = cached[role];
+  return cached[role];
+}
+
+/** A relay that passes every rule, or why there is none. */
+function draw(directory: Directory, role: Role, rules: readonly Rule[], random: RandomSource): Relay | string {
+  const all = weighted(directory, role);
   for (let i = 0; i < QUICK_DRAWS; i++) {
     const relay = all.draw(random);
     if (!relay) return "the directory has no relays";
@@ -64,6 +70,7 @@ function draw(directory: Directory, role: Role, rules: readonly Rule[], random: 
     if (passed.length === 0) return `of ${plural(left.length, "candidate")} left, none ${rule.text}`;
     left = passed;
   }
+  // Only an empty list gives nothing.
   return new WeightedList(left, weigher(directory.consensus, role)).draw(random)!;
 }
 
@@ -121,28 +128,45 @@ function checkOptions({ exit, firstHop, lastHop }: PathOptions, length: number):
 export function choosePath(directory: Directory, options: PathOptions = {}): Relay[] {
   must(directory, be.instanceOf(Directory), "directory");
   options = must(options, OPTIONS, "options");
-  const { exit, firstHop, lastHop, length = 3, random = randomBytes } = options;
+  const { length = DEFAULT_LENGTH } = options;
   checkOptions(options, length);
-  const last = length - 1;
-  // The ends have the fewest candidates, so they choose first.
-  const order = [last, ...Array(last).keys()].filter((i) => !(i === 0 && firstHop) && !(i === last && lastHop));
   for (let attempt = 1; ; attempt++) {
-    const path: Relay[] = firstHop ? [firstHop] : [];
-    const taken: RelayLocation[] = [firstHop, lastHop].filter((hop) => hop !== undefined);
-    const complete = order.every((index) => {
-      const position = positionOf(index, last);
-      const entryOrMiddle = index === 0 ? "guard" : "middle";
-      const role = index === last && exit ? "exit" : entryOrMiddle;
-      const rules = [...rulesFor(directory, position, index === 0, options), ...apartFrom(directory, taken)];
-      const relay = draw(directory, role, rules, random);
-      if (typeof relay !== "string") {
-        path[index] = relay;
-        taken.push(relay);
-        return true;
-      }
-      if (attempt < ATTEMPTS && index !== order[0]) return false;
-      throw new CircmgrError("NoPath", `no relay fits the ${position} hop (${index + 1} of ${length}): ${relay}`);
-    });
-    if (complete) return path;
+    const result = tryPath(directory, options, length);
+    if (Array.isArray(result)) return result;
+    if (result.isFinal || attempt === MAX_ATTEMPTS) throw new CircmgrError("NoPath", result.message);
   }
+}
+
+/** Why an attempt found no path. It is final if no earlier choice can be to blame. */
+interface DeadEnd {
+  readonly message: string;
+  readonly isFinal: boolean;
+}
+
+function roleOf(index: number, last: number, { exit }: PathOptions): Role {
+  if (index === last && exit) return "exit";
+  return index === 0 ? "guard" : "middle";
+}
+
+/** Draws each hop that is not given, once. */
+function tryPath(directory: Directory, options: PathOptions, length: number): Relay[] | DeadEnd {
+  const { firstHop, lastHop, random = randomBytes } = options;
+  const last = length - 1;
+  const isGiven = (index: number): boolean => Boolean((index === 0 && firstHop) || (index === last && lastHop));
+  // The ends have the fewest candidates, so they choose first.
+  const order = [last, ...Array(last).keys()].filter((index) => !isGiven(index));
+  const path: Relay[] = firstHop ? [firstHop] : [];
+  const taken: RelayLocation[] = [firstHop, lastHop].filter((hop) => hop !== undefined);
+  for (const index of order) {
+    const position = positionOf(index, last);
+    const rules = [...rulesFor(directory, position, index === 0, options), ...apartFrom(directory, taken)];
+    const drawn = draw(directory, roleOf(index, last, options), rules, random);
+    if (typeof drawn === "string") {
+      const message = `no relay fits the ${position} hop (${index + 1} of ${length}): ${drawn}`;
+      return { message, isFinal: index === order[0] };
+    }
+    path[index] = drawn;
+    taken.push(drawn);
+  }
+  return path;
 }

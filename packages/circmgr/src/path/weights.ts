@@ -17,7 +17,10 @@ export function weigher(consensus: Consensus, role: Role): (relay: Weighable) =>
   const names = ["m", "g", "e", "d"].map((kind) => `W${role[0]}${kind}`);
   const factors = names.map((name) => (name === "Wge" ? 0 : (consensus.bandwidthWeights?.get(name) ?? -1)));
   if (factors.some((factor) => factor < 0)) factors.fill(1);
-  return (relay) => (relay.bandwidth ?? 0) * factors[(relay.flags.has("Guard") ? 1 : 0) + (isExit(relay) ? 2 : 0)]!;
+  return (relay) => {
+    const kind = (relay.flags.has("Guard") ? 1 : 0) + (isExit(relay) ? 2 : 0);
+    return (relay.bandwidth ?? 0) * factors[kind]!;
+  };
 }
 
 /** Uniform in [0, 1), with 48 bits. */
