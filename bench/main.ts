@@ -2,7 +2,18 @@
 import { spawnSync } from "node:child_process";
 import { cpus } from "node:os";
 
-const SUITES = ["documents", "export", "curve", "declared", "cells", "stream", "circuits", "sizes", "thresholds"];
+const SUITES = [
+  "documents",
+  "export",
+  "curve",
+  "declared",
+  "cells",
+  "stream",
+  "circuits",
+  "observer",
+  "sizes",
+  "thresholds",
+];
 const wanted = process.argv.slice(2);
 if (wanted.some((name) => !SUITES.includes(name))) {
   console.error(`usage: npm run bench [-- ${SUITES.join("|")}]...`);
