@@ -179,3 +179,20 @@ test("an onion service is not called missing while its directories' descriptors 
   await network.run(client.connect(String(service.address), 80));
   expect(client.directory.relays).toHaveLength(8);
 });
+
+describe("when the time of day jumps", () => {
+  test.each([
+    ["forward", 10 * MINUTE, 2],
+    ["back", -MINUTE, 2],
+    ["by no more than a time server corrects", 20_000, 1],
+  ])("%s by %i ms, two requests take %i tunnels", async (_, jump, tunnels) => {
+    const { network, paths, connect } = await setUp();
+    await connect("example.test", {});
+    const { clock } = network;
+    const date = clock.date.bind(clock);
+    clock.date = () => new Date(date().getTime() + jump);
+    await clock.advance(21_000);
+    await connect("example.test", {});
+    expect(paths).toHaveLength(tunnels);
+  });
+});
