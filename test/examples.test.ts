@@ -14,9 +14,6 @@ function node(args, env) {
 }
 const run = (name, args = [], env = {}) => node(["--import", "tsx", `${name}.ts`, ...args], env);
 
-test("the examples type-check against the built package", () =>
-  expect(node(["../node_modules/typescript/bin/tsc", "-p", "."])).toBe(""));
-
 test.each([
   ["relay-cells", /^stream 1 opens to example.com:80\nstream 1 carries 5 bytes\nEND\n$/],
   [

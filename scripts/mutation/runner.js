@@ -2,9 +2,10 @@
 import { join } from "node:path";
 import { Writable } from "node:stream";
 import { createVitest } from "vitest/node";
-import config from "../../vitest.config.js";
+import configure from "../../vitest.config.js";
 import { watch } from "./watchdog.js";
 
+const config = configure({ mode: "test" });
 const absolute = (path) => join(process.cwd(), path).replaceAll("\\", "/");
 
 /** One vitest serves every run, so that only a changed file is compiled again. Each run gets a thread of its own. */

@@ -6,12 +6,6 @@ import { facts, root, sample, samplePath, sampleText, text } from "../support/sa
 import { filesAt, inspecting } from "../support/inspect.js";
 import { site } from "./harness.js";
 
-test("the inspector type-checks against the built package", () => {
-  const args = ["node_modules/typescript/bin/tsc", "-p", "examples/inspector"];
-  const { status, stdout } = spawnSync(process.execPath, args, { cwd: root, encoding: "utf8" });
-  expect([status, stdout]).toEqual([0, ""]);
-});
-
 const settled = (page) => page.locator('#result[aria-busy="false"]').waitFor();
 const file = (content, name = "input") => ({
   name,

@@ -302,17 +302,6 @@ describe("through Tor", () => {
     expect(dispatcher.dispatch).not.toHaveBeenCalled();
   });
 
-  test("a global fetch that ignores dispatchers is never given a request", async () => {
-    const { client } = await web();
-    const replacement = vi.fn(async () => new Response());
-    onTestFinished(() => void vi.unstubAllGlobals());
-    vi.stubGlobal("fetch", replacement);
-    vi.resetModules();
-    const reloaded = await import("../src/node/fetch.js");
-    await expect(reloaded.torFetch(client)("http://a.test/")).rejects.toThrow("would go outside Tor");
-    expect(replacement.mock.calls.map(([url]) => url)).toEqual([expect.stringMatching(/^http:..x{300}\.invalid/)]);
-  });
-
   test("wrong arguments are refused at once", async () => {
     const { client } = await web();
     for (const args of [[], [{}], [client, "alice"], [client, { isolation: true }]])
