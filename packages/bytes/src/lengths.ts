@@ -17,15 +17,27 @@ export function asLength(r: Reader, value: unknown, place: Cursor): number {
   throw r.invalid("a length or count from 0 to 2^53 - 1", kindOf(value), place);
 }
 
-/** Writes a length as a number, or as a bigint if the type takes only those. */
+/**
+ * Of the errors from writing a length as a number and then as a bigint, the one to throw. That is the first, unless it
+ * only says that the type takes no numbers, as the `TypeError` of a hand-written one does.
+ */
+export function moreTelling(asNumber: unknown, asBigint: unknown): unknown {
+  const isOfWrongType = asNumber instanceof TypeError && !(asBigint instanceof TypeError);
+  return isOfWrongType || hasFault(asNumber, "NeedsBigint") ? asBigint : asNumber;
+}
+
+/** Writes a length as a number, or else as a bigint. A hand-written type does not say which it takes. */
 function writeEitherWay(w: Writer, part: Part<number | bigint>, length: number): void {
   const { end } = w;
   try {
     part.write(w, length);
-  } catch (error) {
-    if (!hasFault(error, "NeedsBigint")) throw error;
+  } catch (asNumber) {
     w.rewind(end);
-    part.write(w, BigInt(length));
+    try {
+      part.write(w, BigInt(length));
+    } catch (asBigint) {
+      throw moreTelling(asNumber, asBigint);
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 // Writes a struct whose lengths and checksums may take several passes to fill in.
-import { BytesError, hasFault, mismatch, within } from "./error.js";
+import { BytesError, mismatch, within } from "./error.js";
+import { moreTelling } from "./lengths.js";
 import type { Fields, Measure, Part, StructField, StructLayout } from "./plan.js";
 import { firstHeld } from "./struct-write.js";
 import { isObject } from "./values.js";
@@ -38,11 +39,21 @@ function areApart(part: Part<unknown> | undefined, first: Path, second: Path): b
   return areApart(field?.part, first.slice(1), second.slice(1));
 }
 
+/** The part at the end of a path through structs, or the first on the way that is of another kind. */
+function partAt(part: Part<unknown> | undefined, [name, ...deeper]: Path): Part<unknown> | undefined {
+  const plan = part?.definition.plan;
+  if (name === undefined || plan?.kind !== "struct") return part;
+  return partAt(plan.layout.fields.find((field) => field.name === name)?.part, deeper);
+}
+
 /** The same lengths, as bigints where `error` may be asking for that. Nothing if it is about something else. */
 function widened(holder: StructField, held: readonly Held[], error: unknown): Held[] | undefined {
-  if (!hasFault(error, "NeedsBigint")) return undefined;
-  const isRefused = ({ path, length }: Held): boolean =>
-    typeof length === "number" && !areApart(holder.part, path, error.path);
+  const errorPath = error instanceof BytesError ? error.path : undefined;
+  function isRefused({ path, length }: Held): boolean {
+    const takesNumbers = partAt(holder.part, path)?.definition.plan?.kind === "integer";
+    if (takesNumbers || typeof length !== "number") return false;
+    return !errorPath || !areApart(holder.part, path, errorPath);
+  }
   if (!held.some(isRefused)) return undefined;
   return held.map((each) => (isRefused(each) ? { ...each, length: BigInt(each.length) } : each));
 }
@@ -112,7 +123,11 @@ class Pass {
       const wider = widened(field, held, error);
       if (!wider) throw error;
       w.rewind(end);
-      this.#writeHolder(w, field, wider);
+      try {
+        this.#writeHolder(w, field, wider);
+      } catch (asBigint) {
+        throw moreTelling(error, asBigint);
+      }
     }
   }
 

@@ -164,6 +164,40 @@ test("writing fills in lengths, counts and checksums, whatever it was given", ()
   expect(written(Growing, { data: new Uint8Array(200) })).toBe(`c801${"00".repeat(200)}`);
 });
 
+describe.each([
+  ["does arithmetic on it", () => {}],
+  [
+    "checks its type",
+    (value) => {
+      if (typeof value !== "bigint") throw new b.BytesError("OutOfRange", "not my kind of value");
+    },
+  ],
+])("a length whose hand-written type takes a bigint, and %s", (_, check) => {
+  const small = {
+    takeFrom: (r) => BigInt(r.takeU8()),
+    writeTo(w, value) {
+      check(value);
+      if (value >> 2n) throw new b.BytesError("OutOfRange", "not my kind of value: too large");
+      w.writeU8(Number(value));
+    },
+  };
+  const x = bytes("0a0b");
+
+  test("is written as a prefix, as an earlier field, and in a header", () => {
+    expect(written(b.prefixed(small), x)).toBe("020a0b");
+    expect(written(b.struct({ size: small, x: b.sizedBy("size") }), { x })).toBe("020a0b");
+    const head = b.struct({ short: b.u8, long: small });
+    const Mixed = b.struct({ head, x: b.sizedBy("head.short"), y: b.sizedBy("head.long") });
+    expect(written(Mixed, { x, y: bytes("0c") })).toBe("02010a0b0c");
+  });
+
+  test("gives the type's own error if it is too large", () => {
+    const long = new Uint8Array(4);
+    expect(() => written(b.prefixed(small), long)).toThrow("not my kind of value");
+    expect(() => written(b.struct({ size: small, x: b.sizedBy("size") }), { x: long })).toThrow("not my kind of value");
+  });
+});
+
 describe("a header that holds lengths both as numbers and as bigints", () => {
   const Head = b.struct({ short: b.u8, long: b.u64, stamp: b.u64 });
   const Mixed = b.struct({ head: Head, x: b.sizedBy("head.short"), y: b.sizedBy("head.long") });
