@@ -217,3 +217,18 @@ test("a signature that covers its own line covers the arguments on it", async ()
   let count = 0;
   expect(thrown(() => sign(() => `name${count++}`)).code).toBe("Unencodable");
 });
+
+test("a line that starts with a control character is written again from the fields", () => {
+  const text = sampleText("extra-infos")
+    .split(/^(?=extra-info )/m)
+    .find((part) => part.startsWith("extra-info "));
+  const document = parseNetdoc(n.ExtraInfo, text.replace(/^published .*\n/m, "$&\x02odd 1\n")).dangerouslyAssumeValid();
+  const again = parseNetdoc(n.ExtraInfo, n.encodeNetdoc(document, { canonical: true })).dangerouslyAssumeValid();
+  expect(n.unknownItems(again).map(({ keyword }) => keyword)).toContain("\x02odd");
+});
+
+test("a bandwidth file's header ends at its terminator, even with a space after that", () => {
+  const text = `1000000000\nversion=1.4.0\n===== \nnode_id=$${"0".repeat(40)} bw=1\n`;
+  const written = n.encodeNetdoc(parseNetdoc(n.BandwidthFile, text), { canonical: true });
+  expect(Buffer.from(written).toString()).toBe(text.replace("===== ", "====="));
+});

@@ -103,7 +103,7 @@ function parse(lines: Lines): BandwidthFile {
   for (const line of lines) {
     if (line.trim() === "") continue;
     // Until 1.0.3, sbws ended the header with four signs instead of five. Version 1.0.0 of the format has no such line.
-    const endsHeader: boolean = inHeader && /^={4,5}$/.test(line);
+    const endsHeader: boolean = inHeader && /^={4,5}$/.test(line.trim());
     inHeader &&= !endsHeader && !RELAY_KEY.test(line);
     if (inHeader) lines.leniently(file, line, HEADER, () => file.header.set(...split(line, lines)));
     else if (!endsHeader) lines.leniently(file, line, RELAYS, () => file.relays.push(parseMeasurement(line, lines)));

@@ -92,7 +92,7 @@ function writingOrder(schema: Schema): Slot[] {
 
 /** Gathers the text of one document. With `verbatim`, odd text that was parsed is let through again. */
 class Encoder {
-  /** How many of the unknown items written will give a warning when they are read. */
+  /** How many warnings the unknown items that were written will give when they are read. */
   malformedItems = 0;
   readonly #parts: Uint8Array[] = [];
   #text = "";
@@ -196,6 +196,8 @@ class Encoder {
     for (const { keyword, arguments: text, object, section } of unknownItems(document)) {
       if (section !== stage) continue;
       if (!isKeyword(keyword) || schema.slots.some((slot) => slot.keywords.includes(keyword))) this.malformedItems++;
+      // A control character at the start of a line also counts as indentation.
+      if (keyword < "!") this.malformedItems++;
       const out = new ItemText([keyword], this.#verbatim);
       out.rest(text);
       if (object) out.object(object.label, object.data);
