@@ -62,9 +62,11 @@ export default defineConfig(({ mode }) => {
         reportsDirectory: "build/coverage",
       },
       maxWorkers: 2,
+      execArgv: ["--max-semi-space-size=64"],
       projects: [
         project({
           name: "offline",
+          isolate: false,
           include: ["packages/*/test/**/*.test.ts", "test/**/*.test.ts"],
           exclude: ["test/tor/**", ...SLOW, ...MOCKING, "**/node_modules/**"],
         }),
@@ -72,6 +74,7 @@ export default defineConfig(({ mode }) => {
         // The suites that are about declarations, again, with every one compiled at its first use.
         project({
           name: "offline-compiled",
+          isolate: false,
           include: [
             "packages/{bytes,cell,linkspec,testing}/test/*.test.ts",
             "packages/maybenot/test/machine.test.ts",

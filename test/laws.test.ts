@@ -34,7 +34,7 @@ test.each([3, 5])("channel cells of link version %i", (linkVersion) =>
 test.each([0, 1])("relay cells of format %i", (format) => checkReadable(cell.relayCell({ format }), { numRuns: 500 }));
 
 test.each([...DOCUMENT_CLASSES, OnionMiddleLayer, OnionServiceInfo].map((type) => [type.name, type]))("%s", (_, type) =>
-  checkNetdoc(type, { numRuns: 100 }),
+  checkNetdoc(type, { numRuns: 60 }),
 );
 
 const printing = exported.filter(

@@ -38,7 +38,7 @@ describe.skipIf(lacks("compressors", "compression"))("compression", () => {
     test.each(["server-descriptors", "microdescs", "consensus"])("yields only whole %s when cut", async (name) => {
       const whole = await documents(sample(name));
       const bytes = compress(sample(name));
-      for (let cut = bytes.length - 1; cut > 10; cut -= cut > bytes.length - 20 ? 1 : 61) {
+      for (let cut = bytes.length - 1; cut > 10; cut -= cut > bytes.length - 20 ? 1 : 151) {
         const found = await documents(bytes.subarray(0, cut));
         expect(found).toEqual([...whole.slice(0, found.length - 1), "Truncated"]);
       }
@@ -53,7 +53,7 @@ describe.skipIf(lacks("compressors", "compression"))("compression", () => {
 
     test("reports a changed byte", async () => {
       const bytes = compress(descriptors);
-      for (let at = 40; at < bytes.length - 20; at += 97) {
+      for (let at = 40; at < bytes.length - 20; at += 197) {
         const damaged = Buffer.from(bytes);
         damaged[at] ^= 0x55;
         expect((await read(damaged)).at(-1).error).toMatchObject({

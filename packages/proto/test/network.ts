@@ -3,7 +3,7 @@ import { createHash, generateKeyPairSync } from "node:crypto";
 import { SocketAddress } from "onionwire/bytes";
 import { RsaPrivateKey, SigningKey, X25519SecretKey } from "onionwire/llcrypto";
 import { Channel, ClientCirc, RelayServer, SimulatedClock } from "onionwire/proto";
-import { expect, onTestFinished, vi } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { StreamTable } from "../src/stream/table.js";
 
 /** Shared by all networks, and made only as they are needed. */
@@ -147,5 +147,12 @@ export function network(count = 3, options = {}) {
 /** Sends a message past all of a circuit's own checks. */
 export const inject = (circuit, message, hop = -1) => circuit.reactor.hops.at(hop).send(message);
 
-const begun = vi.spyOn(StreamTable.prototype, "begin");
-export const lastStreamId = () => begun.mock.results.at(-1)!.value.id;
+let lastId;
+const { begin } = StreamTable.prototype;
+// Not a spy, which Vitest would take off after the first file that loads this.
+StreamTable.prototype.begin = function (opening) {
+  const stream = begin.call(this, opening);
+  lastId = stream.id;
+  return stream;
+};
+export const lastStreamId = () => lastId;
