@@ -218,13 +218,16 @@ test("a signature that covers its own line covers the arguments on it", async ()
   expect(thrown(() => sign(() => `name${count++}`)).code).toBe("Unencodable");
 });
 
-test("a line that starts with a control character is written again from the fields", () => {
+test.each([
+  ["\x02odd 1", "\x02odd"],
+  ["opt @odd 1", "@odd"],
+])("the damaged line %j is written again from the fields", (line, keyword) => {
   const text = sampleText("extra-infos")
     .split(/^(?=extra-info )/m)
     .find((part) => part.startsWith("extra-info "));
-  const document = parseNetdoc(n.ExtraInfo, text.replace(/^published .*\n/m, "$&\x02odd 1\n")).dangerouslyAssumeValid();
+  const document = parseNetdoc(n.ExtraInfo, text.replace(/^published .*\n/m, `$&${line}\n`)).dangerouslyAssumeValid();
   const again = parseNetdoc(n.ExtraInfo, n.encodeNetdoc(document, { canonical: true })).dangerouslyAssumeValid();
-  expect(n.unknownItems(again).map(({ keyword }) => keyword)).toContain("\x02odd");
+  expect(n.unknownItems(again).map((item) => item.keyword)).toContain(keyword);
 });
 
 test("a bandwidth file's header ends at its terminator, even with a space after that", () => {

@@ -201,8 +201,9 @@ class Encoder {
       const out = new ItemText([keyword], this.#verbatim);
       out.rest(text);
       if (object) out.object(object.label, object.data);
-      // Reading drops one "opt", so an item that is called that needs another.
-      this.#text += `${keyword === "opt" && text !== "" ? "opt " : ""}${out.toString()}`;
+      // Reading drops one "opt", so an item that is called that needs another. Without one, @ would start an annotation.
+      const needsOpt = (keyword === "opt" && text !== "") || keyword.startsWith("@");
+      this.#text += `${needsOpt ? "opt " : ""}${out.toString()}`;
     }
   }
 }
