@@ -16,13 +16,16 @@ export const describe = (error) => `${error.name}: ${error.message}`;
 
 const PENDING = Symbol("still waiting");
 
-/** What a call throws, at once or on first use. An object that holds a resource is closed. */
-async function outcomeOf(call, isDecorator) {
+/** A right call may wait for ever, as for a connection to close, so it is soon taken to have passed. */
+const RIGHT_CALL_MILLISECONDS = 100;
+
+/** What a call throws, at once or on first use, within `patience` milliseconds. An object that holds a resource is closed. */
+async function outcomeOf(call, isDecorator, patience) {
   try {
     let result = call();
     if (typeof result?.next === "function") result = result.next();
     if (isDecorator) result(class Owner {}.prototype, "field");
-    const idle = new Promise((resolve) => setTimeout(resolve, 100, PENDING).unref());
+    const idle = new Promise((resolve) => setTimeout(resolve, patience, PENDING).unref());
     const value = await Promise.race([result, idle]);
     if (value?.address && value.close) await value.close();
     return { value };
@@ -62,10 +65,11 @@ export async function callerOf(callable, exported) {
       );
   let failure;
   for (const [makeSelf, makeArguments] of combinations([selfMakers ?? [], lists])) {
-    const call = async (change) => {
+    const call = async (change, patience = RIGHT_CALL_MILLISECONDS) => {
       const [self, args] = [await makeSelf(), await makeArguments()];
       change(args);
-      return outcomeOf(() => invoke(self, args), /^(arg|field|item|object|signature)\b/.test(id) && args.isSpoiled);
+      const isDecorator = /^(arg|field|item|object|signature)\b/.test(id) && args.isSpoiled;
+      return outcomeOf(() => invoke(self, args), isDecorator, patience);
     };
     const { error } = await call(() => {});
     if (!error || REFUSED_ANYWAY[id]?.test(describe(error))) return call;

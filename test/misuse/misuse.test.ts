@@ -59,11 +59,13 @@ test.each(callables.filter((each) => !isCalledByParser(each)))("$entry $id", asy
   const faults = new Map();
   async function expectRefusal(place, kind, change) {
     if (TOLERATED.some((pattern) => pattern.test(`${callable.id}(${place}: ${kind})`))) return;
-    const { error } = await call((args) => {
+    const spoil = (args) => {
       change(args);
       // A decorator can tell only from its field whether a type was needed.
       args.isSpoiled = place === "type";
-    });
+    };
+    // A refusal ends the wait at once, so only a failing test takes this long.
+    const { error } = await call(spoil, 5000);
     if (isOurs(error) && !REFUSED_ANYWAY[callable.id]?.test(describe(error))) return;
     const fault = `${place}: ${error ? `${error.name} ${error.message}`.slice(0, 50) : "no error"}`;
     faults.set(fault, [...(faults.get(fault) ?? []), kind]);
