@@ -62,3 +62,9 @@ test.each([
   expect(events.next().value.type).toBe("cell");
   expect(() => events.next()).toThrow(failsWith("BadTrace", `line 3: ${problem}`));
 });
+
+test("a trace that was saved as UTF-16 is refused with that reason, in either byte order", () => {
+  const little = Buffer.from(`\ufeff${stored}`, "utf16le");
+  for (const bytes of [little, Buffer.from(little).swap16()])
+    expect(() => readTrace(bytes)).toThrow(failsWith("BadTrace", "found UTF-16"));
+});

@@ -90,6 +90,9 @@ function isUnfinished(tail: Uint8Array): boolean {
  */
 export function readTrace(input: string | BytesLike): Trace {
   const all = bytesOf(input);
+  const hasUtf16Mark = (all[0] === 0xff && all[1] === 0xfe) || (all[0] === 0xfe && all[1] === 0xff);
+  if (hasUtf16Mark)
+    throw new CellError("BadTrace", "line 1: expected UTF-8, found UTF-16; decode it to a string first");
   if (!isTrace(all)) throw new CellError("BadTrace", `line 1: expected a header with "format":"${TRACE_FORMAT}"`);
   const tailStart = all.lastIndexOf(NEWLINE) + 1;
   const isCut = isUnfinished(all.subarray(tailStart));
