@@ -13,7 +13,8 @@ export async function startRunner() {
   let changed = new Map();
   const changing = { name: "changing", enforce: "pre", load: (id) => changed.get(id.split("?")[0]) };
   const silence = new Writable({ write: (_chunk, _encoding, done) => done() });
-  const setupFiles = [...config.test.setupFiles, "scripts/mutation/record-probes.js"];
+  // The probes come first, since the suites' own set-up already loads the library.
+  const setupFiles = ["scripts/mutation/record-probes.js", ...config.test.setupFiles];
   const vitest = await createVitest(
     "test",
     // No test times out: the watchdog tells a hang from a slow machine.

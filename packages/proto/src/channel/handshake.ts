@@ -168,7 +168,8 @@ export function* respond(link: HandshakeLink, keys: RelayKeys, addresses: readon
   const theirs = verifyCertificateChain(first.certs, "SIGNING_V_LINK_AUTH", clock.date());
   const logs = { initiator: link.digests().received, responder };
   const wanted = authenticatedFields(theirs, partyOf(keys), logs, session);
-  requireAuthentic(yield* next("AUTHENTICATE"), wanted, theirs.certified);
+  const proof = yield* next("AUTHENTICATE");
+  requireAuthentic(proof, wanted, theirs.certified);
   const { fingerprint, ed25519Identity } = theirs;
   return { peer: { fingerprint, ed25519Identity }, clockSkew: skewOf(yield* next("NETINFO"), clock, started) };
 }
