@@ -3,16 +3,16 @@ import ts from "typescript";
 
 const isArrowBody = (node) => ts.isArrowFunction(node.parent) && node.parent.body === node && !ts.isBlock(node);
 
-/** The texts to put before and after a node. `probe` is the global that record-probes.js defines. */
+/** The texts to put before and after a node. `mutationProbe` is the global that record-probes.js defines. */
 function probeFor({ id, node, mattersIf }) {
-  if (mattersIf === "throws") return { node, before: `probe.throws(${id}, () => `, after: ")" };
-  if (mattersIf !== "reached") return { node, before: `probe.${mattersIf}(${id}, `, after: ")" };
+  if (mattersIf === "throws") return { node, before: `mutationProbe.throws(${id}, () => `, after: ")" };
+  if (mattersIf !== "reached") return { node, before: `mutationProbe.${mattersIf}(${id}, `, after: ")" };
   const isStep = (each) => ts.isStatement(each) && !ts.isBlock(each);
   const place = ts.findAncestor(node, (each) => isStep(each) || isArrowBody(each));
-  if (isArrowBody(place)) return { node: place, before: `(probe.reached(${id}), `, after: ")" };
+  if (isArrowBody(place)) return { node: place, before: `(mutationProbe.reached(${id}), `, after: ")" };
   // Braces would end the scope of a declaration, but the lone branch of an `if` needs them.
-  if (place.parent.statements) return { node: place, before: `probe.reached(${id}); `, after: "" };
-  return { node: place, before: `{ probe.reached(${id}); `, after: " }" };
+  if (place.parent.statements) return { node: place, before: `mutationProbe.reached(${id}); `, after: "" };
+  return { node: place, before: `{ mutationProbe.reached(${id}); `, after: " }" };
 }
 
 /** A file's text, with a probe for each of its mutants. It behaves as it did. */

@@ -4,7 +4,7 @@ import { afterAll, aroundEach } from "vitest";
 const outsideTests = new Set();
 let hits = outsideTests;
 
-globalThis.probe = {
+globalThis.mutationProbe = {
   reached: (id) => void hits.add(id),
   truthy(id, value) {
     if (value) hits.add(id);
