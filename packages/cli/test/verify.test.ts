@@ -46,7 +46,9 @@ test("no more than 8 MiB wait", async () => {
   const filler = `x-filler ${"x".repeat(50_000)}\n`.repeat(60);
   const large = sampleText("consensus").replace("known-flags", `${filler}known-flags`);
   const isGoodAfter = async (count) => {
-    const result = await verify(large.repeat(count) + sampleText("consensus") + sampleText("certs"));
+    // Threads need the built command.
+    const result = await verify(large.repeat(count) + sampleText("consensus") + sampleText("certs"), "--jobs", "1");
+    expect(tallyOf(result)).toMatch(/\d+ good authority-certs/);
     return tallyOf(result).includes("1 good consensus");
   };
   expect([await isGoodAfter(1), await isGoodAfter(3)]).toEqual([true, false]);
