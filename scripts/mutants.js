@@ -18,7 +18,11 @@ export const SUBJECTS = [
     tests: tests("netdoc", "onion-checks", "onion", "trust"),
   },
   { files: /netdoc\/src\/onion\//, tests: tests("netdoc", "onion-checks", "onion") },
-  { files: /netdoc\/src\//, tests: tests("netdoc", "status-checks", "relay-checks", "trust", "verify") },
+  { files: /netdoc\/src\/documents\/directory-v1/, tests: tests("netdoc", "directory-v1-checks") },
+  {
+    files: /netdoc\/src\//,
+    tests: tests("netdoc", "status-checks", "relay-checks", "trust", "verify", "authority-keys"),
+  },
   { files: /bytes\/src\//, guards: true, tests: allTests("bytes") },
   { files: /cell\/src\/certs/, guards: true, tests: tests("cell", "certs", "cell") },
   {
@@ -65,6 +69,17 @@ export const TOLERATED = [
     "circmgr/src/directory/updater.ts",
     "signal.throwIfAborted()",
     "only a close can fall between a verified download and its adoption, and the next such check ends the update",
+  ],
+  ["cli/src/arguments.ts", "date === undefined", `${FOR_TYPES}: without a date, the next check finds an invalid time`],
+  [
+    "cli/src/commands/get.ts",
+    "!(error instanceof CircmgrError)",
+    `${FOR_TYPES}: no other error has a code that gets a hint`,
+  ],
+  [
+    "cli/src/verify/verifier.ts",
+    "outcome.fault !== undefined",
+    `${FOR_TYPES}: a fault has none of the members that are asked about next`,
   ],
 ];
 
