@@ -37,7 +37,6 @@ export function isBytes(value: unknown): value is Uint8Array {
  */
 export function viewOfBytes(value: unknown): Uint8Array | undefined {
   if (value instanceof Uint8Array && value.constructor === Uint8Array) return value;
-  if (typeof value !== "object") return undefined;
   const tag = tagOf(value);
   try {
     // By the tag, since `instanceof` would refuse another realm's buffer.
