@@ -41,6 +41,7 @@ export const SUBJECTS = [
 ];
 
 const FOR_TYPES = "it only narrows a type";
+const SOONER = "it only ends an aborted wait sooner: a later check does so before anything is sent or given out";
 const NOT_PULLED = "a circuit that closes leaves its channel's turns, so it is not asked for a cell again";
 
 /** Mutants that no test can tell from the original: the file, the text that is changed, and why. Each excuses one. */
@@ -65,6 +66,21 @@ export const TOLERATED = [
 
   ["proto/src/flow/window.ts", "!tag", `${FOR_TYPES}: a SENDME of version 1 does not decode without a tag`],
   ["proto/src/relay/server.ts", "!this.#outbound", `${FOR_TYPES}: without extend, there is no allow to agree either`],
+  ["circmgr/src/client/circuits.ts", "!relay", `${FOR_TYPES}: every path has a first hop`],
+  [
+    "circmgr/src/client/network.ts",
+    "!this.#keeper",
+    `${FOR_TYPES}: all who ask before there is a keeper catch any error`,
+  ],
+  ["circmgr/src/directory/documents.ts", "!origin", `${FOR_TYPES}: it is given only documents that were parsed`],
+  ["circmgr/src/directory/download.ts", "signal.throwIfAborted()", SOONER],
+  ["circmgr/src/directory/http.ts", "signal.throwIfAborted()", SOONER],
+  ["circmgr/src/directory/http.ts", "signal.throwIfAborted()", SOONER],
+  ["circmgr/src/directory/http.ts", "signal.throwIfAborted()", SOONER],
+  ["circmgr/src/directory/http.ts", "!head", `${FOR_TYPES}: an exchange that did not fail has read a head`],
+  ["circmgr/src/directory/keeper.ts", "!directory", `${FOR_TYPES}: nobody has a keeper before it has a directory`],
+  ["circmgr/src/directory/keeper.ts", "signal.throwIfAborted()", SOONER],
+  ["circmgr/src/manager/check.ts", 'typeof value !== "number"', `${FOR_TYPES}: nothing else is a safe integer`],
   [
     "circmgr/src/directory/updater.ts",
     "signal.throwIfAborted()",

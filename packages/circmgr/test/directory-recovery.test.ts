@@ -20,6 +20,7 @@ import {
   run,
   template,
 } from "./mock-cache.js";
+import { memoryStorage } from "./mock-storage.js";
 
 const OK = "HTTP/1.0 200 OK\r\n";
 const isConsensus = (path) => path.includes("status-vote");
@@ -256,4 +257,61 @@ test("a fetcher retries a server that is busy or stalls", async () => {
   const { open, options, clock } = world({ intercept: (path) => (isConsensus(path) ? answers.shift() : undefined) });
   const { documents } = await run(clock, new DirectoryFetcher(open, options).microdescriptors());
   expect([documents.length, answers, clock.pendingTimers]).toEqual([8, [], 0]);
+});
+
+describe("a request for certificates", () => {
+  const isForKeys = (path) => path.includes("/keys/");
+
+  test("that is cut short is made again, although a whole certificate came", async () => {
+    const body = bytesOf([content(authority.certificate)]);
+    const raw = Buffer.concat([Buffer.from(`${OK}Content-Length: ${2 * body.length}\r\n\r\n`), body]);
+    const { open, options, clock, server } = world({ intercept: once(isForKeys, { raw }) });
+    await run(clock, new DirectoryFetcher(open, options).certs());
+    expect(server.paths).toHaveLength(2);
+  });
+
+  test("that finds the server busy is made again, and says nothing against its consensus", async () => {
+    let refusals = 2;
+    const { bootstrap, blamed } = world({ intercept: (path) => (isForKeys(path) && refusals-- > 0 ? 503 : undefined) });
+    await bootstrap();
+    expect(blamed).toEqual([expect.stringMatching(/keys.*503/), expect.stringMatching(/keys.*503/)]);
+  });
+
+  test("that has nowhere to go ends the bootstrap with that error", async () => {
+    const fatal = new CircmgrError("Closed", "nowhere");
+    const state = world({ intercept: (path) => (isForKeys(path) ? 404 : void (state.offline = fatal)) });
+    await expect(state.bootstrap()).rejects.toBe(fatal);
+    expect(state.blamed).toEqual([]);
+  });
+});
+
+test("an empty storage is no error", async () => {
+  const { bootstrap, errors } = world();
+  await bootstrap({ storage: memoryStorage() });
+  expect(errors).toEqual([]);
+});
+
+test("a keeper that is closed as the last descriptors come keeps the directory that it had", async () => {
+  const { bootstrap, server, clock } = world({ micro: hourly(0, { relays: template.relays.slice(1) }) });
+  let onProgress;
+  const keeper = await bootstrap({ onProgress: (text) => onProgress?.(text) });
+  onProgress = (text) => text.startsWith("have 8 of 8") && keeper.close();
+  server.micro = hourly(1);
+  await expect(run(clock, keeper.refresh())).rejects.toMatchObject({ code: "Closed" });
+  await clock.advance(0);
+  expect(hourOf(keeper.current)).toBe(0);
+});
+
+test("a consensus from before a suspend is not taken for the newest, however late it is adopted", async () => {
+  const state = world();
+  const storage = memoryStorage();
+  async function read(name) {
+    if (name === "cached-microdescs" && state.slept === 0) {
+      state.slept = HOUR;
+      state.server.micro = hourly(1);
+      await new Promise((resolve) => state.clock.after(21_000, resolve));
+    }
+    return storage.read(name);
+  }
+  expect(hourOf((await state.bootstrap({ storage: { ...storage, read } })).current)).toBe(1);
 });

@@ -228,3 +228,16 @@ describe("stored guards", () => {
     expect(errors[0].message).toContain("disk full");
   });
 });
+
+test("a guard that is used again keeps its place among the confirmed", async () => {
+  const { circuit, confirmed } = await setUp();
+  const first = await circuit();
+  const second = await circuit({ purpose: "circuit", fits: (record) => indexOf(record) !== first });
+  await circuit();
+  expect(confirmed()).toEqual([first, second]);
+});
+
+test("there is no guard before there is a consensus", () => {
+  const guards = new GuardManager({ clock: new SimulatedClock(), random: seededRandom(1), isAllowed: () => true });
+  expect(guards.pick(anyCircuit)).toBeUndefined();
+});

@@ -129,3 +129,12 @@ describe("directoryRequest", () => {
     expect(clock.pendingTimers).toBe(0);
   });
 });
+
+test("a stream that opens after the request was given up is closed unused", async () => {
+  const { open, seen } = server(`${OK}\r\n`);
+  const controller = new AbortController();
+  const late = async () => (await Promise.resolve(), controller.abort("enough"), open());
+  await expect(directoryRequest(late, "/x", { signal: controller.signal })).rejects.toBe("enough");
+  await new Promise((resolve) => setImmediate(resolve));
+  expect(seen).toEqual({ request: "", closes: 1, halfClosed: false });
+});

@@ -196,3 +196,60 @@ describe("when the time of day jumps", () => {
     expect(paths).toHaveLength(tunnels);
   });
 });
+
+test("the first conflux leg is closed if there is no way for a second", async () => {
+  const changes = Object.fromEntries([1, 2, 3, 4].map((index) => [index, { without: ["Guard"] }]));
+  const { network, connect } = await setUp({ changes }, { conflux: true });
+  await expect(connect()).rejects.toEqual(failsWith("NoPath"));
+  await network.clock.advance(0);
+  expect(network.circuits.length).toBeGreaterThan(3);
+  expect(network.openCircuits()).toEqual([0]);
+});
+
+describe("while one relay's descriptor does not come", () => {
+  function withhold(network, index) {
+    const others = Buffer.concat(network.relays.toSpliced(index, 1).map(({ microdescriptor }) => microdescriptor));
+    network.answer = (path) => (path.includes("/micro/") ? others : undefined);
+  }
+
+  /** What a connection fails with, and after how many milliseconds. It is aborted after two seconds. */
+  async function failureOf(network, client, host, port = 80) {
+    const start = network.clock.now();
+    const controller = new AbortController();
+    network.clock.after(2000, () => controller.abort("enough"));
+    const error = await network.run(client.connect(host, port, { signal: controller.signal })).catch((error) => error);
+    return { error, took: network.clock.now() - start };
+  }
+
+  test("a request that no exit allows fails at once, and a search for an onion service can be aborted", async () => {
+    const web = { policy: "accept 80" };
+    const network = mockNetwork({ changes: { 4: { bandwidth: 1 }, 5: web, 6: web, 7: web } });
+    const service = mockOnionService(network, { isPublished: false });
+    withhold(network, 4);
+    const client = await network.client();
+    expect(await failureOf(network, client, "example.test", 25)).toEqual({ error: failsWith("NoPath"), took: 0 });
+    expect(await failureOf(network, client, service.address)).toEqual({ error: "enough", took: 2000 });
+  });
+
+  test("the wait for it can be aborted, if it is our guard's", async () => {
+    const network = mockNetwork();
+    const storage = memoryStorage();
+    const first = await network.client({ storage });
+    await first.flush();
+    withhold(
+      network,
+      network.relays.findIndex(({ target }) => target.fingerprint.equals(first.guards[0].fingerprint)),
+    );
+    const name = "onionwire-guards.json";
+    const client = await network.client({ storage: memoryStorage({ [name]: storage.files.get(name) }) });
+    expect(await failureOf(network, client, "example.test")).toEqual({ error: "enough", took: 2000 });
+  });
+});
+
+test("with a whole directory, an onion service that has no descriptor is missing at once", async () => {
+  const { network, connect } = await setUp();
+  const { address } = mockOnionService(network, { isPublished: false });
+  const start = network.clock.now();
+  await expect(connect(address)).rejects.toEqual(failsWith("OnionNotFound"));
+  expect(network.clock.now() - start).toBeLessThan(1000);
+});

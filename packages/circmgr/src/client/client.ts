@@ -76,7 +76,7 @@ export class TorClient implements Disposable {
   /** Gets a verified directory, from its storage or from the relays that are named, and keeps it fresh until {@link close}. */
   static async bootstrap(options: TorClientOptions): Promise<TorClient> {
     options = must(options, CLIENT_OPTIONS, "options");
-    if (options.from === undefined && !options.storage) throw misuse("from must name a relay, as IP:ORPORT");
+
     const client = new TorClient(options);
     try {
       await client.#network.bootstrap();

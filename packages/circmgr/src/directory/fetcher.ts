@@ -112,7 +112,7 @@ export class DirectoryFetcher {
         return await attempt();
       } catch (error) {
         const final = isTransient(error) ? patience.noteFailure(error) : error;
-        if (final || signal.aborted) throw final ?? error;
+        if (final) throw final;
       }
       await this.#pause(patience, signal);
     }

@@ -90,7 +90,6 @@ export class DirectoryKeeper {
       return keeper;
     } catch (error) {
       close();
-      options.signal?.throwIfAborted();
       throw error;
     } finally {
       options.signal?.removeEventListener("abort", close);
