@@ -80,6 +80,11 @@ export const TOLERATED = [
   ["circmgr/src/directory/http.ts", "!head", `${FOR_TYPES}: an exchange that did not fail has read a head`],
   ["circmgr/src/directory/keeper.ts", "!directory", `${FOR_TYPES}: nobody has a keeper before it has a directory`],
   ["circmgr/src/directory/keeper.ts", "signal.throwIfAborted()", SOONER],
+  [
+    "circmgr/src/onion/approach.ts",
+    "signal.throwIfAborted()",
+    "it matters only in the few microtasks between the end of a race and the closing of its rendezvous points",
+  ],
   ["circmgr/src/manager/check.ts", 'typeof value !== "number"', `${FOR_TYPES}: nothing else is a safe integer`],
   [
     "circmgr/src/directory/updater.ts",

@@ -122,3 +122,9 @@ test("Bun, which would connect directly, is refused", async () => {
   onTestFinished(() => void delete process.versions.bun);
   for (const agentFor of [httpAgent, httpsAgent]) expect(() => agentFor(client)).toThrow("outside Tor");
 });
+
+test("without a callback, a connection whose TLS cannot be started throws the reason", async () => {
+  const { client } = await setUp();
+  const options = { host: "example.test", port: 443, key: "no key" };
+  expect(() => httpsAgent(client).createConnection(options)).toThrow(/DECODER|PEM/);
+});

@@ -86,3 +86,12 @@ test("a last hop that does not answer is tried by two ways, and no more", async 
   await expect(network.run(maker.buildTo(relayAt(7), new AbortController().signal), 500)).rejects.toThrow();
   expect(network.circuits.slice(before).filter(({ index }) => index === 1)).toHaveLength(2);
 });
+
+test("a path is not tried again when no relay fits its last hop", async () => {
+  const { maker } = await setUp();
+  let tests = 0;
+  const require = (_relay, position) => position !== "last" || (tests++, false);
+  expect(() => maker.choose({ exit, require })).toThrow(failsWith("NoPath"));
+  // For each of three guards, 32 quick draws and then every exit.
+  expect(tests).toBeLessThanOrEqual(3 * (32 + 3));
+});

@@ -348,3 +348,16 @@ test("directories and introduction points are tried in no fixed order", async ()
   }
   expect(Math.min(...variety())).toBeGreaterThan(1);
 });
+
+test("a refusal by every introduction point is reported with their answer", async () => {
+  const { connect } = await setUp({ service: { isOnline: false } });
+  await expect(connect()).rejects.toEqual(failsWith("OnionFailed", "an introduction point answered NOT_RECOGNIZED"));
+});
+
+test("a service that has become restricted since its descriptor was fetched says so", async () => {
+  const { service, connect, reconnect } = await setUp();
+  await connect();
+  service.moveTo(4);
+  service.descriptor = { authorizedClients: [HsClientDescEncKeypair.generate().publicKey] };
+  await expect(reconnect()).rejects.toEqual(failsWith("NotAuthorized"));
+});

@@ -6,6 +6,7 @@ import {
   readdirSync,
   rmSync,
   statSync,
+  truncateSync,
   utimesSync,
   writeFileSync,
 } from "node:fs";
@@ -81,4 +82,21 @@ test("temporary files go when a write fails or was abandoned, but not while in u
   await expect(folderStorage(folder).write("taken", content)).rejects.toThrow("EISDIR");
   await expect(folderStorage(folder).read("taken")).rejects.toThrow("not a regular file");
   expect(readdirSync(folder).sort()).toEqual([young, "taken"]);
+});
+
+test.each([
+  ["", "no text"],
+  ["a\0b", "a NUL in it"],
+])("%j is not taken for a folder", (path, found) => expect(() => folderStorage(path)).toThrow(`found ${found}`));
+
+test("a file that is too large is not read", async () => {
+  const folder = scratch();
+  const storage = folderStorage(folder);
+  await storage.write("cached-certs", content);
+  truncateSync(join(folder, "cached-certs"), (256 << 20) + 1);
+  const outcome = await storage.read("cached-certs").then(
+    () => "read",
+    (error) => error.code,
+  );
+  expect(outcome).toBe("LimitExceeded");
 });

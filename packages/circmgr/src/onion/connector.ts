@@ -58,7 +58,7 @@ export class OnionConnector {
       try {
         if (isSuspect) record = await this.#descriptors.refresh(address, signal, isolation);
       } catch (error) {
-        if (signal.aborted || hasCode(error, "NotAuthorized")) throw error;
+        if (hasCode(error, "NotAuthorized")) throw error;
         approach.failures.push(error);
         mayHaveMoved = hasCode(error, "RequestFailed");
       }
