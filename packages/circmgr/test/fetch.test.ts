@@ -307,23 +307,23 @@ describe("through Tor", () => {
     for (const args of [[], [{}], [client, "alice"], [client, { isolation: true }]])
       expect(() => torFetch(...args)).toThrow(expect.objectContaining({ code: "InvalidArgument" }));
   });
-});
 
-test.each([
-  ["that is not bytes", 7, "a body's chunks must be bytes"],
-  ["that is longer than its content-length", new Uint8Array(2), "does not have the 1 bytes"],
-])("a streamed body %s is refused before it ends", async (_, chunk, reason) => {
-  const { client } = await web();
-  const body = new ReadableStream({ start: (controller) => controller.enqueue(chunk) });
-  const init = {
-    method: "POST",
-    body,
-    duplex: "half",
-    headers: { "content-length": "1" },
-    signal: AbortSignal.timeout(20_000),
-  };
-  await expect(torFetch(client)("http://a.test/", init)).rejects.toHaveProperty(
-    "cause.message",
-    expect.stringContaining(reason),
-  );
+  test.each([
+    ["that is not bytes", 7, "a body's chunks must be bytes"],
+    ["that is longer than its content-length", new Uint8Array(2), "does not have the 1 bytes"],
+  ])("a streamed body %s is refused before it ends", async (_, chunk, reason) => {
+    const { client } = await web();
+    const body = new ReadableStream({ start: (controller) => controller.enqueue(chunk) });
+    const init = {
+      method: "POST",
+      body,
+      duplex: "half",
+      headers: { "content-length": "1" },
+      signal: AbortSignal.timeout(20_000),
+    };
+    await expect(torFetch(client)("http://a.test/", init)).rejects.toHaveProperty(
+      "cause.message",
+      expect.stringContaining(reason),
+    );
+  });
 });

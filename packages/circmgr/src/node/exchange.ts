@@ -123,9 +123,11 @@ export class Exchange implements Controller {
     let length = 0;
     for await (const chunk of body) {
       if (request.destroyed) return;
-      if (!(chunk instanceof Uint8Array) && typeof chunk !== "string") throw misuse("a body's chunks must be bytes");
+      // These abort, and do not throw: leaving the loop waits for the body to be cancelled, which may never end.
+      if (!(chunk instanceof Uint8Array) && typeof chunk !== "string")
+        return this.abort(misuse("a body's chunks must be bytes"));
       length += Buffer.byteLength(chunk);
-      if (length > Number(declared)) throw mismatch();
+      if (length > Number(declared)) return this.abort(mismatch());
       if (chunk.length === 0) continue;
       // By itself node:http would send the body of a DELETE or OPTIONS with no framing.
       if (declared === undefined && !request.headersSent) request.setHeader("transfer-encoding", "chunked");
