@@ -64,6 +64,11 @@ export const TOLERATED = [
   ["proto/src/circuit/reactor.ts", "this.closeReason", NOT_PULLED],
   ["proto/src/relay/reactors.ts", "this.closeReason", NOT_PULLED],
 
+  [
+    "proto/src/conflux/set.ts",
+    "this.withheld.length === 0 && !this.#set.mustPause(this)",
+    "a short cut: without it, a SENDME that need not wait is released once its cell has been put in order",
+  ],
   ["proto/src/flow/window.ts", "!tag", `${FOR_TYPES}: a SENDME of version 1 does not decode without a tag`],
   ["proto/src/relay/server.ts", "!this.#outbound", `${FOR_TYPES}: without extend, there is no allow to agree either`],
   ["circmgr/src/client/circuits.ts", "!relay", `${FOR_TYPES}: every path has a first hop`],
@@ -503,6 +508,10 @@ export const REPLACEMENTS = {
     ["{ ...request, socket }", "{ ...request, socket, rejectUnauthorized: false }"],
     ["{ ...request, socket }", "{ ...request, socket, checkServerIdentity() {} }"],
     ["plain.destroy();", ""],
+  ],
+  "circmgr/src/node/exchange.ts": [
+    ["!(chunk instanceof Uint8Array)", "false"],
+    ["length > Number(declared)", "false"],
   ],
   "circmgr/src/onion/connector.ts": [
     ["if (isSuspect)", "if (false)"],

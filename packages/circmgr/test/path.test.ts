@@ -217,3 +217,11 @@ describe.skipIf(lacks("corpus", "the distribution of paths"))("the distribution 
     }
   });
 });
+
+test("each hop is weighted for its own role", () => {
+  const directory = network({ 0: { add: "Exit" } });
+  // Relay 0 has both Guard and Exit, and counts only as an exit. The others have only Guard, and count anywhere else.
+  const weights = { Wgg: 1, Wgd: 0, Wgm: 0, Wmg: 1, Wmd: 0, Wme: 0, Wmm: 0, Weg: 0, Wed: 1, Wee: 0, Wem: 0 };
+  directory.consensus.bandwidthWeights = new Map(Object.entries(weights));
+  expect(absent(directory, web)).toEqual(["0", "0", "1234567"]);
+});

@@ -302,3 +302,20 @@ describe("a relay", () => {
     await Promise.all(circuits.map(([own]) => own.waitForClose()));
   });
 });
+
+test("a hop that the circuit does not have is refused by its number", async () => {
+  const circuit = await network().build();
+  const drop = { streamId: 0, command: "DROP" };
+  expect(() => circuit.send(drop, { hop: 3 })).toThrow(failsWith("InvalidArgument", "no hop 3"));
+});
+
+test("is idle from the end of its last stream, and not while it has one", async () => {
+  const { build, clock } = network(1);
+  const circuit = await build();
+  const stream = await circuit.beginStream("example.test", 80);
+  await clock.advance(500);
+  expect(circuit.idleSince).toBeUndefined();
+  stream.close();
+  await clock.advance(100);
+  expect(circuit.idleSince).toBe(500);
+});
