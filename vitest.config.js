@@ -4,10 +4,11 @@ import { defineConfig } from "vitest/config";
 const packages = join(import.meta.dirname, "packages");
 const dist = join(import.meta.dirname, "dist");
 
-/** These install the package, go over every export or sample, or fill a heap. They take longer than all the other offline suites. */
+/** These install the package, go over every export or sample, fill a heap, or simulate a network. */
 const SLOW = [
   "test/{docs,fuzz,install,package,secrets}.test.ts",
   "test/{misuse,slow}/*.test.ts",
+  "test/simulation/*.test.ts",
   "test/tables/command.test.ts",
 ];
 
@@ -18,6 +19,14 @@ const MOCKING = [
   "packages/netdoc/test/back-ends.test.ts",
   "test/tables/resume.test.ts",
 ];
+
+/** Test files take turns in two processes, which load the library once. That takes a third off the run. */
+const SHARING = { isolate: false, restoreMocks: true, unstubGlobals: true };
+
+const INSTALLED = "**/node_modules/**";
+
+/** Loading further certificates doubles the time that Node takes to start, and these suites start it hundreds of times. */
+const OFFLINE = { ONIONWIRE_BACK_END: "never", NODE_EXTRA_CA_CERTS: "" };
 
 /** Gives the tests a source file's compiled form, which Node loads and runs in about half of Vitest's time. */
 const builtInPlaceOfSource = {
@@ -49,7 +58,6 @@ export default defineConfig(({ mode }) => {
     },
     test: {
       setupFiles: ["test/support/setup.ts"],
-      env: { ONIONWIRE_BACK_END: "never" },
       server: { deps: { external: [/\/dist\//] } },
       // The slowest test takes about 10 s, so a machine may be very busy before one fails for that.
       testTimeout: 120_000,
@@ -62,35 +70,38 @@ export default defineConfig(({ mode }) => {
         reportsDirectory: "build/coverage",
       },
       maxWorkers: 2,
+      // A larger young generation, since many suites make garbage quickly.
       execArgv: ["--max-semi-space-size=64"],
       projects: [
         project({
           name: "offline",
-          isolate: false,
-          include: ["packages/*/test/**/*.test.ts", "test/**/*.test.ts"],
-          exclude: ["test/tor/**", ...SLOW, ...MOCKING, "**/node_modules/**"],
+          include: ["packages/*/test/**/*.test.ts"],
+          exclude: [...MOCKING, INSTALLED],
+          ...SHARING,
+          env: OFFLINE,
         }),
-        project({ name: "offline-mocking", include: MOCKING }, []),
         // The suites that are about declarations, again, with every one compiled at its first use.
         project({
           name: "offline-compiled",
-          isolate: false,
           include: [
-            "packages/{bytes,cell,linkspec,testing}/test/*.test.ts",
+            "packages/{bytes,cell,linkspec}/test/*.test.ts",
             "packages/maybenot/test/machine.test.ts",
+            "packages/testing/test/laws.test.ts",
             "test/laws.test.ts",
           ],
-          env: { ONIONWIRE_BACK_END: "always" },
+          ...SHARING,
+          env: { ...OFFLINE, ONIONWIRE_BACK_END: "always" },
         }),
-        project({ name: "slow", include: SLOW }),
-        // Each file starts a network of ten processes, so one runs at a time.
         project({
-          name: "tor",
-          include: ["test/tor/*.test.ts"],
-          env: { ONIONWIRE_BACK_END: "" },
-          fileParallelism: false,
-          testTimeout: 300_000,
+          name: "offline-whole",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/tor/**", ...SLOW, ...MOCKING, INSTALLED],
+          env: OFFLINE,
         }),
+        project({ name: "offline-mocking", include: MOCKING, env: OFFLINE }, []),
+        project({ name: "slow", include: SLOW, env: { ONIONWIRE_BACK_END: "never" } }),
+        // Each file starts a network of ten processes, so one runs at a time.
+        project({ name: "tor", include: ["test/tor/*.test.ts"], fileParallelism: false, testTimeout: 300_000 }),
       ],
     },
   };

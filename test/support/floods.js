@@ -1,4 +1,4 @@
-// Inputs that are as large or as awkward as the limits allow. limits.test.ts runs each in a process of its own, with
+// Inputs that are as large or as awkward as the limits allow. floods.test.ts runs each in a process of its own, with
 // the heap capped: node --max-old-space-size=HEAP floods.js NAME
 import { readFileSync } from "node:fs";
 import { argv } from "node:process";

@@ -21,7 +21,8 @@ describe.skipIf(lacks("compressors", "compression"))("compression", () => {
     test("gives the content back, however it is sliced", async () => {
       const large = repeat(descriptors, 30);
       expect(text(await readContent(compress(large)))).toBe(text(large));
-      for (const size of [1, 7, 1000]) expect(await documents(slices(compress(descriptors), size))).toEqual(expected);
+      const bytes = compress(descriptors);
+      for (const size of [1, 7, 1000]) expect(await documents(slices(bytes, size))).toEqual(expected);
       expect(await outline(compress(""))).toEqual(["EmptyInput"]);
     });
 

@@ -7,9 +7,9 @@ import { Protocols } from "onionwire/linkspec";
 import { RsaPublicKey } from "onionwire/llcrypto";
 import * as n from "onionwire/netdoc";
 import { expect, test } from "vitest";
-import { encodeIntegers } from "../packages/llcrypto/src/der.js";
-import { Source } from "../packages/netdoc/src/schema/source.js";
-import { cli, samplePath, sampleText } from "./support/samples.js";
+import { encodeIntegers } from "../../packages/llcrypto/src/der.js";
+import { Source } from "../../packages/netdoc/src/schema/source.js";
+import { cli, samplePath, sampleText } from "../support/samples.js";
 
 const MIB = 1 << 20;
 /** Two items. */
